@@ -1,0 +1,10 @@
+export default {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  extensionsToTreatAsEsm: ['.ts', '.tsx'],
+  transform: { '\\.tsx?$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
+  // A ceiling for hung tests, not an expectation: speed is measured by `npm run bench`.
+  testTimeout: 60_000,
+  // Most tests wait on sockets, so two workers pay off even on two cores.
+  maxWorkers: 2,
+};

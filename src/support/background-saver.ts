@@ -1,0 +1,40 @@
+import type { Timer } from './clock.ts';
+import { messageOf } from './errors.ts';
+import type { Scope } from './scope.ts';
+
+const RETRY_MS = 15_000;
+
+/** Saves changes that nobody waits for: gathered, retried while the disk refuses, and flushed when the scope closes. */
+export class BackgroundSaver {
+  private readonly scope: Scope;
+  private readonly save: () => Promise<void>;
+  private due?: { at: number; timer: Timer };
+  private saving?: Promise<void>;
+  private failing = false;
+
+  constructor(scope: Scope, save: () => Promise<void>) {
+    this.scope = scope;
+    this.save = save;
+    scope.onClose(() => (this.due ? this.flush() : this.saving));
+  }
+
+  /** An earlier request that falls due sooner stands. */
+  saveWithin(ms: number): void {
+    const at = this.scope.clock.monotonic() + ms;
+    if (this.due && this.due.at <= at) return;
+    this.due?.timer.cancel();
+    this.due = { at, timer: this.scope.after(ms, () => (this.saving = this.flush())) };
+  }
+
+  private async flush(): Promise<void> {
+    this.due = undefined;
+    try {
+      await this.save();
+      this.failing = false;
+    } catch (error) {
+      if (!this.failing) this.scope.log.error(messageOf(error));
+      this.failing = true;
+      this.saveWithin(RETRY_MS);
+    }
+  }
+}

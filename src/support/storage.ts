@@ -1,0 +1,30 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import type { Clock } from './clock.ts';
+import type { Logger } from './logger.ts';
+import { type FileFormat, VersionedFile } from './versioned-file.ts';
+
+/** Hearth's own folder inside Homebridge's storage folder. */
+export function hearthFolder(homebridgeStorage: string): string {
+  return path.join(homebridgeStorage, 'hearth');
+}
+
+export class Storage {
+  readonly folder: string;
+  readonly clock: Clock;
+  readonly log: Logger;
+
+  constructor(folder: string, clock: Clock, log: Logger) {
+    this.folder = folder;
+    this.clock = clock;
+    this.log = log;
+  }
+
+  file<T>(format: FileFormat<T>): VersionedFile<T> {
+    return new VersionedFile(format, this);
+  }
+
+  has(name: string): boolean {
+    return ['.json', '.json.bak'].some((ending) => existsSync(path.join(this.folder, name + ending)));
+  }
+}
