@@ -1,0 +1,39 @@
+/** Why a device changed. It lets rules avoid loops, and answers "why did that light come on?". */
+export interface Cause {
+  source:
+    | 'homekit'
+    | 'adaptive-lighting'
+    | 'cli'
+    | 'page'
+    | 'remote'
+    | 'mqtt'
+    | 'rule'
+    | 'effect'
+    | 'blink'
+    /** Its own button or sensor, or another app. */
+    | 'device'
+    /** The first reading after a start: a baseline, not something that just happened. */
+    | 'startup';
+  /** The name of the rule, scene or effect. */
+  name?: string;
+  /** The ids of the rules that led here, oldest first. */
+  ruleChain?: string[];
+}
+
+const SOURCES: Record<Cause['source'], string> = {
+  homekit: 'HomeKit',
+  'adaptive-lighting': 'Adaptive Lighting',
+  cli: 'the command line',
+  page: 'the settings page',
+  remote: 'the web remote',
+  mqtt: 'MQTT',
+  rule: 'rule',
+  effect: 'effect',
+  blink: 'Identify',
+  device: 'the device',
+  startup: 'first reading',
+};
+
+export function describeCause({ source, name }: Cause): string {
+  return name === undefined ? SOURCES[source] : `${SOURCES[source]} "${name}"`;
+}

@@ -1,0 +1,64 @@
+import { BackgroundSaver } from '../support/background-saver.ts';
+import { messageOf } from '../support/errors.ts';
+import type { Scope } from '../support/scope.ts';
+import type { Storage } from '../support/storage.ts';
+import type { VersionedFile } from '../support/versioned-file.ts';
+import { DEVICES_FILE, type KnownDevice, type LastState, STATES_FILE } from './device-files.ts';
+import { type DeviceState, deviceStateSchema, without } from './state.ts';
+
+const PROMPTLY_MS = 1000;
+/** Readings can be asked for again, so they spare the SD card. A clean shutdown saves them too. */
+const EVENTUALLY_MS = 30 * 60_000;
+
+/** True only while it is happening, so wrong after a restart. */
+const PASSING_KEYS = ['motion', 'effect', 'preset'];
+
+/** The stored side of the registry: which devices are known, and what they last did. */
+export class DeviceStore {
+  readonly known = new Map<string, KnownDevice>();
+  readonly last = new Map<string, LastState>();
+  private readonly devicesFile: VersionedFile<KnownDevice[]>;
+  private readonly devicesSaver: BackgroundSaver;
+  private readonly statesSaver: BackgroundSaver;
+
+  constructor(scope: Scope, storage: Storage) {
+    this.devicesFile = storage.file(DEVICES_FILE);
+    const statesFile = storage.file(STATES_FILE);
+    const load = <T>(file: VersionedFile<T[]>): T[] => {
+      try {
+        return file.load().data ?? [];
+      } catch (error) {
+        // Devices that can be discovered still work, and the file refuses to be overwritten.
+        scope.log.error(messageOf(error));
+        return [];
+      }
+    };
+    for (const device of load(this.devicesFile)) this.known.set(device.descriptor.id, device);
+    for (const state of load(statesFile)) this.last.set(state.id, state);
+    this.devicesSaver = new BackgroundSaver(scope, () => this.save());
+    this.statesSaver = new BackgroundSaver(scope, () => statesFile.save(this.storableStates()));
+  }
+
+  /** Resolves when the known devices are on disk. */
+  save(): Promise<void> {
+    return this.devicesFile.save([...this.known.values()].filter(({ descriptor }) => !descriptor.selfManaged));
+  }
+
+  saveSoon(): void {
+    this.devicesSaver.saveWithin(PROMPTLY_MS / 10);
+  }
+
+  updateLast(id: string, change: { state: DeviceState } | { tally: unknown }, promptly: boolean): void {
+    if (this.known.get(id)?.descriptor.selfManaged ?? true) return;
+    this.last.set(id, { id, state: {}, ...this.last.get(id), ...change });
+    this.statesSaver.saveWithin(promptly ? PROMPTLY_MS : EVENTUALLY_MS);
+  }
+
+  private storableStates(): LastState[] {
+    // One device's odd reading must not make the whole file look damaged at the next start.
+    return [...this.last.values()].map((last) => ({
+      ...last,
+      state: deviceStateSchema.safeParse(without(last.state, PASSING_KEYS)).data ?? {},
+    }));
+  }
+}

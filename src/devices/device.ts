@@ -1,0 +1,259 @@
+import { withDeadline } from '../support/deadline.ts';
+import { HearthError, messageOf } from '../support/errors.ts';
+import type { Scope } from '../support/scope.ts';
+import type { Capabilities, Kind } from './capabilities.ts';
+import type { Cause } from './cause.ts';
+import { Coalescer } from './coalescer.ts';
+import { mergeDesired, normalise, outcomeOf } from './desired.ts';
+import type { Descriptor, DeviceDriver } from './driver.ts';
+import type { DeviceEvent } from './events.ts';
+import { type Preferences, tidyName } from './preferences.ts';
+import { type DesiredState, type DeviceState, difference, isEmpty, LOOK_KEYS, type Press, without } from './state.ts';
+
+export const WRITE_WINDOW_MS = 100;
+/** A backstop. Drivers have their own, shorter deadlines. */
+const WRITE_DEADLINE_MS = 60_000;
+const DRIVER_START_MS = 5000;
+
+/** `starting`: known from an earlier run, and not yet heard from or given up on. */
+export type Availability = { status: 'starting' | 'available' } | { status: 'unavailable'; reason: string };
+
+/** Sees every `set` first, which is how the mode engine fades a change or ends an effect. `send` is the plain write. */
+export type WriteInterceptor = (
+  write: { device: Device; desired: DesiredState; cause: Cause },
+  send: (desired: DesiredState) => Promise<void>,
+) => Promise<void>;
+
+export interface DeviceHost {
+  emit(event: DeviceEvent): void;
+  intercept: WriteInterceptor;
+  preferencesOf(descriptor: Descriptor): Preferences;
+}
+
+interface Write {
+  desired: DesiredState;
+  cause: Cause;
+  frame: boolean;
+}
+
+/** One device of any brand: desired state goes down through `set`, reported state comes up through `report`. */
+export class Device {
+  /** Closes when the device is forgotten or Hearth stops. */
+  readonly scope: Scope;
+  /** Signal strength as the driver words it, such as `-61 dBm`. It is not stored. */
+  signal?: string;
+  private described: Descriptor;
+  private known: DeviceState;
+  private reachability: Availability = { status: 'starting' };
+  private readonly host: DeviceHost;
+  private readonly writes: Coalescer<Write>;
+  private link?: DeviceDriver;
+  private onLink?: (driver: DeviceDriver) => void;
+  private readonly reportedKeys = new Set<string>();
+  private lastFrame?: DeviceState;
+  /** Adaptive Lighting's latest white, which arrived while the light was off. */
+  private deferred: DesiredState = {};
+
+  constructor(descriptor: Descriptor, lastState: DeviceState, scope: Scope, host: DeviceHost) {
+    this.described = descriptor;
+    this.known = lastState;
+    this.scope = scope;
+    this.host = host;
+    this.writes = new Coalescer<Write>({
+      scope,
+      // The mode engine paces its own frames.
+      pauseAfter: (write) => (write.frame ? 0 : WRITE_WINDOW_MS),
+      merge: mergeWrites,
+      send: (write) => this.send(write),
+    });
+  }
+
+  get id(): string {
+    return this.described.id;
+  }
+
+  get descriptor(): Descriptor {
+    return this.described;
+  }
+
+  get preferences(): Preferences {
+    return this.host.preferencesOf(this.described);
+  }
+
+  get name(): string {
+    return tidyName(this.preferences.name ?? this.described.name) || this.id;
+  }
+
+  get kind(): Kind {
+    return this.described.kind;
+  }
+
+  get capabilities(): Capabilities {
+    return this.described.capabilities;
+  }
+
+  get driver(): DeviceDriver | undefined {
+    return this.link;
+  }
+
+  get availability(): Availability {
+    return this.reachability;
+  }
+
+  get available(): boolean {
+    return this.reachability.status === 'available';
+  }
+
+  /** What the device last confirmed. */
+  get state(): DeviceState {
+    return this.known;
+  }
+
+  /** `state` with the writes on their way, so that a slider does not spring back while its write travels. */
+  get expected(): DeviceState {
+    const pending = [this.writes.inFlight, this.writes.waiting];
+    return pending.reduce(
+      (state, write) => (write && !write.frame ? { ...state, ...outcomeOf(write.desired) } : state),
+      this.known,
+    );
+  }
+
+  /** `state` with the animation frame that the light is showing, if any. */
+  get showing(): DeviceState {
+    return { ...this.known, ...this.lastFrame };
+  }
+
+  /** Whether a write made now would wait for an earlier one. */
+  get busy(): boolean {
+    return this.writes.busy;
+  }
+
+  /** Resolves when the device has the new state. An unavailable device is still tried: it may be back. */
+  async set(wish: DesiredState, cause: Cause): Promise<void> {
+    let desired = normalise(this, wish);
+    if (cause.source === 'adaptive-lighting' && this.expected.on !== true) {
+      this.deferred = without(desired, ['on']);
+      this.record(outcomeOf(this.deferred), cause);
+      return;
+    }
+    if (desired.on) {
+      desired = mergeDesired(this.deferred, desired);
+      this.deferred = {};
+    }
+    await this.host.intercept({ device: this, desired, cause }, async (final) => {
+      if (!isEmpty(final)) await this.writes.write({ desired: final, cause, frame: false });
+    });
+  }
+
+  /** Shows one animation frame. It leaves `state` alone and raises no event, until `endPainting` or the next write. */
+  async paint(frame: DesiredState, cause: Cause): Promise<void> {
+    await this.writes.write({ desired: without(normalise(this, frame), ['on']), cause, frame: true });
+  }
+
+  endPainting(): void {
+    this.lastFrame = undefined;
+  }
+
+  /** Changes the state without telling the device. */
+  record(state: DeviceState, cause: Cause): void {
+    const previous = this.known;
+    const changes = difference(previous, without(state));
+    if (isEmpty(changes)) return;
+    this.known = { ...previous, ...changes };
+    this.host.emit({ type: 'state', device: this, changes, previous, cause });
+  }
+
+  /** For drivers: what the device says of itself. */
+  report(reading: DeviceState, cause?: Cause): void {
+    // A light that is being animated reports our own frames back.
+    const state = without(reading, this.lastFrame ? [...LOOK_KEYS, 'colorMode'] : []);
+    const why = cause ?? this.explain(state);
+    for (const key of Object.keys(state)) this.reportedKeys.add(key);
+    this.record(state, why);
+  }
+
+  reportPress(press: Press): void {
+    this.host.emit({ type: 'press', device: this, press });
+  }
+
+  markAvailable(): void {
+    const { status } = this.reachability;
+    if (status === 'available') return;
+    this.reachability = { status: 'available' };
+    if (status === 'unavailable') this.scope.log.info(`${this.name} is responding again.`);
+    this.host.emit({ type: 'availability', device: this });
+  }
+
+  /** `reason` is a sentence for the user. `quiet` is for a cause that was logged once for many devices. */
+  markUnavailable(reason: string, { quiet = false } = {}): void {
+    const before = this.reachability;
+    if (this.scope.closed || (before.status === 'unavailable' && before.reason === reason)) return;
+    this.reachability = { status: 'unavailable', reason };
+    if (before.status !== 'unavailable' && !quiet) this.scope.log.warn(`${this.name} is not responding. ${reason}`);
+    this.host.emit({ type: before.status === 'unavailable' ? 'described' : 'availability', device: this });
+  }
+
+  describe(changes: Partial<Omit<Descriptor, 'id' | 'driver'>>): void {
+    const described = { ...this.described, ...changes };
+    if (JSON.stringify(described) === JSON.stringify(this.described)) return;
+    this.described = described;
+    this.host.emit({ type: 'described', device: this });
+  }
+
+  connect(driver: DeviceDriver): void {
+    this.link = driver;
+    this.onLink?.(driver);
+  }
+
+  private explain(state: DeviceState): Cause {
+    const changed = Object.keys(difference(this.known, state));
+    const write = this.writes.inFlight;
+    if (write && !write.frame) {
+      // A device's event about our write can overtake its answer to it.
+      const asked = outcomeOf(write.desired);
+      const contradicted = difference(asked, state);
+      if (changed.some((key) => key in asked && !(key in contradicted))) return write.cause;
+    }
+    return { source: changed.some((key) => this.reportedKeys.has(key)) ? 'device' : 'startup' };
+  }
+
+  private async send({ desired, cause, frame }: Write): Promise<void> {
+    const { clock, signal } = this.scope;
+    const outcome = outcomeOf(desired);
+    try {
+      const driver = this.link ?? (await this.driverStarted());
+      const target = { ...(frame ? this.showing : this.known), ...outcome };
+      this.lastFrame = frame ? { ...this.lastFrame, ...outcome } : undefined;
+      const actual = await withDeadline(
+        { clock, signal, ms: WRITE_DEADLINE_MS, message: `${this.name} did not answer.` },
+        (writeSignal) => driver.apply(desired, { target, frame, cause, signal: writeSignal }),
+      );
+      if (!frame) this.report({ ...outcome, ...without(actual ?? {}) }, cause);
+    } catch (error) {
+      if (!frame && !signal.aborted) {
+        const message = messageOf(error);
+        // An unreachable device has had its one log line.
+        this.scope.log[this.reachability.status === 'unavailable' ? 'debug' : 'warn'](
+          `Could not set ${this.name}. ${message}`,
+        );
+        this.host.emit({ type: 'write-failed', device: this, message, cause });
+      }
+      throw error;
+    }
+  }
+
+  private driverStarted(): Promise<DeviceDriver> {
+    if (this.reachability.status === 'unavailable') throw new HearthError('unreachable', this.reachability.reason);
+    const { clock, signal } = this.scope;
+    return withDeadline(
+      { clock, signal, ms: DRIVER_START_MS, message: `The driver of ${this.name} has not started; see the log.` },
+      () => new Promise((resolve) => (this.onLink = resolve)),
+    );
+  }
+}
+
+/** A write supersedes a waiting frame, and a frame never alters a waiting write. */
+function mergeWrites(older: Write, newer: Write): Write {
+  if (older.frame !== newer.frame) return older.frame ? newer : older;
+  return { ...newer, desired: mergeDesired(older.desired, newer.desired) };
+}

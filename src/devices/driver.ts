@@ -1,0 +1,43 @@
+import * as z from 'zod';
+import { capabilitiesSchema, kindSchema } from './capabilities.ts';
+import type { Cause } from './cause.ts';
+import type { DesiredState, DeviceState } from './state.ts';
+
+const text = z.string().optional();
+
+/** What a driver says about a device. It is stored, so that the device is in Home before its driver has started. */
+export const descriptorSchema = z.object({
+  /** `<driver>-<hardware identity>`. The HomeKit identity derives from it, so it can never change. */
+  id: z.string(),
+  driver: z.string(),
+  name: z.string(),
+  kind: kindSchema,
+  capabilities: capabilitiesSchema,
+  info: z.object({ manufacturer: text, model: text, serial: text, firmware: text, address: text }),
+  /** A write can take longer than about 2 s, so HomeKit gets an early answer and the true state afterwards. */
+  slow: z.boolean().optional(),
+  /** The device cannot be asked for its state, so the last one is saved promptly. */
+  writeOnly: z.boolean().optional(),
+  /** It stands for a rule or a scene: a switch in Home, but in no list of devices. */
+  virtual: z.boolean().optional(),
+  /** Its driver stores it and shows it in Home by itself. */
+  selfManaged: z.boolean().optional(),
+});
+export type Descriptor = z.infer<typeof descriptorSchema>;
+
+export interface WriteContext {
+  /** The whole state once this write has landed, for devices whose commands carry everything at once. */
+  target: DeviceState;
+  /** One frame of an animation: worth no retry and no read-back, since the next is on its way. */
+  frame: boolean;
+  cause: Cause;
+  signal: AbortSignal;
+}
+
+/** One device's link to its hardware. The model calls `apply` for one write at a time. */
+export interface DeviceDriver {
+  /** Rejects if the write failed. Resolves with whatever turned out differently from, or in addition to, `desired`. */
+  apply(desired: DesiredState, context: WriteContext): Promise<DeviceState | undefined>;
+  /** The user forgets the device: let go of it, or throw to refuse. Resolves with a note for the user, if any. */
+  forget?(): Promise<string | undefined>;
+}

@@ -1,0 +1,13 @@
+import type { Cause } from './cause.ts';
+import type { Device } from './device.ts';
+import type { DeviceState, Press } from './state.ts';
+
+export type DeviceEvent = { device: Device } & (
+  | { type: 'added' | 'removed' }
+  /** Its name, capabilities, details or preferences changed. */
+  | { type: 'described' }
+  | { type: 'availability' }
+  | { type: 'state'; changes: DeviceState; previous: DeviceState; cause: Cause }
+  | { type: 'press'; press: Press }
+  | { type: 'write-failed'; message: string; cause: Cause }
+);

@@ -1,0 +1,203 @@
+import { Emitter, type Unsubscribe } from '../support/emitter.ts';
+import { HearthError } from '../support/errors.ts';
+import type { Scope } from '../support/scope.ts';
+import type { Storage } from '../support/storage.ts';
+import { comparable, truncate } from '../support/text.ts';
+import { Device, type DeviceHost, type WriteInterceptor } from './device.ts';
+import type { KnownDevice } from './device-files.ts';
+import { DeviceStore } from './device-store.ts';
+import type { Descriptor, DeviceDriver } from './driver.ts';
+import type { DeviceEvent } from './events.ts';
+import type { Preferences } from './preferences.ts';
+import { isEmpty, METER_KEYS, without } from './state.ts';
+
+export interface RegistryOptions {
+  scope: Scope;
+  storage: Storage;
+  /** The `devices` list of `config.json`. An entry's `id` is a device's id, serial number or own name. */
+  configured?: readonly (Preferences & { id: string })[];
+}
+
+const writeDirectly: WriteInterceptor = ({ desired }, send) => send(desired);
+
+/** Every device, of every driver. Known devices exist from the start; their drivers attach to them later. */
+export class Registry {
+  private readonly scope: Scope;
+  private readonly store: DeviceStore;
+  private readonly configured: { key: string; preferences: Preferences }[];
+  private readonly devices = new Map<string, Device>();
+  private readonly events: Emitter<DeviceEvent>;
+  private interceptor = writeDirectly;
+  private readonly host: DeviceHost = {
+    emit: (event) => this.announce(event),
+    intercept: (write, send) => this.interceptor(write, send),
+    preferencesOf: (descriptor) => ({
+      ...this.store.known.get(descriptor.id)?.preferences,
+      ...this.configuredFor(descriptor),
+    }),
+  };
+
+  constructor({ scope, storage, configured = [] }: RegistryOptions) {
+    this.scope = scope;
+    this.store = new DeviceStore(scope, storage);
+    this.events = new Emitter(scope.log);
+    this.configured = configured.map(({ id, ...preferences }) => ({ key: comparable(id), preferences }));
+    for (const { descriptor } of this.store.known.values()) this.create(descriptor);
+  }
+
+  on(listener: (event: DeviceEvent) => void): Unsubscribe {
+    return this.events.on(listener);
+  }
+
+  intercept(interceptor: WriteInterceptor): Unsubscribe {
+    this.interceptor = interceptor;
+    return () => (this.interceptor = writeDirectly);
+  }
+
+  /** Virtual devices included. */
+  all(): Device[] {
+    return [...this.devices.values()];
+  }
+
+  /** The devices that users think of as devices. */
+  list(): Device[] {
+    return this.all().filter((device) => !device.descriptor.virtual);
+  }
+
+  ofDriver(driver: string): Device[] {
+    return this.all().filter((device) => device.descriptor.driver === driver);
+  }
+
+  get(id: string): Device | undefined {
+    return this.devices.get(id);
+  }
+
+  /** By id or name, as a user types it. */
+  find(idOrName: string): Device {
+    const exact = this.devices.get(idOrName);
+    if (exact) return exact;
+    const wanted = comparable(idOrName);
+    const matches = this.list().filter((device) => [device.id, device.name].map(comparable).includes(wanted));
+    if (matches[0] && matches.length === 1) return matches[0];
+    const quoted = `"${truncate(idOrName, 80)}"`;
+    if (matches.length === 0) {
+      throw new HearthError('not-found', `No device is called ${quoted}; "hearth devices" lists them.`);
+    }
+    const ids = matches.map((device) => device.id).join(', ');
+    throw new HearthError('conflict', `Several devices are called ${quoted}; use an id: ${ids}.`);
+  }
+
+  /** For drivers: adds a device, or takes charge of the known one with this id. */
+  attach(descriptor: Descriptor, driver: DeviceDriver): Device {
+    const known = this.devices.get(descriptor.id);
+    if (known) {
+      known.connect(driver);
+      // Presets are the user's doing, not the driver's.
+      const { presets } = known.capabilities;
+      known.describe({ ...descriptor, capabilities: without({ presets, ...descriptor.capabilities }) });
+      return known;
+    }
+    this.store.known.set(descriptor.id, { descriptor, preferences: {} });
+    const device = this.create(descriptor);
+    device.connect(driver);
+    this.announce({ type: 'added', device });
+    return device;
+  }
+
+  /** For drivers: what they stored with `remember`. It comes from a file, so parse it. */
+  memoryOf(id: string): unknown {
+    return this.store.known.get(id)?.memory;
+  }
+
+  /** For drivers: keeps facts that seldom change, such as an address. Follow with `save` to wait for the disk. */
+  remember(id: string, memory: unknown): void {
+    this.updateKnown(id, { memory });
+  }
+
+  tallyOf(id: string): unknown {
+    return this.store.last.get(id)?.tally;
+  }
+
+  /** For drivers: keeps running figures. Unless `promptly`, they are written half-hourly and at shutdown. */
+  tally(id: string, tally: unknown, { promptly = false } = {}): void {
+    if (JSON.stringify(tally) !== JSON.stringify(this.tallyOf(id))) this.store.updateLast(id, { tally }, promptly);
+  }
+
+  save(): Promise<void> {
+    return this.store.save();
+  }
+
+  /** The preferences that `config.json` sets. They win over the page and the CLI. */
+  configuredFor({ id, name, info }: Descriptor): Preferences {
+    if (this.configured.length === 0) return {};
+    const keys = [id, name, info.serial ?? id].map(comparable);
+    return this.configured
+      .filter(({ key }) => keys.includes(key))
+      .reduce<Preferences>((all, { preferences }) => ({ ...all, ...without(preferences) }), {});
+  }
+
+  /** Resolves once the change is on disk. A key set to undefined returns to its default. */
+  async setPreferences(device: Device, changes: Preferences): Promise<void> {
+    const fixed = Object.keys(this.configuredFor(device.descriptor)).find((key) => key in changes);
+    if (fixed)
+      throw new HearthError('conflict', `"${fixed}" of ${device.name} is set in config.json; change it there.`);
+    const before = this.store.known.get(device.id)?.preferences ?? {};
+    this.updateKnown(device.id, { preferences: without({ ...before, ...changes }) });
+    try {
+      await this.store.save();
+    } catch (error) {
+      this.updateKnown(device.id, { preferences: before });
+      throw error;
+    }
+    this.announce({ type: 'described', device });
+  }
+
+  /** The user's "forget": the driver has its say, then the device goes. Resolves with the driver's note, if any. */
+  async forget(device: Device): Promise<string | undefined> {
+    const note = await device.driver?.forget?.();
+    this.remove(device);
+    await this.store.save();
+    return note;
+  }
+
+  remove(device: Device): void {
+    if (this.devices.get(device.id) !== device) return;
+    this.events.emit({ type: 'removed', device });
+    this.devices.delete(device.id);
+    this.store.known.delete(device.id);
+    this.store.last.delete(device.id);
+    this.store.saveSoon();
+    void device.scope.close();
+  }
+
+  private create(descriptor: Descriptor): Device {
+    const device = new Device(
+      descriptor,
+      this.store.last.get(descriptor.id)?.state ?? {},
+      this.scope.child(),
+      this.host,
+    );
+    this.devices.set(device.id, device);
+    return device;
+  }
+
+  private updateKnown(id: string, changes: Partial<KnownDevice>): void {
+    const known = this.store.known.get(id);
+    if (!known) return;
+    this.store.known.set(id, { ...known, ...changes });
+    if (!known.descriptor.selfManaged) this.store.saveSoon();
+  }
+
+  private announce(event: DeviceEvent): void {
+    const { device } = event;
+    // A removed device's driver may have a last word.
+    if (this.devices.get(device.id) !== device) return;
+    if (event.type === 'added' || event.type === 'described') {
+      this.updateKnown(device.id, { descriptor: device.descriptor });
+    } else if (event.type === 'state') {
+      const chosen = event.cause.source !== 'adaptive-lighting' && !isEmpty(without(event.changes, METER_KEYS));
+      this.store.updateLast(device.id, { state: device.state }, chosen && device.descriptor.writeOnly === true);
+    }
+    this.events.emit(event);
+  }
+}

@@ -1,0 +1,22 @@
+import type { DeviceState } from './state.ts';
+
+const WORDS: Record<string, [whenFalse: string, whenTrue: string]> = {
+  on: ['off', 'on'],
+  motion: ['no motion', 'motion'],
+  contactOpen: ['closed', 'open'],
+  inUse: ['idle', 'in use'],
+};
+
+/** A state, or a change of state, in a few words. */
+export function summarise(state: DeviceState): string {
+  return Object.entries(state)
+    .filter(([key]) => key !== 'colorMode')
+    .map(([key, value]) => {
+      const label = key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+      if (typeof value === 'boolean') return WORDS[key]?.[Number(value)] ?? `${label} ${value ? 'yes' : 'no'}`;
+      if (typeof value === 'number') return `${label} ${Number(value.toFixed(3))}`;
+      if (value === null) return `no ${label}`;
+      return `${label} ${typeof value === 'object' && 'name' in value ? value.name : String(value)}`;
+    })
+    .join(', ');
+}

@@ -1,0 +1,28 @@
+import { type DesiredState, type DeviceState, hasAny, without } from '../devices/state.ts';
+
+/** Sooner than a person could pick a white after picking a colour. */
+const REFLEX_MS = 600;
+/** How late Home has been seen to write its remembered temperature back. */
+const REPLAY_MS = 1500;
+
+/**
+ * Home writes a colour temperature along with, or just after, a new colour or a switch-on, and a light that obeyed
+ * would jump to white. This tells those writes from a white that someone chose.
+ */
+export class ColorGuard {
+  private coloredAt = -Infinity;
+  private switchedOnAt = -Infinity;
+
+  /** `placeholderKelvin` is the temperature that HomeKit is shown while the light is in colour. */
+  filter(wish: DesiredState, state: DeviceState, placeholderKelvin: number, now: number): DesiredState {
+    const colored = hasAny(wish, ['hue', 'saturation']);
+    if (colored) this.coloredAt = now;
+    if (wish.on && !state.on) this.switchedOnAt = now;
+    const { kelvin } = wish;
+    if (kelvin === undefined || !(colored || state.colorMode === 'color')) return wish;
+
+    const remembered = [placeholderKelvin, state.kelvin].some((old) => old && Math.abs(1e6 / old - 1e6 / kelvin) < 1.5);
+    const replayed = remembered && now - Math.max(this.coloredAt, this.switchedOnAt) < REPLAY_MS;
+    return replayed || now - this.coloredAt < REFLEX_MS ? without(wish, ['kelvin']) : wish;
+  }
+}

@@ -1,0 +1,154 @@
+import type { API, PlatformAccessory } from 'homebridge';
+import { blink, canBlink } from '../devices/blink.ts';
+import type { Device } from '../devices/device.ts';
+import type { DeviceEvent } from '../devices/events.ts';
+import type { Registry } from '../devices/registry.ts';
+import { messageOf } from '../support/errors.ts';
+import { PLUGIN_NAME } from '../support/package-info.ts';
+import type { Scope } from '../support/scope.ts';
+import type { AccessoryCache } from './accessory-cache.ts';
+import { Binder } from './binder.ts';
+import { categoryOf, MAPPINGS } from './mappings/index.ts';
+import { describeAccessory } from './mappings/information.ts';
+import { safeName } from './names.ts';
+
+interface Shown {
+  binder: Binder;
+  /** Everything that the accessory's structure depends on. */
+  shape: string;
+}
+
+/** Keeps one accessory on the bridge for each device that is not hidden. */
+export class DeviceAccessories {
+  private readonly api: API;
+  private readonly cache: AccessoryCache;
+  private readonly registry: Registry;
+  private readonly scope: Scope;
+  private readonly shown = new Map<string, Shown>();
+  private readonly outdated = new Set<string>();
+  private readonly refused = new Set<string>();
+
+  constructor(options: { api: API; cache: AccessoryCache; registry: Registry; scope: Scope }) {
+    this.api = options.api;
+    this.cache = options.cache;
+    this.registry = options.registry;
+    this.scope = options.scope;
+  }
+
+  start(): void {
+    // A cached accessory whose device is not known, say after the device list was lost, keeps its room and its
+    // automations until the device is found again.
+    for (const accessory of this.cache.all()) {
+      const id = deviceIdOf(accessory);
+      if (id !== undefined && !this.registry.get(id)) this.silence(accessory);
+    }
+    for (const device of this.registry.all()) this.outdated.add(device.id);
+    this.sync();
+    this.scope.onClose(this.registry.on((event) => this.handle(event)));
+  }
+
+  /** Accessories that stand for no known device, by device id. */
+  orphans(): { id: string; name: string }[] {
+    return this.cache.all().flatMap((accessory) => {
+      const id = deviceIdOf(accessory);
+      return id === undefined || this.registry.get(id) ? [] : [{ id, name: accessory.displayName }];
+    });
+  }
+
+  removeOrphan(id: string): void {
+    this.outdated.add(id);
+    this.sync();
+  }
+
+  private handle(event: DeviceEvent): void {
+    const { id, descriptor } = event.device;
+    if (descriptor.selfManaged) return;
+    if (event.type === 'added' || event.type === 'described' || event.type === 'removed') {
+      if (this.outdated.size === 0) this.scope.after(0, () => this.sync());
+      this.outdated.add(id);
+    } else {
+      this.shown.get(id)?.binder.handle(event);
+    }
+  }
+
+  private sync(): void {
+    const added: PlatformAccessory[] = [];
+    const changed: PlatformAccessory[] = [];
+    const gone: PlatformAccessory[] = [];
+    for (const id of this.outdated) {
+      const device = this.registry.get(id);
+      const uuid = this.api.hap.uuid.generate(`${PLUGIN_NAME}:${id}`);
+      const cached = this.cache.get(uuid);
+      if (!device || device.preferences.hide || device.descriptor.selfManaged) {
+        this.shown.get(id)?.binder.release();
+        this.shown.delete(id);
+        if (cached) gone.push(cached);
+        continue;
+      }
+      const accessory =
+        cached ?? new this.api.platformAccessory(safeName(device.name), uuid, categoryOf(this.api.hap, device));
+      if (this.build(accessory, device)) (cached ? changed : added).push(accessory);
+    }
+    this.outdated.clear();
+    this.cache.unregister(gone);
+    this.cache.update(changed);
+    for (const accessory of this.cache.register(added)) {
+      const id = deviceIdOf(accessory) ?? '';
+      this.shown.delete(id);
+      this.refused.add(id);
+    }
+    if (gone.length > 0 && this.refused.size > 0) {
+      for (const id of this.refused) this.outdated.add(id);
+      this.refused.clear();
+      this.sync();
+    }
+  }
+
+  /** Returns whether anything had to be done. */
+  private build(accessory: PlatformAccessory, device: Device): boolean {
+    const { address: _address, ...info } = device.descriptor.info;
+    const shape = JSON.stringify([device.name, device.kind, device.capabilities, device.preferences.showAs, info]);
+    const before = this.shown.get(device.id);
+    if (before?.shape === shape && before.binder.device === device) return false;
+    before?.binder.release();
+
+    const binder = new Binder(this.api.hap, accessory, device);
+    this.shown.set(device.id, { binder, shape });
+    accessory.context = { deviceId: device.id };
+    accessory.removeAllListeners('identify');
+    accessory.on('identify', () => {
+      this.scope.log.info(`Identify: ${device.name}.`);
+      // The model logs a write that fails.
+      if (canBlink(device)) blink(device).catch(() => undefined);
+    });
+    for (const mapping of [describeAccessory, ...MAPPINGS]) {
+      try {
+        mapping(binder);
+      } catch (error) {
+        // Such as the 101st service. The rest of the accessory still works.
+        this.scope.log.error(`Part of ${device.name} is missing from Home: ${messageOf(error)}`);
+      }
+    }
+    binder.prune();
+    binder.push();
+    return true;
+  }
+
+  private silence(accessory: PlatformAccessory): void {
+    const { hap } = this.api;
+    const noResponse = (): never => {
+      throw new hap.HapStatusError(hap.HAPStatus.SERVICE_COMMUNICATION_FAILURE);
+    };
+    for (const service of accessory.services) {
+      if (service.UUID === hap.Service.AccessoryInformation.UUID) continue;
+      for (const characteristic of service.characteristics) {
+        if (characteristic.props.format !== 'string') characteristic.onGet(noResponse).onSet(noResponse);
+      }
+    }
+  }
+}
+
+function deviceIdOf(accessory: PlatformAccessory): string | undefined {
+  const id: unknown = accessory.context.deviceId;
+  return typeof id === 'string' ? id : undefined;
+}
