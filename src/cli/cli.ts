@@ -1,0 +1,65 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { ControlClient } from '../control/client.ts';
+import { parseNumber } from '../support/numbers.ts';
+import { printable } from '../support/text.ts';
+import { findStorage } from './find-storage.ts';
+
+/** What every verb needs: a way to the plugin and a way to print. A verb fails by throwing. */
+export class Cli {
+  private readonly program: Command;
+
+  constructor(program: Command) {
+    this.program = program;
+  }
+
+  get json(): boolean {
+    return this.program.opts<{ json?: boolean }>().json === true;
+  }
+
+  get client(): ControlClient {
+    return new ControlClient(this.program.opts<{ storage?: string }>().storage ?? findStorage(), 'cli');
+  }
+
+  /** Prints `data` with `--json`, and otherwise the lines. */
+  print(data: unknown, lines: string | readonly string[]): void {
+    if (this.json) console.log(toJson(data, 2));
+    else for (const line of [lines].flat()) console.log(printable(line));
+  }
+
+  /** Prints one item of a stream; with `--json`, on one line. */
+  printItem(data: unknown, line: string): void {
+    console.log(this.json ? toJson(data) : printable(line));
+  }
+
+  /** Goes to standard error, so that it never mixes with a result. */
+  progress(line: string): void {
+    console.error(printable(line));
+  }
+}
+
+/** JSON escapes only the first 32 control characters, and terminals obey some of the rest. */
+function toJson(data: unknown, indent?: number): string {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(data, null, indent).replace(/[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g, escape);
+}
+
+/** Rows as lines with aligned columns. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths: number[] = [];
+  for (const row of rows) row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+/** A parser for a numeric option. A unit after the number (`40%`, `2700K`, `120°`) is allowed. */
+export function numberBetween(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = parseNumber(text.replace(/\s*[%Kk°]\s*$/, ''));
+    if (value !== undefined && value >= min && value <= max) return value;
+    throw new InvalidArgumentError(`Give a number from ${min} to ${max}.`);
+  };
+}

@@ -1,0 +1,62 @@
+import type { Command } from 'commander';
+import { describeCause, summarise } from '../../control/wording.ts';
+import { type Cli, table } from '../cli.ts';
+
+export function addDeviceCommands(program: Command, cli: Cli): void {
+  const verb = (name: string, description: string): Command =>
+    program.command(name).description(description).argument('<device>', 'its id or name');
+
+  program
+    .command('devices')
+    .description('list the devices and their states')
+    .action(async () => {
+      const devices = await cli.client.call('devices.list', {});
+      const rows = devices
+        .toSorted((a, b) => a.name.localeCompare(b.name))
+        .map(({ id, name, kind, available, state }) => [name, kind, id, available ? summarise(state) : 'No Response']);
+      const none = 'No devices yet; "hearth doctor" checks discovery.';
+      cli.print(devices, rows.length > 0 ? table([['NAME', 'KIND', 'ID', 'STATE'], ...rows]) : none);
+    });
+
+  for (const word of ['on', 'off']) {
+    verb(word, `switch a device ${word}`).action(async (device: string) => {
+      const view = await cli.client.call('devices.set', { device, state: { on: word === 'on' } });
+      cli.print(view, `${view.name} is ${view.state.on ? 'on' : 'off'}.`);
+    });
+  }
+
+  verb('blink', 'switch a device back and forth, to find it').action(async (device: string) => {
+    const view = await cli.client.call('devices.blink', { device });
+    cli.print(view, `${view.name} blinked.`);
+  });
+
+  verb('rename', 'give a device another name')
+    .argument('<name...>', 'the new name')
+    .action(async (device: string, words: string[]) => {
+      const view = await cli.client.call('devices.configure', { device, preferences: { name: words.join(' ') } });
+      cli.print(view, `${view.id} is now called ${view.name}.`);
+    });
+
+  verb('forget', 'remove a device from Hearth and from Home').action(async (device: string) => {
+    const result = await cli.client.call('devices.forget', { device });
+    cli.print(result, `${result.name} is forgotten. ${result.note ?? ''}`.trim());
+  });
+
+  program
+    .command('watch')
+    .description('stream changes and their causes, until Ctrl-C')
+    .action(async () => {
+      await cli.client.call(
+        'activity.watch',
+        {},
+        {
+          timeoutMs: Infinity,
+          onUpdate: (entry) => {
+            const { at, name, summary, cause } = entry;
+            const why = cause ? ` (${describeCause(cause)})` : '';
+            cli.printItem(entry, `${new Date(at).toLocaleTimeString()}  ${name}: ${summary}${why}`);
+          },
+        },
+      );
+    });
+}

@@ -1,0 +1,90 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { ParamsOf } from '../../control/api/index.ts';
+import { summarise } from '../../control/wording.ts';
+import { HearthError } from '../../support/errors.ts';
+import { type Cli, numberBetween } from '../cli.ts';
+
+type Wish = ParamsOf<'devices.set'>['state'];
+
+interface SetOptions extends Pick<Wish, 'brightness' | 'hue' | 'saturation' | 'rgbw'> {
+  cct?: number;
+  color?: string;
+  fx?: string;
+  speed?: number;
+}
+
+export function addSetCommand(program: Command, cli: Cli): void {
+  const colorFlags = ['cct', 'color', 'rgbw', 'fx'];
+  const colorOption = (flags: string, description: string): Option => {
+    const option = new Option(flags, description);
+    return option.conflicts([...colorFlags, 'hue', 'saturation'].filter((flag) => flag !== option.name()));
+  };
+  program
+    .command('set')
+    .description("set a light's brightness or colour, or any other setting of a device")
+    .argument('<device>', 'its id or name')
+    .argument('[settings...]', 'others as KEY=VALUE, named as in "hearth devices --json"')
+    .option('--brightness <percent>', '0 to 100; 0 is off', numberBetween(0, 100))
+    .option('--hue <degrees>', '0 to 360', numberBetween(0, 360))
+    .option('--saturation <percent>', '0 to 100', numberBetween(0, 100))
+    .addOption(colorOption('--cct <kelvin>', 'a white, such as 2700').argParser(numberBetween(1000, 20_000)))
+    .addOption(colorOption('--color <css>', 'a CSS colour, such as teal or "#ff8800"'))
+    .addOption(colorOption('--rgbw <r,g,b,w>', 'four channels, each 0 to 255').argParser(parseRgbw))
+    .addOption(colorOption('--fx <name>', 'an effect that is built into the light'))
+    .option('--speed <percent>', 'the speed of --fx, 0 to 100', numberBetween(0, 100))
+    .action(async (device: string, settings: string[], { cct, color, fx, speed, ...direct }: SetOptions) => {
+      if (speed !== undefined && fx === undefined) throw new HearthError('invalid', '--speed goes with --fx.');
+      const state: Wish = {
+        ...parseSettings(settings),
+        ...(color !== undefined && (await parseColor(color))),
+        ...(cct !== undefined && { kelvin: cct }),
+        ...(fx !== undefined && { builtInEffect: { name: fx, speed } }),
+        ...direct,
+      };
+      if (Object.keys(state).length === 0) {
+        throw new HearthError('invalid', 'Say what to set, such as --brightness 40; "hearth set --help" has the rest.');
+      }
+      const view = await cli.client.call('devices.set', { device, state });
+      cli.print(view, `${view.name}: ${summarise(view.state)}`);
+    });
+}
+
+function parseRgbw(text: string): Wish['rgbw'] {
+  const [red, green, blue, white, ...extra] = text
+    .trim()
+    .split(/[\s,;]+/)
+    .map(numberBetween(0, 255));
+  if (red === undefined || green === undefined || blue === undefined || white === undefined || extra.length > 0) {
+    throw new InvalidArgumentError('Give four numbers, such as 255,120,0,40.');
+  }
+  return [red, green, blue, white];
+}
+
+/** The plugin checks the keys and values. */
+function parseSettings(settings: string[]): Wish {
+  const pairs = settings.map((setting) => {
+    const [, key, value] = /^\s*(\w+)\s*=(.*)$/.exec(setting) ?? [];
+    if (key === undefined || value === undefined) {
+      throw new HearthError('invalid', `"${setting}" is not KEY=VALUE; put a name with spaces in quotes.`);
+    }
+    try {
+      return [key, JSON.parse(value) as unknown] as const;
+    } catch {
+      return [key, value.trim()] as const;
+    }
+  });
+  return Object.fromEntries(pairs);
+}
+
+/** A dark colour dims the light; a full one leaves the brightness as it is. */
+async function parseColor(text: string): Promise<Wish> {
+  const { default: chroma } = await import('chroma-js');
+  const spelling = [text.trim(), text.replace(/\s/g, '')].find((each) => chroma.valid(each.toLowerCase()));
+  if (spelling === undefined) throw new HearthError('invalid', `"${text}" is not a colour; try teal or "#ff8800".`);
+  const [hue, saturation, value] = chroma(spelling.toLowerCase()).hsv();
+  return {
+    hue: Math.round(hue || 0),
+    saturation: Math.round(saturation * 100),
+    ...(value < 1 && { brightness: Math.ceil(value * 100) }),
+  };
+}

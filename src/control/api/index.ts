@@ -1,0 +1,40 @@
+import type { UpdateOf } from '../method.ts';
+import type { BluetoothApi } from './bluetooth.ts';
+import type { DevicesApi } from './devices.ts';
+import type { EffectsApi } from './effects.ts';
+import type { GodoxApi } from './godox.ts';
+import type { MqttApi } from './mqtt.ts';
+import type { RemoteApi } from './remote.ts';
+import type { RulesApi } from './rules.ts';
+import type { SpeakersApi } from './speakers.ts';
+import type { StripsApi } from './strips.ts';
+import type { SystemApi } from './system.ts';
+import type { WemoToolsApi } from './wemo-tools.ts';
+import type { WemoApi } from './wemo.ts';
+
+/** Everything that the running plugin can be asked. A method's name starts with the part that serves it. */
+export interface ControlApi
+  extends
+    SystemApi,
+    DevicesApi,
+    WemoApi,
+    WemoToolsApi,
+    BluetoothApi,
+    StripsApi,
+    SpeakersApi,
+    GodoxApi,
+    EffectsApi,
+    RulesApi,
+    MqttApi,
+    RemoteApi {}
+
+export type MethodName = keyof ControlApi;
+export type ParamsOf<Name extends MethodName> = ControlApi[Name]['params'];
+export type ResultOf<Name extends MethodName> = ControlApi[Name]['result'];
+
+export interface CallOptions<Name extends MethodName> {
+  onUpdate?: (update: UpdateOf<ControlApi[Name]>) => void;
+  signal?: AbortSignal;
+  /** The longest silence to put up with; `Infinity` for a stream. */
+  timeoutMs?: number;
+}

@@ -1,0 +1,82 @@
+import { connect } from 'node:net';
+import { type Clock, systemClock, type Timer } from '../support/clock.ts';
+import { codeOf, HearthError, messageOf } from '../support/errors.ts';
+import type { CallOptions, MethodName, ParamsOf, ResultOf } from './api/index.ts';
+import { type Caller, readLines, type Reply, socketPath, writeLine } from './wire.ts';
+
+const DEFAULT_TIMEOUT_MS = 90_000;
+
+/** Calls the running plugin. */
+export class ControlClient {
+  private readonly storage: string;
+  private readonly caller: Caller;
+  private readonly clock: Clock;
+
+  constructor(homebridgeStorage: string, caller: Caller, clock: Clock = systemClock) {
+    this.storage = homebridgeStorage;
+    this.caller = caller;
+    this.clock = clock;
+  }
+
+  call<Name extends MethodName>(
+    method: Name,
+    params: ParamsOf<Name>,
+    { onUpdate, signal, timeoutMs = DEFAULT_TIMEOUT_MS }: CallOptions<Name> = {},
+  ): Promise<ResultOf<Name>> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const socket = connect(socketPath(this.storage));
+      const fail = (error: HearthError): void => {
+        reject(error);
+        socket.destroy();
+      };
+      let timer: Timer | undefined;
+      const restartTimer = (): void => {
+        timer?.cancel();
+        if (timeoutMs === Infinity) return;
+        timer = this.clock.after(timeoutMs, () => fail(new HearthError('timeout', 'Hearth did not answer in time.')));
+      };
+      const cancel = (): void => fail(new HearthError('stopped', 'Cancelled.'));
+      signal?.addEventListener('abort', cancel);
+      socket.on('error', (error) => fail(this.explain(error)));
+      socket.on('close', () => {
+        timer?.cancel();
+        signal?.removeEventListener('abort', cancel);
+        reject(new HearthError('not-running', 'Hearth stopped before it had finished answering.'));
+      });
+      const receive = (line: string): void => {
+        const reply = JSON.parse(line) as Reply;
+        restartTimer();
+        if ('update' in reply) onUpdate?.(reply.update as never);
+        else if ('error' in reply) fail(new HearthError(reply.error.code, reply.error.message));
+        else resolve(reply.result as ResultOf<Name>);
+      };
+      readLines(
+        socket,
+        (line) => {
+          try {
+            receive(line);
+          } catch (error) {
+            fail(new HearthError('internal', messageOf(error)));
+          }
+        },
+        () => fail(new HearthError('too-large', "Hearth's answer is too large.")),
+      );
+      restartTimer();
+      writeLine(socket, { method, params, caller: this.caller });
+    });
+  }
+
+  private explain(error: unknown): HearthError {
+    if (codeOf(error) === 'EACCES') {
+      return new HearthError(
+        'refused',
+        `You may not use ${this.storage}; run this as the user that Homebridge runs as.`,
+      );
+    }
+    return new HearthError(
+      'not-running',
+      `Hearth is not running in ${this.storage}; start Homebridge, or name its storage folder with --storage.`,
+    );
+  }
+}

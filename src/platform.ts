@@ -1,0 +1,22 @@
+import type { API, DynamicPlatformPlugin, Logging, PlatformAccessory, PlatformConfig } from 'homebridge';
+import { AccessoryCache } from './homekit/accessory-cache.ts';
+import { systemClock } from './support/clock.ts';
+import { plainLogger } from './support/logger.ts';
+import { Scope } from './support/scope.ts';
+import { startHearth } from './wiring/hearth.ts';
+
+/** Ties Hearth's lifetime to Homebridge's. */
+export class HearthPlatform implements DynamicPlatformPlugin {
+  private readonly accessories: AccessoryCache;
+
+  constructor(log: Logging, config: PlatformConfig, api: API) {
+    const scope = new Scope(systemClock, plainLogger(log));
+    this.accessories = new AccessoryCache(api, scope.log);
+    api.on('didFinishLaunching', () => scope.run(() => startHearth(scope, api, config, this.accessories)));
+    api.on('shutdown', () => void scope.close());
+  }
+
+  configureAccessory(accessory: PlatformAccessory): void {
+    this.accessories.restore(accessory);
+  }
+}

@@ -1,0 +1,93 @@
+import type { BluetoothPart } from './bluetooth.ts';
+import type { EffectsPart } from './effects.ts';
+import type { GodoxPart } from './godox.ts';
+import type { MqttPart } from './mqtt.ts';
+import type { PartContext } from './part.ts';
+import type { RemotePart } from './remote.ts';
+import type { RulesPart } from './rules.ts';
+import type { SpeakersPart } from './speakers.ts';
+import type { StripsPart } from './strips.ts';
+import type { WemoToolsPart } from './wemo-tools.ts';
+import type { WemoPart } from './wemo.ts';
+
+export interface Parts {
+  wemo: WemoPart;
+  wemoTools: WemoToolsPart;
+  bluetooth: BluetoothPart;
+  strips: StripsPart;
+  speakers: SpeakersPart;
+  godox: GodoxPart;
+  effects: EffectsPart;
+  rules: RulesPart;
+  mqtt: MqttPart;
+  remote: RemotePart;
+}
+
+export interface PartEntry<Started> {
+  /** For the log and the doctor. */
+  title: string;
+  load: () => Promise<{ start: (context: PartContext) => Started | Promise<Started> }>;
+  /** The `driver` of the devices that it runs. A part with known devices starts with Homebridge. */
+  driver?: string;
+  /** Whether else it starts with Homebridge. If not, it starts when another part or a control call needs it. */
+  wanted?: (context: Pick<PartContext, 'config' | 'storage' | 'registry' | 'accessories'>) => boolean;
+}
+
+export type PartTable = { [Name in keyof Parts]: PartEntry<Parts[Name]> };
+
+export const PARTS: PartTable = {
+  wemo: {
+    title: 'Wemo',
+    load: () => import('./wemo.ts'),
+    driver: 'wemo',
+    wanted: ({ config }) => config.wemo.discovery || config.wemo.hosts.length > 0,
+  },
+  wemoTools: {
+    title: 'Wemo tools',
+    load: () => import('./wemo-tools.ts'),
+    wanted: ({ config, storage }) => config.wemo.longPress.length > 0 || storage.has('wemo-long-press'),
+  },
+  bluetooth: { title: 'Bluetooth', load: () => import('./bluetooth.ts') },
+  strips: {
+    title: 'LED strips',
+    load: () => import('./strips.ts'),
+    driver: 'strip',
+    wanted: ({ config }) => config.strips.length > 0,
+  },
+  speakers: {
+    title: 'Speakers',
+    load: () => import('./speakers.ts'),
+    driver: 'boom',
+    wanted: ({ config }) => config.speakers.length > 0,
+  },
+  godox: {
+    title: 'Godox',
+    load: () => import('./godox.ts'),
+    driver: 'godox',
+    wanted: ({ config, storage }) =>
+      config.godox.autoProvision || config.godox.autoProvisionOnStartup || storage.has('mesh'),
+  },
+  effects: {
+    title: 'Effects',
+    load: () => import('./effects.ts'),
+    wanted: ({ config, storage, registry }) =>
+      config.effects.presets.length > 0 ||
+      config.effects.customModes !== undefined ||
+      storage.has('presets') ||
+      registry.all().some((device) => device.capabilities.presets?.length),
+  },
+  rules: {
+    title: 'Rules',
+    load: () => import('./rules.ts'),
+    driver: 'rules',
+    wanted: ({ storage }) => storage.has('rules'),
+  },
+  mqtt: {
+    title: 'MQTT',
+    load: () => import('./mqtt.ts'),
+    // Without a broker its accessories must still say "No Response".
+    wanted: ({ config, accessories }) =>
+      config.mqtt.url !== undefined || accessories.all().some(({ context }) => !('deviceId' in context)),
+  },
+  remote: { title: 'Web remote', load: () => import('./remote.ts'), wanted: ({ config }) => config.remote.enabled },
+};
