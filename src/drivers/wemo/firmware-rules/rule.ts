@@ -1,0 +1,60 @@
+import * as z from 'zod';
+
+export const WEEKDAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'] as const;
+export type Weekday = (typeof WEEKDAYS)[number];
+
+const action = z.enum(['on', 'off', 'toggle']);
+export type FirmwareAction = z.infer<typeof action>;
+
+/** Seconds after the device's midnight, or seconds after (negative: before) a sun event. */
+export type FirmwareTime = { seconds: number } | { sun: 'sunrise' | 'sunset'; offsetSeconds: number };
+
+/** What a rule does to some devices on some days. Most rules have one; their times can differ by day or device. */
+export interface FirmwareTiming {
+  /** UDNs: Belkin's app stored every rule of the home on every device. */
+  targets: string[];
+  days: Weekday[];
+  start?: FirmwareTime;
+  startAction?: FirmwareAction;
+  /** An end before the start is on the next day. */
+  end?: FirmwareTime;
+  endAction?: FirmwareAction;
+  countdownSeconds?: number;
+}
+
+export interface FirmwareRule {
+  id: string;
+  name: string;
+  enabled: boolean;
+  kind: 'schedule' | 'countdown' | 'away' | 'long-press' | 'other';
+  /** The device's own word for the kind. */
+  type: string;
+  timings: FirmwareTiming[];
+}
+
+const name = z.string().trim().min(1).max(64);
+const clockTime = z
+  .string()
+  .trim()
+  .regex(/^([01]?\d|2[0-3]):[0-5]\d$/, 'must be a clock time such as 17:30; for sun times, use a Hearth rule');
+
+/** The rules that can be written. Sun times are not among them: no device's database has confirmed their encoding. */
+export const newFirmwareRuleSchema = z.discriminatedUnion(
+  'kind',
+  [
+    z.strictObject({
+      kind: z.literal('schedule'),
+      name,
+      days: z.array(z.enum(WEEKDAYS)).min(1, 'must name at least one day'),
+      start: clockTime,
+      startAction: action,
+      end: clockTime.optional(),
+      /** By default the opposite of `startAction`. */
+      endAction: action.optional(),
+    }),
+    /** Off, this long after it came on. */
+    z.strictObject({ kind: z.literal('countdown'), name, minutes: z.int().min(1).max(1440) }),
+  ],
+  'must be schedule or countdown',
+);
+export type NewFirmwareRule = z.infer<typeof newFirmwareRuleSchema>;
