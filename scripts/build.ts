@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
@@ -28,4 +28,5 @@ await build({
   ),
   logLevel: 'warning',
 });
+copyFileSync('node_modules/zod/LICENSE', 'dist/zod.LICENSE');
 await import('./build-page.ts');

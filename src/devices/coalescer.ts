@@ -16,7 +16,7 @@ export interface CoalescerOptions<Write> {
  */
 export class Coalescer<Write> {
   private readonly options: CoalescerOptions<Write>;
-  private current?: Write;
+  private sending = false;
   private next?: { write: Write; done: Promise<void>; resolve: () => void; reject: (error: Error) => void };
   private pausedUntil = -Infinity;
   private pause?: Timer;
@@ -26,17 +26,13 @@ export class Coalescer<Write> {
     options.scope.onClose(() => this.advance());
   }
 
-  get inFlight(): Write | undefined {
-    return this.current;
-  }
-
   get waiting(): Write | undefined {
     return this.next?.write;
   }
 
   /** Whether a write made now would have to wait. */
   get busy(): boolean {
-    return (this.current ?? this.next) !== undefined || this.options.scope.clock.monotonic() < this.pausedUntil;
+    return this.sending || this.next !== undefined || this.options.scope.clock.monotonic() < this.pausedUntil;
   }
 
   /** Settles with the request that carried this write, alone or merged. */
@@ -61,7 +57,7 @@ export class Coalescer<Write> {
       next.reject(new HearthError('stopped', 'The device was removed or Hearth is stopping.'));
       return;
     }
-    if (this.current !== undefined || this.pause) return;
+    if (this.sending || this.pause) return;
     const now = scope.clock.monotonic();
     if (now < this.pausedUntil) {
       this.pause = scope.after(this.pausedUntil - now, () => {
@@ -71,7 +67,7 @@ export class Coalescer<Write> {
       return;
     }
     this.next = undefined;
-    this.current = next.write;
+    this.sending = true;
     this.pausedUntil = now + pauseAfter(next.write);
     scope.run(async () => {
       try {
@@ -80,7 +76,7 @@ export class Coalescer<Write> {
       } catch (error) {
         next.reject(toError(error));
       }
-      this.current = undefined;
+      this.sending = false;
       this.advance();
     });
   }

@@ -4,7 +4,7 @@ import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
 import type { VersionedFile } from '../support/versioned-file.ts';
 import { DEVICES_FILE, type KnownDevice, type LastState, STATES_FILE } from './device-files.ts';
-import { type DeviceState, deviceStateSchema, without } from './state.ts';
+import { type DeviceState, deviceStateSchema, isEmpty, without } from './state.ts';
 
 const PROMPTLY_MS = 1000;
 /** Readings can be asked for again, so they spare the SD card. A clean shutdown saves them too. */
@@ -12,6 +12,11 @@ const EVENTUALLY_MS = 30 * 60_000;
 
 /** True only while it is happening, so wrong after a restart. */
 const PASSING_KEYS = ['motion', 'effect', 'preset'];
+
+/** Of a device that its driver stores, only what the user chose for it is ours to keep. */
+export function isWorthStoring({ descriptor, preferences }: KnownDevice): boolean {
+  return !descriptor.selfManaged || !isEmpty(preferences);
+}
 
 /** The stored side of the registry: which devices are known, and what they last did. */
 export class DeviceStore {
@@ -41,7 +46,7 @@ export class DeviceStore {
 
   /** Resolves when the known devices are on disk. */
   save(): Promise<void> {
-    return this.devicesFile.save([...this.known.values()].filter(({ descriptor }) => !descriptor.selfManaged));
+    return this.devicesFile.save([...this.known.values()].filter(isWorthStoring));
   }
 
   saveSoon(): void {

@@ -50,6 +50,7 @@ export class Device {
   private link?: DeviceDriver;
   private onLink?: (driver: DeviceDriver) => void;
   private readonly reportedKeys = new Set<string>();
+  private inFlight?: Write;
   private lastFrame?: DeviceState;
   /** Adaptive Lighting's latest white, which arrived while the light was off. */
   private deferred: DesiredState = {};
@@ -111,7 +112,7 @@ export class Device {
 
   /** `state` with the writes on their way, so that a slider does not spring back while its write travels. */
   get expected(): DeviceState {
-    const pending = [this.writes.inFlight, this.writes.waiting];
+    const pending = [this.inFlight, this.writes.waiting];
     return pending.reduce(
       (state, write) => (write && !write.frame ? { ...state, ...outcomeOf(write.desired) } : state),
       this.known,
@@ -207,7 +208,7 @@ export class Device {
 
   private explain(state: DeviceState): Cause {
     const changed = Object.keys(difference(this.known, state));
-    const write = this.writes.inFlight;
+    const write = this.inFlight;
     if (write && !write.frame) {
       // A device's event about our write can overtake its answer to it.
       const asked = outcomeOf(write.desired);
@@ -217,9 +218,11 @@ export class Device {
     return { source: changed.some((key) => this.reportedKeys.has(key)) ? 'device' : 'startup' };
   }
 
-  private async send({ desired, cause, frame }: Write): Promise<void> {
+  private async send(write: Write): Promise<void> {
+    const { desired, cause, frame } = write;
     const { clock, signal } = this.scope;
     const outcome = outcomeOf(desired);
+    this.inFlight = write;
     try {
       const driver = this.link ?? (await this.driverStarted());
       const target = { ...(frame ? this.showing : this.known), ...outcome };
@@ -228,8 +231,10 @@ export class Device {
         { clock, signal, ms: WRITE_DEADLINE_MS, message: `${this.name} did not answer.` },
         (writeSignal) => driver.apply(desired, { target, frame, cause, signal: writeSignal }),
       );
+      this.inFlight = undefined;
       if (!frame) this.report({ ...outcome, ...without(actual ?? {}) }, cause);
     } catch (error) {
+      this.inFlight = undefined;
       if (!frame && !signal.aborted) {
         const message = messageOf(error);
         // An unreachable device has had its one log line.

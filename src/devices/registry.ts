@@ -5,7 +5,7 @@ import type { Storage } from '../support/storage.ts';
 import { comparable, truncate } from '../support/text.ts';
 import { Device, type DeviceHost, type WriteInterceptor } from './device.ts';
 import type { KnownDevice } from './device-files.ts';
-import { DeviceStore } from './device-store.ts';
+import { DeviceStore, isWorthStoring } from './device-store.ts';
 import type { Descriptor, DeviceDriver } from './driver.ts';
 import type { DeviceEvent } from './events.ts';
 import type { Preferences } from './preferences.ts';
@@ -42,7 +42,7 @@ export class Registry {
     this.store = new DeviceStore(scope, storage);
     this.events = new Emitter(scope.log);
     this.configured = configured.map(({ id, ...preferences }) => ({ key: comparable(id), preferences }));
-    for (const { descriptor } of this.store.known.values()) this.create(descriptor);
+    for (const { descriptor } of this.store.known.values()) if (!descriptor.selfManaged) this.create(descriptor);
   }
 
   on(listener: (event: DeviceEvent) => void): Unsubscribe {
@@ -97,7 +97,7 @@ export class Registry {
       known.describe({ ...descriptor, capabilities: without({ presets, ...descriptor.capabilities }) });
       return known;
     }
-    this.store.known.set(descriptor.id, { descriptor, preferences: {} });
+    this.store.known.set(descriptor.id, { preferences: {}, ...this.store.known.get(descriptor.id), descriptor });
     const device = this.create(descriptor);
     device.connect(driver);
     this.announce({ type: 'added', device });
@@ -185,7 +185,7 @@ export class Registry {
     const known = this.store.known.get(id);
     if (!known) return;
     this.store.known.set(id, { ...known, ...changes });
-    if (!known.descriptor.selfManaged) this.store.saveSoon();
+    if (isWorthStoring(known)) this.store.saveSoon();
   }
 
   private announce(event: DeviceEvent): void {

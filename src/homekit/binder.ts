@@ -117,9 +117,7 @@ export class Binder {
 
   handle(event: DeviceEvent): void {
     for (const listener of this.listeners) listener(event);
-    if (event.type !== 'write-failed') this.push();
-    // The failed write counts as expected until its sender has let go of it.
-    else this.device.scope.after(0, () => this.push());
+    this.push();
   }
 
   /** Removes the cached services and characteristics that no mapping asked for. */

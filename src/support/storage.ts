@@ -1,8 +1,7 @@
-import { existsSync } from 'node:fs';
 import path from 'node:path';
 import type { Clock } from './clock.ts';
 import type { Logger } from './logger.ts';
-import { type FileFormat, VersionedFile } from './versioned-file.ts';
+import { type FileFormat, hasTraces, VersionedFile } from './versioned-file.ts';
 
 /** Hearth's own folder inside Homebridge's storage folder. */
 export function hearthFolder(homebridgeStorage: string): string {
@@ -25,6 +24,11 @@ export class Storage {
   }
 
   has(name: string): boolean {
-    return ['.json', '.json.bak'].some((ending) => existsSync(path.join(this.folder, name + ending)));
+    try {
+      return hasTraces(path.join(this.folder, `${name}.json`));
+    } catch {
+      // The folder is unreadable, which loading the device list has reported.
+      return false;
+    }
   }
 }

@@ -1,4 +1,4 @@
-import { readFileSync, renameSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import { writeAtomically } from './atomic-write.ts';
@@ -15,10 +15,16 @@ export interface FileFormat<T> {
   migrations?: readonly ((older: unknown) => unknown)[];
 }
 
-/** `copy`: the last good copy was used. `lost`: there was a file, but it and its copy were damaged. */
+/** `copy`: the last good copy was used. `lost`: nothing is left but damaged files, set aside now or earlier. */
 export type Loaded<T> = { source: 'file' | 'copy'; data: T } | { source: 'none' | 'lost'; data?: undefined };
 
 export const DAMAGED_MARK = '.damaged-';
+
+/** Whether the file, its copy or a damaged version of either exists. */
+export function hasTraces(file: string): boolean {
+  const { dir, base } = path.parse(file);
+  return existsSync(dir) && readdirSync(dir).some((name) => name.startsWith(base) && !name.endsWith('.tmp'));
+}
 
 const envelope = z.object({ version: z.int().positive(), data: z.unknown() });
 
@@ -82,7 +88,7 @@ export class VersionedFile<T> {
       this.log.warn(`Using the last good copy of ${this.path}.`);
       return { source: 'copy', data: copy.data };
     }
-    return { source: file === 'absent' && copy === 'absent' ? 'none' : 'lost' };
+    return { source: hasTraces(this.path) ? 'lost' : 'none' };
   }
 
   private read(file: string): { data: T } | 'absent' | 'damaged' {
