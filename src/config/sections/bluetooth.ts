@@ -1,3 +1,25 @@
 import * as z from 'zod';
 
-export const bluetooth = z.object({}).prefault({}).meta({ title: 'Bluetooth' });
+export const bluetooth = z
+  .object({
+    binding: z.enum(['hci', 'dbus']).optional().meta({
+      title: 'Binding',
+      description: 'On Linux: hci (the default) needs an adapter to itself; dbus shares one and needs dbus-next.',
+    }),
+    adapter: z
+      .string()
+      .regex(/^(hci\s*)?\d{1,2}$/i, { error: 'must be an adapter such as hci1' })
+      .transform((name) => Number(name.replace(/\D/g, '')))
+      .optional()
+      .meta({ title: 'Adapter', description: 'On Linux, such as hci1. Without it, the first is used.' }),
+    maxLinks: z.int().min(1).max(32).default(5).meta({
+      title: 'Connections at once',
+      description: 'Devices beyond this take turns. Some adapters allow no more than 5.',
+    }),
+    idleSeconds: z.int().min(0).max(86_400).default(120).meta({
+      title: 'Release an idle strip after (seconds)',
+      description: "A strip's own app can connect only once Hearth has let go. 0 keeps the connection.",
+    }),
+  })
+  .prefault({})
+  .meta({ title: 'Bluetooth', description: 'The radio for strips, speakers and Godox lights.' });

@@ -1,6 +1,14 @@
 import * as z from 'zod';
+import { bluetoothAddress } from '../../support/bluetooth-address.ts';
+import { stripSettings } from '../../support/strip-settings.ts';
 
 export const strips = z
-  .array(z.object({ name: z.string(), address: z.string() }))
+  .array(
+    z.object({
+      name: z.string().max(64).optional().meta({ title: 'Name', description: 'Shown in Home.' }),
+      address: bluetoothAddress.meta({ title: 'Address', description: 'As "hearth scan" shows it.' }),
+      ...stripSettings.shape,
+    }),
+  )
   .default([])
-  .meta({ title: 'LED strips' });
+  .meta({ title: 'LED strips', description: 'Bluetooth strips: Triones, QHM, ELK, MELK and LED LAMP.' });

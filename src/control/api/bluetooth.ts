@@ -1,1 +1,39 @@
-export type BluetoothApi = object;
+import type { NoParams } from '../method.ts';
+
+/** A device that a scan heard. */
+export interface NearbyDevice {
+  /** What to pass to `strips.adopt`, `speakers.adopt` or `godox.provision`. */
+  address: string;
+  /** The name that it advertises. */
+  name?: string;
+  /** In dBm. */
+  rssi: number;
+  kind: 'strip' | 'speaker' | 'godox' | 'unknown';
+  /** Such as `ELK LED strip`. */
+  description: string;
+  /** For mesh lights: whether it already belongs to a network. */
+  provisioned?: boolean;
+  /** Set if Hearth already has it. */
+  device?: { id: string; name: string };
+}
+
+export interface BluetoothStatus {
+  /** `idle`: nothing needs the radio, so its process is not running. */
+  state: 'idle' | 'starting' | 'ready' | 'unavailable';
+  /** Why it is unavailable, and what to do. */
+  message?: string;
+  remedy?: string;
+  links: number;
+  maxLinks: number;
+  /** Of the radio's process. */
+  pid?: number;
+}
+
+export interface BluetoothApi {
+  /**
+   * Listens for `seconds` (8 by default, at most 60). A device is an update when it is first heard, and again if more
+   * is learnt of it. The result has them all, recognised ones first. A device that is connected does not advertise.
+   */
+  'bluetooth.scan': { params: { seconds?: number }; update: NearbyDevice; result: NearbyDevice[] };
+  'bluetooth.status': { params: NoParams; result: BluetoothStatus };
+}

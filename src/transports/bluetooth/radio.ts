@@ -1,0 +1,105 @@
+import type { Unsubscribe } from '../../support/emitter.ts';
+
+// What drivers see of Bluetooth LE. Addresses are spelt as `parseBluetoothAddress` returns them. UUIDs are in lower
+// case without dashes, and 16-bit ones are short: `1828`. Every promise has a deadline and rejects with a `HearthError`.
+
+/** What one device is saying now; nothing carries over from its earlier advertisements but its name. */
+export interface Advertisement {
+  address: string;
+  name?: string;
+  rssi: number;
+  connectable: boolean;
+  serviceUuids: string[];
+  serviceData: { uuid: string; data: Buffer }[];
+  /** It starts with the company id. */
+  manufacturerData?: Buffer;
+}
+
+/** What a driver makes of an advertisement, for `hearth scan`. */
+export interface Identity {
+  kind: 'strip' | 'speaker' | 'godox';
+  /** Such as `ELK LED strip`. */
+  description: string;
+  /** The address to add it by, where the advertisement carries a better one than the radio's. */
+  address?: string;
+  /** For mesh lights: whether it already belongs to a network. */
+  provisioned?: boolean;
+}
+
+export type Identifier = (advertisement: Advertisement) => Identity | undefined;
+
+export interface Characteristic {
+  uuid: string;
+  service: string;
+  /** `read`, `write`, `writeWithoutResponse`, `notify`, `indicate`. */
+  properties: string[];
+  /** The handle of its value, where the binding tells. */
+  handle?: number;
+}
+
+/** `closed` by its owner; `released` for being idle or to make room; `lost` in any other way. */
+export interface LinkEnd {
+  reason: 'closed' | 'released' | 'lost';
+  message: string;
+}
+
+/** One connection. Its operations run one at a time, in order; one that gets no answer ends the link. */
+export interface Link {
+  readonly address: string;
+  /** The name that the device advertised. */
+  readonly name?: string;
+  readonly rssi: number;
+  /** The ATT MTU: a write carries at most three bytes less. 23 where the binding does not tell. */
+  readonly mtu: number;
+  readonly characteristics: readonly Characteristic[];
+  readonly open: boolean;
+  /**
+   * Without response it resolves once the adapter has the packet, and waits while the link is behind. A `background`
+   * write, such as a poll, does not keep the link from being idle.
+   */
+  write(uuid: string, data: Buffer, options?: { withResponse?: boolean; background?: boolean }): Promise<void>;
+  /** Resolves when the device has acknowledged everything written, as far as the binding tells. */
+  flush(): Promise<void>;
+  read(uuid: string): Promise<Buffer>;
+  subscribe(uuid: string, listener: (data: Buffer) => void): Promise<void>;
+  /** Called once; at once if the link has already ended. */
+  onClose(listener: (end: LinkEnd) => void): Unsubscribe;
+  /** Delivers what was written, then disconnects. It never rejects. */
+  close(): Promise<void>;
+}
+
+export interface FindOptions {
+  /** How long to listen; 8 s by default. */
+  withinMs?: number;
+  signal?: AbortSignal;
+}
+
+export interface ConnectOptions extends FindOptions {
+  /** The link counts towards the cap, but is never released for being idle or to make room. */
+  hold?: boolean;
+  /** Nobody is waiting for it, so it makes room only by releasing a link that has been idle for a while. */
+  background?: boolean;
+}
+
+/** `idle`: nothing needs the radio, so its process is not running. */
+export type RadioStatus =
+  { state: 'idle' | 'starting' | 'ready' } | { state: 'unavailable'; message: string; remedy: string };
+
+export interface Radio {
+  /** The radio logs `unavailable` itself, once, so drivers mark their devices quietly while it lasts. */
+  readonly status: RadioStatus;
+  /** `ready` is the moment to retry, whatever the backoff says. */
+  onStatus(listener: (status: RadioStatus) => void): Unsubscribe;
+  /** Starts the radio if need be. Rejects with the cause and the remedy if it is unavailable. */
+  ready(signal?: AbortSignal): Promise<void>;
+  /** Scans until unsubscribed, through connects and restarts. Devices are reported again and again: listen in bursts. */
+  listen(listener: (advertisement: Advertisement) => void): Unsubscribe;
+  /** The next advertisement that matches, or undefined if none came. Rejects if the radio is unavailable. */
+  find(matches: (advertisement: Advertisement) => boolean, options?: FindOptions): Promise<Advertisement | undefined>;
+  /**
+   * Waits to hear the device (unless it just was), waits its turn under the cap, connects and discovers every
+   * characteristic. One attempt: retrying and backing off are the caller's. A device that is not heard is `not-found`;
+   * no room, or a link to it that is already open, is `conflict`.
+   */
+  connect(address: string, options?: ConnectOptions): Promise<Link>;
+}
