@@ -54,7 +54,8 @@ export class DeviceStore {
   }
 
   updateLast(id: string, change: { state: DeviceState } | { tally: unknown }, promptly: boolean): void {
-    if (this.known.get(id)?.descriptor.selfManaged ?? true) return;
+    const known = this.known.get(id);
+    if (!known || known.descriptor.selfManaged) return;
     this.last.set(id, { id, state: {}, ...this.last.get(id), ...change });
     this.statesSaver.saveWithin(promptly ? PROMPTLY_MS : EVENTUALLY_MS);
   }
