@@ -1,0 +1,40 @@
+import { Bridge, type BridgeOptions } from '../harness/bridge.ts';
+import type { Exhibit } from './exhibit.ts';
+
+export interface Demo {
+  bridge: Bridge;
+  /** Arguments of `hearth` that are worth trying. */
+  commands: string[];
+  stop: () => Promise<void>;
+}
+
+const EXHIBITS: (() => Promise<Exhibit>)[] = [];
+
+/** Real Homebridge on scratch storage, with a simulated home. `options.config` adds to the home's own keys. */
+export async function startDemo(options: BridgeOptions = {}): Promise<Demo> {
+  const exhibits: Exhibit[] = [];
+  const bridge = await Bridge.create(options);
+  const stop = async (): Promise<void> => {
+    await bridge.dispose();
+    for (const exhibit of exhibits.toReversed()) await exhibit.stop?.();
+  };
+  try {
+    for (const start of EXHIBITS) exhibits.push(await start());
+    bridge.options = [...exhibits, options].reduce(withExhibit, options);
+    await bridge.start();
+    for (const exhibit of exhibits) await exhibit.furnish?.(bridge);
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  return { bridge, commands: exhibits.flatMap(({ commands = [] }) => commands), stop };
+}
+
+function withExhibit(options: BridgeOptions, { config, env, nodeArgs = [] }: BridgeOptions): BridgeOptions {
+  return {
+    ...options,
+    config: { ...options.config, ...config },
+    env: { ...options.env, ...env },
+    nodeArgs: [...new Set([...(options.nodeArgs ?? []), ...nodeArgs])],
+  };
+}

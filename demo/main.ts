@@ -1,0 +1,40 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { parseArgs } from 'node:util';
+import { BRIDGE_PIN } from '../harness/bridge.ts';
+import { HomebridgeUi, UI_LOGIN } from '../harness/ui.ts';
+import { startDemo } from './home.ts';
+
+const { values: flags } = parseArgs({
+  options: { lan: { type: 'boolean', default: false }, verbose: { type: 'boolean', default: false } },
+});
+// On the LAN the UI, which is an admin console, needs a login.
+const password = flags.lan ? randomBytes(9).toString('base64url') : undefined;
+const interrupted = Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) => once(process, signal)));
+
+console.log('Starting Homebridge with a simulated home...');
+const demo = await startDemo({
+  openToLan: flags.lan,
+  onOutput: flags.verbose ? (text) => process.stdout.write(text) : undefined,
+});
+try {
+  const ui = await HomebridgeUi.start(demo.bridge, { openToLan: flags.lan, password });
+  const commands = ['devices', ...demo.commands, 'watch', 'doctor'];
+  console.log(`
+Homebridge UI: ${ui.url}  (Plugins > Hearth > Plugin Config)
+${
+  password === undefined
+    ? 'Everything is on loopback. To pair an iPhone: npm run demo -- --lan'
+    : `Log in as ${UI_LOGIN.username} with ${password}. In Home, add "Hearth Bridge" with the code ${BRIDGE_PIN}.`
+}
+
+In another terminal, in this folder:
+  hearth() { node dist/cli/main.js --storage ${demo.bridge.storage} "$@"; }
+${commands.map((command) => `  hearth ${command}`).join('\n')}
+
+Ctrl-C stops the demo and deletes its storage.`);
+  await interrupted;
+  await ui.stop();
+} finally {
+  await demo.stop();
+}
