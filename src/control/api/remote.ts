@@ -1,1 +1,14 @@
-export type RemoteApi = object;
+import type { NoParams } from '../method.ts';
+
+export type RemoteStatus =
+  | { state: 'off' }
+  | { state: 'failed'; problem: string }
+  /** The page is at `http://<one of hosts>:<port>/?token=<token>`. `everywhere`: any other name of this computer works too. */
+  | { state: 'on'; hosts: string[]; everywhere: boolean; port: number; token: string };
+
+/** For the settings page. The remote itself is served by `control/remote`, and cannot call these. */
+export interface RemoteApi {
+  'remote.status': { params: NoParams; result: RemoteStatus };
+  /** Replaces the token, which locks out every phone that has the old one. */
+  'remote.revoke': { params: NoParams; result: RemoteStatus };
+}
