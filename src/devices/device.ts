@@ -50,6 +50,7 @@ export class Device {
   private link?: DeviceDriver;
   private onLink?: (driver: DeviceDriver) => void;
   private readonly reportedKeys = new Set<string>();
+  private readonly intercepted = new Set<Write>();
   private inFlight?: Write;
   private lastFrame?: DeviceState;
   /** Adaptive Lighting's latest white, which arrived while the light was off. */
@@ -112,7 +113,7 @@ export class Device {
 
   /** `state` with the writes on their way, so that a slider does not spring back while its write travels. */
   get expected(): DeviceState {
-    const pending = [this.inFlight, this.writes.waiting];
+    const pending = [this.inFlight, this.writes.waiting, ...this.intercepted];
     return pending.reduce(
       (state, write) => (write && !write.frame ? { ...state, ...outcomeOf(write.desired) } : state),
       this.known,
@@ -126,7 +127,7 @@ export class Device {
 
   /** Whether a write made now would wait for an earlier one. */
   get busy(): boolean {
-    return this.writes.busy;
+    return this.writes.busy || this.intercepted.size > 0;
   }
 
   /** Resolves when the device has the new state. An unavailable device is still tried: it may be back. */
@@ -141,16 +142,32 @@ export class Device {
       desired = mergeDesired(this.deferred, desired);
       this.deferred = {};
     }
-    await this.host.intercept({ device: this, desired, cause }, async (final) => {
-      if (!isEmpty(final)) await this.writes.write({ desired: final, cause, frame: false });
-    });
+    const write = { desired, cause, frame: false };
+    this.intercepted.add(write);
+    try {
+      await this.host.intercept({ device: this, desired, cause }, (final) => {
+        this.intercepted.delete(write);
+        return this.enqueue(final, cause);
+      });
+    } catch (error) {
+      // A write that was passed on has announced its own failure.
+      if (this.intercepted.delete(write)) this.announceFailure(error, cause);
+      throw error;
+    }
+    this.intercepted.delete(write);
   }
 
-  /** Shows one animation frame. It leaves `state` alone and raises no event, until `endPainting` or the next write. */
-  async paint(frame: DesiredState, cause: Cause): Promise<void> {
-    await this.writes.write({ desired: without(normalise(this, frame), ['on']), cause, frame: true });
+  /** `set` without the interceptor, for the interceptor's own use. */
+  async write(wish: DesiredState, cause: Cause): Promise<void> {
+    await this.enqueue(normalise(this, wish), cause);
   }
 
+  /** Shows one animation frame, as given. It leaves `state` alone and raises no event. */
+  paint(frame: DesiredState, cause: Cause): Promise<void> {
+    return this.writes.write({ desired: frame, cause, frame: true });
+  }
+
+  /** The next ordinary write does this too. */
   endPainting(): void {
     this.lastFrame = undefined;
   }
@@ -167,7 +184,10 @@ export class Device {
   /** For drivers: what the device says of itself. */
   report(reading: DeviceState, cause?: Cause): void {
     // A light that is being animated reports our own frames back.
-    const state = without(reading, this.lastFrame ? [...LOOK_KEYS, 'colorMode'] : []);
+    const echoes = this.lastFrame
+      ? [...LOOK_KEYS, 'colorMode', ...(reading.on === this.lastFrame.on ? ['on'] : [])]
+      : [];
+    const state = without(reading, echoes);
     const why = cause ?? this.explain(state);
     for (const key of Object.keys(state)) this.reportedKeys.add(key);
     this.record(state, why);
@@ -218,6 +238,10 @@ export class Device {
     return { source: changed.some((key) => this.reportedKeys.has(key)) ? 'device' : 'startup' };
   }
 
+  private async enqueue(desired: DesiredState, cause: Cause): Promise<void> {
+    if (!isEmpty(desired)) await this.writes.write({ desired, cause, frame: false });
+  }
+
   private async send(write: Write): Promise<void> {
     const { desired, cause, frame } = write;
     const { clock, signal } = this.scope;
@@ -225,7 +249,7 @@ export class Device {
     this.inFlight = write;
     try {
       const driver = this.link ?? (await this.driverStarted());
-      const target = { ...(frame ? this.showing : this.known), ...outcome };
+      const target = { ...(frame ? { ...this.showing, on: true } : this.known), ...outcome };
       this.lastFrame = frame ? { ...this.lastFrame, ...outcome } : undefined;
       const actual = await withDeadline(
         { clock, signal, ms: WRITE_DEADLINE_MS, message: `${this.name} did not answer.` },
@@ -235,16 +259,18 @@ export class Device {
       if (!frame) this.report({ ...outcome, ...without(actual ?? {}) }, cause);
     } catch (error) {
       this.inFlight = undefined;
-      if (!frame && !signal.aborted) {
-        const message = messageOf(error);
-        // An unreachable device has had its one log line.
-        this.scope.log[this.reachability.status === 'unavailable' ? 'debug' : 'warn'](
-          `Could not set ${this.name}. ${message}`,
-        );
-        this.host.emit({ type: 'write-failed', device: this, message, cause });
-      }
+      if (!frame) this.announceFailure(error, cause);
       throw error;
     }
+  }
+
+  private announceFailure(error: unknown, cause: Cause): void {
+    if (this.scope.closed) return;
+    const message = messageOf(error);
+    // An unreachable device has had its one log line.
+    const level = this.reachability.status === 'unavailable' ? 'debug' : 'warn';
+    this.scope.log[level](`Could not set ${this.name}. ${message}`);
+    this.host.emit({ type: 'write-failed', device: this, message, cause });
   }
 
   private driverStarted(): Promise<DeviceDriver> {

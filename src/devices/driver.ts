@@ -28,7 +28,10 @@ export type Descriptor = z.infer<typeof descriptorSchema>;
 export interface WriteContext {
   /** The whole state once this write has landed, for devices whose commands carry everything at once. */
   target: DeviceState;
-  /** One frame of an animation: worth no retry and no read-back, since the next is on its way. */
+  /**
+   * One frame of an animation: worth no retry and no read-back, since the next is on its way. A frame has `on` only
+   * when it must switch the device, and its brightness may be 0, which means dark but still powered.
+   */
   frame: boolean;
   cause: Cause;
   signal: AbortSignal;

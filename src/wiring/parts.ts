@@ -74,7 +74,7 @@ export const PARTS: PartTable = {
       config.effects.presets.length > 0 ||
       config.effects.customModes !== undefined ||
       storage.has('presets') ||
-      registry.all().some((device) => device.capabilities.presets?.length),
+      registry.all().some(({ capabilities }) => capabilities.animation?.fades ?? capabilities.presets?.length),
   },
   rules: {
     title: 'Rules',

@@ -1,0 +1,176 @@
+import * as hap from '@homebridge/hap-nodejs';
+import { expect, test } from '@jest/globals';
+import fc from 'fast-check';
+import { PlatformAccessory } from '../../node_modules/homebridge/dist/platformAccessory.js';
+import { ManualClock } from '../../harness/manual-clock.ts';
+import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';
+import { DeviceAccessories } from '../../src/homekit/device-accessories.ts';
+import { safeName } from '../../src/homekit/names.ts';
+import { COLOR_LIGHT, testHome } from '../support/home.ts';
+
+const { On, Brightness, Hue, Saturation, ColorTemperature } = hap.Characteristic;
+const NO_RESPONSE = -70402;
+
+/** Homebridge's accessories on a HAP bridge in this process, so that the clock can be moved. */
+function setUp({ cached = [] as any[], folder = undefined as string | undefined } = {}) {
+  const clock = new ManualClock();
+  const home = testHome({ clock, folder });
+  const bridge = new hap.Bridge('Bridge', hap.uuid.generate('bridge'));
+  const owner = { _associatedPlugin: 'homebridge-hearth', _associatedPlatform: 'Hearth' };
+  const inner = (list: any[]) => list.map((each) => Object.assign(each, owner)._associatedHAPAccessory);
+  const api: any = {
+    hap,
+    platformAccessory: PlatformAccessory,
+    registerPlatformAccessories: (_plugin: string, _alias: string, list: any[]) =>
+      bridge.addBridgedAccessories(inner(list)),
+    unregisterPlatformAccessories: (_plugin: string, _alias: string, list: any[]) =>
+      bridge.removeBridgedAccessories(inner(list)),
+    updatePlatformAccessories: () => undefined,
+  };
+  const cache = new AccessoryCache(api, home.log);
+  const restored = cached.map((each) => PlatformAccessory.deserialize(each));
+  for (const accessory of restored) cache.restore(accessory);
+  bridge.addBridgedAccessories(inner(restored));
+  const accessories = new DeviceAccessories({ api, cache, ...home });
+  accessories.start();
+  const serialise = () => JSON.parse(JSON.stringify(cache.all().map((each) => PlatformAccessory.serialize(each))));
+  const characteristic = (type: any) => cache.all()[0]!.services[1]!.getCharacteristic(type) as any;
+  /** One request; resolves with its HAP status. */
+  const write = (...writes: [any, unknown][]) =>
+    Promise.all(writes.map(([type, value]) => characteristic(type).handleSetRequest(value, {}))).then(
+      () => 0,
+      (status) => status,
+    );
+  async function add(name: string, descriptor = {}) {
+    const added = home.addDevice(name, descriptor);
+    await clock.advance(0);
+    return added;
+  }
+  return { ...home, clock, cache, bridge, accessories, serialise, characteristic, write, add };
+}
+
+test("a request's writes reach the driver as one, in either order", async () => {
+  const { add, write, clock } = setUp();
+  const { writes } = await add('Lamp', COLOR_LIGHT);
+  await write([Brightness, 30], [On, true], [Hue, 120], [Saturation, 50]);
+  await clock.advance(100);
+  await write([On, false], [Brightness, 60]);
+  expect(writes).toEqual([{ on: true, brightness: 30, hue: 120, saturation: 50 }, { on: false }]);
+});
+
+test('a controller that waits for each answer can still drag, and the last position lands', async () => {
+  const { add, write, clock } = setUp();
+  const { writes } = await add('Lamp', COLOR_LIGHT);
+  for (const level of [10, 20, 30, 40]) expect(await write([On, true], [Brightness, level])).toBe(0);
+  await clock.advance(100);
+  expect(writes.map(({ brightness }) => brightness)).toEqual([10, 40]);
+});
+
+test('a failed write is an error, and a hung one is too, well before HAP gives up', async () => {
+  const { add, write, clock, characteristic } = setUp();
+  const { behaviour, device } = await add('Plug');
+  device.report({ on: false });
+  behaviour.apply = () => Promise.reject(new Error('Refused.'));
+  expect(await write([On, true])).toBe(NO_RESPONSE);
+  expect(await characteristic(On).handleGetRequest()).toBe(false);
+
+  behaviour.apply = () => new Promise(() => undefined);
+  const hung = write([On, true]);
+  await clock.advance(0);
+  await clock.advance(6000);
+  expect(await hung).toBe(NO_RESPONSE);
+});
+
+test('a slow link gets an early answer, then the true state', async () => {
+  const { add, write, clock, characteristic } = setUp();
+  const { behaviour, device } = await add('Speaker', { kind: 'speaker', slow: true });
+  device.report({ on: false });
+  behaviour.apply = () => new Promise((_resolve, reject) => clock.after(10_000, () => reject(new Error('Lost.'))));
+  const answer = write([On, true]);
+  await clock.advance(0);
+  await clock.advance(1500);
+  expect([await answer, characteristic(On).value]).toEqual([0, true]);
+  await clock.advance(10_000);
+  expect(characteristic(On).value).toBe(false);
+});
+
+test('an unreachable device reads as No Response until it is back', async () => {
+  const { add, characteristic } = setUp();
+  const { device } = await add('Plug');
+  device.markUnavailable('Gone.');
+  await expect(characteristic(On).handleGetRequest()).rejects.toBe(NO_RESPONSE);
+  device.markAvailable();
+  expect(await characteristic(On).handleGetRequest()).toBe(false);
+});
+
+test('a colour survives the temperature that Home writes with it, after it, and at switch-on', async () => {
+  const { add, write, clock, characteristic } = setUp();
+  const { device } = await add('Lamp', COLOR_LIGHT);
+  await write([ColorTemperature, 300], [Hue, 200], [Saturation, 80]);
+  await clock.advance(300);
+  await write([ColorTemperature, 300]);
+  await clock.advance(5000);
+  await write([On, false]);
+  await clock.advance(5000);
+  await write([On, true], [ColorTemperature, 143]);
+  await clock.advance(200);
+  expect([device.state.colorMode, characteristic(ColorTemperature).value]).toEqual(['color', 143]);
+
+  await write([ColorTemperature, 400]);
+  await clock.advance(0);
+  expect([device.state.kelvin, characteristic(Hue).value]).toEqual([2500, expect.closeTo(30, -1)]);
+});
+
+test('a cached accessory is reused, and loses the services that no longer apply', async () => {
+  const first = setUp();
+  const { device } = await first.add('Plug', { capabilities: { power: true, energy: true, motion: true } });
+  const cached = first.serialise();
+  device.describe({ capabilities: { power: true } });
+  await first.registry.setPreferences(device, { showAs: 'switch' });
+  await first.scope.close();
+
+  const { cache } = setUp({ cached, folder: first.folder });
+  expect(cache.all().map(({ UUID, services }) => [UUID, services.map((each) => each.UUID)])).toEqual([
+    [
+      hap.uuid.generate('homebridge-hearth:test-plug'),
+      [hap.Service.AccessoryInformation.UUID, hap.Service.Switch.UUID],
+    ],
+  ]);
+});
+
+test('an accessory whose device is unknown stays, as No Response, until the device is found again', async () => {
+  const first = setUp();
+  await first.add('Plug');
+  const { accessories, write, add, cache } = setUp({ cached: first.serialise() });
+  expect([accessories.orphans(), await write([On, true])]).toEqual([[{ id: 'test-plug', name: 'Plug' }], NO_RESPONSE]);
+  await add('Plug');
+  expect([cache.all().length, await write([On, true])]).toEqual([1, 0]);
+});
+
+test('the 150th accessory is one log line, and gets in when another is hidden', async () => {
+  const { addDevice, add, bridge, log, registry, clock } = setUp();
+  for (let number = 1; number <= 150; number++) addDevice(`Plug ${number}`);
+  await add('Plug 151');
+  await add('Plug 152');
+  expect([bridge.bridgedAccessories.length, log.lines]).toEqual([149, [expect.stringContaining('child bridges')]]);
+  await registry.setPreferences(registry.find('Plug 1'), { hide: true });
+  await clock.advance(0);
+  expect(bridge.bridgedAccessories.at(-1)?.displayName).toBe('Plug 150');
+});
+
+test.each([
+  ['Lamp (desk)', 'Lamp desk'],
+  ['Küche_2', 'Küche 2'],
+  ['Zoë’s  R&D 💡', "Zoë's R and D"],
+  ['X', 'Device X'],
+  ['💡', 'Device'],
+])('%j is shown as %j', (name, safe) => expect(safeName(name)).toBe(safe));
+
+test('any name becomes one that Home accepts', () => {
+  fc.assert(
+    fc.property(fc.string({ unit: 'binary', maxLength: 200 }), (name) => {
+      expect(safeName(name)).toMatch(/^[\p{L}\p{N}][\p{L}\p{N} ']{0,62}[\p{L}\p{N}]$/u);
+    }),
+    { seed: 1 },
+  );
+});
