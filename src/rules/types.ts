@@ -1,0 +1,190 @@
+import type { DesiredState, Press } from '../devices/state.ts';
+
+// Rules as they are stored, exported and edited. The settings page imports this file, so it stays free of libraries.
+
+export const MAX_RULES = 10_000;
+export const MAX_SCENES = 500;
+export const MAX_TARGETS = 200;
+export const MAX_FILE_BYTES = 16 * 2 ** 20;
+
+export const DAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'] as const;
+export type Day = (typeof DAYS)[number];
+
+/** `20:30`, `20:30:15`, `sunset` or `sunset-30m`. Whatever `parseTime` reads is accepted, and stored in this form. */
+export type TimeText = string;
+
+/**
+ * A device, which need not be known yet. Without an `id` it is looked up by `name`, unless it has a `host`: addresses
+ * change hands, so the user must say which device that is.
+ */
+export interface DeviceRef {
+  id?: string;
+  name?: string;
+  host?: string;
+}
+
+export type Action =
+  | { type: 'on' | 'off' | 'toggle'; fadeSeconds?: number }
+  | ({ type: 'set'; fadeSeconds?: number } & DesiredState)
+  /** With `seconds`, the light then returns to what it showed before. */
+  | { type: 'effect'; mode: string; speed?: number; params?: Record<string, unknown>; seconds?: number }
+  /** `color` is a CSS colour. */
+  | { type: 'notify'; color?: string; times?: number }
+  /** `scene` is an id or a name. A scene has its own devices, so the rule needs no targets for it. */
+  | { type: 'scene'; scene: string };
+
+export type TriggerAction = Action | { type: 'mirror' | 'opposite' };
+
+export const TRIGGER_EVENTS = [
+  'on',
+  'off',
+  'on-or-off',
+  'motion',
+  'no-motion',
+  'opens',
+  'closes',
+  'press',
+  'power-above',
+  'power-below',
+] as const;
+export type TriggerEvent = (typeof TRIGGER_EVENTS)[number];
+
+interface Common {
+  name: string;
+  enabled: boolean;
+  /** A switch in Home that enables and disables the rule. */
+  showInHome?: boolean;
+  targets: DeviceRef[];
+}
+
+/** `days` are the days on which it starts. An end before the start is on the next day. */
+export interface Period {
+  days: Day[];
+  start?: TimeText;
+  end?: TimeText;
+}
+
+export interface ScheduleRule extends Common, Period {
+  type: 'schedule';
+  start: TimeText;
+  action: Action;
+  /** Off by default. */
+  endAction?: Action;
+}
+
+/** A countdown as an active window: on at its start, off at its end. */
+export interface WindowRule extends Common, Period {
+  type: 'window';
+  start: TimeText;
+  end: TimeText;
+}
+
+/** A countdown as a timer: a device that has been `after` (on or off) for `seconds` is switched the other way. */
+export interface TimerRule extends Common, Period {
+  type: 'timer';
+  after: 'on' | 'off';
+  seconds: number;
+}
+
+export interface MinuteRange {
+  min: number;
+  max: number;
+}
+
+export interface AwayRule extends Common, Period {
+  type: 'away';
+  start: TimeText;
+  end: TimeText;
+  onMinutes: MinuteRange;
+  offMinutes: MinuteRange;
+  atEnd: 'off' | 'on' | 'leave';
+}
+
+export interface AlwaysOnRule extends Common {
+  type: 'always-on';
+}
+
+export interface TriggerRule extends Common, Period {
+  type: 'trigger';
+  source: DeviceRef;
+  event: TriggerEvent;
+  /** The level, for the two power events. */
+  watts?: number;
+  /** Any press, if left out. */
+  press?: Press;
+  /** How long the source must stay that way. */
+  forSeconds?: number;
+  delaySeconds?: number;
+  action: TriggerAction;
+}
+
+export type RuleDraft = ScheduleRule | WindowRule | TimerRule | AwayRule | AlwaysOnRule | TriggerRule;
+export type RuleType = RuleDraft['type'];
+
+export interface Stored {
+  id: string;
+  /** Goes up with each edit. An edit names the version that it is based on. */
+  version: number;
+  /** ISO 8601, UTC. Nothing from before this moment is caught up on. */
+  changedAt: string;
+}
+
+export type Rule = RuleDraft & Stored;
+
+export interface SceneDraft {
+  name: string;
+  /** A switch in Home that runs the scene. */
+  showInHome?: boolean;
+  fadeSeconds?: number;
+  states: { device: DeviceRef; state: DesiredState }[];
+}
+
+export type Scene = SceneDraft & Stored;
+
+/** Without `timeZone`, the host's zone. */
+export interface Place {
+  latitude?: number;
+  longitude?: number;
+  timeZone?: string;
+}
+
+export interface Firing {
+  /** ISO 8601, UTC. */
+  at: string;
+  /** `waiting`: a device is away, and gets it on return. `skipped`: it went stale, was overruled, or closed a cycle. */
+  outcome: 'done' | 'waiting' | 'skipped' | 'failed';
+  message?: string;
+}
+
+export interface Warning {
+  kind: 'conflict' | 'cycle' | 'unknown-device' | 'unsupported' | 'will-not-fire';
+  message: string;
+  /** For `unknown-device`: what to pass to `rules.link`, with the known device that it probably is. */
+  link?: { unknown: string; device?: string };
+}
+
+export interface ImportEntry {
+  kind: 'rule' | 'scene';
+  name: string;
+  /** `changed`: imported, with a meaning that differs as the notes say. `duplicate`: it is here already. */
+  status: 'imported' | 'changed' | 'duplicate' | 'left-out';
+  notes: string[];
+  id?: string;
+}
+
+export interface ImportReport {
+  entries: ImportEntry[];
+  /** About the file as a whole. */
+  notes: string[];
+}
+
+/** A rule from elsewhere, on its way in. */
+export interface Candidate {
+  name: string;
+  /** A `RuleDraft`, not yet checked. With an `id`, it is recognised again even after the user has edited it. */
+  rule?: unknown;
+  /** How its meaning differs from the original's. */
+  changes?: string[];
+  /** Why it cannot be imported. */
+  leftOut?: string;
+}
