@@ -42,6 +42,8 @@ export class Device {
   readonly scope: Scope;
   /** Signal strength as the driver words it, such as `-61 dBm`. It is not stored. */
   signal?: string;
+  /** The latest wish of a person or a rule, even one that changed nothing. Each wish is a new object. */
+  lastAsked?: Cause;
   private described: Descriptor;
   private known: DeviceState;
   private reachability: Availability = { status: 'starting' };
@@ -133,6 +135,7 @@ export class Device {
   /** Resolves when the device has the new state. An unavailable device is still tried: it may be back. */
   async set(wish: DesiredState, cause: Cause): Promise<void> {
     let desired = normalise(this, wish);
+    if (!['adaptive-lighting', 'effect', 'blink'].includes(cause.source)) this.lastAsked = { ...cause };
     if (cause.source === 'adaptive-lighting' && this.expected.on !== true) {
       this.deferred = without(desired, ['on']);
       this.record(outcomeOf(this.deferred), cause);
