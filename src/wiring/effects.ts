@@ -1,7 +1,11 @@
+import type { Effects } from '../effects/effects.ts';
+import { HearthError } from '../support/errors.ts';
 import type { Part, PartContext } from './part.ts';
 
-export type EffectsPart = Part;
+export interface EffectsPart extends Part {
+  effects: Effects;
+}
 
 export function start(_context: PartContext): EffectsPart {
-  return {};
+  throw new HearthError('unsupported', 'The mode engine cannot drive lights yet.');
 }
