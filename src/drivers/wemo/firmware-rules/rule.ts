@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import { HearthError } from '../../../support/errors.ts';
+import { comparable, truncate } from '../../../support/text.ts';
 
 export const WEEKDAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'] as const;
 export type Weekday = (typeof WEEKDAYS)[number];
@@ -30,6 +32,24 @@ export interface FirmwareRule {
   /** The device's own word for the kind. */
   type: string;
   timings: FirmwareTiming[];
+  /** Of a long-press rule: the UDNs of the switches that are held. */
+  switches?: string[];
+}
+
+export function sameUdn(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}
+
+/** By id or name, as a user types it. */
+export function findRule<Rule extends FirmwareRule>(rules: readonly Rule[], idOrName: string): Rule {
+  const byId = rules.filter(({ id }) => id === idOrName.trim());
+  const [rule, ...others] =
+    byId.length > 0 ? byId : rules.filter(({ name }) => comparable(name) === comparable(idOrName));
+  const quoted = `"${truncate(idOrName, 80)}"`;
+  if (!rule) throw new HearthError('not-found', `The device holds no rule ${quoted}; "hearth wemo rules" lists them.`);
+  if (others.length === 0) return rule;
+  const ids = [rule, ...others].map(({ id }) => id).join(', ');
+  throw new HearthError('conflict', `Several of the device's rules are called ${quoted}; use an id: ${ids}.`);
 }
 
 const name = z.string().trim().min(1).max(64);
