@@ -1,33 +1,19 @@
+import type { Advertisement, Identifier } from '../../transports/bluetooth/radio.ts';
+import { offers, PROVISIONING_SERVICE, PROXY_SERVICE } from '../../transports/mesh/codecs/advertising.ts';
 import { modelName } from './models.ts';
 
 /** Every model advertises this name, though not in every packet. Other brands use the mesh services too. */
 export const GODOX_NAME = 'GD_LED';
 
-export interface GodoxAdvertisement {
-  name?: string;
-  serviceUuids: readonly string[];
-  serviceData: readonly { uuid: string }[];
-  /** With its 2-byte company id. */
-  manufacturerData?: Uint8Array;
-}
+export const identifyGodox: Identifier = (advertisement) => {
+  const waiting = offers(advertisement, PROVISIONING_SERVICE);
+  if (advertisement.name !== GODOX_NAME || !(waiting || offers(advertisement, PROXY_SERVICE))) return undefined;
+  const description = `Godox ${modelName(radioIdIn(advertisement)) ?? 'light'}`;
+  return { kind: 'godox', description, provisioned: !waiting };
+};
 
-export interface GodoxIdentity {
-  /** Such as `TL60`. Not every packet says. */
-  model?: string;
-  /** It belongs to a network: ours, the Godox app's or another program's. */
-  provisioned: boolean;
-}
-
-/** Names a Godox mesh light, and nothing else. */
-export function identifyGodox(advertisement: GodoxAdvertisement): GodoxIdentity | undefined {
-  const { name, serviceUuids, serviceData, manufacturerData } = advertisement;
-  const services = [...serviceUuids, ...serviceData.map(({ uuid }) => uuid)];
-  if (name !== GODOX_NAME || !(services.includes('1827') || services.includes('1828'))) return undefined;
-  return { model: modelName(radioIdIn(manufacturerData)), provisioned: !services.includes('1827') };
-}
-
-/** Bytes 6 and 7, little-endian, of manufacturer data that is at least 10 bytes long. Zero means none. */
-export function radioIdIn(manufacturerData: Uint8Array | undefined): number | undefined {
+/** The model's number: bytes 6 and 7, little-endian, of manufacturer data of 10 bytes or more. Zero means none. */
+export function radioIdIn({ manufacturerData }: Advertisement): number | undefined {
   if (!manufacturerData || manufacturerData.length < 10) return undefined;
-  return Buffer.from(manufacturerData).readUInt16LE(6) || undefined;
+  return manufacturerData.readUInt16LE(6) || undefined;
 }

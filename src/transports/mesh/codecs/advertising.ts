@@ -1,3 +1,4 @@
+import type { Advertisement } from '../../bluetooth/radio.ts';
 import { bigEndian, bytes } from './bytes.ts';
 import { encryptBlock, type NetworkKeys } from './crypto.ts';
 
@@ -12,6 +13,14 @@ export interface MeshService {
 /** A node offers this until it is provisioned, and from then on the proxy service in its place. */
 export const PROVISIONING_SERVICE: MeshService = { uuid: '1827', dataIn: '2adb', dataOut: '2adc' };
 export const PROXY_SERVICE: MeshService = { uuid: '1828', dataIn: '2add', dataOut: '2ade' };
+
+export function serviceDataOf({ serviceData }: Advertisement, service: MeshService): Buffer | undefined {
+  return serviceData.find(({ uuid }) => uuid === service.uuid)?.data;
+}
+
+export function offers(advertisement: Advertisement, service: MeshService): boolean {
+  return advertisement.serviceUuids.includes(service.uuid) || serviceDataOf(advertisement, service) !== undefined;
+}
 
 /** The proxy service data that names a network, but no node. */
 export function networkIdData(keys: NetworkKeys): Buffer {
