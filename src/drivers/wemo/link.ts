@@ -1,0 +1,146 @@
+import { Emitter } from '../../support/emitter.ts';
+import { HearthError } from '../../support/errors.ts';
+import { formatHostAddress, type HostAddress } from '../../support/host-address.ts';
+import type { Scope } from '../../support/scope.ts';
+import { truncate } from '../../support/text.ts';
+import { type Description, findService } from '../../transports/upnp/description.ts';
+import { failedWith, gotNoAnswer } from '../../transports/upnp/errors.ts';
+import type { Endpoint, HttpClient, HttpReply, Limits } from '../../transports/upnp/http.ts';
+import { callAction } from '../../transports/upnp/soap.ts';
+import type { Fields, XmlValues } from '../../transports/upnp/xml.ts';
+import { locate, type Located } from './locate.ts';
+
+export interface CallOptions extends Limits {
+  /** Doing it twice does no harm, so it may be sent again when its answer is lost. */
+  repeatable?: boolean;
+}
+
+/** Where to look for a device. */
+export interface Whereabouts {
+  udn: string;
+  endpoint: Endpoint;
+  /** The address that the user gave for it. */
+  given?: HostAddress;
+}
+
+/** The way to one device, wherever it moves. Nothing is sent to an address before the device there has shown its UDN. */
+export class WemoLink {
+  readonly udn: string;
+  /** The device has shown its UDN: for the first time, after a failure, or on `refresh`. */
+  readonly located: Emitter<Located>;
+  given?: HostAddress;
+  private readonly http: HttpClient;
+  private readonly scope: Scope;
+  private lastEndpoint: Endpoint;
+  private current?: Located;
+  private searching?: Promise<Located>;
+  private suggested?: Endpoint;
+  private wentSilent = false;
+  private losses = 0;
+
+  constructor(scope: Scope, http: HttpClient, { udn, endpoint, given }: Whereabouts) {
+    this.scope = scope;
+    this.http = http;
+    this.udn = udn;
+    this.lastEndpoint = endpoint;
+    this.given = given;
+    this.located = new Emitter(scope.log);
+  }
+
+  /** Where it last answered. */
+  get endpoint(): Endpoint {
+    return this.lastEndpoint;
+  }
+
+  /** Changes whenever the device stops answering or moves, either of which may have ended its subscriptions. */
+  get epoch(): number {
+    return this.losses;
+  }
+
+  /** From memory while the device is in touch. */
+  async describe(): Promise<Description> {
+    return (await this.connect()).description;
+  }
+
+  /** Reads the description again, say after a rename. */
+  async refresh(): Promise<Description> {
+    this.current = undefined;
+    return this.describe();
+  }
+
+  /** `service` is a short name, such as `basicevent`. A port hop on the way is mended unnoticed. */
+  call(service: string, action: string, args: XmlValues = {}, options: CallOptions = {}): Promise<Fields> {
+    return this.send(options, ({ endpoint, description }, limits) => {
+      const found = findService(description, service);
+      if (!found) throw new HearthError('unsupported', `This Wemo has no "${truncate(service, 60)}" service.`);
+      return callAction(this.http, endpoint, { service: found, name: action, args }, limits);
+    });
+  }
+
+  /** Resolves whatever the status. Of a whole URL only the path is used. */
+  get(path: string, options: Limits = {}): Promise<HttpReply> {
+    return this.send({ ...options, repeatable: true }, ({ endpoint }, limits) =>
+      this.http.request(endpoint, { ...limits, method: 'GET', path }),
+    );
+  }
+
+  /** Something claims that the device is here. It is looked for there only if it has left its own address. */
+  suggest(endpoint: Endpoint): void {
+    this.suggested = endpoint;
+    this.current = undefined;
+  }
+
+  adopt(located: Located): Located {
+    if (formatHostAddress(located.endpoint) !== formatHostAddress(this.lastEndpoint)) this.losses++;
+    this.current = located;
+    this.lastEndpoint = located.endpoint;
+    this.suggested = undefined;
+    this.wentSilent = false;
+    this.located.emit(located);
+    return located;
+  }
+
+  async connect(): Promise<Located> {
+    // A search that is under way may have passed the device just before it came back.
+    if (this.searching) await this.searching.catch(() => undefined);
+    if (this.current) return this.current;
+    this.searching ??= this.search().finally(() => (this.searching = undefined));
+    return this.searching;
+  }
+
+  private async send<T>(options: CallOptions, request: (to: Located, limits: Limits) => Promise<T>): Promise<T> {
+    const { repeatable = false, signal = this.scope.signal, timeoutMs, maxBytes } = options;
+    for (let attempt = 1; ; attempt++) {
+      const located = this.current ?? (await this.connect());
+      try {
+        return await request(located, { signal, timeoutMs, maxBytes });
+      } catch (error) {
+        if (!gotNoAnswer(error)) throw error;
+        if (this.current === located) this.current = undefined;
+        this.wentSilent = failedWith(error, 'silent');
+        this.losses++;
+        // One more try at most: eager retries can crash a device.
+        if (attempt > 1 || !(repeatable || failedWith(error, 'port-closed', 'host-down'))) throw error;
+      }
+    }
+  }
+
+  private async search(): Promise<Located> {
+    const { udn, given, suggested, lastEndpoint } = this;
+    const places = new Map<string, HostAddress>();
+    for (const place of [lastEndpoint, suggested, given]) if (place) places.set(formatHostAddress(place), place);
+    if (given?.host === lastEndpoint.host && given.port === undefined) places.delete(given.host);
+    this.suggested = undefined;
+    let failure: unknown;
+    for (const place of places.values()) {
+      const portLast = this.wentSilent && place === lastEndpoint;
+      try {
+        return this.adopt(await locate(this.http, place, { udn, portLast, signal: this.scope.signal }));
+      } catch (error) {
+        failure ??= error;
+      }
+    }
+    this.losses++;
+    throw failure;
+  }
+}
