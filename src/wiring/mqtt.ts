@@ -1,7 +1,137 @@
+import type { Config } from '../config/schema.ts';
+import { mqtt } from '../config/sections/mqtt.ts';
+import { mqttMethods, type MqttStatus, type MqttTestResult } from '../control/api/mqtt.ts';
+import { Collection } from '../mqtt/accessories/collection.ts';
+import { originalServes } from '../mqtt/accessories/takeover.ts';
+import { FlowTopics, requestFilter } from '../mqtt/api/flow-topics.ts';
+import { serveApi } from '../mqtt/api/server.ts';
+import { BrokerLink } from '../mqtt/broker/link.ts';
+import { tryConnection } from '../mqtt/broker/try-connection.ts';
+import { serveCommands } from '../mqtt/devices/commands.ts';
+import { DevicePublisher } from '../mqtt/devices/publisher.ts';
+import { ModelDevices } from '../mqtt/model/model-devices.ts';
+import { HearthError } from '../support/errors.ts';
+import type { Finding } from '../support/finding.ts';
+import { readForgivingly } from '../support/forgiving.ts';
+import type { Scope } from '../support/scope.ts';
+import { comparable, truncate } from '../support/text.ts';
 import type { Part, PartContext } from './part.ts';
 
 export type MqttPart = Part;
 
-export function start(_context: PartContext): MqttPart {
-  return {};
+const CHECK = 'MQTT';
+
+export function start({ config, api, accessories: cache, storage, registry, scope, use }: PartContext): MqttPart {
+  const settings = config.mqtt;
+  const link = new BrokerLink(scope);
+  const topics = new FlowTopics(link, settings);
+  const accessories = new Collection({ api, cache, storage, scope, flows: topics });
+  new ModelDevices({ scope, registry, accessories, link });
+
+  const conflicts: Finding[] = [];
+  const conflict = (message: string, remedy: string): void => {
+    conflicts.push({ check: CHECK, status: 'problem', message, remedy });
+    scope.log.error(`${message} ${remedy}`);
+  };
+
+  if (settings.url !== undefined && originalServes(api, settings.topic_prefix)) {
+    conflict(
+      'homebridge-mqtt is set up for the same topics, so Hearth leaves them to it.',
+      'Remove its block from config.json to move over, or give Hearth another "topic_prefix".',
+    );
+  } else {
+    serveApi({ scope, link, topics, accessories, prefix: settings.topic_prefix });
+  }
+
+  let publisher: DevicePublisher | undefined;
+  if (settings.publish_devices && prefixesOverlap(settings)) {
+    conflict(
+      'Hearth\'s devices are not on the broker, because "devices_prefix" lies within "topic_prefix".',
+      'Change "devices_prefix".',
+    );
+  } else if (settings.publish_devices) {
+    const options = { scope, registry, link, prefix: settings.devices_prefix, qos: settings.qos };
+    publisher = new DevicePublisher(options);
+    serveCommands({ ...options, actions: () => use('rules') });
+  }
+
+  link.start(settings, publisher?.will);
+  if (link.status.state === 'off' && accessories.size > 0) scope.log.warn(Object.values(NO_BROKER).join(' '));
+
+  return {
+    methods: mqttMethods({
+      status: () => statusOf(link, accessories),
+      test: (block, signal) => test(scope, block, signal),
+      remove: (name) => remove(accessories, name),
+    }),
+    check: () => [...checkLink(link, accessories.size), ...conflicts],
+  };
+}
+
+function prefixesOverlap({ topic_prefix, devices_prefix }: Config['mqtt']): boolean {
+  return `${devices_prefix}/`.startsWith(`${topic_prefix}/`);
+}
+
+const NO_BROKER = {
+  message: 'Accessories that were added over MQTT do not respond, because no broker is configured.',
+  remedy: 'Set "mqtt.url", or remove them with "hearth mqtt remove NAME".',
+};
+
+function checkLink({ status, label = '' }: BrokerLink, accessories: number): Finding[] {
+  switch (status.state) {
+    case 'off':
+      return accessories === 0 ? [] : [{ check: CHECK, status: 'warning', ...NO_BROKER }];
+    case 'connecting':
+      return [
+        { check: CHECK, status: 'warning', message: `Still connecting to ${label}.`, remedy: 'Ask again in 10 s.' },
+      ];
+    case 'connected':
+      return [
+        { check: CHECK, status: 'ok', message: `Connected to ${label}; accessories added over MQTT: ${accessories}.` },
+      ];
+    case 'down': {
+      const remedy = 'Hearth keeps trying. After a change to config.json, restart Homebridge.';
+      return [{ check: CHECK, status: 'problem', message: status.problem, remedy }];
+    }
+  }
+}
+
+function statusOf({ status, label }: BrokerLink, accessories: Collection): MqttStatus {
+  return {
+    state: status.state,
+    broker: label,
+    problem: status.state === 'down' ? status.problem : undefined,
+    accessories: accessories.all().map(({ name, reachable, services }) => ({
+      name,
+      reachable,
+      services: [...services.values()].map((service) => ({ name: service.name, type: service.type })),
+    })),
+  };
+}
+
+async function test(parent: Scope, block: Record<string, unknown>, signal: AbortSignal): Promise<MqttTestResult> {
+  const { value: settings, problems } = readForgivingly(mqtt, block);
+  const problem = problems.find(({ kind }) => kind === 'invalid');
+  if (problem || !settings)
+    return { ok: false, message: `"${problem?.path ?? 'mqtt'}" ${problem?.message ?? 'is not valid'}.` };
+  const scope = parent.child();
+  signal.addEventListener('abort', () => void scope.close(), { signal: scope.signal });
+  try {
+    return await tryConnection(scope, settings, requestFilter(settings.topic_prefix));
+  } finally {
+    await scope.close();
+  }
+}
+
+async function remove(accessories: Collection, name: string): Promise<void> {
+  const alike = accessories.all().filter((each) => comparable(each.name) === comparable(name));
+  const accessory = accessories.get(name) ?? (alike.length === 1 ? alike[0] : undefined);
+  if (!accessory) {
+    throw new HearthError(
+      'not-found',
+      `No MQTT accessory is called "${truncate(name, 80)}"; "hearth mqtt status" lists them.`,
+    );
+  }
+  accessories.remove(accessory);
+  await accessories.saving;
 }

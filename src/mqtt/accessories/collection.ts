@@ -1,0 +1,117 @@
+import type { API } from 'homebridge';
+import type { AccessoryCache } from '../../homekit/accessory-cache.ts';
+import { Emitter } from '../../support/emitter.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { Storage } from '../../support/storage.ts';
+import { type Information, MqttAccessory } from './accessory.ts';
+import { Catalogue } from './catalogue.ts';
+import type { AccessoryHost, Flows, Origin } from './host.ts';
+import { Keeper } from './keeper.ts';
+import { displayName } from './record.ts';
+import type { MqttService, ServicePlan } from './service.ts';
+import type { Slot } from './slot.ts';
+
+export interface CollectionOptions {
+  api: API;
+  cache: AccessoryCache;
+  storage: Storage;
+  scope: Scope;
+  flows: Flows;
+}
+
+/** The accessories that flows added, by name. A change is in memory at once, and on the bridge with its batch. */
+export class Collection {
+  readonly catalogue: Catalogue;
+  /** An accessory was added or removed, or its structure, information or reachability changed. */
+  readonly changes: Emitter<MqttAccessory>;
+  readonly values: Emitter<{ slot: Slot; origin: Origin }>;
+  private readonly api: API;
+  private readonly host: AccessoryHost;
+  private readonly keeper: Keeper;
+  private readonly byName = new Map<string, MqttAccessory>();
+
+  constructor({ api, cache, storage, scope, flows }: CollectionOptions) {
+    this.api = api;
+    this.catalogue = new Catalogue(api.hap);
+    this.changes = new Emitter(scope.log);
+    this.values = new Emitter(scope.log);
+    this.keeper = new Keeper({ scope, cache, storage, onApplied: (accessories) => this.announce(accessories) });
+    this.host = {
+      scope,
+      flows,
+      catalogue: this.catalogue,
+      onValue: (slot, origin) => {
+        this.keeper.noteValue();
+        this.values.emit({ slot, origin });
+      },
+    };
+    for (const platform of this.keeper.cached()) {
+      const accessory = new MqttAccessory(this.host, platform);
+      this.byName.set(accessory.name, accessory);
+      if (this.keeper.isUnsaved(platform)) this.keeper.note(accessory, 'keep');
+    }
+  }
+
+  get size(): number {
+    return this.byName.size;
+  }
+
+  /** Settles when every change so far is on disk; undefined if it already is. */
+  get saving(): Promise<void> | undefined {
+    return this.keeper.saving;
+  }
+
+  get(name: string): MqttAccessory | undefined {
+    return this.byName.get(name);
+  }
+
+  holds(accessory: MqttAccessory): boolean {
+    return this.byName.get(accessory.name) === accessory;
+  }
+
+  /** Only those that the bridge has accepted. */
+  all(): MqttAccessory[] {
+    this.keeper.apply();
+    return [...this.byName.values()];
+  }
+
+  add(name: string, information: Information, service: ServicePlan): MqttAccessory {
+    // homebridge-mqtt derives the UUID from the bare name, so a flow that adds it again gets the same identity.
+    const platform = new this.api.platformAccessory(displayName(name), this.api.hap.uuid.generate(name));
+    platform.context = { name };
+    const accessory = new MqttAccessory(this.host, platform);
+    accessory.inform(information);
+    accessory.addService(service);
+    this.byName.set(name, accessory);
+    this.changed(accessory);
+    return accessory;
+  }
+
+  changed(accessory: MqttAccessory): void {
+    this.keeper.note(accessory, 'keep');
+  }
+
+  remove(accessory: MqttAccessory): void {
+    accessory.release();
+    this.byName.delete(accessory.name);
+    this.keeper.note(accessory, 'remove');
+  }
+
+  removeService(service: MqttService): void {
+    service.accessory.removeService(service);
+    this.changed(service.accessory);
+  }
+
+  setReachable(accessory: MqttAccessory, reachable: boolean): void {
+    if (accessory.reachable === reachable) return;
+    accessory.reachable = reachable;
+    if (!this.keeper.isPending(accessory)) this.changes.emit(accessory);
+  }
+
+  private announce(accessories: MqttAccessory[]): void {
+    for (const accessory of accessories) {
+      if (accessory.refused) this.byName.delete(accessory.name);
+      else this.changes.emit(accessory);
+    }
+  }
+}

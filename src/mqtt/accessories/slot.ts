@@ -1,0 +1,113 @@
+import type { Characteristic, CharacteristicProps } from 'homebridge';
+import type { Timer } from '../../support/clock.ts';
+import type { AccessoryHost, Origin } from './host.ts';
+import type { MqttService } from './service.ts';
+import { type Value, withoutNoise } from './values.ts';
+
+export const DEBOUNCE_MS = 250;
+
+/** Sliders. Flows count on these arriving late: after the `On` that Home sends along with them, and once per drag. */
+const DEBOUNCED = new Set([
+  'Brightness',
+  'TargetPosition',
+  'TargetTemperature',
+  'TargetRelativeHumidity',
+  'TargetHorizontalTiltAngle',
+  'TargetVerticalTiltAngle',
+]);
+
+/** One characteristic, wired to its flow. */
+export class Slot {
+  readonly service: MqttService;
+  readonly name: string;
+  /** An optional characteristic is blank until it is first set. */
+  blank: boolean;
+  /** The one store. HAP's copy is for events and the cache: it picks up rounding noise. */
+  value: Value;
+  private readonly host: AccessoryHost;
+  private readonly characteristic: Characteristic;
+  private waiting?: { timer: Timer; answer: () => void; before: Value };
+
+  constructor(service: MqttService, name: string, characteristic: Characteristic, blank: boolean) {
+    this.service = service;
+    this.host = service.accessory.host;
+    this.name = name;
+    this.characteristic = characteristic;
+    this.blank = blank;
+    const value = (characteristic.value ?? 0) as Value;
+    this.value = typeof value === 'number' ? withoutNoise(value) : value;
+    if (name === 'Name') return;
+    characteristic.onGet(() => this.read()).onSet((written) => this.write(written as Value));
+  }
+
+  get props(): CharacteristicProps {
+    return this.characteristic.props;
+  }
+
+  /** Takes a value and tells HomeKit. */
+  update(value: Value, origin: Origin): void {
+    this.characteristic.updateValue(value);
+    this.keep(value, origin);
+  }
+
+  /** Asks the flow for this value at once, in place of a write that is waiting. Returns whether it was sent. */
+  command(value: Value): boolean {
+    this.cancelWaiting();
+    return this.tell('set', { value });
+  }
+
+  /** Drops a waiting write and answers it as done, because something newer has taken its place. */
+  cancelWaiting(): void {
+    this.waiting?.timer.cancel();
+    this.waiting?.answer();
+    this.waiting = undefined;
+  }
+
+  private read(): Value {
+    if (!this.service.accessory.responding) throw this.host.catalogue.noResponse();
+    this.tell('get', { cachedValue: this.blank ? null : this.value });
+    return this.value;
+  }
+
+  private async write(value: Value): Promise<void> {
+    const { accessory } = this.service;
+    const sent = accessory.responding && (DEBOUNCED.has(this.name) ? await this.debounce(value) : this.send(value));
+    if (!sent) throw this.host.catalogue.noResponse();
+  }
+
+  private send(value: Value): boolean {
+    const sent = this.service.accessory.responding && this.tell('set', { value });
+    if (sent) this.keep(value, 'homekit');
+    return sent;
+  }
+
+  private debounce(value: Value): Promise<boolean> {
+    const before = this.waiting?.before ?? this.value;
+    this.cancelWaiting();
+    // So that the slider does not spring back in the meantime.
+    this.value = value;
+    return new Promise((resolve) => {
+      const timer = this.host.scope.after(DEBOUNCE_MS, () => {
+        this.waiting = undefined;
+        if (this.value === value) this.value = before;
+        resolve(this.send(value));
+      });
+      this.waiting = { timer, before, answer: () => resolve(true) };
+    });
+  }
+
+  private keep(value: Value, origin: Origin): void {
+    // A press, or someone's tap, counts even if it changes nothing.
+    const isEvent = origin === 'homekit' || this.name === 'ProgrammableSwitchEvent';
+    const isNews = isEvent || this.blank || value !== this.value;
+    this.value = value;
+    this.blank = false;
+    if (isNews) this.host.onValue(this, origin);
+  }
+
+  private tell(topic: 'get' | 'set', rest: Record<string, unknown>): boolean {
+    const { accessory, name, type } = this.service;
+    const about = { name: accessory.name, service_name: name, service_type: type, characteristic: this.name };
+    return this.host.flows.tell(topic, { ...about, ...rest });
+  }
+}

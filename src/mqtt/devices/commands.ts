@@ -1,0 +1,76 @@
+import type { Cause } from '../../devices/cause.ts';
+import type { Device } from '../../devices/device.ts';
+import type { Registry } from '../../devices/registry.ts';
+import { decodeText } from '../../support/decode-text.ts';
+import { HearthError, messageOf } from '../../support/errors.ts';
+import { isRecord } from '../../support/forgiving.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { BrokerLink } from '../broker/link.ts';
+import { readJson } from '../broker/payload.ts';
+import type { Message } from '../broker/session.ts';
+
+/** Commands that devices have yet to answer. */
+export const MAX_UNDER_WAY = 500;
+
+const CAUSE: Cause = { source: 'mqtt' };
+
+/** The actions that rules have. */
+export interface Actions {
+  perform(device: Device, action: unknown, cause: Cause): Promise<void>;
+  runScene(idOrName: string, cause: Cause): Promise<void>;
+}
+
+export interface CommandOptions {
+  scope: Scope;
+  registry: Registry;
+  link: BrokerLink;
+  prefix: string;
+  qos: number;
+  actions: () => Promise<Actions>;
+}
+
+/** Obeys `<prefix>/<device>/set` and `<prefix>/scene/run`, and answers each on `<prefix>/response`. */
+export function serveCommands({ scope, registry, link, prefix, qos, actions }: CommandOptions): void {
+  let underWay = 0;
+
+  async function carryOut({ topic, retained }: Message, action: unknown): Promise<void> {
+    if (retained) throw new HearthError('refused', 'A retained command would run at every start; send it unretained.');
+    if (underWay > MAX_UNDER_WAY) {
+      throw new HearthError('too-large', `${MAX_UNDER_WAY} commands are still under way; send them more slowly.`);
+    }
+    const [target = '', verb] = topic.slice(prefix.length + 1).split('/');
+    if (verb === 'set') return (await actions()).perform(registry.find(target), action, CAUSE);
+    const scene = isRecord(action) ? action.scene : action;
+    if (typeof scene !== 'string' && typeof scene !== 'number') {
+      throw new HearthError('invalid', 'The payload must be the name of a scene.');
+    }
+    return (await actions()).runScene(String(scene), CAUSE);
+  }
+
+  async function handle(message: Message): Promise<void> {
+    // This is how a retained message is cleared.
+    if (message.payload.length === 0) return;
+    const response: Record<string, unknown> = { ack: true, topic: message.topic, request_id: 0 };
+    underWay++;
+    try {
+      let action = readJson(message.payload) ?? plainText(message.payload);
+      if (isRecord(action)) ({ request_id: response.request_id = 0, ...action } = action);
+      await carryOut(message, action);
+    } catch (error) {
+      Object.assign(response, { ack: false, message: messageOf(error) });
+    }
+    underWay--;
+    link.publish(`${prefix}/response`, JSON.stringify(response), { qos, retain: false });
+  }
+
+  for (const topic of ['+/set', 'scene/run']) {
+    link.subscribe(`${prefix}/${topic}`, (message) => scope.run(() => handle(message)));
+  }
+}
+
+function plainText(payload: Buffer): string {
+  const text = decodeText(payload).trim();
+  if (text.startsWith('{'))
+    throw new HearthError('invalid', 'The payload is not valid JSON; check its quotes and commas.');
+  return text;
+}

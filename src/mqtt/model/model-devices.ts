@@ -1,0 +1,134 @@
+import { createHash } from 'node:crypto';
+import type { Cause } from '../../devices/cause.ts';
+import { lookOf } from '../../devices/desired.ts';
+import type { Device } from '../../devices/device.ts';
+import type { Registry } from '../../devices/registry.ts';
+import { type DeviceState, without } from '../../devices/state.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { MqttAccessory } from '../accessories/accessory.ts';
+import type { Collection } from '../accessories/collection.ts';
+import type { Origin } from '../accessories/host.ts';
+import type { MqttService } from '../accessories/service.ts';
+import type { Slot } from '../accessories/slot.ts';
+import type { BrokerLink } from '../broker/link.ts';
+import { PRESSES, readingOf, shapeOf, stateOf } from './mapping.ts';
+import { ServiceDriver } from './service-driver.ts';
+
+const HOMEKIT: Cause = { source: 'homekit' };
+const DEVICE: Cause = { source: 'device' };
+const BASELINE: Cause = { source: 'startup' };
+
+interface Member {
+  device: Device;
+  driver: ServiceDriver;
+}
+
+export interface ModelOptions {
+  scope: Scope;
+  registry: Registry;
+  accessories: Collection;
+  link: BrokerLink;
+}
+
+/** Makes a device of each service that the model has capabilities for, so that rules, effects and screens reach it. */
+export class ModelDevices {
+  private readonly options: ModelOptions;
+  private readonly members = new Map<MqttService, Member>();
+
+  constructor(options: ModelOptions) {
+    this.options = options;
+    const { scope, registry, accessories, link } = options;
+    for (const accessory of accessories.all()) this.sync(accessory);
+    accessories.changes.on((accessory) => this.sync(accessory));
+    accessories.values.on(({ slot, origin }) => this.report(slot, origin));
+    link.onChange(() => this.members.forEach((member) => this.showAvailability(member)));
+    scope.onClose(
+      registry.on(({ type, device }) => {
+        if (type === 'described' && device.driver instanceof ServiceDriver) showOrHide(device, device.driver.service);
+      }),
+    );
+  }
+
+  private sync({ name }: MqttAccessory): void {
+    const { registry, accessories, link } = this.options;
+    // By name, so that an accessory that a flow removes and adds again in one go stays the same devices.
+    const accessory = accessories.get(name);
+    const shaped = [...(accessory?.services.values() ?? [])].flatMap((service) => {
+      const shape = shapeOf(service);
+      return shape ? { service, shape, id: deviceId(service) } : [];
+    });
+    for (const [service, { device }] of this.members) {
+      if (service.accessory.name !== name || shaped.some((each) => each.service === service)) continue;
+      this.members.delete(service);
+      if (!shaped.some(({ id }) => id === device.id)) registry.remove(device);
+    }
+
+    for (const { service, shape, id } of shaped) {
+      const { manufacturer, model, serialnumber: serial, firmwarerevision: firmware } = service.accessory.information;
+      const known = this.members.get(service);
+      const driver = known?.driver ?? new ServiceDriver(service, accessories, link);
+      const device = registry.attach(
+        {
+          id,
+          driver: 'mqtt',
+          name: shaped.length === 1 || service.name === name ? name : `${name} ${service.name}`,
+          ...shape,
+          info: { manufacturer, model: model === 'undefined' ? undefined : model, serial, firmware },
+          selfManaged: true,
+        },
+        driver,
+      );
+      this.members.set(service, { device, driver });
+      const state = stateOf(service, shape.capabilities);
+      device.report(known && device.state.colorMode ? without(state, ['colorMode']) : state, BASELINE);
+      showOrHide(device, service);
+      this.showAvailability({ device, driver });
+    }
+  }
+
+  private showAvailability({ device, driver }: Member): void {
+    const { state, problem } = this.options.link.status;
+    // The link logs a lost broker once for all.
+    if (driver.problem !== undefined) device.markUnavailable(driver.problem, { quiet: problem !== undefined });
+    else if (state === 'connected') device.markAvailable();
+  }
+
+  private report(slot: Slot, origin: Origin): void {
+    // The model records its own writes.
+    if (origin === 'hearth') return;
+    const services = slot.name === 'BatteryLevel' ? slot.service.accessory.services.values() : [slot.service];
+    for (const service of services) {
+      const device = this.members.get(service)?.device;
+      if (!device) continue;
+      const reading = readingOf(slot, device.capabilities);
+      if (reading && origin === 'homekit') this.reportWrite(device, reading);
+      else if (reading) device.report(reading, DEVICE);
+      // A retained press is an old one, and would fire its rules again at each connection.
+      else if (slot.name === 'ProgrammableSwitchEvent' && origin === 'flow' && device.capabilities.button) {
+        device.reportPress(PRESSES[Number(slot.value)] ?? 'single');
+      }
+    }
+  }
+
+  /** HomeKit writes straight to the flow. While an effect plays, the model must hear of it as a wish, to make way. */
+  private reportWrite(device: Device, reading: DeviceState): void {
+    device.lastAsked = { ...HOMEKIT };
+    if (!device.state.effect) return device.report(reading, HOMEKIT);
+    // The model logs a write that fails.
+    device.set(without({ on: reading.on, ...lookOf(reading) }), HOMEKIT).catch(() => undefined);
+  }
+}
+
+/** An MQTT accessory has no identity but its name. A digest keeps any name out of topics and command lines. */
+function deviceId({ accessory, name }: MqttService): string {
+  return `mqtt-${createHash('sha256')
+    .update(JSON.stringify([accessory.name, name]))
+    .digest('hex')
+    .slice(0, 12)}`;
+}
+
+/** Taking the service off the bridge would change what its flow sees, and cost it its automations. */
+function showOrHide(device: Device, { hap }: MqttService): void {
+  const hide = device.preferences.hide === true;
+  if (hap.isHiddenService !== hide) hap.setHiddenService(hide);
+}

@@ -1,0 +1,51 @@
+import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
+import type { DesiredState } from '../../devices/state.ts';
+import { HearthError } from '../../support/errors.ts';
+import type { Collection } from '../accessories/collection.ts';
+import type { MqttService } from '../accessories/service.ts';
+import type { Slot } from '../accessories/slot.ts';
+import type { Value } from '../accessories/values.ts';
+import type { BrokerLink } from '../broker/link.ts';
+import { commandsFor } from './mapping.ts';
+
+/** Drives one service: to its flow, a rule or an effect looks like someone using the Home app. */
+export class ServiceDriver implements DeviceDriver {
+  readonly service: MqttService;
+  private readonly accessories: Collection;
+  private readonly link: BrokerLink;
+  private readonly lastFrame = new Map<Slot, Value>();
+
+  constructor(service: MqttService, accessories: Collection, link: BrokerLink) {
+    this.service = service;
+    this.accessories = accessories;
+    this.link = link;
+  }
+
+  /** Why it cannot be used now, if so. */
+  get problem(): string | undefined {
+    const unreachable = this.service.accessory.reachable ? undefined : 'Its flow has set it to unreachable.';
+    return this.link.status.problem ?? unreachable;
+  }
+
+  apply(desired: DesiredState, { frame }: WriteContext): Promise<undefined> {
+    const fail = (reason: string): Promise<never> => Promise.reject(new HearthError('unreachable', reason));
+    if (this.problem !== undefined) return fail(this.problem);
+    if (!frame) this.lastFrame.clear();
+    for (const [slot, value] of commandsFor(this.service, desired)) {
+      if (this.lastFrame.get(slot) === value) continue;
+      if (!slot.command(value)) return fail('The MQTT broker did not take the message; try again.');
+      // Frames pass by HomeKit, which would get several events a second.
+      if (frame) this.lastFrame.set(slot, value);
+      else slot.update(value, 'hearth');
+    }
+    return Promise.resolve(undefined);
+  }
+
+  async forget(): Promise<string> {
+    const { accessory } = this.service;
+    if (accessory.services.size > 1) this.accessories.removeService(this.service);
+    else this.accessories.remove(accessory);
+    await this.accessories.saving;
+    return 'It will be back if its flow adds it again.';
+  }
+}
