@@ -4,6 +4,7 @@ import { systemClock } from './support/clock.ts';
 import { plainLogger } from './support/logger.ts';
 import { Scope } from './support/scope.ts';
 import { startHearth } from './wiring/hearth.ts';
+import { prepareMqttRestore } from './wiring/mqtt-restore.ts';
 
 /** Ties Hearth's lifetime to Homebridge's. */
 export class HearthPlatform implements DynamicPlatformPlugin {
@@ -12,7 +13,8 @@ export class HearthPlatform implements DynamicPlatformPlugin {
   constructor(log: Logging, config: PlatformConfig, api: API) {
     const scope = new Scope(systemClock, plainLogger(log));
     this.accessories = new AccessoryCache(api, scope.log);
-    api.on('didFinishLaunching', () => scope.run(() => startHearth(scope, api, config, this.accessories)));
+    const launch = { scope, api, block: config, accessories: this.accessories, restoreMqtt: prepareMqttRestore(api) };
+    api.on('didFinishLaunching', () => scope.run(() => startHearth(launch)));
     api.on('shutdown', () => void scope.close());
   }
 

@@ -8,6 +8,7 @@ import { addDeviceCommands } from './commands/devices.ts';
 import { addDoctorCommand } from './commands/doctor.ts';
 import { addEffectCommands } from './commands/effect.ts';
 import { addGodoxCommands } from './commands/godox.ts';
+import { addMqttCommands } from './commands/mqtt.ts';
 import { addRuleCommands } from './commands/rules.ts';
 import { addScanCommands } from './commands/scan.ts';
 import { addSetCommand } from './commands/set.ts';
@@ -37,6 +38,7 @@ addScanCommands(program, cli);
 addGodoxCommands(program, cli);
 addRuleCommands(program, cli);
 addWemoCommands(program, cli);
+addMqttCommands(program, cli);
 addDoctorCommand(program, cli);
 
 try {

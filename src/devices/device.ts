@@ -45,6 +45,7 @@ export class Device {
   /** The latest wish of a person or a rule, even one that changed nothing. Each wish is a new object. */
   lastAsked?: Cause;
   private described: Descriptor;
+  private absenceLogged = false;
   private known: DeviceState;
   private reachability: Availability = { status: 'starting' };
   private readonly host: DeviceHost;
@@ -201,10 +202,10 @@ export class Device {
   }
 
   markAvailable(): void {
-    const { status } = this.reachability;
-    if (status === 'available') return;
+    if (this.available) return;
     this.reachability = { status: 'available' };
-    if (status === 'unavailable') this.scope.log.info(`${this.name} is responding again.`);
+    if (this.absenceLogged) this.scope.log.info(`${this.name} is responding again.`);
+    this.absenceLogged = false;
     this.host.emit({ type: 'availability', device: this });
   }
 
@@ -213,7 +214,8 @@ export class Device {
     const before = this.reachability;
     if (this.scope.closed || (before.status === 'unavailable' && before.reason === reason)) return;
     this.reachability = { status: 'unavailable', reason };
-    if (before.status !== 'unavailable' && !quiet) this.scope.log.warn(`${this.name} is not responding. ${reason}`);
+    if (!this.absenceLogged && !quiet) this.scope.log.warn(`${this.name} is not responding. ${reason}`);
+    this.absenceLogged ||= !quiet;
     this.host.emit({ type: before.status === 'unavailable' ? 'described' : 'availability', device: this });
   }
 

@@ -14,17 +14,28 @@ import { VERSION } from '../support/package-info.ts';
 import type { Scope } from '../support/scope.ts';
 import { hearthFolder, Storage } from '../support/storage.ts';
 import { checkClock, checkConfig, checkDevices, checkStorage } from './core-checks.ts';
+import type { prepareMqttRestore } from './mqtt-restore.ts';
 import { PartHost } from './part-host.ts';
 import { PARTS } from './parts.ts';
 
+interface Launch {
+  scope: Scope;
+  api: API;
+  /** Hearth's block of `config.json`, as typed. */
+  block: unknown;
+  accessories: AccessoryCache;
+  restoreMqtt: ReturnType<typeof prepareMqttRestore>;
+}
+
 /** Builds the core, then starts the parts that this home needs. Everything ends when `scope` closes. */
-export function startHearth(scope: Scope, api: API, block: unknown, accessories: AccessoryCache): void {
+export function startHearth({ scope, api, block, accessories, restoreMqtt }: Launch): void {
   const { clock, log } = scope;
   const startedAt = new Date(clock.now()).toISOString();
   const { config, problems } = readConfig(block);
   for (const problem of problems) log.warn(problem);
 
   const storage = new Storage(hearthFolder(api.user.storagePath()), clock, log);
+  restoreMqtt({ config, storage, accessories, scope });
   const registry = new Registry({ scope, storage, configured: config.devices });
   const home = new DeviceAccessories({ api, cache: accessories, registry, scope });
   home.start();
