@@ -1,11 +1,96 @@
-import { HearthError } from '../support/errors.ts';
-import type { Radio } from '../transports/bluetooth/radio.ts';
+import * as z from 'zod';
+import type { BluetoothApi, NearbyDevice } from '../control/api/bluetooth.ts';
+import { type Call, method, type Methods } from '../control/method.ts';
+import type { Registry } from '../devices/registry.ts';
+import { identifySpeaker } from '../drivers/boom/protocol.ts';
+import { identifyGodox } from '../drivers/godox/identify.ts';
+import { identifyStrip } from '../drivers/strip/identify.ts';
+import { bluetoothAddress } from '../support/bluetooth-address.ts';
+import type { Finding } from '../support/finding.ts';
+import type { Advertisement, Identifier, Radio } from '../transports/bluetooth/radio.ts';
+import { SupervisedRadio } from '../transports/bluetooth/supervised-radio.ts';
 import type { Part, PartContext } from './part.ts';
 
 export interface BluetoothPart extends Part {
   radio: Radio;
 }
 
-export function start(_context: PartContext): BluetoothPart {
-  throw new HearthError('unsupported', 'This build has no Bluetooth radio.');
+const IDENTIFIERS: Identifier[] = [
+  (advertisement) => {
+    const light = identifyGodox(advertisement);
+    return light && { kind: 'godox', description: `Godox ${light.model ?? 'light'}`, provisioned: light.provisioned };
+  },
+  identifySpeaker,
+  identifyStrip,
+];
+/** Beyond this, as in a crowd of phones, only devices that Hearth recognises are listed. */
+const MOST_UNKNOWN = 200;
+
+const scanParams = z.object({ seconds: z.number().min(0.1).max(60).default(8), address: bluetoothAddress.optional() });
+
+export function start({ config, registry, scope }: PartContext): BluetoothPart {
+  const radio = new SupervisedRadio({ scope, env: process.env, ...config.bluetooth });
+  const methods: Methods<BluetoothApi> = {
+    'bluetooth.scan': method(scanParams, (params, call) => scan(radio, registry, params, call)),
+    'bluetooth.status': method(z.object({}), () => ({ ...radio.status, ...radio.usage })),
+  };
+  return { radio, methods, check: () => check(radio) };
+}
+
+async function scan(
+  radio: SupervisedRadio,
+  registry: Registry,
+  { seconds, address }: z.output<typeof scanParams>,
+  { signal, update }: Call<NearbyDevice>,
+): Promise<NearbyDevice[]> {
+  const heard = new Map<string, { advertisement: Advertisement; nearby: NearbyDevice }>();
+  const note = (latest: Advertisement): boolean => {
+    const before = heard.get(latest.address);
+    // Some packets lack these two.
+    const { name = before?.advertisement.name, manufacturerData = before?.advertisement.manufacturerData } = latest;
+    const advertisement = { ...latest, name, manufacturerData };
+    const nearby = describe(advertisement, registry);
+    if (address !== undefined && nearby.address !== address) return false;
+    if (nearby.kind === 'unknown' && (before ? before.nearby.kind !== 'unknown' : heard.size >= MOST_UNKNOWN)) {
+      return false;
+    }
+    heard.set(latest.address, { advertisement, nearby });
+    if (JSON.stringify({ ...before?.nearby, rssi: nearby.rssi }) !== JSON.stringify(nearby)) update(nearby);
+    return address !== undefined;
+  };
+  await radio.check(signal);
+  await radio.find(note, { withinMs: seconds * 1000, signal });
+  return [...heard.values()]
+    .map(({ nearby }) => nearby)
+    .sort((a, b) => Number(a.kind === 'unknown') - Number(b.kind === 'unknown') || b.rssi - a.rssi);
+}
+
+function describe(advertisement: Advertisement, registry: Registry): NearbyDevice {
+  const identity = IDENTIFIERS.map((identify) => identify(advertisement)).find(Boolean);
+  const address = identity?.address ?? advertisement.address;
+  const device = registry.list().find(({ descriptor }) => descriptor.info.address === address);
+  return {
+    address,
+    name: advertisement.name,
+    rssi: advertisement.rssi,
+    kind: identity?.kind ?? 'unknown',
+    description: identity?.description ?? 'Unknown device',
+    provisioned: identity?.provisioned,
+    device: device && { id: device.id, name: device.name },
+  };
+}
+
+async function check(radio: SupervisedRadio): Promise<Finding[]> {
+  // The status says what went wrong.
+  await radio.check().catch(() => undefined);
+  const { status, usage } = radio;
+  if (status.state === 'unavailable') {
+    return [{ check: 'Bluetooth', status: 'problem', message: status.message, remedy: status.remedy }];
+  }
+  if (status.state !== 'ready') {
+    const remedy = 'Run "hearth doctor" again in a moment.';
+    return [{ check: 'Bluetooth', status: 'warning', message: 'The radio is still starting.', remedy }];
+  }
+  const message = `The adapter is on, with ${usage.links} of ${usage.maxLinks} connections in use.`;
+  return [{ check: 'Bluetooth', status: 'ok', message }];
 }

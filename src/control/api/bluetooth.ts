@@ -33,7 +33,8 @@ export interface BluetoothApi {
   /**
    * Listens for `seconds` (8 by default, at most 60). A device is an update when it is first heard, and again if more
    * is learnt of it. The result has them all, recognised ones first. A device that is connected does not advertise.
+   * With `address`, it looks for that device alone and ends as soon as it is heard.
    */
-  'bluetooth.scan': { params: { seconds?: number }; update: NearbyDevice; result: NearbyDevice[] };
+  'bluetooth.scan': { params: { seconds?: number; address?: string }; update: NearbyDevice; result: NearbyDevice[] };
   'bluetooth.status': { params: NoParams; result: BluetoothStatus };
 }

@@ -62,6 +62,8 @@ export interface Link {
   flush(): Promise<void>;
   read(uuid: string): Promise<Buffer>;
   subscribe(uuid: string, listener: (data: Buffer) => void): Promise<void>;
+  /** Ends the hold that it was opened with. */
+  endHold(): void;
   /** Called once; at once if the link has already ended. */
   onClose(listener: (end: LinkEnd) => void): Unsubscribe;
   /** Delivers what was written, then disconnects. It never rejects. */
@@ -75,6 +77,8 @@ export interface FindOptions {
 }
 
 export interface ConnectOptions extends FindOptions {
+  /** Discovers this service alone. If the device lacks it, the link has no characteristics. */
+  service?: string;
   /** The link counts towards the cap, but is never released for being idle or to make room. */
   hold?: boolean;
   /** Nobody is waiting for it, so it makes room only by releasing a link that has been idle for a while. */
@@ -97,8 +101,8 @@ export interface Radio {
   /** The next advertisement that matches, or undefined if none came. Rejects if the radio is unavailable. */
   find(matches: (advertisement: Advertisement) => boolean, options?: FindOptions): Promise<Advertisement | undefined>;
   /**
-   * Waits to hear the device (unless it just was), waits its turn under the cap, connects and discovers every
-   * characteristic. One attempt: retrying and backing off are the caller's. A device that is not heard is `not-found`;
+   * Waits to hear the device (unless it just was), waits its turn under the cap, connects and discovers the
+   * characteristics. One attempt: retrying and backing off are the caller's. A device that is not heard is `not-found`;
    * no room, or a link to it that is already open, is `conflict`.
    */
   connect(address: string, options?: ConnectOptions): Promise<Link>;

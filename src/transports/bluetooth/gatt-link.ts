@@ -1,0 +1,215 @@
+import { Emitter, type Unsubscribe } from '../../support/emitter.ts';
+import { HearthError, messageOf } from '../../support/errors.ts';
+import { KeyedQueue } from '../../support/keyed-queue.ts';
+import type { Scope } from '../../support/scope.ts';
+import { explainDisconnect } from './faults.ts';
+import type { Occupant } from './link-slots.ts';
+import type { Report, Requests } from './messages.ts';
+import type { RadioChild } from './radio-child.ts';
+import type { Advertisement, Characteristic, Link, LinkEnd } from './radio.ts';
+
+const CONNECT_WITHIN_MS = 6000;
+const DISCOVER_WITHIN_MS = 8000;
+const OPERATION_WITHIN_MS = 3000;
+/** When another program resets the adapter, links end without an event. Only a request shows it. */
+const PROBE_EVERY_MS = 30_000;
+const DEVICE_NAME = '2a00';
+
+let lastId = 0;
+
+export interface LinkOptions {
+  hold: boolean;
+  /** 0 for never. */
+  releaseAfterMs: number;
+}
+
+export class GattLink implements Link, Occupant {
+  readonly address: string;
+  readonly name?: string;
+  readonly rssi: number;
+  /** Resolves when the adapter has let go, which is some time after the link has ended. */
+  readonly gone: Promise<void>;
+  mtu = 23;
+  characteristics: readonly Characteristic[] = [];
+  openedAt = 0;
+  private readonly id = ++lastId;
+  private readonly child: RadioChild;
+  private readonly scope: Scope;
+  private readonly options: LinkOptions;
+  private readonly queue = new KeyedQueue<number>();
+  private readonly notifications: Emitter<{ uuid: string; data: Buffer }>;
+  private readonly ends: Emitter<LinkEnd>;
+  private holding = true;
+  private operations = 0;
+  private lastUse = 0;
+  private ending?: LinkEnd;
+
+  constructor(child: RadioChild, { address, name, rssi }: Advertisement, options: LinkOptions) {
+    this.address = address;
+    this.name = name;
+    this.rssi = rssi;
+    this.child = child;
+    this.options = options;
+    this.scope = child.scope.child();
+    this.notifications = new Emitter(child.scope.log);
+    this.ends = new Emitter(child.scope.log);
+    const stopListening = child.reports.on((report) => this.onReport(report));
+    this.gone = new Promise((resolve) => {
+      this.scope.onClose(async () => {
+        stopListening();
+        this.end({ reason: 'lost', message: 'The Bluetooth radio is restarting.' });
+        await child.insist('disconnect', { link: this.id });
+        resolve();
+      });
+    });
+  }
+
+  get open(): boolean {
+    return this.ending === undefined;
+  }
+
+  get held(): boolean {
+    return this.holding;
+  }
+
+  get usedAt(): number {
+    return this.operations > 0 ? this.scope.clock.monotonic() : this.lastUse;
+  }
+
+  async connect(): Promise<void> {
+    await this.request('connect', { link: this.id, address: this.address }, { ms: CONNECT_WITHIN_MS });
+  }
+
+  async discover(service?: string): Promise<void> {
+    const found = await this.request('discover', { link: this.id, service }, { ms: DISCOVER_WITHIN_MS });
+    this.mtu = found.mtu;
+    this.characteristics = found.characteristics;
+    if (!this.options.hold) this.endHold();
+    this.scope.every(PROBE_EVERY_MS, () => this.probe());
+  }
+
+  async write(uuid: string, data: Buffer, { withResponse = false, background = false } = {}): Promise<void> {
+    this.require(uuid);
+    // noble would send it as it is, and the device would drop it.
+    if (!withResponse && data.length > this.mtu - 3) {
+      throw new HearthError('too-large', `A write of ${data.length} bytes does not fit an MTU of ${this.mtu}.`);
+    }
+    await this.request('write', { link: this.id, uuid, data, withResponse }, { background });
+  }
+
+  async flush(): Promise<void> {
+    await this.request('flush', { link: this.id });
+  }
+
+  async read(uuid: string): Promise<Buffer> {
+    this.require(uuid);
+    return this.request('read', { link: this.id, uuid });
+  }
+
+  async subscribe(uuid: string, listener: (data: Buffer) => void): Promise<void> {
+    this.require(uuid);
+    this.notifications.on((notification) => {
+      if (notification.uuid === uuid) listener(notification.data);
+    });
+    await this.request('subscribe', { link: this.id, uuid });
+  }
+
+  endHold(): void {
+    if (!this.holding) return;
+    this.holding = false;
+    this.openedAt = this.lastUse = this.scope.clock.monotonic();
+    if (this.options.releaseAfterMs > 0) this.releaseIfIdle();
+  }
+
+  onClose(listener: (end: LinkEnd) => void): Unsubscribe {
+    if (this.ending) listener(this.ending);
+    return this.ends.on(listener);
+  }
+
+  close(): Promise<void> {
+    return this.finish({ reason: 'closed', message: 'The Bluetooth connection was closed.' });
+  }
+
+  release(): void {
+    void this.finish({ reason: 'released', message: 'The Bluetooth connection was needed for another device.' });
+  }
+
+  /** Ends the link at once, with whatever it was doing. */
+  drop(message: string): void {
+    this.end({ reason: 'lost', message });
+    void this.scope.close();
+  }
+
+  private async finish(ending: LinkEnd): Promise<void> {
+    if (this.open) {
+      // A disconnect discards what the controller has not sent yet.
+      const flushed = this.request('flush', { link: this.id });
+      this.end(ending);
+      await flushed.catch(() => undefined);
+      void this.scope.close();
+    }
+    await this.gone;
+  }
+
+  private end(ending: LinkEnd): void {
+    if (this.ending) return;
+    this.ending = ending;
+    this.ends.emit(ending);
+  }
+
+  private require(uuid: string): void {
+    if (!this.characteristics.some((each) => each.uuid === uuid)) {
+      throw new HearthError('unsupported', `The device has no characteristic ${uuid}.`);
+    }
+  }
+
+  private async request<Name extends keyof Requests>(
+    name: Name,
+    params: Requests[Name]['params'],
+    { ms = OPERATION_WITHIN_MS, background = false } = {},
+  ): Promise<Requests[Name]['result']> {
+    if (this.ending) throw new HearthError('unreachable', this.ending.message);
+    const { clock, signal } = this.scope;
+    if (!background) this.operations++;
+    try {
+      return await this.queue.run(this.id, () => this.child.call(name, params, { ms, signal }));
+    } catch (error) {
+      // After a failure, there is no telling what noble and the device still have in hand.
+      const cause = signal.aborted ? this.endMessage() : messageOf(error);
+      this.drop(cause);
+      throw new HearthError('unreachable', cause);
+    } finally {
+      if (!background) {
+        this.operations--;
+        this.lastUse = clock.monotonic();
+      }
+    }
+  }
+
+  private endMessage(): string {
+    return this.ending?.message ?? explainDisconnect('');
+  }
+
+  private onReport(report: Report): void {
+    if (!('link' in report) || report.link !== this.id) return;
+    if (report.type === 'notification') this.notifications.emit(report);
+    else this.drop(explainDisconnect(report.reason));
+  }
+
+  private releaseIfIdle(): void {
+    const remaining = this.usedAt + this.options.releaseAfterMs - this.scope.clock.monotonic();
+    if (remaining <= 0) this.release();
+    else this.scope.after(remaining, () => this.releaseIfIdle());
+  }
+
+  private async probe(): Promise<void> {
+    const readable = this.characteristics.some(({ uuid, properties }) => {
+      return uuid === DEVICE_NAME && properties.includes('read');
+    });
+    const idle = this.scope.clock.monotonic() - this.usedAt > OPERATION_WITHIN_MS;
+    const link = this.id;
+    // A failure has ended the link, which its owner hears of.
+    if (idle && readable) await this.request('read', { link, uuid: DEVICE_NAME }, { background: true }).catch(() => 0);
+    else if (idle) await this.request('flush', { link }, { background: true }).catch(() => 0);
+  }
+}

@@ -1,0 +1,44 @@
+import type { Advertisement, Characteristic } from './radio.ts';
+
+// What the plugin and the radio process say to each other.
+
+export interface AdapterChoice {
+  binding?: 'hci' | 'dbus';
+  /** The 1 of `hci1`. */
+  adapter?: number;
+}
+
+export type Fault =
+  'not-installed' | 'no-adapter' | 'powered-off' | 'no-permission' | 'no-dbus-next' | 'no-bluez' | 'crashed';
+
+/** `link` is a number that the plugin gives each connection, so that late news of an old one cannot hit a new one. */
+export interface Requests {
+  ping: { params: object; result: undefined };
+  scan: { params: { on: boolean }; result: undefined };
+  connect: { params: { link: number; address: string }; result: undefined };
+  discover: { params: { link: number; service?: string }; result: { mtu: number; characteristics: Characteristic[] } };
+  write: { params: { link: number; uuid: string; data: Buffer; withResponse: boolean }; result: undefined };
+  flush: { params: { link: number }; result: undefined };
+  read: { params: { link: number; uuid: string }; result: Buffer };
+  subscribe: { params: { link: number; uuid: string }; result: undefined };
+  /** Also cancels a connect. */
+  disconnect: { params: { link: number }; result: undefined };
+}
+
+export type Handlers = {
+  [Name in keyof Requests]: (params: Requests[Name]['params']) => Promise<Requests[Name]['result']>;
+};
+
+export interface Request {
+  id: number;
+  name: keyof Requests;
+  params: unknown;
+}
+
+export type Report =
+  | { type: 'ready' }
+  | { type: 'failed'; fault: Fault; detail?: string }
+  | { type: 'reply'; id: number; result?: unknown; error?: string }
+  | { type: 'advertisement'; advertisement: Advertisement }
+  | { type: 'notification'; link: number; uuid: string; data: Buffer }
+  | { type: 'disconnected'; link: number; reason: number | string };

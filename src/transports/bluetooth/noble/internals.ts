@@ -1,0 +1,45 @@
+import type { EventEmitter } from 'node:events';
+import type { Characteristic, Noble } from '@stoprocent/noble';
+
+// The few things that noble knows and does not tell. Each is only read, and may be absent: in other bindings, and in
+// later versions.
+
+interface Bindings {
+  _bus?: EventEmitter | null;
+  _pendingConnectionUuid?: string | null;
+  _handles?: Partial<Record<string, number>>;
+  _hci?: { _aclConnections?: Map<number, { pending: number }>; _aclQueue?: { handle: number }[] };
+  _gatts?: Partial<Record<string, { _characteristics?: Partial<Record<string, Attributes>> }>>;
+}
+type Attributes = Partial<Record<string, { valueHandle?: number }>>;
+
+function bindingsOf(noble: Noble): Bindings {
+  return (noble as { _bindings?: Bindings })._bindings ?? {};
+}
+
+export function usesHci(noble: Noble): boolean {
+  return bindingsOf(noble)._hci !== undefined;
+}
+
+/** Without a system bus, the dbus binding leaves this error unheard. */
+export function onBusError(noble: Noble, listener: (error: unknown) => void): void {
+  bindingsOf(noble)._bus?.on('error', listener);
+}
+
+/** While the controller has not confirmed the end of a connect, every later one waits behind it. */
+export function isConnecting(noble: Noble): boolean {
+  return Boolean(bindingsOf(noble)._pendingConnectionUuid);
+}
+
+/** The packets that the device has not acknowledged yet. */
+export function backlogOf(noble: Noble, id: string): number | undefined {
+  const { _handles: handles, _hci: hci } = bindingsOf(noble);
+  const handle = handles?.[id];
+  const pending = handle === undefined ? undefined : hci?._aclConnections?.get(handle)?.pending;
+  if (pending === undefined) return undefined;
+  return pending + (hci?._aclQueue?.filter((packet) => packet.handle === handle).length ?? 0);
+}
+
+export function valueHandleOf(noble: Noble, id: string, service: string, { uuid }: Characteristic): number | undefined {
+  return bindingsOf(noble)._gatts?.[id]?._characteristics?.[service]?.[uuid]?.valueHandle;
+}

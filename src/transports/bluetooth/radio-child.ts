@@ -1,0 +1,119 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { withDeadline } from '../../support/deadline.ts';
+import { Emitter } from '../../support/emitter.ts';
+import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
+import { builtFile } from '../../support/package-info.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { AdapterChoice, Fault, Report, Requests } from './messages.ts';
+
+const START_WITHIN_MS = 30_000;
+const PING_EVERY_MS = 5000;
+/** A connect can block the process for 2 s, and a disconnect can last as long as the supervision timeout. */
+const ANSWER_WITHIN_MS = 5000;
+const EXIT_WITHIN_MS = 1500;
+
+/** `retired`: it was replaced or stopped as a matter of routine. */
+export interface Ending {
+  fault: Fault | 'retired';
+  detail?: string;
+}
+
+export interface ChildOptions extends AdapterChoice {
+  env: NodeJS.ProcessEnv;
+}
+
+/** One life of the radio process, seen from the plugin. */
+export class RadioChild {
+  /** Closes when the process has ended or been given up on. */
+  readonly scope: Scope;
+  readonly reports: Emitter<Report>;
+  private readonly process: ChildProcess;
+  private readonly onEnd: (ending: Ending) => void;
+  private readonly waiting = new Map<number, (reply: Report & { type: 'reply' }) => void>();
+  private lastId = 0;
+
+  constructor(parent: Scope, { env, binding, adapter }: ChildOptions, onEnd: (ending: Ending) => void) {
+    // noble prints misleading advice, so its output goes nowhere. An inherited `--inspect` would clash on its port.
+    this.process = fork(builtFile('transports/bluetooth/radio-process.js'), [JSON.stringify({ binding, adapter })], {
+      env,
+      execArgv: ['--max-semi-space-size=1'],
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      serialization: 'advanced',
+    });
+    this.scope = parent.child();
+    this.reports = new Emitter(parent.log);
+    this.onEnd = onEnd;
+    this.scope.onClose(() => this.letGo());
+    this.process.on('error', (error) => this.end({ fault: 'crashed', detail: messageOf(error) }));
+    this.process.on('exit', (code, signal) => this.end({ fault: 'crashed', detail: signal ?? `exit code ${code}` }));
+
+    const starting = this.scope.after(START_WITHIN_MS, () => this.end({ fault: 'crashed', detail: 'it hung' }));
+    this.process.on('message', (report: Report) => {
+      if (this.scope.closed) return;
+      if (report.type === 'reply') this.waiting.get(report.id)?.(report);
+      else if (report.type === 'failed') this.end(report);
+      else {
+        if (report.type === 'ready') {
+          starting.cancel();
+          this.scope.every(PING_EVERY_MS, () => this.insist('ping', {}));
+        }
+        this.reports.emit(report);
+      }
+    });
+  }
+
+  get pid(): number | undefined {
+    return this.process.pid;
+  }
+
+  async call<Name extends keyof Requests>(
+    name: Name,
+    params: Requests[Name]['params'],
+    { ms = ANSWER_WITHIN_MS, signal = this.scope.signal } = {},
+  ): Promise<Requests[Name]['result']> {
+    const id = ++this.lastId;
+    try {
+      const deadline = { clock: this.scope.clock, ms, signal, message: 'It stopped answering over Bluetooth.' };
+      const { result, error } = await withDeadline<Report & { type: 'reply' }>(deadline, () => {
+        // A failed send is followed by `exit`.
+        this.process.send({ id, name, params }, () => undefined);
+        return new Promise((resolve) => this.waiting.set(id, resolve));
+      });
+      if (error !== undefined) throw new HearthError('unreachable', `The Bluetooth ${name} failed (${error}).`);
+      return result as Requests[Name]['result'];
+    } catch (error) {
+      throw this.scope.closed ? new HearthError('unreachable', 'The Bluetooth radio is restarting.') : error;
+    } finally {
+      this.waiting.delete(id);
+    }
+  }
+
+  /** For requests that depend on no device. If one fails or hangs, the radio is past trusting and is replaced. */
+  async insist<Name extends 'ping' | 'scan' | 'disconnect'>(
+    name: Name,
+    params: Requests[Name]['params'],
+  ): Promise<void> {
+    try {
+      await this.call(name, params);
+    } catch (error) {
+      this.end({ fault: 'crashed', detail: codeOf(error) === 'timeout' ? `a ${name} hung` : messageOf(error) });
+    }
+  }
+
+  end(ending: Ending): void {
+    if (this.scope.closed) return;
+    this.process.kill('SIGKILL');
+    // Drivers react to their links ending, and must find the radio's status already changed.
+    this.onEnd(ending);
+    void this.scope.close();
+  }
+
+  /** At shutdown the process gets a moment to disconnect, so that devices are free at once. */
+  private async letGo(): Promise<void> {
+    if (this.process.killed || !this.process.connected) return;
+    const exited = new Promise((resolve) => this.process.once('exit', resolve));
+    this.process.disconnect();
+    const deadline = { clock: this.scope.clock, ms: EXIT_WITHIN_MS, message: 'It did not exit.' };
+    await withDeadline(deadline, () => exited).catch(() => this.process.kill('SIGKILL'));
+  }
+}
