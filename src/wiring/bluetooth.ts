@@ -15,14 +15,7 @@ export interface BluetoothPart extends Part {
   radio: Radio;
 }
 
-const IDENTIFIERS: Identifier[] = [
-  (advertisement) => {
-    const light = identifyGodox(advertisement);
-    return light && { kind: 'godox', description: `Godox ${light.model ?? 'light'}`, provisioned: light.provisioned };
-  },
-  identifySpeaker,
-  identifyStrip,
-];
+const IDENTIFIERS: Identifier[] = [identifyGodox, identifySpeaker, identifyStrip];
 /** Beyond this, as in a crowd of phones, only devices that Hearth recognises are listed. */
 const MOST_UNKNOWN = 200;
 
