@@ -7,7 +7,7 @@ const BLINKS = 2;
 const STEP_MS = 500;
 
 /** An allow-list: blinking must never work a door, a heater or a cooker. */
-const HARMLESS: readonly Kind[] = ['light', 'outlet', 'switch'];
+export const HARMLESS: readonly Kind[] = ['light', 'outlet', 'switch'];
 
 const blinking = new WeakMap<Device, Promise<void>>();
 

@@ -182,6 +182,7 @@ export class Device {
     const changes = difference(previous, without(state));
     if (isEmpty(changes)) return;
     this.known = { ...previous, ...changes };
+    if (changes.effect || changes.preset) this.deferred = {};
     this.host.emit({ type: 'state', device: this, changes, previous, cause });
   }
 

@@ -127,6 +127,13 @@ export class Registry {
     return this.store.save();
   }
 
+  /** For drivers: preferences from their own section of `config.json`. The `devices` list outranks them. */
+  configure(id: string, preferences: Preferences): void {
+    this.configured.unshift({ key: comparable(id), preferences });
+    const device = this.devices.get(id);
+    if (device) this.announce({ type: 'described', device });
+  }
+
   /** The preferences that `config.json` sets. They win over the page and the CLI. */
   configuredFor({ id, name, info }: Descriptor): Preferences {
     if (this.configured.length === 0) return {};

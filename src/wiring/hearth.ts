@@ -14,7 +14,7 @@ import { VERSION } from '../support/package-info.ts';
 import type { Scope } from '../support/scope.ts';
 import { hearthFolder, Storage } from '../support/storage.ts';
 import { checkClock, checkConfig, checkDevices, checkStorage } from './core-checks.ts';
-import type { prepareMqttRestore } from './mqtt-restore.ts';
+import type { RestoreMqtt } from './mqtt-restore.ts';
 import { PartHost } from './part-host.ts';
 import { PARTS } from './parts.ts';
 
@@ -24,7 +24,7 @@ interface Launch {
   /** Hearth's block of `config.json`, as typed. */
   block: unknown;
   accessories: AccessoryCache;
-  restoreMqtt: ReturnType<typeof prepareMqttRestore>;
+  restoreMqtt: RestoreMqtt;
 }
 
 /** Builds the core, then starts the parts that this home needs. Everything ends when `scope` closes. */

@@ -38,7 +38,7 @@ export class PartHost {
   readonly use = <Name extends keyof Parts>(name: Name): Promise<Parts[Name]> => {
     const part = this.started.get(name) ?? this.start(name);
     this.started.set(name, part);
-    return part;
+    return part as Promise<Parts[Name]>;
   };
 
   readonly dispatch: Dispatch = async (name, params, call) => {
