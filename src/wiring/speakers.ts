@@ -1,7 +1,70 @@
+import * as z from 'zod';
+import type { SpeakersApi, SpeakerSettingsView } from '../control/api/speakers.ts';
+import { viewOf } from '../control/device-view.ts';
+import { method, type Methods } from '../control/method.ts';
+import { preferencesSchema } from '../devices/preferences.ts';
+import { SpeakerDriver } from '../drivers/boom/speaker-driver.ts';
+import { Speaker } from '../drivers/boom/speaker.ts';
+import { bluetoothAddress, hardwareAddress } from '../support/bluetooth-address.ts';
+import { Roster } from './bluetooth-roster.ts';
 import type { Part, PartContext } from './part.ts';
 
 export type SpeakersPart = Part;
 
-export function start(_context: PartContext): SpeakersPart {
-  return {};
+const entrySchema = z.object({ address: bluetoothAddress, host: hardwareAddress.optional() });
+const target = z.object({ device: z.string() });
+
+export async function start({ config, registry, scope, use }: PartContext): Promise<SpeakersPart> {
+  const { radio } = await use('bluetooth');
+  const roster = new Roster<z.output<typeof entrySchema>, SpeakerDriver>(
+    {
+      registry,
+      scope,
+      driver: 'boom',
+      noun: 'UE Boom',
+      descriptor: {
+        kind: 'speaker',
+        slow: true,
+        capabilities: { power: true, battery: true },
+        info: { manufacturer: 'Ultimate Ears', model: 'UE Boom' },
+      },
+      schema: entrySchema,
+      drive: (entry, device, own) => new SpeakerDriver({ ...entry, device, scope: own, radio }),
+    },
+    config.speakers.map(({ name, ...entry }) => ({ name, entry })),
+  );
+
+  const reach = (address: string): Speaker => {
+    roster.requireNew(address);
+    return new Speaker({ radio, clock: scope.clock, address });
+  };
+  const settingsOf = (device: string): SpeakerSettingsView => {
+    const { entry, configured } = roster.find(device);
+    return { host: entry.host, configured };
+  };
+
+  const methods: Methods<SpeakersApi> = {
+    'speakers.test': method(entrySchema, async ({ address, host }, { signal }) => {
+      const speaker = reach(address);
+      return { ...(await speaker.switch(true, host, signal)), name: speaker.heard?.name };
+    }),
+
+    'speakers.adopt': method(entrySchema.extend({ name: preferencesSchema.shape.name }), async (params, { signal }) => {
+      const { name, ...entry } = params;
+      const speaker = reach(entry.address);
+      const reading = await speaker.retrying(signal, () => speaker.read(signal));
+      const device = await roster.adopt(entry, name ?? speaker.heard?.name);
+      device.report(reading);
+      device.markAvailable();
+      return viewOf(device, registry);
+    }),
+
+    'speakers.settings': method(target, ({ device }) => settingsOf(device)),
+
+    'speakers.configure': method(target.extend({ host: entrySchema.shape.host }), async ({ device, host }) => {
+      (await roster.change(device, { host })).driver.host = host;
+      return settingsOf(device);
+    }),
+  };
+  return { methods };
 }

@@ -1,0 +1,146 @@
+import type { Property } from '@stoprocent/bleno';
+import { FrameLog } from '../radio/frame-log.ts';
+import type { Peripheral, ServiceSpec } from '../radio/peripheral.ts';
+import type { VirtualRadio } from '../radio/virtual-radio.ts';
+
+/** Each characteristic as `[service, uuid]`. */
+const KINDS = {
+  triones: { name: 'Triones-A1B2C3', write: ['ffd5', 'ffd9'], notify: ['ffd0', 'ffd4'] },
+  ledblue: { name: 'LEDBLE-1A2B3C4D', write: ['ffe5', 'ffe9'], notify: ['ffe0', 'ffe4'] },
+  elk: { name: 'ELK-BLEDOM', write: ['fff0', 'fff3'], notify: ['fff0', 'fff4'] },
+  melk: { name: 'MELK-OA21 11', write: ['fff0', 'fff3'], notify: ['fff0', 'fff4'] },
+  'led-lamp': { name: 'LEDBLE-01-000E', write: ['ffe0', 'ffe1'], notify: undefined },
+} as const;
+const MELK_LOGIN = ['7e 07 83', '7e 04 04'];
+const STATIC = 0x41;
+
+export interface StripOptions {
+  address: string;
+  kind?: keyof typeof KINDS;
+  name?: string;
+  addressType?: 'public' | 'random';
+  /** False for a unit that has no notify characteristic. */
+  notifies?: boolean;
+  writeProperties?: Property[];
+  /** Puts the write characteristic's value at handle 13, as on the second version of the ELK-BLEDOM. */
+  atHandle13?: boolean;
+  /** The model byte of a Triones status. */
+  controller?: number;
+}
+
+export interface StripState {
+  on: boolean;
+  /** As on the wire. */
+  rgb: number[];
+  white: number;
+  /** The strip's own dimmer, in percent. */
+  level: number;
+  effect?: number;
+}
+
+const atPowerUp = (): StripState => ({ on: true, rgb: [255, 255, 255], white: 0, level: 100 });
+
+/** An LED strip controller of any family. */
+export class SimulatedStrip extends FrameLog {
+  /** Assign to it to act as the infrared remote. */
+  state: StripState = { ...atPowerUp(), on: false };
+  /** While set, status reports give this instead of the truth. */
+  trailingState?: StripState;
+  /** It acts on colours, but not on power frames. */
+  ignoresPower = false;
+  /** It hangs up on any frame. */
+  dropsLink = false;
+  subscriptions = 0;
+  peripheral!: Peripheral;
+  private readonly options: StripOptions;
+  private readonly kind: keyof typeof KINDS;
+  private login: string[] = [];
+
+  private constructor(options: StripOptions) {
+    super();
+    this.options = options;
+    this.kind = options.kind ?? 'triones';
+  }
+
+  static async add(radio: VirtualRadio, options: StripOptions): Promise<SimulatedStrip> {
+    const strip = new SimulatedStrip(options);
+    strip.peripheral = await radio.addPeripheral({
+      address: options.address,
+      addressType: options.addressType,
+      mtu: 23,
+      advertising: { name: options.name ?? KINDS[strip.kind].name },
+      services: strip.services(),
+      onConnect: () => (strip.login = strip.kind === 'melk' ? [...MELK_LOGIN] : []),
+    });
+    return strip;
+  }
+
+  get address(): string {
+    return this.options.address;
+  }
+
+  /** It forgets what it was told. */
+  cutPower(): void {
+    this.peripheral.powerOff();
+    this.state = atPowerUp();
+  }
+
+  restorePower(): void {
+    this.peripheral.powerOn();
+  }
+
+  private services(): ServiceSpec[] {
+    const { notifies = true, writeProperties = ['read', 'writeWithoutResponse'], atHandle13 } = this.options;
+    const { write, notify } = KINDS[this.kind];
+    const onWrite = (data: Buffer): void => this.receive(data);
+    const main: ServiceSpec = {
+      uuid: write[0],
+      characteristics: [{ uuid: write[1], properties: writeProperties, onWrite }],
+    };
+    // bleno's own services end at handle 9, so one empty service moves the first value from 12 to 13.
+    const services = atHandle13 ? [{ uuid: '180a', characteristics: [] }, main] : [main];
+    if (!notify || !notifies) return services;
+    const status = { uuid: notify[1], properties: ['notify' as const], onSubscribe: () => this.subscriptions++ };
+    if (notify[0] === write[0]) main.characteristics.push(status);
+    else services.push({ uuid: notify[0], characteristics: [status] });
+    return services;
+  }
+
+  private receive(data: Buffer): void {
+    const frame = this.record(data);
+    const expected = this.login.shift();
+    if (this.dropsLink || (expected !== undefined && frame !== expected)) this.peripheral.disconnect();
+    else if (this.kind === 'triones' || this.kind === 'ledblue') this.obeyTriones([...data]);
+    else if (data.length === 9 && data[0] === 0x7e && data[8] === 0xef) this.obeyNineBytes([...data.subarray(2)]);
+  }
+
+  private obeyTriones([command, a = 0, b = 0, c = 0, white = 0, channels]: number[]): void {
+    if (command === 0xcc) this.power(a === 0x23);
+    else if (command === 0xbb) this.state.effect = a;
+    else if (command === 0x56) this.paint(channels === 0x0f ? [0, 0, 0] : [a, b, c], channels === 0xf0 ? 0 : white);
+    else if (command === 0xef) {
+      const state = this.trailingState ?? this.state;
+      const head = [0x66, this.options.controller ?? 0x15, state.on ? 0x23 : 0x24, state.effect ?? STATIC, 0x20, 0];
+      this.peripheral.notify(
+        KINDS[this.kind].notify?.[1] ?? '',
+        Buffer.of(...head, ...state.rgb, state.white, 6, 0x99),
+      );
+    }
+  }
+
+  private obeyNineBytes([command, a = 0, b = 0, c = 0, d = 0]: number[]): void {
+    if (command === 0x04) this.power(a !== 0);
+    else if (command === 0x01) this.state.level = a > 100 ? 0 : a;
+    else if (command === 0x03) this.state.effect = a;
+    else if (command === 0x05 && a === 0x03) this.paint([b, c, d], 0);
+    else if (command === 0x05) this.paint([0, 0, 0], a === 0x01 ? Math.round(b * 2.55) : 255);
+  }
+
+  private power(on: boolean): void {
+    if (!this.ignoresPower) this.state.on = on;
+  }
+
+  private paint(rgb: number[], white: number): void {
+    this.state = { on: this.state.on, level: this.state.level, rgb, white };
+  }
+}

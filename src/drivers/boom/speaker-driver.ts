@@ -1,0 +1,105 @@
+import type { Device } from '../../devices/device.ts';
+import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
+import type { DesiredState, DeviceState } from '../../devices/state.ts';
+import { Backoff } from '../../support/backoff.ts';
+import { codeOf, messageOf } from '../../support/errors.ts';
+import { KeyedQueue } from '../../support/keyed-queue.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { Radio } from '../../transports/bluetooth/radio.ts';
+import { Rounds } from '../../transports/bluetooth/rounds.ts';
+import type { Reading } from './protocol.ts';
+import { Speaker } from './speaker.ts';
+
+const LISTEN_EVERY_MS = 20_000;
+/** For models that do not advertise their state. Each read costs the speaker battery. */
+const READ_EVERY_MS = 5 * 60_000;
+const MISSES_UNTIL_UNAVAILABLE = 2;
+
+export interface SpeakerDriverOptions {
+  device: Device;
+  scope: Scope;
+  radio: Radio;
+  address: string;
+  host?: string;
+}
+
+/** Switches one speaker, and follows its state without writing to it. */
+export class SpeakerDriver implements DeviceDriver {
+  host?: string;
+  private readonly options: SpeakerDriverOptions;
+  private readonly speaker: Speaker;
+  private readonly connections = new KeyedQueue<'link'>();
+  private readonly backoff = new Backoff({ firstMs: 5000, maxMs: 60_000 });
+  /** Goes up as a write starts and ends, so that a reading from before or during one can be told apart. */
+  private writeMarks = 0;
+  private readAt = -Infinity;
+  private misses = 0;
+
+  constructor(options: SpeakerDriverOptions) {
+    this.options = options;
+    const { device, scope, radio, address, host } = options;
+    this.host = host;
+    this.speaker = new Speaker({ radio, clock: scope.clock, address });
+    const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
+    new Rounds({ scope, radio, visit: () => this.visit(), onRadioDown }).visitIn(0);
+  }
+
+  async apply({ on }: DesiredState, { signal }: WriteContext): Promise<DeviceState | undefined> {
+    if (on === undefined) return undefined;
+    const { device, radio } = this.options;
+    this.writeMarks++;
+    try {
+      const reading = await this.connections.run('link', () => this.speaker.switch(on, this.host, signal));
+      this.present();
+      return reading;
+    } catch (error) {
+      if (codeOf(error) === 'not-found') device.markUnavailable(messageOf(error));
+      // It did say so, which matters if the switch in Home was wrong all along.
+      else if (codeOf(error) === 'refused') device.report({ on: !on });
+      else if (radio.status.state === 'unavailable') device.markUnavailable(messageOf(error), { quiet: true });
+      throw error;
+    } finally {
+      this.writeMarks++;
+    }
+  }
+
+  private async visit(): Promise<number> {
+    const { device, scope, radio } = this.options;
+    const marks = this.writeMarks;
+    const undisturbed = (): boolean => marks % 2 === 0 && marks === this.writeMarks;
+    try {
+      const reading = (await this.speaker.listen(scope.signal)) ?? (await this.readIfDue());
+      if (undisturbed()) device.report(reading);
+      this.present();
+      return LISTEN_EVERY_MS;
+    } catch (error) {
+      const gone = ++this.misses >= MISSES_UNTIL_UNAVAILABLE || !device.available;
+      const quiet = radio.status.state === 'unavailable';
+      if (gone && undisturbed() && !scope.closed) device.markUnavailable(messageOf(error), { quiet });
+      return this.backoff.next();
+    }
+  }
+
+  private async readIfDue(): Promise<Reading> {
+    const { device, scope } = this.options;
+    const { clock, signal } = scope;
+    const due = clock.monotonic() - this.readAt >= READ_EVERY_MS || !device.available;
+    if (!due || this.connections.isBusy('link')) return {};
+    this.readAt = clock.monotonic();
+    try {
+      return await this.connections.run('link', () => this.speaker.read(signal, { background: true }));
+    } catch (error) {
+      // A speaker in use may refuse connections, and is there all the same.
+      if (codeOf(error) === 'unsupported') throw error;
+      return {};
+    }
+  }
+
+  private present(): void {
+    const { device } = this.options;
+    this.misses = 0;
+    this.backoff.reset();
+    if (this.speaker.heard) device.signal = `${this.speaker.heard.rssi} dBm`;
+    device.markAvailable();
+  }
+}

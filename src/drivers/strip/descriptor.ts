@@ -1,0 +1,33 @@
+import type { Descriptor } from '../../devices/driver.ts';
+import { without } from '../../devices/state.ts';
+import type { StripSettings } from '../../support/strip-settings.ts';
+import { WHITES } from './frames.ts';
+import type { Profile } from './identify.ts';
+import { FAMILY_DEFAULTS } from './models.ts';
+
+/** What every strip is. A write may have to connect first, which is slow. */
+export const STRIP = {
+  kind: 'light',
+  slow: true,
+  capabilities: { power: true, brightness: true, color: true, whiteTemperature: WHITES },
+  info: { model: 'LED strip' },
+} as const;
+
+/** `base` with all that follows from the settings and, once the strip has been reached, from its profile. */
+export function describeStrip(base: Descriptor, settings: StripSettings, profile?: Profile): Descriptor {
+  const { capabilities, info, writeOnly = true } = base;
+  return {
+    ...base,
+    writeOnly: profile ? profile.status === undefined : writeOnly,
+    capabilities: without({
+      ...capabilities,
+      ...STRIP.capabilities,
+      rgbw: settings.white === 'none' ? undefined : true,
+      builtInEffects: profile ? [...profile.model.effects.keys()] : capabilities.builtInEffects,
+      animation: { framesPerSecond: settings.framesPerSecond, fades: true },
+    }),
+    info: profile
+      ? { ...info, manufacturer: FAMILY_DEFAULTS[profile.family].name, model: profile.model.name.replace(/\W$/, '') }
+      : info,
+  };
+}

@@ -1,0 +1,192 @@
+import type { Device } from '../../devices/device.ts';
+import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
+import { type DesiredState, difference, hasAny, isEmpty, LOOK_KEYS } from '../../devices/state.ts';
+import { Backoff } from '../../support/backoff.ts';
+import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
+import { KeyedQueue } from '../../support/keyed-queue.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { StripSettings } from '../../support/strip-settings.ts';
+import type { LinkEnd, Radio } from '../../transports/bluetooth/radio.ts';
+import { Rounds } from '../../transports/bluetooth/rounds.ts';
+import { notHeard } from '../../transports/bluetooth/supervised-radio.ts';
+import { StripConnection } from './connection.ts';
+import { describeStrip } from './descriptor.ts';
+import { stateFrom, type Status } from './status.ts';
+
+const ATTEMPTS = 3;
+const VISIT_LINKED_MS = 15_000;
+const VISIT_RELEASED_MS = 90_000;
+/** A strip's status can trail a change by this long, and must not undo it. */
+const STATUS_TRAILS_MS = 30_000;
+/** A link that ends sooner counts as a failure, so that a strip which keeps dropping it is tried less and less. */
+const STEADY_AFTER_MS = 10_000;
+
+export interface StripOptions {
+  device: Device;
+  scope: Scope;
+  radio: Radio;
+  address: string;
+  settings: StripSettings;
+}
+
+/** Keeps one strip showing what it should, through lost links and released ones. */
+export class StripDriver implements DeviceDriver {
+  private readonly options: StripOptions;
+  private readonly rounds: Rounds;
+  private readonly backoff = new Backoff({ firstMs: 250, maxMs: 30_000 });
+  private readonly showing = new KeyedQueue<'show'>();
+  private connection?: StripConnection;
+  private connecting?: Promise<StripConnection>;
+  private everConnected = false;
+  /** It may have lost power since it was last told. Never so at the start: starting switches nothing. */
+  private owesRestore = false;
+  private failures = 0;
+  private writing = false;
+  private wroteAt = -Infinity;
+
+  constructor(options: StripOptions) {
+    this.options = options;
+    const { device, scope, radio, settings } = options;
+    device.describe(describeStrip(device.descriptor, settings));
+    const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
+    this.rounds = new Rounds({ scope, radio, visit: () => this.visit(), onRadioDown });
+    this.rounds.visitIn(0);
+    scope.onClose(() => this.connection?.link.close());
+  }
+
+  /** Takes new settings, and shows the strip's state with them. */
+  async reconfigure(settings: StripSettings): Promise<void> {
+    this.options.settings = settings;
+    this.options.device.describe(describeStrip(this.options.device.descriptor, settings));
+    await this.connecting?.catch(() => undefined);
+    await this.connection?.link.close();
+    this.owesRestore = true;
+    this.rounds.visitIn(0);
+  }
+
+  async apply(desired: DesiredState, { target, frame, signal }: WriteContext): Promise<undefined> {
+    const { availability } = this.options.device;
+    // The rounds look for it, with their backoff; frames would keep the radio scanning.
+    if (frame && availability.status === 'unavailable') throw new HearthError('unreachable', availability.reason);
+    const repeatPower = desired.on !== undefined && (frame || !hasAny(desired, LOOK_KEYS));
+    this.writing = true;
+    try {
+      for (let attempt = 1; ; attempt++) {
+        try {
+          const connection = await this.connect({ background: false });
+          await this.showing.run('show', () => connection.show(target, { repeatPower }));
+          if (!frame) await connection.link.flush();
+          this.shown();
+          return undefined;
+        } catch (error) {
+          if (!frame && attempt < ATTEMPTS && codeOf(error) === 'unreachable' && !signal.aborted) continue;
+          this.failed(error, { final: !frame || codeOf(error) === 'not-found' });
+          if (!this.connection) this.rounds.visitIn(this.backoff.next());
+          throw error;
+        }
+      }
+    } finally {
+      this.writing = false;
+    }
+  }
+
+  private async visit(): Promise<number> {
+    const { device, scope, radio, address } = this.options;
+    const wasLinked = this.connection !== undefined;
+    const justLooking = this.everConnected && !wasLinked && !this.owesRestore;
+    try {
+      if (justLooking && device.descriptor.writeOnly && device.available) {
+        const heard = await radio.find((each) => each.address === address, { signal: scope.signal });
+        // It falls silent when a write connects to it.
+        if (!heard && !(this.connection ?? this.connecting)) throw notHeard(address);
+        if (heard) device.signal = `${heard.rssi} dBm`;
+      } else await this.connectAndCatchUp({ keep: !justLooking });
+      this.failures = 0;
+      device.markAvailable();
+      if (this.connection) return VISIT_LINKED_MS;
+      return this.owesRestore ? this.backoff.next() : VISIT_RELEASED_MS;
+    } catch (error) {
+      const missing = codeOf(error) === 'not-found';
+      this.failed(error, { final: missing && (!justLooking || this.failures > 0) });
+      // With no way to ask it, a strip that has been away is taken to have lost power.
+      if (missing && this.everConnected && device.descriptor.writeOnly && !device.available) this.owesRestore = true;
+      return this.backoff.next();
+    }
+  }
+
+  private async connectAndCatchUp({ keep }: { keep: boolean }): Promise<void> {
+    const { device, scope } = this.options;
+    const wroteAt = this.wroteAt;
+    const connection = await this.connect({ background: true });
+    await this.showing.run('show', async () => {
+      // A write carries the whole state, and a newer one.
+      if (!this.owesRestore || this.writing) return;
+      await connection.show(device.showing);
+      await connection.link.flush();
+      this.shown();
+    });
+    if (this.trustsStatus) await connection.askStatus(scope.signal);
+    if (!keep && !this.writing && this.wroteAt === wroteAt) await connection.link.close();
+  }
+
+  private get trustsStatus(): boolean {
+    const sinceWrite = this.options.scope.clock.monotonic() - this.wroteAt;
+    return !this.writing && !this.owesRestore && sinceWrite > STATUS_TRAILS_MS;
+  }
+
+  private async connect({ background }: { background: boolean }): Promise<StripConnection> {
+    if (this.connection) return this.connection;
+    this.connecting ??= this.open(background).finally(() => (this.connecting = undefined));
+    return this.connecting;
+  }
+
+  private async open(background: boolean): Promise<StripConnection> {
+    const { device, scope, radio, address, settings } = this.options;
+    const { clock, signal } = scope;
+    const onStatus = this.onStatus.bind(this);
+    const connection = await StripConnection.open({ radio, clock, address, settings, signal, background, onStatus });
+    const openedAt = clock.monotonic();
+    this.connection = connection;
+    this.everConnected = true;
+    device.signal = `${connection.link.rssi} dBm`;
+    device.describe(describeStrip(device.descriptor, this.options.settings, connection.profile));
+    connection.link.onClose((end) => this.onClose(end, clock.monotonic() - openedAt));
+    connection.link.endHold();
+    return connection;
+  }
+
+  private onClose({ reason }: LinkEnd, lastedMs: number): void {
+    this.connection = undefined;
+    if (reason !== 'lost' || lastedMs > STEADY_AFTER_MS) this.backoff.reset();
+    if (reason === 'lost') this.owesRestore = true;
+    this.rounds.visitIn(reason === 'lost' ? this.backoff.next() : VISIT_RELEASED_MS);
+  }
+
+  private onStatus(status: Status, connection: StripConnection): void {
+    const { device } = this.options;
+    if (!this.trustsStatus) return;
+    const state = stateFrom(status, device.showing, connection.strip);
+    if (!isEmpty(difference(device.showing, state))) connection.forgetSent();
+    device.report(state);
+  }
+
+  private shown(): void {
+    this.owesRestore = false;
+    this.failures = 0;
+    this.wroteAt = this.options.scope.clock.monotonic();
+    this.options.device.markAvailable();
+  }
+
+  /** One failure on a radio means little, so it takes a few, or a `final` one, to make a strip unavailable. */
+  private failed(error: unknown, { final }: { final: boolean }): void {
+    const { device, radio } = this.options;
+    const code = codeOf(error);
+    // It was heard, and only found no room.
+    if (code === 'conflict' && device.availability.status === 'starting') device.markAvailable();
+    if (code === 'conflict' || code === 'stopped') return;
+    const quiet = radio.status.state === 'unavailable';
+    if (++this.failures >= ATTEMPTS || final || quiet || code === 'unsupported') {
+      device.markUnavailable(messageOf(error), { quiet });
+    }
+  }
+}

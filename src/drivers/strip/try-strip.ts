@@ -1,0 +1,40 @@
+import type { DeviceState } from '../../devices/state.ts';
+import { sleep } from '../../support/deadline.ts';
+import { type ConnectionOptions, StripConnection } from './connection.ts';
+import type { Profile } from './identify.ts';
+import { stateFrom } from './status.ts';
+
+const HUES = { red: 0, green: 120, blue: 240 };
+const EACH_FOR_MS = 1000;
+const WHITE: DeviceState = { on: true, brightness: 100, colorMode: 'color', hue: 0, saturation: 0 };
+
+export type TestColor = keyof typeof HUES;
+
+/** Connects to learn what a strip is, and switches nothing. */
+export async function probeStrip(options: ConnectionOptions): Promise<{ name?: string; profile: Profile }> {
+  const { link, profile } = await StripConnection.open(options);
+  await link.close();
+  return { name: link.name, profile };
+}
+
+/** Shows red, green and blue. Then a strip that could say what it was showing goes back to that, and any other to white. */
+export async function testStrip(options: ConnectionOptions, announce: (color: TestColor) => void): Promise<Profile> {
+  const { clock, signal } = options;
+  const connection = await StripConnection.open(options);
+  let before = WHITE;
+  try {
+    const status = await connection.askStatus(signal);
+    if (status) before = { ...WHITE, ...stateFrom(status, {}, connection.strip) };
+    for (const [color, hue] of Object.entries(HUES)) {
+      await connection.show({ ...WHITE, hue, saturation: 100 });
+      await connection.link.flush();
+      announce(color as TestColor);
+      await sleep(clock, EACH_FOR_MS, signal);
+    }
+    return connection.profile;
+  } finally {
+    // Also when the test is cancelled. On a link that is gone, there is nothing to put back.
+    for (const state of [{ ...before, on: true }, before]) await connection.show(state).catch(() => undefined);
+    await connection.link.close();
+  }
+}
