@@ -1,7 +1,27 @@
+import { godoxMethods } from '../control/api/godox.ts';
+import { AutoProvisioner } from '../drivers/godox/auto-provision.ts';
+import { checkGodox } from '../drivers/godox/doctor.ts';
+import { Fleet } from '../drivers/godox/fleet.ts';
+import { usualImportFolders } from '../drivers/godox/import-lights.ts';
+import { Provisioning } from '../drivers/godox/provisioning.ts';
 import type { Part, PartContext } from './part.ts';
 
 export type GodoxPart = Part;
 
-export function start(_context: PartContext): GodoxPart {
-  return {};
+export async function start({ config, registry, storage, scope, api, use }: PartContext): Promise<GodoxPart> {
+  const { radio } = await use('bluetooth');
+  const { pollSeconds, lights, nameTemplate } = config.godox;
+  const overrides = lights.map(({ colors, ...rest }) => ({ ...rest, color: colors && colors === 'color' }));
+  const { maxLinks } = config.bluetooth;
+  const fleet = new Fleet({ scope, storage, registry, radio, maxLinks, pollSeconds, overrides });
+  const provisioning = new Provisioning(fleet, nameTemplate);
+  const auto = new AutoProvisioner(fleet, provisioning, config.godox);
+  // Presets and modes are extras: the lights work without them, and the host has logged the failure.
+  use('effects').catch(() => undefined);
+
+  const folders = usualImportFolders(api.user.storagePath(), process.env);
+  return {
+    methods: godoxMethods({ registry, fleet, provisioning, usualImportFolders: folders }),
+    check: () => checkGodox(fleet, auto),
+  };
 }

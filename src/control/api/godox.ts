@@ -1,27 +1,21 @@
-import type { DeviceView } from '../device-view.ts';
-import type { NoParams } from '../method.ts';
+import * as z from 'zod';
+import type { Device } from '../../devices/device.ts';
+import { MAX_NAME_LENGTH } from '../../devices/preferences.ts';
+import type { Registry } from '../../devices/registry.ts';
+import type { Fleet } from '../../drivers/godox/fleet.ts';
+import { type ImportReport, importLights } from '../../drivers/godox/import-lights.ts';
+import type { GodoxLight } from '../../drivers/godox/light.ts';
+import { MODEL_NAMES, type ModelOverride, overrideSchema } from '../../drivers/godox/models.ts';
+import type { Progress, Step } from '../../drivers/godox/progress.ts';
+import type { Provisioning } from '../../drivers/godox/provisioning.ts';
+import { bluetoothAddress } from '../../support/bluetooth-address.ts';
+import { type DeviceView, viewOf } from '../device-view.ts';
+import { method, type Methods, type NoParams } from '../method.ts';
 
-/** In order. `rebind` starts at `find` too, and skips to `reconnect` unless the light was reset. */
-export type ProvisionStep = 'find' | 'connect' | 'exchange' | 'save' | 'commit' | 'reconnect' | 'bind';
-
-export interface ProvisionProgress {
-  step: ProvisionStep;
-  /** Such as "Exchanging keys". */
-  message: string;
-  /** Counts from 1 to `of`. */
-  number: number;
-  of: number;
-  /** Set once the keys are saved: after a failure from here on, `godox.rebind` with this id carries on. */
-  device?: string;
-}
-
-export interface ModelSettings {
-  model?: string;
-  minKelvin?: number;
-  maxKelvin?: number;
-  color?: boolean;
-  generation?: 'older' | 'newer';
-}
+export type ProvisionStep = Step;
+export type ProvisionProgress = Progress;
+export type ModelSettings = ModelOverride;
+export type GodoxImportReport = ImportReport;
 
 export interface GodoxLightView {
   id: string;
@@ -41,13 +35,6 @@ export interface GodoxLightView {
   fixedByConfig: (keyof ModelSettings)[];
 }
 
-export interface GodoxImportReport {
-  folder: string;
-  imported: { id: string; name: string; note?: string }[];
-  /** Lights and files that were left out. */
-  skipped: { name: string; reason: string }[];
-}
-
 /** `device` is an id or a name. Setting, renaming and forgetting are in `devices.*`; scanning is `bluetooth.scan`. */
 export interface GodoxApi {
   /** A known light keeps its id, and its name unless another is given. Cancelling is safe at every step. */
@@ -64,4 +51,57 @@ export interface GodoxApi {
   'godox.models': { params: NoParams; result: string[] };
   /** Replaces the light's stored override; `{}` returns to what it advertises. */
   'godox.configure': { params: { device: string; override: ModelSettings }; result: GodoxLightView };
+}
+
+export interface GodoxServices {
+  registry: Registry;
+  fleet: Fleet;
+  provisioning: Provisioning;
+  /** Where godox-tl keeps its files unless told otherwise. */
+  usualImportFolders: readonly string[];
+}
+
+const target = z.object({ device: z.string() });
+const provisionParams = z.object({
+  address: bluetoothAddress,
+  name: z.string().trim().min(1).max(MAX_NAME_LENGTH).optional(),
+  model: overrideSchema.shape.model,
+});
+
+export function godoxMethods({ registry, fleet, provisioning, usualImportFolders }: GodoxServices): Methods<GodoxApi> {
+  const view = (device: Device): DeviceView => viewOf(device, registry);
+  const lightView = (light: GodoxLight): GodoxLightView => {
+    const { model, member } = light;
+    const { record, network, node } = member;
+    const proxy = network.proxies.routeOf(node);
+    const { name, kelvin, color, generation } = model;
+    return {
+      id: record.id,
+      name: light.device.name,
+      status: light.status,
+      network: record.network,
+      meshAddress: record.address,
+      route: proxy && light.device.available ? (proxy.node === node ? 'direct' : 'relayed') : 'none',
+      readsBack: light.readsBack,
+      settings: { model: name, minKelvin: kelvin?.[0], maxKelvin: kelvin?.[1], color, generation },
+      override: record.override,
+      fixedByConfig: Object.keys(fleet.configuredFor(record)) as (keyof ModelSettings)[],
+    };
+  };
+  return {
+    'godox.provision': method(provisionParams, async (params, { signal, update }) =>
+      view(await provisioning.provision(params, { signal, report: update })),
+    ),
+    'godox.rebind': method(target, async (params, { signal, update }) =>
+      view(await provisioning.rebind(registry.find(params.device), { signal, report: update })),
+    ),
+    'godox.import': method(z.object({ folder: z.string().trim().min(1).max(4096).optional() }), ({ folder }) =>
+      importLights(fleet, folder === undefined ? usualImportFolders : [folder]),
+    ),
+    'godox.lights': method(z.object({}), () => fleet.lights.map(lightView)),
+    'godox.models': method(z.object({}), () => MODEL_NAMES),
+    'godox.configure': method(target.extend({ override: overrideSchema.strict() }), async ({ device, override }) =>
+      lightView(await fleet.configure(registry.find(device), override)),
+    ),
+  };
 }

@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import { HearthError } from '../../support/errors.ts';
 import { comparable, truncate } from '../../support/text.ts';
 import { BI_COLOR, COLOR, DAYLIGHT, REPORTS_BATTERY } from './catalogue.ts';
@@ -19,13 +20,14 @@ export interface Model {
 }
 
 /** What the user says about a light, over what it advertises. */
-export interface ModelOverride {
-  model?: string;
-  minKelvin?: number;
-  maxKelvin?: number;
-  color?: boolean;
-  generation?: Generation;
-}
+export const overrideSchema = z.object({
+  model: z.string().max(40).optional(),
+  minKelvin: z.int().min(1000).max(20_000).optional(),
+  maxKelvin: z.int().min(1000).max(20_000).optional(),
+  color: z.boolean().optional(),
+  generation: z.enum(['older', 'newer']).optional(),
+});
+export type ModelOverride = z.infer<typeof overrideSchema>;
 
 const USUAL_KELVIN = [2800, 6500] as const;
 const DAYLIGHT_KELVIN = [5600, 5600] as const;

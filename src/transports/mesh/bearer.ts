@@ -39,13 +39,12 @@ export class Bearer {
     { prepare, ...options }: ConnectOptions & { prepare?: (bearer: Bearer) => void },
   ): Promise<Bearer> {
     const { uuid, dataIn, dataOut } = service;
-    const link = await radio
-      .connect(address, { ...options, service: { uuid, characteristics: [dataIn, dataOut] } })
-      .catch((error: unknown) => {
-        if (codeOf(error) !== 'timeout') throw error;
-        const remedy = "close its maker's app, which may hold its one connection, or switch it off and on";
-        throw new HearthError('timeout', `${address} is in range but does not take a connection; ${remedy}.`);
-      });
+    // Discovering every service hangs on some nodes, so only this one is asked for.
+    const link = await radio.connect(address, { ...options, service: uuid }).catch((error: unknown) => {
+      if (codeOf(error) !== 'timeout') throw error;
+      const remedy = "close its maker's app, which may hold its one connection, or switch it off and on";
+      throw new HearthError('timeout', `${address} is in range but does not take a connection; ${remedy}.`);
+    });
     const bearer = new Bearer(scope, link, service);
     try {
       if (![dataIn, dataOut].every((wanted) => link.characteristics.some((each) => each.uuid === wanted))) {

@@ -112,7 +112,7 @@ export class Endpoint {
   private receiveTransport(route: Route, pdu: NetworkPdu): void {
     const { node } = route;
     const lower = decodeLowerPdu(pdu.control, pdu.transport);
-    if (!lower || pdu.dst !== route.proxy.filterSource) return;
+    if (!lower || pdu.dst !== this.options.counter.source) return;
     if (lower.kind === 'ack') return this.acks.emit({ node, ack: lower });
     const upper =
       lower.kind === 'whole'
@@ -159,7 +159,9 @@ export class Endpoint {
     await counter.spend(atMost + FILTER_PDUS, (draw, source) => {
       const messages: ProxyMessage[] = [];
       // Some nodes never answer these two, so nothing waits for that.
-      for (const transport of proxy.filterSource === source ? [] : [USE_ACCEPT_LIST, addToFilter([source, ALL_NODES])]) {
+      for (const transport of proxy.filterSource === source
+        ? []
+        : [USE_ACCEPT_LIST, addToFilter([source, ALL_NODES])]) {
         const pdu = { ...draw(), control: true, ttl: 0, dst: 0, transport };
         messages.push({ type: PROXY_TYPE.configuration, data: encodeNetworkPdu(keys, pdu, 'proxy') });
       }

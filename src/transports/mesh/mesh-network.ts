@@ -27,9 +27,7 @@ export interface MeshNetworkOptions extends Omit<SequenceOptions, 'network'> {
 }
 
 export type NodeEvent = { node: MeshNode } & (
-  | { type: 'sighted'; sighting: Sighting }
-  | { type: 'connected'; bluetoothAddress: string }
-  | { type: 'lost' }
+  { type: 'sighted'; sighting: Sighting } | { type: 'connected'; bluetoothAddress: string } | { type: 'lost' }
 );
 
 /** One try at something that the node answers. Undefined if it did not within `ms`. */

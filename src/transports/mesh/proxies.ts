@@ -1,7 +1,7 @@
 import { codeOf, HearthError } from '../../support/errors.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
-import type { Radio } from '../bluetooth/radio.ts';
+import type { Advertisement, FindOptions, Radio } from '../bluetooth/radio.ts';
 import { Bearer } from './bearer.ts';
 import { PROXY_SERVICE } from './codecs/advertising.ts';
 import type { ProxyMessage } from './codecs/proxy.ts';
@@ -51,6 +51,10 @@ export class Proxies {
     return [...this.connected];
   }
 
+  directTo(node: MeshNode): Proxy | undefined {
+    return this.all.find((proxy) => proxy.node === node);
+  }
+
   /** The open link that `node`'s messages take. */
   routeOf(node: MeshNode): Proxy | undefined {
     const { all } = this;
@@ -88,12 +92,23 @@ export class Proxies {
     return proxy.bearer.link.close();
   }
 
-  private directTo(node: MeshNode): Proxy | undefined {
-    return this.all.find((proxy) => proxy.node === node);
+  /** Whether a sighting that `matches` comes in time. */
+  async listenFor(matches: (sighting: Sighting) => boolean, options: FindOptions): Promise<boolean> {
+    const found = await this.options.radio.find((advertisement) => {
+      const sighting = this.look(advertisement);
+      return sighting !== undefined && matches(sighting);
+    }, options);
+    return found !== undefined;
+  }
+
+  private look(advertisement: Advertisement): Sighting | undefined {
+    const sighting = interpret(this.options, advertisement);
+    if (sighting) this.options.onSighting(sighting);
+    return sighting;
   }
 
   private async connect(wanted: MeshNode, only: boolean, options: DirectOptions): Promise<Proxy> {
-    const { scope, radio, onSighting } = this.options;
+    const { scope, radio } = this.options;
     const { signal = scope.signal, withinMs = SEARCH_MS, background, alternative } = options;
     for (let attempt = 1; ; attempt++) {
       const sighting = await searchForProxy({
@@ -103,11 +118,7 @@ export class Proxies {
         wanted,
         only,
         failedLately: (address) => scope.clock.monotonic() - (this.failedAt.get(address) ?? -Infinity) < PASS_OVER_MS,
-        look: (advertisement) => {
-          const seen = interpret(this.options, advertisement);
-          if (seen) onSighting(seen);
-          return seen;
-        },
+        look: (advertisement) => this.look(advertisement),
       });
       // It stops advertising if another caller has connected to it meanwhile.
       const meanwhile = only ? this.directTo(wanted) : this.routeOf(wanted);

@@ -76,5 +76,7 @@ export async function searchForProxy(search: Search): Promise<Sighting | undefin
   await listenUntil(() => heard.size + decisive.length > 0, withinMs);
   if (heard.size > 0 && decisive.length === 0) await listenUntil(() => decisive.length > 0, COMPARE_FOR_MS);
   const merit = ({ advertisement: { address, rssi } }: Sighting): number => rssi - (failedLately(address) ? 1000 : 0);
-  return decisive.find(({ status }) => status === 'member') ?? [...heard.values()].sort((a, b) => merit(b) - merit(a))[0];
+  return (
+    decisive.find(({ status }) => status === 'member') ?? [...heard.values()].sort((a, b) => merit(b) - merit(a))[0]
+  );
 }

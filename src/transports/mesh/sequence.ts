@@ -7,8 +7,10 @@ import { followBeacon, type IvProgress, sendingIvIndex } from './iv-index.ts';
 import { type Reservation, type Reservations, SEQUENCE_SPACE } from './reservations.ts';
 
 /** A restart forfeits the rest of a block, so blocks start small; they grow, so that a long run seldom writes. */
-const FIRST_BLOCK = 2048;
+const FIRST_BLOCK = 4096;
 const LARGEST_BLOCK = 131_072;
+/** The next block is asked for when this many numbers are left, so that no command waits for the disk. */
+const REFILL_MARGIN = 1024;
 const RETRY_MS = 60_000;
 
 export interface SourceClaim {
@@ -40,8 +42,8 @@ export class SequenceCounter {
   private progress: IvProgress;
   private next = 0;
   private block = FIRST_BLOCK;
-  /** The number at which the next block is asked for, so that no command waits for the disk. */
-  private refillAt = Infinity;
+  /** Claimed, but not yet in a reservation. It is kept for the next try, so that a bad disk uses up no addresses. */
+  private claimed?: SourceClaim;
   private failure?: { at: number; message: string };
 
   constructor(options: SequenceOptions) {
@@ -79,13 +81,14 @@ export class SequenceCounter {
       if (this.next >= limit) throw new RangeError('A sequence number was drawn beyond its reservation.');
       return { src: source, ivIndex: sendingIvIndex(iv), seq: this.next++ };
     };
-    this.refillAhead();
+    if (limit - this.next < REFILL_MARGIN) this.refillAhead();
     return use(draw, source);
   }
 
   /** Starts afresh. Each address takes a place in every node's replay list for good, so this needs a reason. */
   changeSource(claim = this.options.claimSource): Promise<void> {
-    return this.change(() => this.moveTo(claim));
+    const { source } = this;
+    return this.change(() => (this.source === source ? this.moveTo(claim) : undefined));
   }
 
   follow(beacon: IvState): Promise<void> {
@@ -101,7 +104,7 @@ export class SequenceCounter {
   private refillAhead(): void {
     const { scope } = this.options;
     const { failure } = this;
-    if (this.next < this.refillAt || this.changes.isBusy('')) return;
+    if (this.changes.isBusy('')) return;
     if (failure && scope.clock.monotonic() - failure.at < RETRY_MS) return;
     this.change(() => this.extend()).catch((error: unknown) => {
       if (!failure) scope.log.error(`${messageOf(error)} Until then, mesh lights will soon stop taking commands.`);
@@ -129,9 +132,10 @@ export class SequenceCounter {
   }
 
   private async moveTo(claim: () => Promise<SourceClaim>): Promise<void> {
-    const { source, firstSeq } = await claim();
+    const { source, firstSeq } = (this.claimed ??= await claim());
     const limit = Math.min(firstSeq + this.block, SEQUENCE_SPACE);
     await this.adopt({ network: this.options.network, source, iv: this.progress, limit }, firstSeq);
+    this.claimed = undefined;
   }
 
   private async adopt(reservation: Reservation, restartAt?: number): Promise<void> {
@@ -139,7 +143,6 @@ export class SequenceCounter {
     this.reserved = reservation;
     this.progress = reservation.iv;
     this.next = restartAt ?? this.next;
-    this.refillAt = reservation.limit - FIRST_BLOCK / 2;
     this.failure = undefined;
   }
 }

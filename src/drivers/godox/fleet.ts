@@ -1,0 +1,194 @@
+import type { Device } from '../../devices/device.ts';
+import type { Registry } from '../../devices/registry.ts';
+import { without } from '../../devices/state.ts';
+import { addressDigits, parseBluetoothAddress } from '../../support/bluetooth-address.ts';
+import { HearthError, messageOf } from '../../support/errors.ts';
+import { KeyedQueue } from '../../support/keyed-queue.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { Storage } from '../../support/storage.ts';
+import { comparable } from '../../support/text.ts';
+import type { Radio } from '../../transports/bluetooth/radio.ts';
+import { MeshNetwork } from '../../transports/mesh/mesh-network.ts';
+import type { HoldBudget } from '../../transports/mesh/proxies.ts';
+import { Reservations } from '../../transports/mesh/reservations.ts';
+import { DRIVER, GodoxLight } from './light.ts';
+import { NETWORK_FRAMES_PER_SECOND } from './look.ts';
+import { type LightRecord, MeshStore } from './mesh-store.ts';
+import { type Model, modelOf, type ModelOverride } from './models.ts';
+import { Pacer } from './pacer.ts';
+
+export interface FleetOptions {
+  scope: Scope;
+  storage: Storage;
+  registry: Registry;
+  radio: Radio;
+  maxLinks: number;
+  pollSeconds: number;
+  /** From `config.json`. An `id` is a light's id, name or address. */
+  overrides: readonly (ModelOverride & { id: string })[];
+}
+
+interface OpenNetwork {
+  network: MeshNetwork;
+  appKey: Buffer;
+  pacer: Pacer;
+}
+
+/** Every Godox light and the networks that they are in. */
+export class Fleet {
+  readonly scope: Scope;
+  readonly radio: Radio;
+  readonly registry: Registry;
+  readonly store: MeshStore;
+  /** Overrides that could not be used, as sentences. */
+  readonly overrideProblems = new Set<string>();
+  private readonly options: FleetOptions;
+  private readonly reservations: Reservations;
+  private readonly holds: HoldBudget;
+  private readonly open = new Map<string, OpenNetwork>();
+  private readonly running = new Map<string, GodoxLight>();
+  private readonly changes = new KeyedQueue();
+
+  constructor(options: FleetOptions) {
+    this.options = options;
+    this.scope = options.scope;
+    this.radio = options.radio;
+    this.registry = options.registry;
+    this.store = new MeshStore(options.storage);
+    this.reservations = new Reservations(options.storage);
+    // Each imported light is a network with a link of its own, and they must leave room for other devices.
+    this.holds = { free: Math.floor(options.maxLinks / 2) };
+    for (const record of this.store.data.lights) this.run(record).watch();
+    for (const device of this.keyless) device.markUnavailable(this.keysLost);
+  }
+
+  get lights(): GodoxLight[] {
+    return [...this.running.values()];
+  }
+
+  get networks(): MeshNetwork[] {
+    return [...this.open.values()].map(({ network }) => network).filter(({ nodes }) => nodes.size > 0);
+  }
+
+  /** Lights that are known to Home, but not to the file of keys. */
+  get keyless(): Device[] {
+    return this.registry.ofDriver(DRIVER).filter(({ id }) => !this.running.has(id));
+  }
+
+  get keysLost(): string {
+    return `Its keys are missing from ${this.store.path}; restore that file, or factory-reset the light and provision it again.`;
+  }
+
+  /** Adding and removing lights happens one at a time. */
+  exclusively<T>(change: () => Promise<T>): Promise<T> {
+    return this.changes.run('', change);
+  }
+
+  lightOf(device: Device): GodoxLight {
+    const light = this.running.get(device.id);
+    if (light) return light;
+    if (device.descriptor.driver === DRIVER) throw new HearthError('not-found', this.keysLost);
+    throw new HearthError('unsupported', `${device.name} is not a Godox light.`);
+  }
+
+  lightAt(bluetoothAddress: string): GodoxLight | undefined {
+    return this.lights.find(({ member }) => member.record.bluetoothAddress === bluetoothAddress);
+  }
+
+  /** A light that has been here before keeps its id, and with it its place in Home. */
+  idFor(bluetoothAddress: string): string {
+    const known = this.registry.ofDriver(DRIVER).find(({ descriptor }) => descriptor.info.address === bluetoothAddress);
+    return known?.id ?? `${DRIVER}-${addressDigits(bluetoothAddress)}`;
+  }
+
+  /** Puts a stored light to work, in place of any that has its id. */
+  run(record: LightRecord): GodoxLight {
+    void this.running.get(record.id)?.scope.close();
+    const light = new GodoxLight({
+      ...this.options,
+      ...this.networkWithId(record.network),
+      scope: this.scope.child(),
+      store: this.store,
+      record,
+      pollMs: this.options.pollSeconds * 1000,
+      modelOf: (current) => this.modelFor(current),
+      forget: (each) => this.exclusively(() => this.release(this.running.get(each.device.id) ?? each)),
+    });
+    this.running.set(record.id, light);
+    return light;
+  }
+
+  /** Resets the light if it can be reached, and drops its keys either way. Resolves with a note for the user. */
+  async release({ member, scope }: GodoxLight): Promise<string> {
+    const wasReset = await member.reset(scope.signal);
+    const { id, bluetoothAddress } = member.record;
+    await this.store.update((draft) => {
+      draft.lights = draft.lights.filter((light) => light.id !== id);
+      if (bluetoothAddress !== undefined) draft.forgotten = [...new Set([...draft.forgotten, bluetoothAddress])];
+    });
+    this.running.delete(id);
+    await scope.close();
+    return wasReset
+      ? 'It was reset, so the Godox app or Hearth can add it again.'
+      : 'It could not be reset from here; factory-reset it by hand before adding it anywhere.';
+  }
+
+  networkWithId(id: string): OpenNetwork {
+    const record = this.store.data.networks.find((network) => network.id === id);
+    if (!record) throw new HearthError('internal', `Mesh network ${id} is not stored.`);
+    const appKey = Buffer.from(record.appKey, 'hex');
+    // A network keeps its counter for the whole run, even while it has no lights: two would give out the same numbers.
+    const open = this.open.get(id) ?? {
+      appKey,
+      pacer: new Pacer(this.scope.clock, NETWORK_FRAMES_PER_SECOND),
+      network: new MeshNetwork({
+        scope: this.scope,
+        radio: this.radio,
+        holds: this.holds,
+        reservations: this.reservations,
+        netKey: Buffer.from(record.netKey, 'hex'),
+        appKey,
+        complete: record.nextAddress === undefined,
+        iv: { ivIndex: record.ivIndex, updating: false },
+        source: this.store.sourcesOf(id).at(-1),
+        claimSource: () => this.store.claimSource(id),
+      }),
+    };
+    this.open.set(id, open);
+    return open;
+  }
+
+  configuredFor({ id, name, bluetoothAddress }: LightRecord): ModelOverride {
+    const names = [id, name, this.registry.get(id)?.name ?? name].map(comparable);
+    return this.options.overrides
+      .filter(
+        (each) => names.includes(comparable(each.id)) || (parseBluetoothAddress(each.id) ?? '') === bluetoothAddress,
+      )
+      .reduce<ModelOverride>((all, { id: _id, ...override }) => ({ ...all, ...without(override) }), {});
+  }
+
+  async configure(device: Device, override: ModelOverride): Promise<GodoxLight> {
+    const light = this.lightOf(device);
+    const { record } = light.member;
+    const configured = this.configuredFor(record);
+    const keys = Object.keys(configured) as (keyof ModelOverride)[];
+    const fixed = keys.find((key) => override[key] !== undefined && override[key] !== record.override[key]);
+    if (fixed)
+      throw new HearthError('conflict', `"${fixed}" of ${device.name} is set in config.json; change it there.`);
+    // This throws for an unknown model or an upside-down range.
+    modelOf(record.radioId, override);
+    await light.member.save({ override });
+    return light;
+  }
+
+  private modelFor(record: LightRecord): Model {
+    try {
+      return modelOf(record.radioId, { ...record.override, ...this.configuredFor(record) });
+    } catch (error) {
+      const problem = `The model override of ${record.name} is ignored. ${messageOf(error)}`;
+      if (!this.overrideProblems.has(problem)) this.scope.log.warn(problem);
+      this.overrideProblems.add(problem);
+      return modelOf(record.radioId);
+    }
+  }
+}
