@@ -1,6 +1,7 @@
 import { Emitter, type Unsubscribe } from '../support/emitter.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Cause } from './cause.ts';
+import type { Device } from './device.ts';
 import type { DeviceEvent } from './events.ts';
 import type { Registry } from './registry.ts';
 import { type DeviceState, isEmpty, METER_KEYS, without } from './state.ts';
@@ -19,59 +20,70 @@ export interface ActivityEntry {
   cause?: Cause;
 }
 
+type News = Partial<Pick<ActivityEntry, 'summary' | 'changes' | 'cause'>>;
+
+/** Put into words only when someone looks. */
+interface Happening {
+  at: number;
+  device: Device;
+  news: News;
+}
+
 /** What changed, when and why. It lives in memory only, so that history costs the SD card nothing. */
 export class Activity {
-  private readonly entries: ActivityEntry[] = [];
-  private readonly added: Emitter<ActivityEntry>;
+  private readonly happenings: Happening[] = [];
+  private readonly added: Emitter<Happening>;
+  private readonly absent = new WeakSet<Device>();
 
   constructor(scope: Scope, registry: Registry) {
     this.added = new Emitter(scope.log);
-    const unavailable = new WeakSet<object>();
     scope.onClose(
       registry.on((event) => {
-        const { device } = event;
-        if (event.type === 'availability') {
-          if (!device.available) unavailable.add(device);
-          // Answering after a start is not news.
-          else if (!unavailable.delete(device)) return;
-        }
-        const news = newsOf(event);
+        const news = this.newsOf(event);
         if (!news) return;
-        const entry = { at: new Date(scope.clock.now()).toISOString(), id: device.id, name: device.name, ...news };
-        if (this.entries.push(entry) > KEPT_ENTRIES) this.entries.shift();
-        this.added.emit(entry);
+        const happening = { at: scope.clock.now(), device: event.device, news };
+        if (this.happenings.push(happening) > KEPT_ENTRIES) this.happenings.shift();
+        this.added.emit(happening);
       }),
     );
   }
 
   /** Newest first. */
   recent(): ActivityEntry[] {
-    return this.entries.toReversed();
+    return this.happenings.map(toEntry).reverse();
   }
 
   on(listener: (entry: ActivityEntry) => void): Unsubscribe {
-    return this.added.on(listener);
+    return this.added.on((happening) => listener(toEntry(happening)));
+  }
+
+  private newsOf(event: DeviceEvent): News | undefined {
+    switch (event.type) {
+      case 'state': {
+        const changes = without(event.changes, METER_KEYS);
+        const routine = event.cause.source === 'startup' || event.cause.source === 'adaptive-lighting';
+        return routine || isEmpty(changes) ? undefined : { changes, cause: event.cause };
+      }
+      case 'press':
+        return { summary: `${event.press} press`, cause: { source: 'device' } };
+      case 'availability':
+        // Answering after a start is not news.
+        if (event.device.available)
+          return this.absent.delete(event.device) ? { summary: 'responding again' } : undefined;
+        this.absent.add(event.device);
+        return { summary: 'not responding' };
+      case 'write-failed':
+        return { summary: `failed: ${event.message}`, cause: event.cause };
+      case 'added':
+      case 'removed':
+        return { summary: event.type };
+      case 'described':
+        return undefined;
+    }
   }
 }
 
-function newsOf(event: DeviceEvent): Pick<ActivityEntry, 'summary' | 'changes' | 'cause'> | undefined {
-  switch (event.type) {
-    case 'state': {
-      const changes = without(event.changes, METER_KEYS);
-      const routine = event.cause.source === 'startup' || event.cause.source === 'adaptive-lighting';
-      const summary = summarise(changes);
-      return routine || isEmpty(changes) || !summary ? undefined : { summary, changes, cause: event.cause };
-    }
-    case 'press':
-      return { summary: `${event.press} press`, cause: { source: 'device' } };
-    case 'availability':
-      return { summary: event.device.available ? 'responding again' : 'not responding' };
-    case 'write-failed':
-      return { summary: `failed: ${event.message}`, cause: event.cause };
-    case 'added':
-    case 'removed':
-      return { summary: event.type };
-    case 'described':
-      return undefined;
-  }
+function toEntry({ at, device: { id, name }, news }: Happening): ActivityEntry {
+  const summary = news.summary ?? (summarise(news.changes ?? {}) || 'colour changed');
+  return { at: new Date(at).toISOString(), id, name, ...news, summary };
 }

@@ -55,9 +55,10 @@ export function hasAny(state: object, keys: readonly string[]): boolean {
 
 /** Also drops keys whose value is undefined. */
 export function without<T extends object>(state: T, keys: readonly string[] = []): T {
-  return Object.fromEntries(
-    Object.entries(state).filter(([key, value]) => value !== undefined && !keys.includes(key)),
-  ) as T;
+  // Plain loops here and below: these run several times for each of up to 40,000 reports a second.
+  const kept: Partial<T> = {};
+  for (const key in state) if (state[key] !== undefined && !keys.includes(key)) kept[key] = state[key];
+  return kept as T;
 }
 
 export function isEmpty(state: object): boolean {
@@ -66,9 +67,11 @@ export function isEmpty(state: object): boolean {
 
 /** The part of `next` that differs from `current`. */
 export function difference(current: DeviceState, next: DeviceState): DeviceState {
-  const same = (a: unknown, b: unknown): boolean =>
-    a === b || (typeof a === 'object' && JSON.stringify(a) === JSON.stringify(b));
-  return Object.fromEntries(
-    Object.entries(next).filter(([key, value]) => !same(current[key as keyof DeviceState], value)),
-  );
+  const changes: Record<string, unknown> = {};
+  for (const key of Object.keys(next) as (keyof DeviceState)[]) {
+    const [old, value] = [current[key], next[key]];
+    if (old !== value && (typeof old !== 'object' || JSON.stringify(old) !== JSON.stringify(value)))
+      changes[key] = value;
+  }
+  return changes;
 }
