@@ -1,7 +1,64 @@
+import * as z from 'zod';
+import type { WemoApi, WemoScanResult } from '../control/api/wemo.ts';
+import { viewOf } from '../control/device-view.ts';
+import { method, type Methods } from '../control/method.ts';
+import type { Device } from '../devices/device.ts';
+import type { Registry } from '../devices/registry.ts';
+import { examine } from '../drivers/wemo/doctor.ts';
+import { WemoFleet } from '../drivers/wemo/fleet.ts';
+import type { WemoLink } from '../drivers/wemo/link.ts';
+import { HearthError } from '../support/errors.ts';
+import { parseHostAddress } from '../support/host-address.ts';
 import type { Part, PartContext } from './part.ts';
 
-export type WemoPart = Part;
+export interface WemoPart extends Part {
+  /** The way to a device's hardware; for a bulb, that is its Link. Throws for a device that is not a Wemo. */
+  linkOf(device: Device): WemoLink;
+}
 
-export function start(_context: PartContext): WemoPart {
-  return {};
+export function start({ scope, registry, config }: Pick<PartContext, 'scope' | 'registry' | 'config'>): WemoPart {
+  const fleet = new WemoFleet({ scope, registry, options: config.wemo });
+  fleet.start();
+  return {
+    methods: wemoMethods(fleet, registry),
+    check: () => examine(fleet),
+    linkOf(device) {
+      const link = fleet.unitOf(device)?.link;
+      if (!link) throw new HearthError('unsupported', `${device.name} is not a Wemo.`);
+      return link;
+    },
+  };
+}
+
+export function wemoMethods(fleet: WemoFleet, registry: Registry): Methods<WemoApi> {
+  return {
+    'wemo.scan': method(z.object({}), async (_params, call) => {
+      const before = new Set(registry.all());
+      const found = new Map<Device, WemoScanResult>();
+      await fleet.scan(({ members }) => {
+        for (const device of members.all.filter((each) => !found.has(each))) {
+          const result = { device: viewOf(device, registry), isNew: !before.has(device) };
+          found.set(device, result);
+          call.update(result);
+        }
+      });
+      return { found: [...found.values()], note: scanNote(fleet) };
+    }),
+
+    'wemo.add': method(z.object({ address: z.string() }), async (params, { signal }) => {
+      const address = parseHostAddress(params.address);
+      if (!address) throw new HearthError('invalid', 'Give one address, such as 192.0.2.10 or porch.local:49153.');
+      const { members, failure } = await fleet.find(address, signal);
+      if (members.all.length === 0) {
+        throw new HearthError('not-found', failure ?? 'That Link has no bulbs; pair one with it, then add it again.');
+      }
+      await registry.save();
+      return members.all.map((device) => viewOf(device, registry));
+    }),
+  };
+}
+
+function scanNote({ discovery }: WemoFleet): string | undefined {
+  if (!discovery) return 'Wemo discovery is off, so only the known addresses were tried.';
+  return discovery.addresses.length === 0 ? 'This computer has no network to search.' : discovery.outcome?.failure;
 }

@@ -1,3 +1,4 @@
+import { wemoIdOf } from '../../support/wemo-id.ts';
 import { type Description, findService } from '../../transports/upnp/description.ts';
 
 export const DRIVER = 'wemo';
@@ -6,23 +7,12 @@ export const DRIVER = 'wemo';
 export const SEARCH_TARGET = 'urn:Belkin:service:basicevent:1';
 
 /** The UDN of a plug that Hearth poses as must start with this, so that no Hearth takes it for a device. */
-export const VIRTUAL_UDN_PREFIX = 'uuid:Socket-1_0-HearthVirtual';
+export const VIRTUAL_UDN_PREFIX = 'uuid:Socket-1_0-Hearth';
 
 const VIRTUAL_UDNS = [VIRTUAL_UDN_PREFIX, 'uuid:Socket-1_0-PyWemoVirtualDevice'];
 
-/** A UDN is `uuid:<model>-<n>_<n>-<serial>`; a Maker's goes on with `:sensor:switch`. */
-export function serialOf(udn: string): string {
-  return udn.replace(/^uuid:([a-z]+-\d+_\d+-(?=[^:]))?/i, '').replace(/(?<=.):.*/, '');
-}
-
-export function deviceIdOf(udn: string): string {
-  return `${DRIVER}-${serialOf(udn)
-    .replace(/[^\w-]/g, '-')
-    .toUpperCase()}`;
-}
-
 export function isSameUdn(a: string, b: string): boolean {
-  return deviceIdOf(a) === deviceIdOf(b);
+  return wemoIdOf(a) === wemoIdOf(b);
 }
 
 /** A plug that a program poses as, to hear long presses. */

@@ -64,8 +64,13 @@ export class WemoLink {
 
   /** Reads the description again, say after a rename. */
   async refresh(): Promise<Description> {
-    this.current = undefined;
+    this.doubt();
     return this.describe();
+  }
+
+  /** The device must show its UDN again before the next request. */
+  doubt(): void {
+    this.current = undefined;
   }
 
   /** `service` is a short name, such as `basicevent`. A port hop on the way is mended unnoticed. */
@@ -87,7 +92,14 @@ export class WemoLink {
   /** Something claims that the device is here. It is looked for there only if it has left its own address. */
   suggest(endpoint: Endpoint): void {
     this.suggested = endpoint;
+    this.doubt();
+  }
+
+  /** A request got no answer, or a sign that the device has restarted or been replaced. */
+  noteLost(error: unknown): void {
     this.current = undefined;
+    this.wentSilent = failedWith(error, 'silent');
+    this.losses++;
   }
 
   adopt(located: Located): Located {
@@ -116,9 +128,7 @@ export class WemoLink {
         return await request(located, { signal, timeoutMs, maxBytes });
       } catch (error) {
         if (!gotNoAnswer(error)) throw error;
-        if (this.current === located) this.current = undefined;
-        this.wentSilent = failedWith(error, 'silent');
-        this.losses++;
+        this.noteLost(error);
         // One more try at most: eager retries can crash a device.
         if (attempt > 1 || !(repeatable || failedWith(error, 'port-closed', 'host-down'))) throw error;
       }

@@ -1,0 +1,35 @@
+import { HearthError } from '../../../support/errors.ts';
+import type { Family, FamilyContext } from '../family.ts';
+import { Attributes } from './attributes.ts';
+
+/** By `Mode`. */
+const STATUSES = [
+  'needs a refill',
+  'needs its carafe',
+  'needs water',
+  'ready',
+  'brewing',
+  'brewed',
+  'cleaning',
+  'soaking',
+  'failed: the carafe was removed',
+];
+const BREWING = 4;
+
+export function coffeeMaker({ link }: FamilyContext): Family {
+  const attributes = new Attributes(link, ['Mode']);
+  return {
+    evented: ['Mode'],
+    members: () => [{ kind: 'coffee', capabilities: { power: true } }],
+    read: attributes.read,
+    hear: attributes.hear,
+    stateOf: ({ Mode }) => (Mode === undefined ? {} : { on: Mode === BREWING, status: STATUSES[Mode] ?? 'unknown' }),
+
+    async write({ on }, { signal, refresh, device }) {
+      const { Mode } = await refresh();
+      if (on === undefined || on === (Mode === BREWING)) return {};
+      if (!on) throw new HearthError('unsupported', `${device.name} cannot be stopped remotely; use its own button.`);
+      return attributes.write({ Mode: BREWING }, signal, { repeatable: false });
+    },
+  };
+}

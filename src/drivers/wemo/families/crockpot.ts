@@ -1,0 +1,41 @@
+import { MAX_COOK_MINUTES } from '../../../devices/appliances.ts';
+import { HearthError } from '../../../support/errors.ts';
+import type { Fields } from '../../../transports/upnp/xml.ts';
+import type { Family, FamilyContext, Values } from '../family.ts';
+import { insistOn, numberOf, within } from '../values.ts';
+import { Modes } from './modes.ts';
+
+const MODES = new Modes({ warm: 50, low: 51, high: 52 }, 'warm');
+
+/** `time` is the minutes left. */
+function hear({ mode, time }: Fields): Values {
+  return { mode: numberOf(mode), time: within(numberOf(time), 0, MAX_COOK_MINUTES) };
+}
+
+export function crockpot({ link, options }: FamilyContext): Family {
+  const read = async (signal?: AbortSignal): Promise<Values> =>
+    insistOn('mode', hear(await link.call('basicevent', 'GetCrockpotState', {}, { repeatable: true, signal })));
+  return {
+    members: () => [{ kind: 'cooker', capabilities: { power: true, modes: MODES.names, cookTimer: true } }],
+    read,
+    hear,
+    // Whether it sends events for these values is disputed.
+    pollMs: () => Math.max(10, options.pollSeconds) * 1000,
+    stateOf: ({ mode, time }) => ({ ...MODES.stateOf(mode), cookMinutes: time }),
+
+    async write(desired, write) {
+      const { signal, device } = write;
+      // The command carries both mode and time, so the one that is to stay must be fresh.
+      const now = desired.on === false ? {} : await write.refresh();
+      const mode = MODES.codeFor(desired, write) ?? now.mode ?? 0;
+      if (mode === 0 && desired.on !== false && desired.cookMinutes) {
+        throw new HearthError('invalid', `${device.name} is off; choose a mode along with the time.`);
+      }
+      const time = mode === 0 ? 0 : (desired.cookMinutes ?? now.time ?? 0);
+      await link.call('basicevent', 'SetCrockpotState', { mode, time }, { repeatable: true, signal });
+      const after = await read(signal);
+      if (after.mode !== mode) throw new HearthError('refused', `${device.name} did not take the command.`);
+      return after;
+    },
+  };
+}

@@ -1,0 +1,85 @@
+import * as z from 'zod';
+import type { Timer } from '../../../support/clock.ts';
+import { HearthError } from '../../../support/errors.ts';
+import type { Family, FamilyContext } from '../family.ts';
+import { afterPress, afterSensorChange, afterTravel, type Door, isMoving, needsPress, restingAt } from './door.ts';
+import type { MakerParts } from './maker.ts';
+
+/** How long the event about our own press may take. */
+const OWN_PRESS_MS = 60_000;
+
+const tallySchema = z.object({ doorTarget: z.enum(['open', 'closed']) });
+
+export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: number): Family {
+  const { id, scope, registry, publish, readSoon } = context;
+  const { read, sensorOpen, setRelay } = maker;
+  // With no sensor the position is a guess, which has to outlast a restart.
+  let door: Door = restingAt(tallySchema.safeParse(registry.tallyOf(id)).data?.doorTarget ?? 'closed');
+  let travel: Timer | undefined;
+  let arrived = false;
+  /** When we sent the presses whose events have not come back yet. */
+  let ownPresses: number[] = [];
+
+  function move(next: Door): void {
+    if (next === door) return;
+    door = next;
+    arrived = false;
+    travel?.cancel();
+    registry.tally(id, { doorTarget: door.doorTarget }, { promptly: true });
+    if (!isMoving(door)) return;
+    travel = scope.after(travelMs, () => {
+      arrived = true;
+      readSoon();
+    });
+  }
+
+  function hearPress(): void {
+    const now = scope.clock.monotonic();
+    ownPresses = ownPresses.filter((at) => now - at < OWN_PRESS_MS);
+    if (ownPresses.shift() !== undefined) return;
+    move(afterPress(door));
+    publish();
+  }
+
+  return {
+    evented: ['Sensor'],
+    members: () => [{ kind: 'garage', capabilities: { door: true } }],
+    read,
+    doubts: () => false,
+    stateOf: () => door,
+
+    // A press is over before a read could confirm it, so it is counted from events alone.
+    hear(variable) {
+      const { Switch, ...rest } = maker.hear(variable);
+      if (Switch === 1) hearPress();
+      return rest;
+    },
+
+    observe(values, previous) {
+      const [open, wasOpen] = [sensorOpen(values), sensorOpen(previous)];
+      if (open !== undefined && wasOpen === undefined) move(restingAt(open ? 'open' : 'closed'));
+      else if (open !== undefined && open !== wasOpen) move(afterSensorChange(door, open));
+      if (arrived) move(afterTravel(door, open));
+    },
+
+    async write({ doorTarget }, { signal, refresh, device }) {
+      const { SwitchMode } = await refresh();
+      if (doorTarget === undefined || !needsPress(door, doorTarget)) return {};
+      if (SwitchMode !== 1) {
+        throw new HearthError('unsupported', `${device.name} needs its relay in momentary mode to work a door.`);
+      }
+      const before = door;
+      ownPresses.push(scope.clock.monotonic());
+      try {
+        await setRelay(true, signal);
+      } catch (error) {
+        // If the press may have happened, its event is the only way to know: let that count.
+        ownPresses.pop();
+        throw error;
+      }
+      // The sensor may have told of the movement already.
+      if (door === before) move(afterPress(door));
+      return {};
+    },
+  };
+}

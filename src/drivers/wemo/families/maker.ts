@@ -1,0 +1,67 @@
+import { comparable } from '../../../support/text.ts';
+import type { Family, FamilyContext, Values } from '../family.ts';
+import type { WemoLink } from '../link.ts';
+import { binaryStateOf, flag } from '../values.ts';
+import { Attributes } from './attributes.ts';
+import { garageDoor } from './garage.ts';
+
+/** What the Maker's two uses share. */
+export interface MakerParts extends Pick<Family, 'read' | 'hear'> {
+  /** Undefined without a sensor. */
+  sensorOpen: (values: Values) => boolean | undefined;
+  setRelay: (on: boolean, signal: AbortSignal) => Promise<Values>;
+}
+
+export function isMakerCalled(entry: string, names: (string | undefined)[]): boolean {
+  return names.some((name) => name !== undefined && comparable(name) === comparable(entry));
+}
+
+export function maker(context: FamilyContext): Family {
+  const { id, link, description, options, registry } = context;
+  const names = [id, description.friendlyName, description.fields.serialNumber, registry.get(id)?.name];
+  const settings = options.makers.find((entry) => isMakerCalled(entry.id, names));
+  const { read, hear } = new Attributes(link, ['Switch', 'Sensor', 'SwitchMode', 'SensorPresent']);
+  const parts: MakerParts = {
+    read,
+    hear,
+    // `Sensor` is 0 while the contact is closed.
+    sensorOpen: ({ Sensor, SensorPresent }) =>
+      SensorPresent && Sensor !== undefined ? (Sensor !== 0) !== (settings?.invertSensor ?? false) : undefined,
+    setRelay: (on, signal) => setRelay(link, on, signal),
+  };
+  return settings?.garageDoor ? garageDoor(context, parts, settings.travelSeconds * 1000) : relay(parts);
+}
+
+/** In momentary mode each "on" is a press of a button, so it is never sent twice. */
+async function setRelay(link: WemoLink, on: boolean, signal: AbortSignal): Promise<Values> {
+  const reply = await link.call(
+    'basicevent',
+    'SetBinaryState',
+    { BinaryState: Number(on) },
+    { repeatable: !on, signal },
+  );
+  return { Switch: binaryStateOf(reply.BinaryState) };
+}
+
+/** A momentary relay lets go by itself, which shows by this time even without events. */
+const PULSE_OVER_MS = 1500;
+
+function relay({ read, hear, sensorOpen, setRelay }: MakerParts): Family {
+  return {
+    evented: ['Sensor'],
+    members: ({ SensorPresent }) => [
+      { kind: 'relay', capabilities: { power: true, contact: SensorPresent ? true : undefined } },
+    ],
+    read,
+    hear,
+    doubts: ({ Switch }, { mayBeEcho }) => mayBeEcho && Switch !== undefined,
+    pollMs: ({ Switch, SwitchMode }) => (Switch && SwitchMode ? PULSE_OVER_MS : undefined),
+    stateOf: (values) => ({ on: flag(values.Switch), contactOpen: sensorOpen(values) }),
+
+    async write({ on }, { signal }) {
+      if (on === undefined) return {};
+      const reply = await setRelay(on, signal);
+      return reply.Switch === undefined ? read(signal) : reply;
+    },
+  };
+}

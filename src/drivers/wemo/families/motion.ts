@@ -1,0 +1,31 @@
+import type { Timer } from '../../../support/clock.ts';
+import type { Family, FamilyContext } from '../family.ts';
+import { plainSwitch } from './switch.ts';
+
+/** A pulse is short, and polling catches only some. */
+const POLL_WITHOUT_EVENTS_MS = 2000;
+
+export function motionSensor(context: FamilyContext): Family {
+  const { scope, options, publish } = context;
+  let hold: Timer | undefined;
+  return {
+    ...plainSwitch(context, 'sensor'),
+    members: () => [{ kind: 'sensor', capabilities: { motion: true } }],
+    write: () => Promise.resolve({}),
+    // Even an event that was overtaken tells of movement, and a read would come too late to see it.
+    doubts: () => false,
+    pollMs: (_values, hasEvents) => (hasEvents ? undefined : POLL_WITHOUT_EVENTS_MS),
+    stateOf: ({ state }) => ({ motion: Boolean(state) || hold !== undefined }),
+
+    observe({ state }, previous) {
+      if (state === previous.state) return;
+      hold?.cancel();
+      hold = undefined;
+      if (state || !previous.state || options.motionHoldSeconds === 0) return;
+      hold = scope.after(options.motionHoldSeconds * 1000, () => {
+        hold = undefined;
+        publish();
+      });
+    },
+  };
+}

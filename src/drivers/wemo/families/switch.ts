@@ -1,0 +1,42 @@
+import { UpnpError } from '../../../transports/upnp/errors.ts';
+import type { Fields, XmlValues } from '../../../transports/upnp/xml.ts';
+import type { Family, FamilyContext, Member, Values } from '../family.ts';
+import type { WemoLink } from '../link.ts';
+import { binaryStateOf, flag, insistOn } from '../values.ts';
+
+export function hearBinaryState({ BinaryState }: Fields): Values {
+  return { state: binaryStateOf(BinaryState) };
+}
+
+export function getBinaryState(link: WemoLink, signal?: AbortSignal): Promise<Fields> {
+  return link.call('basicevent', 'GetBinaryState', {}, { repeatable: true, signal });
+}
+
+/** Resolves with a reply that holds the new state. Rejects if the device says that it has another. */
+export async function setBinaryState(
+  link: WemoLink,
+  on: boolean,
+  signal: AbortSignal,
+  more: XmlValues = {},
+): Promise<Fields> {
+  const args = { BinaryState: Number(on), ...more };
+  const confirms = ({ BinaryState }: Fields): boolean => flag(binaryStateOf(BinaryState)) === on;
+  const reply = await link.call('basicevent', 'SetBinaryState', args, { repeatable: true, signal });
+  // Asked for the state that it has already, a device may answer `Error`.
+  const confirmed = confirms(reply) ? reply : await getBinaryState(link, signal);
+  if (!confirms(confirmed)) throw new UpnpError('fault', `The device did not switch ${on ? 'on' : 'off'}.`);
+  return confirmed;
+}
+
+/** Plugs, light switches, and models that are not known. */
+export function plainSwitch({ link }: FamilyContext, kind: Member['kind']): Family {
+  return {
+    evented: ['state'],
+    members: () => [{ kind, capabilities: { power: true } }],
+    read: async (signal) => insistOn('state', hearBinaryState(await getBinaryState(link, signal))),
+    hear: hearBinaryState,
+    write: async ({ on }, { signal }) =>
+      on === undefined ? {} : hearBinaryState(await setBinaryState(link, on, signal)),
+    stateOf: ({ state }) => ({ on: flag(state) }),
+  };
+}

@@ -1,0 +1,173 @@
+import type { Device } from '../../devices/device.ts';
+import type { Registry } from '../../devices/registry.ts';
+import { Emitter } from '../../support/emitter.ts';
+import { HearthError, messageOf } from '../../support/errors.ts';
+import { formatHostAddress, type HostAddress, parseHostAddress } from '../../support/host-address.ts';
+import type { Scope } from '../../support/scope.ts';
+import { wemoIdOf } from '../../support/wemo-id.ts';
+import { fetchDescription } from '../../transports/upnp/description.ts';
+import { EventServer } from '../../transports/upnp/event-server.ts';
+import { HttpClient } from '../../transports/upnp/http.ts';
+import { type Searcher, type SsdpAnswer, SsdpSearcher } from '../../transports/upnp/ssdp.ts';
+import { Discovery } from './discovery.ts';
+import { DRIVER, isSameUdn, isWemo } from './identity.ts';
+import type { Whereabouts } from './link.ts';
+import { locate, type Located } from './locate.ts';
+import { ManualHost } from './manual-host.ts';
+import { whereaboutsOf } from './members.ts';
+import type { WemoOptions } from './options.ts';
+import { type UnitContext, WemoUnit } from './unit.ts';
+
+export interface FleetOptions {
+  scope: Scope;
+  registry: Registry;
+  options: WemoOptions;
+  http?: HttpClient;
+  searcher?: Searcher;
+}
+
+/** More than any home has, and a limit to what a flood of false answers can cost. */
+const MAX_UNITS = 300;
+/** Starting the search's process would slow down the start of a home whose devices are known. */
+const FIRST_SEARCH_AFTER_MS = 1000;
+
+/** Every Wemo in the home, however it came to be known: from an earlier run, by a search, or by its address. */
+export class WemoFleet {
+  readonly options: WemoOptions;
+  readonly discovery?: Discovery;
+  readonly hosts: ManualHost[] = [];
+  private readonly scope: Scope;
+  private readonly registry: Registry;
+  private readonly context: UnitContext;
+  private readonly byId = new Map<string, WemoUnit>();
+  private readonly followUps = new Map<string, Promise<void>>();
+  private readonly answered: Emitter<WemoUnit>;
+
+  constructor({ scope, registry, options, http = new HttpClient(scope.clock), searcher }: FleetOptions) {
+    this.scope = scope;
+    this.registry = registry;
+    this.options = options;
+    this.answered = new Emitter(scope.log);
+    this.context = {
+      registry,
+      http,
+      options,
+      server: new EventServer(scope, { address: options.callbackAddress, port: options.callbackPort }),
+      onLost: () => this.discovery?.tick(),
+      onForgotten: (unit) => this.forget(unit),
+    };
+    if (!options.discovery) return;
+    this.discovery = new Discovery({
+      scope,
+      searcher: searcher ?? new SsdpSearcher(scope),
+      onAnswer: (answer) => this.followUp(answer),
+      anyLost: () => this.units.some(({ lost }) => lost),
+    });
+  }
+
+  get units(): WemoUnit[] {
+    return [...this.byId.values()];
+  }
+
+  start(): void {
+    const { scope, registry } = this;
+    for (const device of registry.ofDriver(DRIVER)) {
+      const whereabouts = whereaboutsOf(registry, device);
+      if (whereabouts) this.unitAt(whereabouts).members.resume(device);
+      else device.markUnavailable('Its address is not known; it will work again once it is found.');
+    }
+    for (const unit of this.units) unit.checkSoon();
+    const addresses = this.options.hosts.flatMap((text) => parseHostAddress(text) ?? []);
+    for (const [key, address] of new Map(addresses.map((each) => [formatHostAddress(each), each]))) {
+      const known = this.units.find(({ link }) => link.given && formatHostAddress(link.given) === key);
+      const host = new ManualHost(address, known);
+      this.hosts.push(host);
+      scope.run(() => host.watch(scope, () => this.find(address)));
+    }
+    scope.after(this.byId.size > 0 ? FIRST_SEARCH_AFTER_MS : 0, () => this.discovery?.tick());
+    scope.onClose(
+      registry.on(({ type, device }) => {
+        const unit = type === 'described' && device.available ? this.unitOf(device) : undefined;
+        if (unit && unit.wantsEvents === (unit.events.status === 'off')) unit.checkSoon();
+      }),
+    );
+  }
+
+  unitOf(device: Device): WemoUnit | undefined {
+    const udn = device.descriptor.driver === DRIVER ? whereaboutsOf(this.registry, device)?.udn : undefined;
+    return udn === undefined ? undefined : this.byId.get(wemoIdOf(udn));
+  }
+
+  /** Resolves once the Wemo at this address has been read, and its devices are in the registry. */
+  async find(address: HostAddress, signal = this.scope.signal): Promise<WemoUnit> {
+    return this.adopt(await locate(this.context.http, address, { signal }), address);
+  }
+
+  /** Searches, and tries every known address. `onFound` may hear of a Wemo more than once. */
+  async scan(onFound: (unit: WemoUnit) => void): Promise<void> {
+    const stop = this.answered.on(onFound);
+    const recheck = async (unit: WemoUnit): Promise<void> => {
+      await unit.link.refresh();
+      await unit.check();
+      onFound(unit);
+    };
+    const missing = this.hosts.filter(({ problem }) => problem !== undefined);
+    await Promise.allSettled([
+      this.discovery?.search(),
+      ...this.units.map(recheck),
+      ...missing.map(({ address }) => this.find(address)),
+    ]);
+    await Promise.all(this.followUps.values());
+    stop();
+  }
+
+  private followUp(answer: SsdpAnswer): void {
+    const address = formatHostAddress(answer.endpoint);
+    if (this.followUps.has(address) || this.followUps.size >= MAX_UNITS) return;
+    const done = this.visit(answer)
+      .catch((error: unknown) => this.scope.log.debug(`${address} answered a search, but: ${messageOf(error)}`))
+      .finally(() => this.followUps.delete(address));
+    this.followUps.set(address, done);
+  }
+
+  private async visit({ udn, endpoint }: SsdpAnswer): Promise<void> {
+    const known = this.byId.get(wemoIdOf(udn));
+    if (known) {
+      if (!known.lost && formatHostAddress(known.link.endpoint) === formatHostAddress(endpoint)) return;
+      known.link.suggest(endpoint);
+      await known.link.connect();
+      await known.check();
+      return this.answered.emit(known);
+    }
+    const found = await fetchDescription(this.context.http, endpoint, '/setup.xml', { signal: this.scope.signal });
+    if (isWemo(found.description) && isSameUdn(found.description.udn, udn)) await this.adopt({ ...found, endpoint });
+  }
+
+  private async adopt(located: Located, given?: HostAddress): Promise<WemoUnit> {
+    const unit = this.unitAt({ udn: located.description.udn, endpoint: located.endpoint });
+    if (given) unit.link.given = given;
+    unit.link.adopt(located);
+    await unit.check();
+    this.answered.emit(unit);
+    return unit;
+  }
+
+  private unitAt(whereabouts: Whereabouts): WemoUnit {
+    const id = wemoIdOf(whereabouts.udn);
+    if (!this.byId.has(id) && this.byId.size >= MAX_UNITS) {
+      throw new HearthError('too-large', `Hearth takes at most ${MAX_UNITS} Wemo devices; forget some that are gone.`);
+    }
+    const unit = this.byId.get(id) ?? new WemoUnit(this.scope.child(), this.context, whereabouts);
+    this.byId.set(id, unit);
+    return unit;
+  }
+
+  private forget(unit: WemoUnit): string | undefined {
+    this.byId.delete(wemoIdOf(unit.link.udn));
+    void unit.scope.close();
+    if (this.hosts.some((host) => host.leadsTo(unit)))
+      return 'Remove it from wemo.hosts too, or it will be added again.';
+    if (this.discovery && !unit.lost) return 'It will be found again while it is on the network; hide it instead.';
+    return undefined;
+  }
+}

@@ -1,0 +1,113 @@
+import * as z from 'zod';
+import type { Cause } from '../../devices/cause.ts';
+import type { Device } from '../../devices/device.ts';
+import type { DeviceDriver } from '../../devices/driver.ts';
+import { tidyName } from '../../devices/preferences.ts';
+import type { Registry } from '../../devices/registry.ts';
+import { without } from '../../devices/state.ts';
+import { formatHostAddress } from '../../support/host-address.ts';
+import { wemoIdOf, wemoSerialOf } from '../../support/wemo-id.ts';
+import type { Description } from '../../transports/upnp/description.ts';
+import type { Family, Values } from './family.ts';
+import { DRIVER } from './identity.ts';
+import type { WemoLink, Whereabouts } from './link.ts';
+
+const port = z.int().min(1).max(65_535);
+const whereabouts = z.object({
+  udn: z.string(),
+  endpoint: z.object({ host: z.string(), port }),
+  given: z.object({ host: z.string(), port: port.optional() }).optional(),
+});
+
+/** Where a known device's Wemo was last seen. */
+export function whereaboutsOf(registry: Registry, device: Device): Whereabouts | undefined {
+  return whereabouts.safeParse(registry.memoryOf(device.id)).data;
+}
+
+export interface Publication {
+  /** The device whose write brought the news, and which reports it by itself. */
+  except?: Device;
+  cause?: Cause;
+  /** False if time alone brought the news. */
+  heard?: boolean;
+}
+
+/** The devices that one Wemo gives to the home: itself, or a Link's bulbs and groups. */
+export class Members {
+  private readonly registry: Registry;
+  private readonly link: WemoLink;
+  private readonly driverFor: (id: string) => DeviceDriver;
+  private readonly ids = new Set<string>();
+  private described = '';
+
+  constructor(registry: Registry, link: WemoLink, driverFor: (id: string) => DeviceDriver) {
+    this.registry = registry;
+    this.link = link;
+    this.driverFor = driverFor;
+  }
+
+  get all(): Device[] {
+    return [...this.ids].flatMap((id) => this.registry.get(id) ?? []);
+  }
+
+  /** Takes charge of a device from an earlier run, so that it takes commands before anything has answered. */
+  resume(device: Device): void {
+    this.ids.add(device.id);
+    device.connect(this.driverFor(device.id));
+  }
+
+  release(id: string): void {
+    this.ids.delete(id);
+    this.described = '';
+  }
+
+  /** Adds the devices that are new, and brings the details of the rest up to date. */
+  describe({ friendlyName, fields }: Description, family: Family, values: Values): void {
+    const { registry, link } = this;
+    const { udn, endpoint, given } = link;
+    const own = {
+      manufacturer: 'Belkin',
+      model: fields.modelName,
+      serial: fields.serialNumber || wemoSerialOf(udn),
+      firmware: fields.firmwareVersion,
+    };
+    const members = family.members(values);
+    const described = JSON.stringify([members, own, friendlyName, endpoint, given]);
+    if (described === this.described) return;
+    this.described = described;
+
+    for (const { id = wemoIdOf(udn), name = friendlyName, info = own, kind, capabilities } of members) {
+      const known = registry.get(id);
+      const details = Object.entries({ ...info, address: formatHostAddress(endpoint) });
+      const descriptor = {
+        id,
+        driver: DRIVER,
+        name: tidyName(name) || `Wemo ${id.slice(-6)}`,
+        kind,
+        // The long press is the user's doing.
+        capabilities: without({ ...capabilities, button: known?.capabilities.button }),
+        info: Object.fromEntries(details.flatMap(([key, text]) => (text ? [[key, tidyName(text)]] : []))),
+      };
+      const device = registry.attach(descriptor, this.driverFor(id));
+      registry.remember(id, { udn, endpoint, given } satisfies Whereabouts);
+      this.ids.add(id);
+      if (!known) device.scope.log.info(`Found ${device.name} at ${endpoint.host}.`);
+    }
+  }
+
+  publish(family: Family, values: Values, { except, cause, heard = true }: Publication = {}): void {
+    for (const device of this.all) {
+      const problem = family.problemOf?.(values, device);
+      if (problem !== undefined) {
+        device.markUnavailable(problem);
+        continue;
+      }
+      if (device !== except) device.report(family.stateOf(values, device), cause);
+      if (heard) device.markAvailable();
+    }
+  }
+
+  markUnavailable(reason: string): void {
+    for (const device of this.all) device.markUnavailable(reason);
+  }
+}

@@ -1,0 +1,240 @@
+import type { Device } from '../../devices/device.ts';
+import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
+import type { Registry } from '../../devices/registry.ts';
+import type { DesiredState, DeviceState } from '../../devices/state.ts';
+import { Backoff } from '../../support/backoff.ts';
+import type { Timer } from '../../support/clock.ts';
+import { withDeadline } from '../../support/deadline.ts';
+import { HearthError, messageOf } from '../../support/errors.ts';
+import { KeyedQueue } from '../../support/keyed-queue.ts';
+import type { Scope } from '../../support/scope.ts';
+import { wemoIdOf } from '../../support/wemo-id.ts';
+import type { EventServer } from '../../transports/upnp/event-server.ts';
+import type { HttpClient } from '../../transports/upnp/http.ts';
+import { WemoEvents } from './events.ts';
+import { familyOf } from './families/index.ts';
+import type { Family, Values } from './family.ts';
+import { WemoLink, type Whereabouts } from './link.ts';
+import { Members, type Publication } from './members.ts';
+import type { WemoOptions } from './options.ts';
+import { pollDelay } from './polling.ts';
+import { Readings } from './readings.ts';
+
+export interface UnitContext {
+  registry: Registry;
+  http: HttpClient;
+  server: EventServer;
+  options: WemoOptions;
+  /** It is not at any address that we know of. */
+  onLost: () => void;
+  /** The user has forgotten the last of its devices. Returns a note for them, if any. */
+  onForgotten: (unit: WemoUnit) => string | undefined;
+}
+
+/** A command is dropped before Home is told that it failed, so that it cannot land afterwards. */
+const COMMAND_WITHIN_MS = 5500;
+const RETRY = { firstMs: 1000, maxMs: 10_000 };
+/** One missed poll is not "No Response". */
+const FAILURES_UNTIL_UNAVAILABLE = 2;
+/** However many events ask for a read. */
+const READ_GAP_MS = 250;
+
+/** One physical Wemo: keeps it subscribed, read and found, and carries commands to it one at a time. */
+export class WemoUnit {
+  readonly scope: Scope;
+  readonly link: WemoLink;
+  readonly members: Members;
+  readonly events: WemoEvents;
+  /** It did not answer at its last attempt. */
+  lost = false;
+  /** What went wrong at its last attempt. */
+  failure?: string;
+  private readonly context: UnitContext;
+  private readonly queue = new KeyedQueue();
+  private readonly backoff = new Backoff(RETRY);
+  private known?: { family: Family; readings: Readings };
+  private checking?: Promise<void>;
+  private due?: { at: number; timer: Timer };
+  private checkedAt = -Infinity;
+  private failures = 0;
+  private toldOfPolling = false;
+
+  constructor(scope: Scope, context: UnitContext, whereabouts: Whereabouts) {
+    const { registry, http, server } = context;
+    this.scope = scope;
+    this.context = context;
+    this.link = new WemoLink(scope, http, whereabouts);
+    this.members = new Members(registry, this.link, (id) => this.driverFor(id));
+    this.events = new WemoEvents({
+      scope,
+      http,
+      server,
+      link: this.link,
+      onEvent: ({ variables, overtaken }) => {
+        const { changed = false, read = false } = this.known?.readings.hear(variables, overtaken) ?? {};
+        if (changed) this.publish();
+        if (read) this.checkSoon();
+      },
+    });
+    // A command or a tool has found it again, or read its description anew.
+    this.link.located.on(() => this.checking ?? this.checkSoon());
+    scope.onClose(() => this.events.end());
+  }
+
+  get name(): string {
+    const [first, second] = this.members.all;
+    return first && !second ? first.name : `The Wemo at ${this.link.endpoint.host}`;
+  }
+
+  get wantsEvents(): boolean {
+    return !this.members.all.some((device) => device.preferences.noEvents);
+  }
+
+  /** Finds, subscribes and reads, as far as each is needed. Never rejects: a failure shows on its devices. */
+  check(): Promise<void> {
+    this.checking ??= this.sync().then(
+      (delay) => this.finishCheck(delay),
+      (error: unknown) => this.finishCheck(this.fail(error)),
+    );
+    return this.checking;
+  }
+
+  checkSoon(): void {
+    this.checkWithin(this.checkedAt + READ_GAP_MS - this.scope.clock.monotonic());
+  }
+
+  private checkWithin(ms: number): void {
+    const at = this.scope.clock.monotonic() + ms;
+    if (this.due && this.due.at <= at) return;
+    this.due?.timer.cancel();
+    const timer = this.scope.after(ms, async () => {
+      // A check that is under way may have its answer already.
+      await this.checking;
+      if (this.due?.timer === timer) this.due = undefined;
+      await this.check();
+    });
+    this.due = { at, timer };
+  }
+
+  private finishCheck(nextInMs: number): void {
+    this.checking = undefined;
+    this.checkedAt = this.scope.clock.monotonic();
+    this.checkWithin(nextInMs);
+  }
+
+  /** Resolves with the time until the next check. */
+  private async sync(): Promise<number> {
+    const { link, events, members } = this;
+    this.due?.timer.cancel();
+    this.due = undefined;
+    const { family, readings } = await this.recognise();
+    this.lost = false;
+    // A device that is new to us may turn out to be one that must not be subscribed to.
+    if (members.all.length === 0) await this.queue.run('device', () => this.read());
+    const before = events.status;
+    const { epoch } = link;
+    if (this.wantsEvents) await events.maintain(['basicevent', ...(family.eventServices ?? [])]);
+    else await events.end();
+
+    // Read after subscribing, so that no change falls between the two.
+    const changes = await this.queue.run('device', () => this.read());
+    const expected = before !== 'off' && this.failures === 0 && epoch === link.epoch && !readings.mayHearEcho;
+    if (expected && family.evented?.some((key) => key in changes)) events.noteMissed();
+    if (events.status === 'refused' && !this.toldOfPolling) {
+      this.toldOfPolling = true;
+      this.scope.log.warn(`${this.name} is polled, since it sends no events. ${events.refusal} See "hearth doctor".`);
+    }
+    this.failures = 0;
+    this.failure = undefined;
+    this.backoff.reset();
+    const poll = pollDelay(family, readings.values, events.status, this.context.options);
+    return Math.min(poll, Math.max(RETRY.firstMs, events.msUntilRenewal));
+  }
+
+  private async read(signal?: AbortSignal): Promise<Values> {
+    const { family, readings } = await this.recognise();
+    const changes = await readings.read(signal);
+    const description = await this.link.describe();
+    this.scope.signal.throwIfAborted();
+    this.members.describe(description, family, readings.values);
+    this.publish();
+    return changes;
+  }
+
+  /** Returns the time until the next attempt. */
+  private fail(error: unknown, { atOnce = false } = {}): number {
+    if (this.scope.closed) return 0;
+    const absent = isAbsence(error);
+    this.failure = messageOf(error);
+    this.scope.log.debug(`${this.name}: ${this.failure}`);
+    if (++this.failures >= FAILURES_UNTIL_UNAVAILABLE || atOnce) this.members.markUnavailable(this.failure);
+    // Whatever gives bad answers may no longer be our device.
+    if (!absent) this.link.doubt();
+    const newlyLost = absent && !this.lost;
+    this.lost = absent;
+    if (newlyLost) this.context.onLost();
+    return this.backoff.next();
+  }
+
+  private async recognise(): Promise<{ family: Family; readings: Readings }> {
+    const description = await this.link.describe();
+    if (this.known) return this.known;
+    const { link, scope } = this;
+    const { registry, options } = this.context;
+    const publish = (): void => this.publish({ heard: false });
+    const readSoon = (): void => this.checkSoon();
+    const id = wemoIdOf(link.udn);
+    const family = familyOf({ id, link, description, options, scope, registry, publish, readSoon });
+    return (this.known = { family, readings: new Readings(scope.clock, family) });
+  }
+
+  private publish(options?: Publication): void {
+    if (this.known) this.members.publish(this.known.family, this.known.readings.values, options);
+  }
+
+  private driverFor(id: string): DeviceDriver {
+    return {
+      apply: (desired, context) => this.apply(this.context.registry.find(id), desired, context),
+      forget: () => {
+        this.members.release(id);
+        const last = this.members.all.length === 0;
+        return Promise.resolve(
+          last ? this.context.onForgotten(this) : 'It will return while it is paired to its Link.',
+        );
+      },
+    };
+  }
+
+  private async apply(device: Device, desired: DesiredState, context: WriteContext): Promise<DeviceState> {
+    const message = `${this.link.endpoint.host} did not answer in time; check the device's power and Wi-Fi.`;
+    const deadline = { clock: this.context.http.clock, ms: COMMAND_WITHIN_MS, message, signal: context.signal };
+    try {
+      return await withDeadline(deadline, (signal) =>
+        this.queue.run('device', () => this.write(device, desired, { ...context, signal })),
+      );
+    } catch (error) {
+      if (isAbsence(error) && !context.frame) this.fail(error, { atOnce: true });
+      // It may have been carried out all the same.
+      if (!context.frame) this.checkWithin(RETRY.firstMs);
+      throw error;
+    }
+  }
+
+  private async write(device: Device, desired: DesiredState, context: WriteContext): Promise<DeviceState> {
+    context.signal.throwIfAborted();
+    const { family, readings } = await this.recognise();
+    const refresh = async (): Promise<Values> => {
+      await this.read(context.signal);
+      return readings.values;
+    };
+    await readings.write(() => family.write(desired, { ...context, device, values: readings.values, refresh }));
+    if (!context.frame) this.publish({ except: device, cause: context.cause });
+    const needed = family.pollMs?.(readings.values, this.events.status === 'working');
+    if (needed !== undefined) this.checkWithin(needed);
+    return family.stateOf(readings.values, device);
+  }
+}
+
+function isAbsence(error: unknown): boolean {
+  return error instanceof HearthError && (error.code === 'unreachable' || error.code === 'timeout');
+}

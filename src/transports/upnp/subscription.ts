@@ -1,0 +1,82 @@
+import { UpnpError } from './errors.ts';
+import type { EventServer, Route, UpnpEvent } from './event-server.ts';
+import type { Endpoint, HttpClient, HttpReply } from './http.ts';
+
+export interface SubscriptionOptions {
+  http: HttpClient;
+  server: EventServer;
+  endpoint: Endpoint;
+  localAddress: string;
+  eventPath: string;
+  /** `overtaken`: a later event of this subscription has arrived already. */
+  onEvent: (event: UpnpEvent & { overtaken: boolean }) => void;
+}
+
+const ASKED_SECONDS = 300;
+const TIMEOUT = `Second-${ASKED_SECONDS}`;
+
+/** One GENA subscription. Its owner decides when to renew it. */
+export class Subscription {
+  /** The device has sent an event, so the way back to us is open. */
+  heard = false;
+  /** How long the device keeps it without a renewal. Some grant more than was asked, which is not relied on. */
+  lastsMs = 0;
+  private readonly options: SubscriptionOptions;
+  private route?: Route;
+  private sid?: string;
+  private latest = -1;
+
+  constructor(options: SubscriptionOptions) {
+    this.options = options;
+  }
+
+  async open(signal: AbortSignal): Promise<void> {
+    const { server, localAddress, endpoint, onEvent } = this.options;
+    const route = await server.route(localAddress, endpoint.host, (event) => {
+      const overtaken = event.sequence < this.latest;
+      if (event.sequence > this.latest) this.latest = event.sequence;
+      this.heard = true;
+      onEvent({ ...event, overtaken });
+    });
+    this.route = route;
+    try {
+      const { sid } = (await this.subscribe({ CALLBACK: `<${route.url}>`, NT: 'upnp:event' }, signal)).headers;
+      if (typeof sid !== 'string' || !/^[!-~]{1,200}$/.test(sid)) {
+        throw new UpnpError('bad-reply', 'The device gave the subscription no id.');
+      }
+      this.sid = sid;
+    } catch (error) {
+      this.abandon();
+      throw error;
+    }
+  }
+
+  /** Rejects with `bad-reply` if the device no longer knows it, as after a reboot. */
+  async renew(signal: AbortSignal): Promise<void> {
+    await this.subscribe({ SID: this.sid ?? '' }, signal);
+  }
+
+  /** Stops listening without a word to the device, whose address may be another's by now. */
+  abandon(): void {
+    this.route?.close();
+  }
+
+  /** Never rejects: a subscription that cannot be ended runs out. */
+  async close(): Promise<void> {
+    const { http, endpoint, eventPath: path } = this.options;
+    this.abandon();
+    if (this.sid === undefined) return;
+    await http.request(endpoint, { method: 'UNSUBSCRIBE', path, headers: { SID: this.sid } }).catch(() => undefined);
+  }
+
+  private async subscribe(headers: Record<string, string>, signal: AbortSignal): Promise<HttpReply> {
+    const { http, endpoint, eventPath: path } = this.options;
+    const reply = await http.request(endpoint, { method: 'SUBSCRIBE', path, headers: { ...headers, TIMEOUT }, signal });
+    if (reply.status !== 200) {
+      throw new UpnpError('bad-reply', `The device refused the subscription with HTTP status ${reply.status}.`);
+    }
+    const granted = Number(/\d+/.exec(String(reply.headers.timeout))?.[0] ?? ASKED_SECONDS);
+    this.lastsMs = Math.min(granted, ASKED_SECONDS) * 1000;
+    return reply;
+  }
+}
