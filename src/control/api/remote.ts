@@ -1,4 +1,5 @@
-import type { NoParams } from '../method.ts';
+import * as z from 'zod';
+import { method, type Methods, type NoParams } from '../method.ts';
 
 export type RemoteStatus =
   | { state: 'off' }
@@ -11,4 +12,14 @@ export interface RemoteApi {
   'remote.status': { params: NoParams; result: RemoteStatus };
   /** Replaces the token, which locks out every phone that has the old one. */
   'remote.revoke': { params: NoParams; result: RemoteStatus };
+}
+
+export function remoteMethods(remote: { status(): RemoteStatus; revoke(): Promise<void> }): Methods<RemoteApi> {
+  return {
+    'remote.status': method(z.object({}), () => remote.status()),
+    'remote.revoke': method(z.object({}), async () => {
+      await remote.revoke();
+      return remote.status();
+    }),
+  };
 }

@@ -1,0 +1,50 @@
+import { HearthError } from '../../support/errors.ts';
+import { isRecord } from '../../support/forgiving.ts';
+import type { DevicesUpdate } from '../api/devices.ts';
+import type { MethodName } from '../api/index.ts';
+import type { DeviceView } from '../device-view.ts';
+import type { Dispatch } from '../method.ts';
+
+type Filter = (answer: never) => unknown;
+
+const asItIs: Filter = (answer) => answer;
+
+/** What a card shows. Addresses, serial numbers and the reasons that may quote them stay at home. */
+function cardOf({ id, name, kind, available, state, capabilities, preferences }: DeviceView): DeviceView {
+  const blanks = { driver: '', info: {}, fixedByConfig: [], canBlink: false };
+  return { id, name, kind, available, state, capabilities, preferences: { showAs: preferences.showAs }, ...blanks };
+}
+
+function cardsOf(update: DevicesUpdate): DevicesUpdate {
+  if ('all' in update) return { all: update.all.map(cardOf) };
+  return 'changed' in update ? { changed: cardOf(update.changed) } : update;
+}
+
+/** All that the remote may call, with what it may see of each update and result. */
+const OFFER = new Map<string, Filter>(
+  Object.entries({
+    'devices.watch': cardsOf,
+    'devices.set': cardOf,
+    'effects.stop': (stopped: DeviceView[]) => stopped.map(cardOf),
+    'rules.switches': asItIs,
+    'rules.watchSwitches': asItIs,
+    'rules.switch': asItIs,
+    'rules.runScene': asItIs,
+  } satisfies Partial<Record<MethodName, Filter>>),
+);
+
+/** These erase a count rather than control anything. */
+const RESETS = ['resetEnergy', 'filterLife'];
+
+/** Narrows the control API to switching things. */
+export function controlOnly(dispatch: Dispatch): Dispatch {
+  return async (name, params, call) => {
+    const filter = OFFER.get(name);
+    const state = isRecord(params) && isRecord(params.state) ? params.state : {};
+    if (!filter || RESETS.some((key) => key in state)) {
+      throw new HearthError('unsupported', 'The web remote only controls devices, scenes and rule switches.');
+    }
+    const result = await dispatch(name, params, { ...call, update: (update) => call.update(filter(update as never)) });
+    return result === null ? null : filter(result as never);
+  };
+}
