@@ -1,0 +1,111 @@
+import type { VNode } from 'preact';
+import type { ResetScope, WemoDetails } from '../../../src/control/api/wemo-tools.ts';
+import type { DeviceView } from '../../../src/control/device-view.ts';
+import { TaskButton } from '../kit/buttons.tsx';
+import { Check, NumberField, Select, TextField } from '../kit/fields.tsx';
+import { useAction, useFields, useQuery } from '../kit/hooks.ts';
+import { Facts, Fold, Form } from '../kit/layout.tsx';
+import { Loaded, Outcome } from '../kit/notes.tsx';
+import { call } from '../link/api.ts';
+import { FirmwareRules, holdsRules } from '../rules/firmware-rules.tsx';
+
+const RESETS: Record<ResetScope, [title: string, question: string]> = {
+  data: ['Name, icon and rules', 'Erase the name, the icon and the rules on this device?'],
+  wifi: ['Wi-Fi', 'Take this device off your network? It then needs Wi-Fi set-up again.'],
+  everything: ['Everything', 'Erase everything on this device? It then needs Wi-Fi set-up again.'],
+};
+
+export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
+  if (!holdsRules(device)) return null;
+  return (
+    <>
+      <Fold title="Rules on the device" hint="They run even while Homebridge is off">
+        <FirmwareRules device={device} />
+      </Fold>
+      <Fold title="Wemo tools" hint="Its own name, signal, long press, HomeKit code, reset">
+        <Tools device={device.id} />
+      </Fold>
+    </>
+  );
+}
+
+function Tools({ device }: { device: string }): VNode {
+  const query = useQuery('wemoTools.details', { device });
+  return <Loaded query={query}>{(details) => <ToolForms device={device} details={details} />}</Loaded>;
+}
+
+function ToolForms({ device, details }: { device: string; details: WemoDetails }): VNode {
+  const [{ ownName, standbyWatts, longPress, scope }, change] = useFields({ ...details, scope: 'data' as ResetScope });
+  const action = useAction();
+  const setLongPress = (enabled: boolean): void =>
+    action.run(async () => change({ longPress: await call('wemoTools.setLongPress', { device, enabled }) }));
+  return (
+    <>
+      <Facts rows={{ 'Wi-Fi signal': details.signalPercent !== undefined && `${details.signalPercent}%` }} />
+      <Form
+        inline
+        submit="Rename"
+        onSubmit={() => call('wemoTools.rename', { device, name: ownName }).then(() => 'Renamed.')}
+      >
+        <TextField
+          label="Name on the device"
+          required
+          value={ownName}
+          onChange={(ownName = '') => change({ ownName })}
+        />
+      </Form>
+      {details.standbyWatts !== undefined && (
+        <Form
+          inline
+          submit="Apply"
+          onSubmit={() => call('wemoTools.setStandby', { device, watts: standbyWatts ?? 0 }).then(() => 'Applied.')}
+        >
+          <NumberField
+            label="Idle below (W)"
+            required
+            value={standbyWatts}
+            onChange={(standbyWatts) => change({ standbyWatts })}
+          />
+        </Form>
+      )}
+      {longPress && (
+        <Check
+          label="Use its long press as a button"
+          hint={
+            longPress.configured
+              ? 'config.json turns this on.'
+              : 'This adds a rule to the switch, and a virtual plug to your network.'
+          }
+          problem={longPress.problem}
+          disabled={longPress.configured}
+          value={longPress.enabled !== action.busy}
+          onChange={setLongPress}
+        />
+      )}
+      <Outcome of={action} />
+      {details.hasHomeKitCode && (
+        <div class="h-actions">
+          <TaskButton
+            run={async () => `Its HomeKit code is ${(await call('wemoTools.homeKitCode', { device })).code}.`}
+          >
+            Show its HomeKit code
+          </TaskButton>
+        </div>
+      )}
+      <div class="h-inline">
+        <Select
+          label="What to reset"
+          value={scope}
+          options={Object.entries(RESETS).map(([each, [title]]) => [each as ResetScope, title])}
+          onChange={(scope) => change({ scope })}
+        />
+        <TaskButton
+          confirm={RESETS[scope][1]}
+          run={async () => (await call('wemoTools.reset', { device, scope, confirm: true })).message}
+        >
+          Reset
+        </TaskButton>
+      </div>
+    </>
+  );
+}

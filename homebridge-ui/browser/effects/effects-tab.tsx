@@ -1,0 +1,125 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { summarise } from '../../../src/control/wording.ts';
+import type { ModeInfo } from '../../../src/effects/mode.ts';
+import type { Preset, PresetView } from '../../../src/effects/preset.ts';
+import { listOf } from '../../../src/rules/sentence.ts';
+import { devices } from '../devices/home.ts';
+import { Button, TaskButton } from '../kit/buttons.tsx';
+import { type Query, useQuery } from '../kit/hooks.ts';
+import { Behind, Row } from '../kit/layout.tsx';
+import { Loaded, Note } from '../kit/notes.tsx';
+import { useStore } from '../kit/store.ts';
+import { joined } from '../kit/wording.ts';
+import { call } from '../link/api.ts';
+import { EffectEditor } from './effect-editor.tsx';
+import { mayAutoplay, Stage, usePreview } from './preview.tsx';
+
+export function EffectsTab(): VNode {
+  const modes = useQuery('effects.modes', {});
+  const presets = useQuery('effects.presets', {}, { version: useStore(devices).length });
+  const [{ mode, preset, saved }, setView] = useState<{ mode?: ModeInfo; preset?: Preset; saved?: Preset }>({});
+  const [playing, setPlaying] = useState(mayAutoplay());
+  const onSaved = (saved: Preset): void => {
+    presets.reload();
+    setView({ saved });
+  };
+  return (
+    <Behind screen={mode && <EffectEditor mode={mode} preset={preset} onBack={() => setView({})} onSaved={onSaved} />}>
+      <div class="h-toolbar">
+        <p class="h-hint">Choose one to adjust it, try it on a light, or keep it for Home.</p>
+        <Button onClick={() => setPlaying(!playing)}>{playing ? 'Pause' : 'Play'} previews</Button>
+      </div>
+      <Loaded query={modes}>
+        {(all) => (
+          <>
+            <div class="h-gallery">
+              {all.map((each) => (
+                <Tile key={each.name} mode={each} playing={playing} onOpen={() => setView({ mode: each })} />
+              ))}
+            </div>
+            <h2 class="h-caption">Presets</h2>
+            {saved && (
+              <Note tone="ok" focus>
+                “{saved.name}” is saved, and is a switch in Home.
+              </Note>
+            )}
+            <Presets query={presets} modes={all} onEdit={(mode, preset) => setView({ mode, preset })} />
+          </>
+        )}
+      </Loaded>
+    </Behind>
+  );
+}
+
+function Tile({ mode, playing, onOpen }: { mode: ModeInfo; playing: boolean; onOpen: () => void }): VNode {
+  const preview = usePreview(mode);
+  return (
+    <button type="button" class="h-tile" onClick={onOpen}>
+      <Stage preview={preview} playing={playing && mode.name !== 'strobe'} />
+      <strong>{mode.title}</strong>
+      <span class={preview.error ? 'h-problem' : 'h-hint'}>{preview.error ?? mode.description}</span>
+    </button>
+  );
+}
+
+interface PresetsProps {
+  query: Query<PresetView[]>;
+  modes: ModeInfo[];
+  onEdit: (mode: ModeInfo, preset: Preset) => void;
+}
+
+function Presets({ query, modes, onEdit }: PresetsProps): VNode {
+  const lights = useStore(devices);
+  const row = (preset: PresetView): VNode => {
+    const { id, name, effect, look = {}, shownOn, fixedByConfig, problem } = preset;
+    const mode = modes.find((each) => each.name === effect?.mode);
+    const names = lights.filter((light) => shownOn.includes(light.id)).map((light) => light.name);
+    const showing = lights.filter(({ state }) => state.preset === id).map((light) => light.id);
+    const detail = (
+      <>
+        {joined(mode?.title ?? effect?.mode ?? summarise(look), listOf(names), fixedByConfig && 'from config.json')}
+        {problem && <p class="h-warning">{problem}</p>}
+      </>
+    );
+    return (
+      <Row
+        key={id}
+        title={name}
+        detail={detail}
+        onOpen={mode && !fixedByConfig ? () => onEdit(mode, preset) : undefined}
+      >
+        <TaskButton
+          label={`${showing.length > 0 ? 'Stop' : 'Play'} ${name}`}
+          run={() =>
+            showing.length > 0
+              ? Promise.all(showing.map((device) => call('devices.set', { device, state: { preset: null } })))
+              : call('effects.playPreset', { preset: id })
+          }
+        >
+          {showing.length > 0 ? 'Stop' : 'Play'}
+        </TaskButton>
+        {!fixedByConfig && (
+          <TaskButton
+            label={`Delete ${name}`}
+            confirm={`Delete “${name}”? Its switches leave Home.`}
+            run={() => call('effects.removePreset', { preset: id }).then(query.reload)}
+          >
+            Delete
+          </TaskButton>
+        )}
+      </Row>
+    );
+  };
+  return (
+    <Loaded query={query}>
+      {(presets) =>
+        presets.length > 0 ? (
+          <ul class="h-list">{presets.map(row)}</ul>
+        ) : (
+          <p class="h-hint">None yet. Open an effect above and save it, and it becomes a switch in Home.</p>
+        )
+      }
+    </Loaded>
+  );
+}

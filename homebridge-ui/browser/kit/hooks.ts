@@ -1,0 +1,96 @@
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { messageOf } from '../../../src/support/errors.ts';
+import { type Api, call } from '../link/api.ts';
+
+export interface Action {
+  /** Does nothing while busy. If `work` resolves with a string, that is shown as its outcome. */
+  run: (work: (signal: AbortSignal) => Promise<unknown>) => void;
+  /** Aborts the signal, as leaving the screen does. */
+  cancel: () => void;
+  busy: boolean;
+  error?: string;
+  done?: string;
+}
+
+/** Something that the user started. Show it with `<Outcome>`, so that it cannot fail unseen. */
+export function useAction(): Action {
+  const [state, setState] = useState<Omit<Action, 'run' | 'cancel'>>({ busy: false });
+  const running = useRef<AbortController | undefined>(undefined);
+  useEffect(() => () => running.current?.abort(), []);
+  return {
+    ...state,
+    run(work) {
+      if (running.current) return;
+      const controller = (running.current = new AbortController());
+      const end = (outcome: Pick<Action, 'error' | 'done'>): void => {
+        if (controller.signal.aborted) return;
+        running.current = undefined;
+        setState({ busy: false, ...outcome });
+      };
+      setState({ busy: true });
+      new Promise((start) => start(work(controller.signal))).then(
+        (result) => end({ done: typeof result === 'string' ? result : undefined }),
+        (error: unknown) => end({ error: messageOf(error) }),
+      );
+    },
+    cancel() {
+      running.current?.abort();
+      running.current = undefined;
+      setState({ busy: false });
+    },
+  };
+}
+
+export interface Query<T> {
+  /** The last answer stays while the next is on its way. */
+  data?: T;
+  error?: string;
+  busy: boolean;
+  reload: () => void;
+  set: (data: T) => void;
+}
+
+/** The pause in typing after which a question is asked. */
+export const TYPING_MS = 150;
+
+/** Calls `method` whenever `params` or `version` change. Without `params`, it asks nothing. */
+export function useQuery<Name extends keyof Api>(
+  method: Name,
+  params: Api[Name]['params'] | undefined,
+  { delayMs = 0, version }: { delayMs?: number; version?: unknown } = {},
+): Query<Api[Name]['result']> {
+  const [state, setState] = useState<Omit<Query<Api[Name]['result']>, 'reload' | 'set'>>({ busy: !!params });
+  const [attempt, setAttempt] = useState(0);
+  useLayoutEffect(() => {
+    setState(({ data }) => (params ? { data, busy: true } : { busy: false }));
+    if (!params) return;
+    const controller = new AbortController();
+    const { signal } = controller;
+    const timer = setTimeout(() => {
+      call(method, params, { signal }).then(
+        (data) => setState({ data, busy: false }),
+        (error: unknown) => signal.aborted || setState({ error: messageOf(error), busy: false }),
+      );
+    }, delayMs);
+    return () => {
+      clearTimeout(timer);
+      controller.abort();
+    };
+  }, [method, JSON.stringify(params), version, attempt]);
+  return { ...state, reload: () => setAttempt(attempt + 1), set: (data) => setState({ data, busy: false }) };
+}
+
+/** State for a form: the second item changes some of its fields. */
+export function useFields<T extends object>(initial: T | (() => T)): [T, (changes: Partial<T>) => void] {
+  const [fields, setFields] = useState(initial);
+  return [fields, (changes) => setFields((current) => ({ ...current, ...changes }))];
+}
+
+/** Moves the keyboard's focus to an element as it appears, which also scrolls the Homebridge UI to it. */
+export function useFocus<T extends HTMLElement>(wanted = true): { current: T | null } {
+  const ref = useRef<T>(null);
+  useLayoutEffect(() => {
+    if (wanted) ref.current?.focus();
+  }, [wanted]);
+  return ref;
+}

@@ -1,0 +1,29 @@
+import type { VNode } from 'preact';
+import { Icon } from './icon.tsx';
+
+/** The steps of a long task so far. The last is under way, or else is where it stopped. */
+export function Steps({
+  steps,
+  running,
+}: {
+  steps: { message: string; number?: number; of?: number }[];
+  running: boolean;
+}): VNode | null {
+  if (steps.length === 0) return null;
+  const last = steps.length - 1;
+  return (
+    <ol class="h-steps h-panel" aria-label="Progress" aria-live="polite">
+      {steps.map(({ message, number, of }, index) => (
+        <li key={message} data-tone={index < last ? 'ok' : running ? 'info' : 'problem'}>
+          {index === last && running ? <span class="h-spinner" /> : <Icon name={index < last ? 'check' : 'cross'} />}
+          {message}
+          {index === last && of !== undefined && (
+            <span class="h-hint">
+              step {number} of {of}
+            </span>
+          )}
+        </li>
+      ))}
+    </ol>
+  );
+}

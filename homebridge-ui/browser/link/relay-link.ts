@@ -1,0 +1,84 @@
+import type { IHomebridgePluginUi } from '@homebridge/plugin-ui-utils/ui.interface';
+import { HearthError } from '../../../src/support/errors.ts';
+import {
+  HEARTBEAT_MS,
+  PIECE_LENGTH,
+  RELAY_EVENT,
+  RELAY_PATH,
+  type RelayReply,
+  type RelayRequest,
+} from '../../relay/protocol.ts';
+import type { CallOptions, Link, WatchOptions } from './api.ts';
+
+const SILENT_FOR_MS = 4 * HEARTBEAT_MS;
+
+/** The settings page's link. The relay gives each call its deadline; this end only notices when the relay is gone. */
+export class RelayLink implements Link {
+  private readonly host: IHomebridgePluginUi;
+  private readonly listeners = new Map<string, (reply: RelayReply) => void>();
+  /** A reloaded frame can meet the relay of the frame before it. */
+  private readonly prefix = Math.random().toString(36).slice(2);
+  private count = 0;
+  private watchdog?: number;
+
+  constructor(host: IHomebridgePluginUi) {
+    this.host = host;
+    host.addEventListener(RELAY_EVENT, (event) => this.receive((event as MessageEvent<RelayReply[]>).data));
+    this.receive([]);
+  }
+
+  call(method: string, params: unknown, { onUpdate, signal }: CallOptions<never>): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const id = this.open('call', method, params, signal, (reply) => {
+        if ('update' in reply) return onUpdate?.(reply.update as never);
+        this.listeners.delete(id);
+        if ('error' in reply) reject(new HearthError(reply.error.code, reply.error.message));
+        else resolve(reply.result);
+      });
+      signal?.addEventListener('abort', () => reject(new HearthError('stopped', 'Cancelled.')));
+    });
+  }
+
+  watch(method: string, params: unknown, { onUpdate, onDown, signal }: WatchOptions<never>): void {
+    this.open('watch', method, params, signal, (reply) => {
+      if ('update' in reply) onUpdate(reply.update as never);
+      else if ('error' in reply) onDown(new HearthError(reply.error.code, reply.error.message));
+    });
+  }
+
+  private open(
+    type: 'call' | 'watch',
+    method: string,
+    params: unknown,
+    signal: AbortSignal | undefined,
+    listener: (reply: RelayReply) => void,
+  ): string {
+    const id = `${this.prefix}-${++this.count}`;
+    this.listeners.set(id, listener);
+    let text = JSON.stringify(params);
+    for (; text.length > PIECE_LENGTH; text = text.slice(PIECE_LENGTH)) {
+      this.send({ id, type: 'piece', text: text.slice(0, PIECE_LENGTH) });
+    }
+    this.send({ id, type, method, text });
+    signal?.addEventListener('abort', () => {
+      if (this.listeners.delete(id)) this.send({ id, type: 'cancel' });
+    });
+    return id;
+  }
+
+  private send(request: RelayRequest): void {
+    this.host.request(RELAY_PATH, request).catch(() => this.lose([request.id]));
+  }
+
+  private receive(replies: RelayReply[]): void {
+    clearInterval(this.watchdog);
+    this.watchdog = window.setInterval(() => this.lose([...this.listeners.keys()]), SILENT_FOR_MS);
+    for (const reply of replies) this.listeners.get(reply.id)?.(reply);
+  }
+
+  private lose(ids: string[]): void {
+    const message = 'The Homebridge UI does not answer; close this window and open it again.';
+    for (const id of ids) this.listeners.get(id)?.({ id, error: { code: 'unreachable', message } });
+  }
+}

@@ -1,0 +1,17 @@
+import { useEffect } from 'preact/hooks';
+import { Store } from './kit/store.ts';
+
+export type TabId = 'devices' | 'rules' | 'effects' | 'activity' | 'settings';
+
+export const currentTab = new Store<TabId>('devices');
+
+/** The tabs that have an editor open, with a save button of its own. */
+export const editingIn = new Store<TabId[]>([]);
+
+/** Call it from such an editor. */
+export function useEditing(tab: TabId): void {
+  useEffect(() => {
+    editingIn.set([...editingIn.value, tab]);
+    return () => editingIn.set(editingIn.value.filter((each) => each !== tab));
+  }, [tab]);
+}

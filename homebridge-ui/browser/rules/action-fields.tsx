@@ -1,0 +1,163 @@
+import type { VNode } from 'preact';
+import type { DeviceView } from '../../../src/control/device-view.ts';
+import type { Capabilities } from '../../../src/devices/capabilities.ts';
+import type { DeviceState } from '../../../src/devices/state.ts';
+import type { Action, TriggerAction } from '../../../src/rules/types.ts';
+import { ColorControls, hasColors } from '../devices/color-controls.tsx';
+import { ColorField, ParamFields, type Params } from '../effects/param-fields.tsx';
+import { type FieldProps, NumberField, Select } from '../kit/fields.tsx';
+import { useQuery } from '../kit/hooks.ts';
+import { Loaded } from '../kit/notes.tsx';
+import { useStore } from '../kit/store.ts';
+import { overview } from './overview.ts';
+import { DurationField } from './time-fields.tsx';
+
+type Type = TriggerAction['type'];
+
+const TITLES: Record<Type, string> = {
+  on: 'Turn on',
+  off: 'Turn off',
+  toggle: 'Toggle',
+  set: 'Set brightness or colour',
+  effect: 'Play an effect',
+  notify: 'Pulse',
+  scene: 'Run a scene',
+  mirror: 'Follow it',
+  opposite: 'Do the opposite',
+};
+
+type Of<Name extends Type> = Omit<FieldProps<Extract<Action, { type: Name }>>, 'label'>;
+
+interface Props extends FieldProps<TriggerAction> {
+  targets: DeviceView[];
+  /** Offers the actions that follow a trigger's source. */
+  triggered?: boolean;
+}
+
+export function ActionFields({ label, value, onChange, targets, triggered = false }: Props): VNode {
+  const scenes = useStore(overview)?.scenes ?? [];
+  const types = (Object.keys(TITLES) as Type[]).filter(
+    (type) => triggered || (type !== 'mirror' && type !== 'opposite'),
+  );
+  const start = (type: Type): TriggerAction => {
+    if (type === 'effect') return { type, mode: 'rainbow' };
+    if (type === 'scene') return { type, scene: scenes[0]?.id ?? '' };
+    return type === 'set' ? { type, brightness: 50 } : { type };
+  };
+  const fades = value.type === 'on' || value.type === 'off' || value.type === 'toggle' || value.type === 'set';
+  return (
+    <>
+      <div class="h-fields">
+        <Select
+          label={label}
+          value={value.type}
+          options={types.map((type) => [type, TITLES[type]])}
+          onChange={(type) => onChange(start(type))}
+        />
+        {fades && (value.fadeSeconds !== undefined || targets.some(({ capabilities }) => capabilities.brightness)) && (
+          <DurationField
+            label="Fade over"
+            placeholder="No fade"
+            value={value.fadeSeconds}
+            onChange={(fadeSeconds) => onChange({ ...value, fadeSeconds })}
+          />
+        )}
+        {value.type === 'scene' && (
+          <Select
+            label="Scene"
+            hint={scenes.length === 0 ? 'There is none yet; capture one under Scenes.' : undefined}
+            value={scenes.find(({ name }) => name === value.scene)?.id ?? value.scene}
+            options={scenes.map(({ id, name }) => [id, name])}
+            onChange={(scene) => onChange({ ...value, scene })}
+          />
+        )}
+        {value.type === 'notify' && (
+          <>
+            <ColorField
+              label="Colour"
+              value={value.color ?? 'white'}
+              onChange={(color) => onChange({ ...value, color })}
+            />
+            <NumberField
+              label="How many times"
+              value={value.times}
+              onChange={(times) => onChange({ ...value, times })}
+            />
+          </>
+        )}
+      </div>
+      {value.type === 'set' && <LookFields value={value} onChange={onChange} targets={targets} />}
+      {value.type === 'effect' && <EffectFields value={value} onChange={onChange} />}
+    </>
+  );
+}
+
+function LookFields({ value, onChange, targets }: Of<'set'> & Pick<Props, 'targets'>): VNode {
+  // Whatever one of the devices can do is on offer; each does as much of it as it can.
+  const capabilities = targets.reduce<Capabilities>((all, device) => ({ ...all, ...device.capabilities }), {});
+  const { hue, saturation, kelvin, rgbw, builtInEffect, ...others } = value;
+  const modes: [DeviceState['colorMode'], unknown][] = [
+    ['built-in-effect', builtInEffect],
+    ['rgbw', rgbw],
+    ['color', hue ?? saturation],
+    ['white', kelvin],
+  ];
+  const colorMode = modes.find(([, given]) => given !== undefined)?.[0];
+  return (
+    <>
+      <div class="h-fields">
+        <NumberField
+          label="Brightness (%)"
+          placeholder="Unchanged"
+          value={value.brightness}
+          onChange={(brightness) => onChange({ ...value, brightness })}
+        />
+      </div>
+      {(hasColors(capabilities) || colorMode) && (
+        <ColorControls
+          optional
+          capabilities={capabilities}
+          state={{ ...value, colorMode }}
+          onChange={(color) => onChange({ ...others, ...color })}
+        />
+      )}
+    </>
+  );
+}
+
+function EffectFields({ value, onChange }: Of<'effect'>): VNode {
+  const query = useQuery('effects.modes', {});
+  const { speed, params, ...others } = value;
+  return (
+    <Loaded query={query}>
+      {(modes) => {
+        const mode = modes.find(({ name }) => name === value.mode);
+        return (
+          <>
+            <div class="h-fields">
+              <Select
+                label="Effect"
+                value={value.mode}
+                options={modes.map(({ name, title }) => [name, title])}
+                onChange={(mode) => onChange({ ...others, mode })}
+              />
+              <DurationField
+                label="For how long"
+                placeholder="Until it is stopped"
+                value={value.seconds}
+                onChange={(seconds) => onChange({ ...value, seconds })}
+              />
+            </div>
+            {mode && (
+              <ParamFields
+                mode={mode}
+                value={{ ...(params as Params), ...(speed !== undefined && { speed }) }}
+                onChange={(params) => onChange({ ...others, params })}
+              />
+            )}
+          </>
+        );
+      }}
+    </Loaded>
+  );
+}

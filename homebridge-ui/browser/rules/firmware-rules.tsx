@@ -1,0 +1,172 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { CopyReport, FirmwareRulesView as View, FirmwareRuleView } from '../../../src/control/api/wemo-tools.ts';
+import type { DeviceView } from '../../../src/control/device-view.ts';
+import { devices } from '../devices/home.ts';
+import { Button, Switch, TaskButton } from '../kit/buttons.tsx';
+import { Select } from '../kit/fields.tsx';
+import { useAction, useQuery } from '../kit/hooks.ts';
+import { Loaded, Note, Outcome, type Tone } from '../kit/notes.tsx';
+import { Report } from '../kit/report.tsx';
+import { useStore } from '../kit/store.ts';
+import { joined, momentOf } from '../kit/wording.ts';
+import { call } from '../link/api.ts';
+import { FirmwareRuleForm } from './firmware-rule-form.tsx';
+
+const COPIED: Record<CopyReport['rules'][number]['outcome'], [string, Tone]> = {
+  copied: ['Copied to Hearth. Switch the original off, or both will fire.', 'ok'],
+  'already-copied': ['Hearth has it already.', 'info'],
+  'left-out': ['Left out.', 'warning'],
+};
+
+/** A bulb on a Wemo Link is no Wemo of its own. */
+export function holdsRules({ driver, id }: DeviceView): boolean {
+  return driver === 'wemo' && !id.startsWith('wemo-link-');
+}
+
+export function FirmwareRulesView(): VNode {
+  const wemos = useStore(devices).filter(holdsRules);
+  const [chosen, setChosen] = useState<string>();
+  const device = wemos.find(({ id }) => id === chosen) ?? wemos[0];
+  return (
+    <>
+      <div class="h-fields">
+        <Select
+          label="Wemo"
+          hint="These rules are kept on the device itself."
+          value={device?.id}
+          options={wemos.map(({ id, name }) => [id, name])}
+          onChange={setChosen}
+        />
+      </div>
+      {device && <FirmwareRules key={device.id} device={device} />}
+    </>
+  );
+}
+
+export function FirmwareRules({ device: { id: device } }: { device: DeviceView }): VNode {
+  const query = useQuery('wemoTools.rules', { device });
+  const [adding, setAdding] = useState(false);
+  const [report, setReport] = useState<CopyReport>();
+  const copy = (rules?: string[]): Promise<void> => call('wemoTools.copyRules', { device, rules }).then(setReport);
+  return (
+    <Loaded query={query}>
+      {({ access, version, rules, notice, backups: [backup] }) => {
+        const editable = access === 'editable';
+        const edit = { device, version };
+        return (
+          <>
+            <Note tone={editable ? 'info' : 'warning'}>{notice}</Note>
+            {editable && rules.length === 0 && (
+              <p class="h-hint">This device holds no rules. Add one that should run without Homebridge.</p>
+            )}
+            <ul class="h-list">
+              {rules.map((rule) => (
+                <RuleRow
+                  key={rule.id}
+                  rule={rule}
+                  edit={editable ? edit : undefined}
+                  onChanged={query.set}
+                  onCopy={() => copy([rule.id])}
+                />
+              ))}
+            </ul>
+            {report && (
+              <Report
+                lines={report.rules.map(({ name, outcome, notes }) => ({
+                  name,
+                  notes,
+                  outcome: COPIED[outcome][0],
+                  tone: COPIED[outcome][1],
+                }))}
+              />
+            )}
+            {adding ? (
+              <FirmwareRuleForm
+                save={(rule) => call('wemoTools.addRule', { ...edit, rule }).then(query.set)}
+                onDone={() => setAdding(false)}
+              />
+            ) : (
+              <div class="h-actions">
+                {editable && (
+                  <Button icon="plus" onClick={() => setAdding(true)}>
+                    Add a rule to the device
+                  </Button>
+                )}
+                {rules.some(({ copyable }) => copyable) && (
+                  <TaskButton run={() => copy()}>Copy all to Hearth</TaskButton>
+                )}
+                {editable && backup && (
+                  <TaskButton
+                    confirm={`Put the rules back as they were before ${backup.before} (${momentOf(backup.at)})?`}
+                    run={() => call('wemoTools.restoreRules', edit).then(query.set)}
+                  >
+                    Undo the last edit
+                  </TaskButton>
+                )}
+                <Button busy={query.busy} onClick={query.reload}>
+                  Read again
+                </Button>
+              </div>
+            )}
+          </>
+        );
+      }}
+    </Loaded>
+  );
+}
+
+interface RowProps {
+  rule: FirmwareRuleView;
+  /** Absent where the rules can only be read. */
+  edit?: { device: string; version: number };
+  onChanged: (view: View) => void;
+  onCopy: () => Promise<void>;
+}
+
+function RuleRow({
+  rule: { id, name, enabled, summary, devices, copyable, warnings },
+  edit,
+  onChanged,
+  onCopy,
+}: RowProps): VNode {
+  const action = useAction();
+  return (
+    <li class="h-row h-rule" data-enabled={enabled}>
+      {edit && (
+        <Switch
+          label={name}
+          on={enabled}
+          onChange={(enabled) =>
+            action.run(() => call('wemoTools.enableRule', { ...edit, rule: id, enabled }).then(onChanged))
+          }
+        />
+      )}
+      <div class="h-row-text">
+        <strong>{name}</strong>
+        <p>{summary}</p>
+        <p class="h-hint">{joined(devices.join(', '), !enabled && 'switched off')}</p>
+      </div>
+      <div class="h-row-tools">
+        {action.busy && <span class="h-spinner" />}
+        {copyable && (
+          <Button look="quiet" icon="copy" label={`Copy ${name} to Hearth`} onClick={() => action.run(onCopy)} />
+        )}
+        {edit && (
+          <Button
+            look="quiet"
+            icon="bin"
+            label={`Delete ${name}`}
+            onClick={() => action.run(() => call('wemoTools.deleteRule', { ...edit, rule: id }).then(onChanged))}
+          />
+        )}
+      </div>
+      {warnings.map((warning) => (
+        <Note key={warning} tone="warning" quiet>
+          {warning}
+        </Note>
+      ))}
+      <Outcome of={action} />
+    </li>
+  );
+}

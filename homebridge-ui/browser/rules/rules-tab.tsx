@@ -1,0 +1,96 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { Rule } from '../../../src/rules/types.ts';
+import { devices } from '../devices/home.ts';
+import { TaskButton } from '../kit/buttons.tsx';
+import { Behind } from '../kit/layout.tsx';
+import { Note, Waiting } from '../kit/notes.tsx';
+import { useStore } from '../kit/store.ts';
+import { Tabs } from '../kit/tabs.tsx';
+import { joined, timeOf } from '../kit/wording.ts';
+import { call } from '../link/api.ts';
+import { FirmwareRulesView, holdsRules } from './firmware-rules.tsx';
+import { ImportRules } from './import-rules.tsx';
+import { heartbeat, overview as overviewStore, rulesFailure, watchRules } from './overview.ts';
+import { RuleEditor } from './rule-editor.tsx';
+import { RuleList } from './rule-list.tsx';
+import { Scenes } from './scenes.tsx';
+import { Week } from './week.tsx';
+
+const VIEWS = [
+  { id: 'rules', title: 'Rules' },
+  { id: 'week', title: 'Week' },
+  { id: 'scenes', title: 'Scenes' },
+  { id: 'wemo', title: 'On Wemos' },
+] as const;
+
+const LOOK_EVERY_MS = 10_000;
+const MISSED_BEATS = 3;
+
+export function RulesTab(): VNode {
+  useEffect(watchRules, []);
+  const overview = useStore(overviewStore);
+  const failure = useStore(rulesFailure);
+  const [view, setView] = useState<(typeof VIEWS)[number]['id']>('rules');
+  const [{ open, rule, saved }, setScreen] = useState<{ open?: 'editor' | 'import'; rule?: Rule; saved?: string }>({});
+  const back = (): void => setScreen({});
+  const problem = failure && <Note tone="problem">{failure.message}</Note>;
+  if (!overview) return problem ?? <Waiting />;
+
+  const screens = {
+    editor: <RuleEditor stored={rule} onBack={back} onSaved={(saved) => setScreen({ saved })} />,
+    import: <ImportRules onBack={back} />,
+  };
+  const views = VIEWS.filter(({ id }) => id !== 'wemo' || devices.value.some(holdsRules));
+  return (
+    <Behind screen={open && screens[open]}>
+      {problem}
+      <Tabs minor label="Rules" tabs={views} current={view} onChange={setView} />
+      {view === 'rules' && (
+        <RuleList
+          overview={overview}
+          saved={saved}
+          onEdit={(rule) => setScreen({ open: 'editor', rule })}
+          onImport={() => setScreen({ open: 'import' })}
+        />
+      )}
+      {view === 'week' && <Week overview={overview} />}
+      {view === 'scenes' && <Scenes scenes={overview.scenes} />}
+      {view === 'wemo' ? <FirmwareRulesView /> : <Heartbeat timeZone={overview.place.timeZone} />}
+    </Behind>
+  );
+}
+
+function Heartbeat({ timeZone }: { timeZone: string }): VNode | null {
+  const beat = useStore(heartbeat);
+  const [, setNow] = useState(0);
+  useEffect(() => {
+    const timer = setInterval(() => setNow(Date.now()), LOOK_EVERY_MS);
+    return () => clearInterval(timer);
+  }, []);
+  if (!beat) return null;
+  if (beat.problem) {
+    return (
+      <Note tone="problem">
+        {beat.problem}
+        <div class="h-actions">
+          <TaskButton
+            confirm="Is the clock right now? Rules may then fire again at times that have been."
+            run={() => call('rules.trustClock', {})}
+          >
+            The clock is right
+          </TaskButton>
+        </div>
+      </Note>
+    );
+  }
+  const checked = timeOf(beat.at, timeZone);
+  if (Date.now() - beat.heardAt > MISSED_BEATS * beat.everyMs) {
+    return <Note tone="problem">The scheduler has not reported since {checked}; restart Homebridge.</Note>;
+  }
+  return (
+    <p class="h-hint h-heartbeat">
+      {joined('Scheduler running', `checked at ${checked}`, `times are for ${timeZone.replaceAll('_', ' ')}`)}
+    </p>
+  );
+}
