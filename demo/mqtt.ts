@@ -25,8 +25,9 @@ export async function start(): Promise<Exhibit> {
     commands: ['mqtt status'],
     async furnish() {
       await eventually(() => {
-        if (!flow.seen.some(({ topic }) => topic.endsWith('/connected')))
+        if (!flow.seen.some(({ topic }) => topic.endsWith('/connected'))) {
           throw new Error('Hearth is not on the broker.');
+        }
       });
       await flow.request('add', { name: SENSOR, service_name: 'Temperature', service: 'TemperatureSensor' });
       await flow.request('add/service', { name: SENSOR, service_name: 'Motion', service: 'MotionSensor' });

@@ -112,8 +112,9 @@ function statusOf({ status, label }: BrokerLink, accessories: Collection): MqttS
 async function test(parent: Scope, block: Record<string, unknown>, signal: AbortSignal): Promise<MqttTestResult> {
   const { value: settings, problems } = readForgivingly(mqtt, block);
   const problem = problems.find(({ kind }) => kind === 'invalid');
-  if (problem || !settings)
+  if (problem || !settings) {
     return { ok: false, message: `"${problem?.path ?? 'mqtt'}" ${problem?.message ?? 'is not valid'}.` };
+  }
   const scope = parent.child();
   signal.addEventListener('abort', () => void scope.close(), { signal: scope.signal });
   try {

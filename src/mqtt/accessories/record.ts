@@ -89,7 +89,7 @@ function restoreCharacteristic(
   service: Service,
   saved: AccessoryRecord['services'][number]['characteristics'][number],
 ): void {
-  const props = saved.props as CharacteristicProps;
+  const props = saved.props as unknown as CharacteristicProps;
   const Class = characteristics.withUuid(saved.UUID)?.Class;
   const characteristic =
     service.characteristics.find(({ UUID }) => UUID === saved.UUID) ??

@@ -82,8 +82,9 @@ export const setInformation: Handler = (request, { accessories }) => {
   const accessory = accessoryOf(request, accessories, 'undefined');
   const changes = informationIn(request);
   // The misspelling is part of the API.
-  if (Object.keys(changes).length === 0)
+  if (Object.keys(changes).length === 0) {
     refuse(`accessory '${accessory.name}', accessoryinforrmation properties undefined.`);
+  }
   const before = JSON.stringify(accessory.information);
   accessory.inform(changes);
   // Flows repeat this freely, which must not wear the disk.

@@ -70,7 +70,8 @@ export function serveCommands({ scope, registry, link, prefix, qos, actions }: C
 
 function plainText(payload: Buffer): string {
   const text = decodeText(payload).trim();
-  if (text.startsWith('{'))
+  if (text.startsWith('{')) {
     throw new HearthError('invalid', 'The payload is not valid JSON; check its quotes and commas.');
+  }
   return text;
 }
