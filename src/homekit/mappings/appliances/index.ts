@@ -1,3 +1,10 @@
 import type { Mapping } from '../../binder.ts';
+import { cooker } from './cooker.ts';
+import { filter } from './filter.ts';
+import { garage } from './garage.ts';
+import { heater } from './heater.ts';
+import { humidifier } from './humidifier.ts';
+import { purifier } from './purifier.ts';
 
-export const APPLIANCE_MAPPINGS: readonly Mapping[] = [];
+/** A coffee maker needs none: it is a plain switch. */
+export const APPLIANCE_MAPPINGS: readonly Mapping[] = [garage, cooker, humidifier, purifier, heater, filter];

@@ -1,0 +1,31 @@
+import type { Mapping } from '../../binder.ts';
+import { bindRunning } from './running.ts';
+
+const AUTO = 'auto';
+const AIR_QUALITIES = { good: 1, moderate: 3, poor: 5 };
+
+export const purifier: Mapping = (binder) => {
+  const { device, hap } = binder;
+  if (device.kind !== 'purifier') return;
+  const { Service, Characteristic } = hap;
+  const { CurrentAirPurifierState: Current, TargetAirPurifierState: Target } = Characteristic;
+  const speeds = device.capabilities.modes?.filter((mode) => mode !== AUTO) ?? [];
+  const service = binder.service(Service.AirPurifier);
+  bindRunning(binder, service, speeds);
+  binder.bind(service, Current, { read: ({ on }) => (on ? Current.PURIFYING_AIR : Current.INACTIVE) });
+  binder.bind(service, Target, {
+    read: ({ mode }) => (mode === AUTO ? Target.AUTO : Target.MANUAL),
+    write(value) {
+      if (value === Target.AUTO) return { mode: AUTO };
+      return device.expected.mode === AUTO ? { mode: speeds[0] } : {};
+    },
+  });
+  binder.bind(binder.service(Service.AirQualitySensor), Characteristic.AirQuality, {
+    read: ({ airQuality }) => airQuality && AIR_QUALITIES[airQuality],
+  });
+  if (!device.capabilities.ionizer) return;
+  binder.bind(binder.service(Service.Switch, { subtype: 'ionizer', label: 'Ionizer' }), Characteristic.On, {
+    read: ({ ionizer }) => ionizer,
+    write: (value) => ({ ionizer: Boolean(value) }),
+  });
+};
