@@ -1,6 +1,6 @@
 import type { Timer } from '../../support/clock.ts';
 import { Emitter } from '../../support/emitter.ts';
-import { codeOf, HearthError } from '../../support/errors.ts';
+import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { ConnectOptions, Link, LinkEnd, Radio } from '../bluetooth/radio.ts';
 import type { MeshService } from './codecs/advertising.ts';
@@ -41,9 +41,10 @@ export class Bearer {
     const { uuid, dataIn, dataOut } = service;
     // Discovering every service hangs on some nodes, so only this one is asked for.
     const link = await radio.connect(address, { ...options, service: uuid }).catch((error: unknown) => {
-      if (codeOf(error) !== 'timeout') throw error;
+      if (codeOf(error) !== 'unreachable' || radio.status.state === 'unavailable') throw error;
+      scope.log.debug(`Could not connect to ${address}. ${messageOf(error)}`);
       const remedy = "close its maker's app, which may hold its one connection, or switch it off and on";
-      throw new HearthError('timeout', `${address} is in range but does not take a connection; ${remedy}.`);
+      throw new HearthError('unreachable', `${address} is in range but does not take a connection; ${remedy}.`);
     });
     const bearer = new Bearer(scope, link, service);
     try {
