@@ -11,3 +11,8 @@ export function canPlay(
 ): boolean {
   return capabilities[needs] === true && (needs !== 'power' || BLINKABLE.includes(kind));
 }
+
+export function whyNot(deviceName: string, { name, needs = 'color' }: Pick<Mode, 'name' | 'needs'>): string {
+  const lack = { color: 'it has no colours', brightness: 'it cannot be dimmed', power: 'it cannot be blinked safely' };
+  return `${deviceName} cannot play ${name}, because ${lack[needs]}.`;
+}

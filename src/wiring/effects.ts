@@ -1,11 +1,62 @@
+import { effectsMethods } from '../control/api/effects.ts';
+import { ModeCatalog } from '../effects/catalog.ts';
+import { loadCustomModes } from '../effects/custom-modes.ts';
 import type { Effects } from '../effects/effects.ts';
-import { HearthError } from '../support/errors.ts';
+import { Director } from '../effects/lights/director.ts';
+import type { Mode } from '../effects/mode.ts';
+import { Presets } from '../effects/presets/presets.ts';
+import { PresetStore } from '../effects/presets/store.ts';
+import { messageOf } from '../support/errors.ts';
+import type { Finding } from '../support/finding.ts';
 import type { Part, PartContext } from './part.ts';
 
 export interface EffectsPart extends Part {
   effects: Effects;
 }
 
-export function start(_context: PartContext): EffectsPart {
-  throw new HearthError('unsupported', 'The mode engine cannot drive lights yet.');
+export async function start({ config, registry, storage, scope, api }: PartContext): Promise<EffectsPart> {
+  const { fadeMs, customModes, presets: configured } = config.effects;
+  const faults: Finding[] = [];
+  const fault = (message: string, remedy: string): void => {
+    scope.log.error(message);
+    faults.push({ check: 'Effects', status: 'problem', message, remedy });
+  };
+
+  let custom: Mode[] = [];
+  try {
+    if (customModes !== undefined) custom = await loadCustomModes(customModes, api.user.storagePath(), scope.clock);
+  } catch (error) {
+    fault(messageOf(error), 'Mend the file or "effects.customModes", then restart Homebridge.');
+  }
+  const modes = new ModeCatalog(custom);
+  const store = new PresetStore(storage, configured);
+  for (const problem of store.problems) fault(problem, 'Mend that and restart Homebridge, or save the presets again.');
+  const presets = new Presets({ registry, scope, modes, store });
+  // A light that is not known yet may only be slow to appear, so that is left to the doctor.
+  for (const flaw of presets.flaws()) scope.log.warn(flaw);
+  const director = new Director({
+    registry,
+    scope,
+    modes,
+    fadeMs,
+    presetFor: (device, id) => presets.presetFor(device, id),
+  });
+
+  return {
+    effects: director,
+    methods: effectsMethods({ registry, modes, director, presets }),
+    check() {
+      const views = presets.list();
+      const warnings = views.flatMap(({ name, problem, fixedByConfig }): Finding[] => {
+        const remedy = `Mend it ${fixedByConfig ? 'in config.json and restart Homebridge' : 'on the settings page'}.`;
+        return problem
+          ? [{ check: 'Effects', status: 'warning', message: `Preset "${name}": ${problem}`, remedy }]
+          : [];
+      });
+      const message = `Modes: ${modes.list().length}; presets: ${views.length}.`;
+      return faults.length + warnings.length > 0
+        ? [...faults, ...warnings]
+        : [{ check: 'Effects', status: 'ok', message }];
+    },
+  };
 }

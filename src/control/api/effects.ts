@@ -1,9 +1,17 @@
-import type { DesiredState } from '../../devices/state.ts';
-import type { EffectChoice, Notification } from '../../effects/choice.ts';
+import * as z from 'zod';
+import type { Device } from '../../devices/device.ts';
+import type { Registry } from '../../devices/registry.ts';
+import { type DesiredState, desiredStateSchema } from '../../devices/state.ts';
+import type { ModeCatalog } from '../../effects/catalog.ts';
+import { type EffectChoice, effectChoiceSchema, type Notification, notificationSchema } from '../../effects/choice.ts';
+import { type Director, onEach } from '../../effects/lights/director.ts';
 import type { ModeInfo } from '../../effects/mode.ts';
-import type { PresetDraft, PresetView } from '../../effects/preset.ts';
-import type { DeviceView } from '../device-view.ts';
-import type { NoParams } from '../method.ts';
+import { type PresetDraft, presetDraftSchema, type PresetView } from '../../effects/preset.ts';
+import type { Presets } from '../../effects/presets/presets.ts';
+import { toHex } from '../../effects/rgb.ts';
+import { HearthError } from '../../support/errors.ts';
+import { type DeviceView, viewOf } from '../device-view.ts';
+import { method, type Methods, type NoParams } from '../method.ts';
 
 /** `devices` are ids or names, and `preset` is an id or a name. */
 export interface EffectsApi {
@@ -20,4 +28,72 @@ export interface EffectsApi {
   'effects.playPreset': { params: { preset: string; devices?: string[] }; result: DeviceView[] };
   'effects.savePreset': { params: { preset: PresetDraft }; result: PresetView };
   'effects.removePreset': { params: { preset: string }; result: PresetView };
+}
+
+const MAX_SAMPLES = 2000;
+const LONGEST_FADE_SECONDS = 86_400;
+
+const names = z.array(z.string()).min(1).max(200);
+const targets = z.strictObject({ devices: names });
+const effect = effectChoiceSchema.strict();
+const presetName = z.strictObject({ preset: z.string() });
+
+export function effectsMethods(parts: {
+  registry: Registry;
+  modes: ModeCatalog;
+  director: Director;
+  presets: Presets;
+}): Methods<EffectsApi> {
+  const { registry, modes, director, presets } = parts;
+  /** Every name is looked up before any light is touched. */
+  const act = async (named: string[], action: (devices: Device[]) => Promise<void>): Promise<DeviceView[]> => {
+    const devices = [...new Set(named.map((name) => registry.find(name)))];
+    await action(devices);
+    return devices.map((device) => viewOf(device, registry));
+  };
+  return {
+    'effects.modes': method(z.object({}), () => modes.list()),
+
+    'effects.sample': method(
+      z.strictObject({ effect, stepMs: z.number().positive(), count: z.int().min(1).max(MAX_SAMPLES) }),
+      ({ effect: { mode, params }, stepMs, count }) => {
+        const animation = modes.animate(mode, params);
+        return Array.from({ length: count }, (_, step) => toHex(animation.colorAt(step * stepMs)));
+      },
+    ),
+
+    'effects.play': method(targets.extend({ effect }), (params, { cause }) =>
+      act(params.devices, (devices) => director.play(devices, params.effect, cause)),
+    ),
+
+    'effects.notify': method(
+      targets.extend(notificationSchema.shape),
+      ({ devices: named, ...notification }, { cause }) =>
+        act(named, (devices) => director.notify(devices, notification, cause)),
+    ),
+
+    'effects.fade': method(
+      targets.extend({ state: desiredStateSchema.strict(), seconds: z.number().min(0).max(LONGEST_FADE_SECONDS) }),
+      (params, { cause }) =>
+        act(params.devices, (devices) => director.fade(devices, params.state, params.seconds * 1000, cause)),
+    ),
+
+    'effects.stop': method(targets.partial(), (params, { cause }) =>
+      act(params.devices ?? director.occupied.map(({ id }) => id), (devices) => director.stop(devices, cause)),
+    ),
+
+    'effects.presets': method(z.object({}), () => presets.list()),
+
+    'effects.playPreset': method(presetName.extend({ devices: names.optional() }), (params, { cause }) => {
+      const { id, name, shownOn, problem = 'No light can show it.' } = presets.find(params.preset);
+      const named = params.devices ?? shownOn;
+      if (named.length === 0) throw new HearthError('unsupported', `Preset "${name}": ${problem}`);
+      return act(named, (devices) =>
+        onEach(devices, async (device) => device.set({ preset: presets.presetFor(device, id).id }, cause)),
+      );
+    }),
+
+    'effects.savePreset': method(z.strictObject({ preset: presetDraftSchema }), ({ preset }) => presets.save(preset)),
+    'effects.removePreset': method(presetName, ({ preset }) => presets.remove(preset)),
+  };
 }

@@ -1,0 +1,156 @@
+import type { Cause } from '../../devices/cause.ts';
+import { mergeDesired, outcomeOf } from '../../devices/desired.ts';
+import type { Device } from '../../devices/device.ts';
+import { type DesiredState, without } from '../../devices/state.ts';
+import type { Scope } from '../../support/scope.ts';
+import { Player, type PlayerOptions, type Track } from '../player.ts';
+import { BLACK } from '../rgb.ts';
+import type { Shade } from '../shade.ts';
+import { DeviceOutput } from './device-output.ts';
+import { shadeOf, wholeLook } from './looks.ts';
+
+/** A light that returns later than this may have been switched by hand meanwhile, and is left alone. */
+const LAND_AGAIN_WITHIN_MS = 5 * 60_000;
+
+export type Send = (desired: DesiredState) => Promise<void>;
+
+/** One device as frames and ordinary writes take turns on it. Whatever the frames changed, a later write puts back. */
+export class Canvas {
+  private readonly device: Device;
+  private readonly scope: Scope;
+  private readonly output: DeviceOutput;
+  private readonly player: Player;
+  private writing = 0;
+  /** The look to send when the light is next switched on, because it holds some frame instead. */
+  private owed?: DesiredState;
+  private unlanded?: { desired: DesiredState; cause: Cause; until: number };
+
+  constructor(device: Device, scope: Scope, listeners: Required<Pick<PlayerOptions, 'onEnd' | 'onBroken'>>) {
+    this.device = device;
+    this.scope = scope;
+    this.output = new DeviceOutput(device);
+    this.player = new Player({
+      clock: scope.clock,
+      output: this.output,
+      onEnd: () => scope.run(listeners.onEnd),
+      onBroken: (error) => scope.run(() => listeners.onBroken(error)),
+    });
+    scope.onClose(() => this.player.stop());
+  }
+
+  get framesPerSecond(): number {
+    return this.output.framesPerSecond;
+  }
+
+  get animating(): boolean {
+    return this.player.track !== undefined;
+  }
+
+  get interrupted(): boolean {
+    return this.player.interrupted;
+  }
+
+  /** Whether the light is known to be following our frames. */
+  get inControl(): boolean {
+    return this.output.inControl;
+  }
+
+  /** The cause of the latest animation. */
+  get cause(): Cause {
+    return this.output.cause;
+  }
+
+  /** What the light shows now, or will when the writes on their way have landed. */
+  get showing(): Shade | undefined {
+    if (this.animating || this.writing > 0) return this.player.showing;
+    return this.device.state.on ? shadeOf(this.device.state) : { color: BLACK };
+  }
+
+  /** The look that the light has when it is on and nothing is painted over it. */
+  get look(): DesiredState {
+    return this.owed ?? wholeLook(this.device.capabilities, this.device.state);
+  }
+
+  isPlaying(track: Track): boolean {
+    return this.player.track === track;
+  }
+
+  /** This, `interrupt` and `refresh` settle with the next frame. */
+  play(track: Track, cause: Cause): Promise<void> {
+    this.takeOver(cause);
+    return this.player.play(track);
+  }
+
+  interrupt(over: Omit<Track, 'fadeMs'>, beneath: Track, cause: Cause): Promise<void> {
+    this.takeOver(cause);
+    return this.player.interrupt(over, beneath);
+  }
+
+  /** With `anyway` the frame goes even if it is the same as the last. */
+  refresh({ anyway }: { anyway: boolean }): Promise<void> {
+    if (anyway) this.output.forget();
+    return this.player.refresh();
+  }
+
+  /** Ends the frames with an ordinary write. */
+  async write(desired: DesiredState, send: Send): Promise<void> {
+    this.release();
+    const { owed } = this;
+    const whole = desired.on && owed ? mergeDesired(owed, desired) : desired;
+    if (desired.on) this.owed = undefined;
+    this.player.showing = shadeOf({ on: false, ...this.device.expected, ...outcomeOf(whole) });
+    const written = send(whole);
+    this.player.holdFor(written);
+    this.writing++;
+    try {
+      await written;
+    } catch (error) {
+      if (owed) this.owed ??= owed;
+      throw error;
+    } finally {
+      this.writing--;
+    }
+  }
+
+  /** A `write` that nobody waits for. The model logs a failure, and it is made again if the light is soon back. */
+  land(desired: DesiredState, cause: Cause): void {
+    const written = this.write(desired, (whole) => this.device.write(whole, cause));
+    const landing = { desired, cause, until: this.scope.clock.monotonic() + LAND_AGAIN_WITHIN_MS };
+    this.unlanded = landing;
+    written.then(
+      () => (this.unlanded = this.unlanded === landing ? undefined : this.unlanded),
+      () => undefined,
+    );
+  }
+
+  /** Ends the frames with no write. `look` is what the light should show when it is next switched on. */
+  release(look?: DesiredState): void {
+    this.player.stop();
+    this.unlanded = undefined;
+    if (this.output.release()) this.owed = wholeLook(this.device.capabilities, this.device.expected);
+    if (look) this.owed = without(look, ['on']);
+  }
+
+  /** Someone switched the light on at the light itself, and what it shows now is its look. */
+  forgetDebt(): void {
+    this.owed = undefined;
+  }
+
+  /** The light came back or went away, so what it shows is not known. */
+  availabilityChanged(): void {
+    const { unlanded } = this;
+    this.output.forget();
+    if (!this.device.available) return;
+    if (unlanded && this.writing === 0 && this.scope.clock.monotonic() < unlanded.until) {
+      this.land(unlanded.desired, unlanded.cause);
+    }
+    // If this frame fails too, the player tries again.
+    this.player.refresh().catch(() => undefined);
+  }
+
+  private takeOver(cause: Cause): void {
+    this.player.showing = this.showing;
+    this.output.cause = cause;
+    this.unlanded = undefined;
+  }
+}

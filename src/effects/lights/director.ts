@@ -1,0 +1,173 @@
+import { canBlink } from '../../devices/blink.ts';
+import type { Cause } from '../../devices/cause.ts';
+import { fitTo, normalise, outcomeOf } from '../../devices/desired.ts';
+import type { Device, WriteInterceptor } from '../../devices/device.ts';
+import type { Registry } from '../../devices/registry.ts';
+import { type DesiredState, hasAny, LOOK_KEYS, without } from '../../devices/state.ts';
+import { HearthError, messageOf } from '../../support/errors.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { ModeCatalog } from '../catalog.ts';
+import type { EffectChoice, Notification } from '../choice.ts';
+import type { Effects } from '../effects.ts';
+import type { Mode } from '../mode.ts';
+import type { Preset } from '../preset.ts';
+import { glide, levelOf, shadeAt } from '../shade.ts';
+import { canPlay, whyNot } from '../suitability.ts';
+import type { Send } from './canvas.ts';
+import { type Effect, Light } from './light.ts';
+import { lookFor, shadeOf } from './looks.ts';
+
+export interface DirectorOptions {
+  registry: Registry;
+  scope: Scope;
+  modes: ModeCatalog;
+  fadeMs: number;
+  /** Throws if the light has no such preset. */
+  presetFor: (device: Device, id: string) => Preset;
+}
+
+/** The mode engine on the device model. Every `set` of a light passes through here. */
+export class Director implements Effects {
+  private readonly options: DirectorOptions;
+  private readonly lights = new Map<Device, Light>();
+
+  constructor(options: DirectorOptions) {
+    const { registry, scope } = options;
+    this.options = options;
+    scope.onClose(registry.intercept(this.intercept));
+    scope.onClose(registry.on((event) => this.lights.get(event.device)?.handle(event)));
+  }
+
+  /** The devices on which `stop` would do something. */
+  get occupied(): Device[] {
+    return [...this.lights].filter(([, light]) => light.occupied).map(([device]) => device);
+  }
+
+  check(choice: EffectChoice): void {
+    this.prepare(choice);
+  }
+
+  async play(devices: readonly Device[], choice: EffectChoice, cause: Cause): Promise<void> {
+    const { mode, effect } = this.prepare(choice);
+    await onEach(devices, async (device) => {
+      if (!canPlay(device, mode)) throw new HearthError('unsupported', whyNot(device.name, mode));
+      const look = fixedLook(device, effect);
+      if (look) return device.set(look, cause);
+      if (effect.animation.ending !== 'restore') device.lastAsked = { ...cause };
+      return this.start(device, effect, cause);
+    });
+  }
+
+  notify(devices: readonly Device[], { brightness, ...params }: Notification, cause: Cause): Promise<void> {
+    return this.play(devices, { mode: 'notification', params: without(params), brightness }, cause);
+  }
+
+  stop(devices: readonly Device[], cause: Cause): Promise<void> {
+    return onEach(devices, async (device) => this.lights.get(device)?.stop(cause));
+  }
+
+  fade(devices: readonly Device[], state: DesiredState, ms: number, cause: Cause): Promise<void> {
+    const startedAt = this.options.scope.clock.monotonic();
+    return onEach(devices, async (device) => {
+      const destination = normalise(device, fitTo(device.capabilities, state));
+      const fades = device.capabilities.brightness ?? (canBlink(device) && destination.on === false);
+      if (!fades || !(ms > 0) || destination.preset || !hasAny(destination, ['on', ...LOOK_KEYS])) {
+        return device.set(destination, cause);
+      }
+      const light = this.lightOf(device);
+      const from = light.showing;
+      const to = shadeOf({ ...device.expected, ...outcomeOf(destination) });
+      if (!from || !to || levelOf(from.color) + levelOf(to.color) === 0) return device.set(destination, cause);
+      device.lastAsked = { ...cause };
+      return light.play({ name: 'fade', animation: glide(from, to, ms), startedAt, destination }, cause);
+    });
+  }
+
+  private readonly intercept: WriteInterceptor = async ({ device, desired, cause }, send) => {
+    if (!device.capabilities.brightness && !this.lights.has(device) && desired.preset === undefined) {
+      return send(desired);
+    }
+    const { preset, ...wish } = desired;
+    const light = this.lightOf(device);
+    if (preset === undefined || wish.on === false) return light.set(wish, cause, send);
+    if (preset === null) return light.stop(cause, wish, send);
+    return this.showPreset(device, this.options.presetFor(device, preset), wish.brightness, cause, send);
+  };
+
+  /** A scene in Home holds the light's colour as well as the preset's switch: the preset wins, but for brightness. */
+  private showPreset(
+    device: Device,
+    preset: Preset,
+    chosen: number | undefined,
+    cause: Cause,
+    send: Send,
+  ): Promise<void> {
+    const prepared =
+      preset.effect && this.prepare({ ...preset.effect, brightness: chosen ?? preset.effect.brightness });
+    const effect = prepared && { ...prepared.effect, preset: preset.id };
+    const look = effect ? fixedLook(device, effect) : { ...preset.look, ...without({ brightness: chosen }) };
+    if (effect && !look) return this.start(device, effect, cause);
+    return this.lightOf(device).showPreset({ ...normalise(device, look ?? {}), preset: preset.id }, cause, send);
+  }
+
+  private start(device: Device, effect: Effect, cause: Cause): Promise<void> {
+    const light = this.lightOf(device);
+    return effect.animation.ending === 'restore' ? light.notify(effect, cause) : light.play(effect, cause);
+  }
+
+  private prepare({ mode: name, params = {}, brightness }: EffectChoice): { mode: Mode; effect: Effect } {
+    const { modes, scope } = this.options;
+    const mode = modes.find(name);
+    const signature = JSON.stringify([mode.name, params]);
+    // Home starts a scene's lights one by one, so an endless effect joins the same one on any other light.
+    const leader = [...this.lights.values()]
+      .map((light) => light.effect)
+      .find((effect) => effect?.signature === signature && effect.animation.durationMs === undefined);
+    const { animation, startedAt } = leader ?? {
+      animation: modes.animate(name, params),
+      startedAt: scope.clock.monotonic(),
+    };
+    return {
+      mode,
+      effect: { name: mode.name, animation, startedAt, signature, brightness: brightness ?? mode.brightness },
+    };
+  }
+
+  private lightOf(device: Device): Light {
+    const known = this.lights.get(device);
+    if (known) return known;
+    const scope = device.scope.child();
+    scope.onClose(this.options.scope.onClose(() => scope.close()));
+    const light = new Light(device, scope, this.options.fadeMs);
+    this.lights.set(device, light);
+    scope.onClose(() => this.lights.delete(device));
+    return light;
+  }
+}
+
+/** An effect that never moves, such as `solid`, is simply the light's colour. A dark colour dims the light. */
+function fixedLook(device: Device, { animation, brightness }: Effect): DesiredState | undefined {
+  if (animation.durationMs !== 0 || (animation.ending ?? 'keep') !== 'keep') return undefined;
+  const { brightness: level = 100, ...color } = lookFor(device.capabilities, shadeAt(animation, 0));
+  const untouched = brightness === undefined && level === 100;
+  return fitTo(device.capabilities, {
+    ...color,
+    on: true,
+    brightness: untouched ? undefined : Math.ceil((level * (brightness ?? 100)) / 100),
+  });
+}
+
+/** Side by side, so that none waits for another and one failure does not stop the rest. */
+export async function onEach(devices: readonly Device[], act: (device: Device) => Promise<void>): Promise<void> {
+  const failures: { device: Device; error: unknown }[] = [];
+  await Promise.all(
+    [...new Set(devices)].map((device) => act(device).catch((error: unknown) => failures.push({ device, error }))),
+  );
+  const [first, ...others] = failures;
+  if (!first) return;
+  const reason = messageOf(first.error);
+  const named = reason.includes(first.device.name) ? reason : `${first.device.name}: ${reason}`;
+  const more = others.length > 0 ? `; ${others.map(({ device }) => device.name).join(', ')} failed too.` : '';
+  const code = first.error instanceof HearthError ? first.error.code : 'unreachable';
+  throw new HearthError(code, more ? named.replace(/\.$/, '') + more : named, { cause: first.error });
+}

@@ -1,0 +1,296 @@
+import type { Cause } from '../../devices/cause.ts';
+import { mergeDesired, outcomeOf } from '../../devices/desired.ts';
+import type { Device } from '../../devices/device.ts';
+import type { DeviceEvent } from '../../devices/events.ts';
+import { COLOR_KEYS, type DesiredState, hasAny, LOOK_KEYS, without } from '../../devices/state.ts';
+import { messageOf } from '../../support/errors.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { Animation } from '../mode.ts';
+import type { Track } from '../player.ts';
+import { BLACK, dim } from '../rgb.ts';
+import { levelOf, shadeAt, still } from '../shade.ts';
+import { fitNotification } from './blinks.ts';
+import { Canvas, type Send } from './canvas.ts';
+import { lookFor, shadeOf } from './looks.ts';
+
+/** Changes closer together than this are a slider being dragged, which a whole fade would trail behind. */
+const DRAG_GAP_MS = 500;
+const DRAG_FADE_MS = 200;
+/** A Bluetooth connection often fails once and then works. */
+const FIRST_FRAME_ATTEMPTS = 3;
+
+export interface Effect {
+  /** For the light's `effect` state. */
+  name: string;
+  animation: Animation;
+  startedAt: number;
+  /** Percent. The default is the light's own. */
+  brightness?: number;
+  preset?: string;
+  /** Makes it a timed fade to this state: the animation is shown as it is, and any change ends it. */
+  destination?: DesiredState;
+  /** Equal for effects that differ only in when they were started. */
+  signature?: string;
+}
+
+interface Playing {
+  effect: Effect;
+  track: Track;
+  cause: Cause;
+  level: number;
+}
+
+/** What one light is doing, and what each wish means for that. */
+export class Light {
+  private readonly device: Device;
+  private readonly scope: Scope;
+  private readonly fadeMs: number;
+  private readonly canvas: Canvas;
+  private playing?: Playing;
+  /** What was there before the present effect or preset, and the ones that it followed. */
+  private before?: { on: boolean; look: DesiredState };
+  private changedAt = -Infinity;
+
+  constructor(device: Device, scope: Scope, fadeMs: number) {
+    this.device = device;
+    this.scope = scope;
+    this.fadeMs = fadeMs;
+    this.canvas = new Canvas(device, scope, { onEnd: () => this.finish(), onBroken: (error) => this.giveUp(error) });
+  }
+
+  get effect(): Effect | undefined {
+    return this.playing?.effect;
+  }
+
+  /** Whether `stop` has anything to do. */
+  get occupied(): boolean {
+    return this.before !== undefined || this.canvas.interrupted;
+  }
+
+  /** What a timed fade would start from. */
+  get showing(): Canvas['showing'] {
+    return this.canvas.showing;
+  }
+
+  async play(effect: Effect, cause: Cause): Promise<void> {
+    const { device, canvas } = this;
+    const { animation, startedAt, destination, brightness } = effect;
+    const track: Track = {
+      startedAt,
+      fadeMs: destination ? 0 : this.fadeMs,
+      animation: {
+        durationMs: animation.durationMs,
+        colorAt: (ms) => dim(animation.colorAt(ms), playing.level),
+        kelvinAt: destination || !device.capabilities.color ? animation.kelvinAt : undefined,
+      },
+    };
+    const level = destination ? 1 : (brightness ?? device.expected.brightness ?? 100) / 100;
+    const playing: Playing = { effect, track, cause, level };
+    this.rememberBefore();
+    this.playing = playing;
+    try {
+      await this.begin(
+        () => canvas.play(track, cause),
+        () => this.playing === playing,
+      );
+    } catch (error) {
+      if (this.playing === playing) this.abandon(cause);
+      throw error;
+    }
+    if (this.playing !== playing) return;
+    const on = device.capabilities.power;
+    device.record({ on, brightness, effect: effect.name, preset: effect.preset ?? this.noPreset().preset }, cause);
+  }
+
+  /** The state never hears of a notification, so what it says is what comes back afterwards. */
+  async notify({ animation, startedAt, brightness = 100 }: Effect, cause: Cause): Promise<void> {
+    const { canvas, device, scope } = this;
+    const fitted = fitNotification(animation, canvas.framesPerSecond);
+    const over = { durationMs: fitted.durationMs, colorAt: (ms: number) => dim(fitted.colorAt(ms), brightness / 100) };
+    const resting = device.expected.on ? shadeOf(device.expected) : undefined;
+    const beneath = this.playing?.track ?? {
+      animation: still(resting ?? { color: BLACK }),
+      startedAt,
+      fadeMs: resting ? this.fadeMs : 0,
+    };
+    try {
+      await this.begin(
+        (again) =>
+          canvas.interrupt({ animation: over, startedAt: again ? scope.clock.monotonic() : startedAt }, beneath, cause),
+        () => canvas.interrupted,
+      );
+    } catch (error) {
+      if (canvas.interrupted) this.resume(cause).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  /** A fixed look that counts as a preset until something else is chosen. */
+  async showPreset(desired: DesiredState, cause: Cause, send: Send): Promise<void> {
+    const first = !this.before;
+    this.rememberBefore();
+    try {
+      await this.change(desired, cause, send);
+    } catch (error) {
+      if (first) this.before = undefined;
+      throw error;
+    }
+  }
+
+  /** Goes back to what was there before the effect or preset, with `wish` laid over it. */
+  async stop(cause: Cause, wish: DesiredState = {}, send: Send = this.sender(cause)): Promise<void> {
+    const { before, device, canvas } = this;
+    if (!before) return canvas.interrupted && wish.on === undefined ? this.resume(cause) : this.set(wish, cause, send);
+    this.before = undefined;
+    if (before.on || wish.on) {
+      return this.change({ ...mergeDesired(before.look, { ...wish, on: true }), ...this.noPreset() }, cause, send);
+    }
+    canvas.release(before.look);
+    await this.change({ on: false, ...this.noPreset() }, cause, send);
+    device.record(outcomeOf(before.look), cause);
+  }
+
+  /** An ordinary wish. A colour or off ends an effect; a brightness dims it. */
+  async set(desired: DesiredState, cause: Cause, send: Send): Promise<void> {
+    const { playing, device, canvas, before } = this;
+    if (!hasAny(desired, ['on', ...LOOK_KEYS])) return send(desired);
+    if (cause.source === 'adaptive-lighting' && (playing ?? canvas.interrupted)) {
+      return device.record(outcomeOf(without(desired, ['on'])), cause);
+    }
+    if (desired.on === false || hasAny(desired, COLOR_KEYS) || playing?.effect.destination) {
+      this.before = undefined;
+      return this.change({ ...desired, ...this.noPreset() }, cause, send);
+    }
+    await (playing ? this.dim(playing, desired, cause) : this.change(desired, cause, send));
+    if (before) before.look = { ...before.look, ...without({ brightness: desired.brightness }) };
+  }
+
+  handle(event: DeviceEvent): void {
+    const { canvas, device, playing } = this;
+    if (event.type === 'availability') canvas.availabilityChanged();
+    if (event.type !== 'state' || !['device', 'startup'].includes(event.cause.source)) return;
+    const { on, colorMode } = event.changes;
+    if (on === false && playing && !canvas.inControl) {
+      // It lost power or its link, and says so as it returns. The next frame wakes it.
+      this.scope.after(0, () => this.playing === playing && device.record({ on: true }, playing.cause));
+    } else if (on === false || (colorMode && !canvas.animating)) {
+      this.abandon(event.cause);
+    } else if (on && !canvas.animating) {
+      canvas.forgetDebt();
+    }
+  }
+
+  private async begin(attempt: (again: boolean) => Promise<void>, stillWanted: () => boolean): Promise<void> {
+    for (let attempts = 1; ; attempts++) {
+      try {
+        return await attempt(attempts > 1);
+      } catch (error) {
+        const absent = this.device.availability.status === 'unavailable';
+        if (attempts === FIRST_FRAME_ATTEMPTS || absent || !stillWanted()) throw error;
+      }
+    }
+  }
+
+  private async dim(playing: Playing, desired: DesiredState, cause: Cause): Promise<void> {
+    const { level } = playing;
+    const wanted = desired.brightness === undefined ? level : desired.brightness / 100;
+    playing.level = wanted;
+    try {
+      await this.canvas.refresh({ anyway: wanted === level });
+    } catch (error) {
+      if (playing.level === wanted) playing.level = (this.device.state.brightness ?? 100) / 100;
+      throw error;
+    }
+    this.device.record({ brightness: desired.brightness }, cause);
+  }
+
+  /** Ends any effect and goes to `desired`, through a fade where the light has them. */
+  private async change(desired: DesiredState, cause: Cause, send: Send): Promise<void> {
+    const { device, canvas } = this;
+    const now = this.scope.clock.monotonic();
+    const dragging = now - this.changedAt < DRAG_GAP_MS;
+    const fadeMs = dragging ? Math.min(this.fadeMs, DRAG_FADE_MS) : this.fadeMs;
+    const target = this.fadesTo(desired, cause) && shadeOf({ ...device.expected, ...outcomeOf(desired) });
+    this.changedAt = target ? now : -Infinity;
+    this.playing = undefined;
+    const track = target && { animation: still(target), startedAt: now, fadeMs };
+    const going = track ? canvas.play(track, cause) : canvas.write(desired, send);
+    if (device.state.effect) this.recordIdle(cause);
+    if (!track) return going;
+    try {
+      await going;
+    } catch (error) {
+      // An ordinary write tries harder, and says why if it fails as well. A newer wish has the light to itself.
+      if (canvas.isPlaying(track)) return canvas.write(desired, send);
+      throw error;
+    }
+    device.record(outcomeOf(desired), cause);
+  }
+
+  /** Power is never faded: a tap must act at once. */
+  private fadesTo(desired: DesiredState, cause: Cause): boolean {
+    const { device, canvas } = this;
+    const { showing } = canvas;
+    if (!device.capabilities.animation?.fades || this.fadeMs === 0 || !device.available || !showing) return false;
+    if (cause.source === 'adaptive-lighting' && !canvas.animating) return false;
+    const lit = canvas.animating || (levelOf(showing.color) > 0 && device.state.colorMode !== undefined);
+    return lit && hasAny(desired, LOOK_KEYS);
+  }
+
+  /** The last frame of a fade, an effect or a notification has gone. */
+  private finish(): void {
+    const { playing, device, canvas } = this;
+    if (!playing) return canvas.land({ on: device.expected.on === true }, canvas.cause);
+    const { effect, track, cause } = playing;
+    const { ending, durationMs = 0 } = effect.animation;
+    if (ending === 'hold') return;
+    const last = lookFor(device.capabilities, shadeAt(track.animation, durationMs));
+    const lit = ending !== 'off' && last.brightness !== 0;
+    this.playing = this.before = undefined;
+    canvas.land(effect.destination ?? (lit ? { ...last, on: true } : { on: false }), cause);
+    this.recordIdle(cause);
+  }
+
+  /** Cuts a notification short. */
+  private resume(cause: Cause): Promise<void> {
+    const { playing, device, canvas } = this;
+    if (playing) return canvas.play(playing.track, playing.cause);
+    return canvas.write({ on: device.expected.on === true }, this.sender(cause));
+  }
+
+  private giveUp(error: unknown): void {
+    const { device, canvas, playing } = this;
+    this.scope.log.error(`An effect on ${device.name} was stopped because its mode failed: ${messageOf(error)}`);
+    const cause: Cause = { source: 'effect', name: playing?.effect.name };
+    // The model logs a write that fails.
+    if (playing) this.stop(cause).catch(() => undefined);
+    else canvas.land({ on: device.expected.on === true }, cause);
+  }
+
+  /** Lets go of the light without telling it anything. */
+  private abandon(cause: Cause): void {
+    this.playing = this.before = undefined;
+    this.canvas.release();
+    this.device.endPainting();
+    this.recordIdle(cause);
+  }
+
+  private recordIdle(cause: Cause): void {
+    const { effect, preset } = this.device.state;
+    this.device.record({ effect: effect ? null : undefined, preset: preset ? null : undefined }, cause);
+  }
+
+  private rememberBefore(): void {
+    this.before ??= { on: this.device.state.on === true, look: this.canvas.look };
+  }
+
+  /** Nothing for a light that has no preset on, so that its state and its writes stay free of the key. */
+  private noPreset(): { preset?: null } {
+    const { state, expected } = this.device;
+    return (state.preset ?? expected.preset) ? { preset: null } : {};
+  }
+
+  private sender(cause: Cause): Send {
+    return (desired) => this.device.write(desired, cause);
+  }
+}
