@@ -1,15 +1,13 @@
+import { HARMLESS } from '../devices/blink.ts';
 import type { Capabilities, Kind } from '../devices/capabilities.ts';
 import type { Mode } from './mode.ts';
-
-/** Blinking must never work a door, a heater or a cooker. */
-const BLINKABLE: readonly Kind[] = ['light', 'outlet', 'switch'];
 
 /** Whether a device can play a mode. It takes a `Device` or a `DeviceView`. */
 export function canPlay(
   { kind, capabilities }: { kind: Kind; capabilities: Capabilities },
   { needs = 'color' }: Pick<Mode, 'needs'>,
 ): boolean {
-  return capabilities[needs] === true && (needs !== 'power' || BLINKABLE.includes(kind));
+  return capabilities[needs] === true && (needs !== 'power' || HARMLESS.includes(kind));
 }
 
 export function whyNot(deviceName: string, { name, needs = 'color' }: Pick<Mode, 'name' | 'needs'>): string {

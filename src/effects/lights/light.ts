@@ -210,7 +210,7 @@ export class Light {
     const now = this.scope.clock.monotonic();
     const dragging = now - this.changedAt < DRAG_GAP_MS;
     const fadeMs = dragging ? Math.min(this.fadeMs, DRAG_FADE_MS) : this.fadeMs;
-    const target = this.fadesTo(desired, cause) && shadeOf({ ...device.expected, ...outcomeOf(desired) });
+    const target = this.fadesTo(desired, cause, fadeMs) && shadeOf({ ...device.expected, ...outcomeOf(desired) });
     this.changedAt = target ? now : -Infinity;
     this.playing = undefined;
     const track = target && { animation: still(target), startedAt: now, fadeMs };
@@ -228,10 +228,11 @@ export class Light {
   }
 
   /** Power is never faded: a tap must act at once. */
-  private fadesTo(desired: DesiredState, cause: Cause): boolean {
+  private fadesTo(desired: DesiredState, cause: Cause, fadeMs: number): boolean {
     const { device, canvas } = this;
     const { showing } = canvas;
-    if (!device.capabilities.animation?.fades || this.fadeMs === 0 || !device.available || !showing) return false;
+    if (!device.capabilities.animation?.fades || !device.available || !showing) return false;
+    if (fadeMs <= 1000 / canvas.framesPerSecond) return false;
     if (cause.source === 'adaptive-lighting' && !canvas.animating) return false;
     const lit = canvas.animating || (levelOf(showing.color) > 0 && device.state.colorMode !== undefined);
     return lit && hasAny(desired, LOOK_KEYS);
