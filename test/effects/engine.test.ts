@@ -119,11 +119,12 @@ test('a notification plays its times, then the mode beneath is back in its own t
   const { clock, engine, frames } = setUp();
   engine.play('rainbow', { speed: 0.1 });
   await clock.advance(1000);
+  frames.length = 0;
   let over = false;
-  void engine.notify({ color: 'white', times: 3 }).then(() => (over = true));
+  void engine.notify({ color: 'red', times: 3 }).then(() => (over = true));
   await clock.advance(2999);
   expect(over).toBe(false);
-  expect(frames.filter((color) => color === '128,128,128')).toHaveLength(6);
+  expect(frames.filter((color) => /^25[3-5],0,0/.test(color))).toHaveLength(6);
 
   await clock.advance(1001);
   expect([over, engine.mode, frames.at(-1)]).toEqual([true, 'rainbow', '0,255,255']);

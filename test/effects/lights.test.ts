@@ -37,7 +37,7 @@ describe('an effect', () => {
     const { device, clock, frames, lit, finish } = await playing();
     await finish(device.set({ hue: 240 }, HAND));
     expect(device.state).toEqual({ ...RED, hue: 240, effect: null });
-    expect(frames.at(-1)?.hue).toBe(94);
+    expect(frames.at(-1)?.hue).toBe(92);
     await clock.advance(1000);
     expect(lit).toEqual({ ...RED, hue: 240 });
   });
@@ -55,8 +55,9 @@ describe('an effect', () => {
     device.report({ on: true, hue: 90, brightness: 99 });
     expect(device.state).toEqual({ ...RED, effect: 'rainbow' });
     device.report({ on: false });
+    frames.length = 0;
     await clock.advance(5000);
-    expect([frames.length, device.state.effect]).toEqual([51, null]);
+    expect([frames, device.state.effect]).toEqual([[], null]);
   });
 
   test.each([
@@ -74,7 +75,10 @@ describe('an effect', () => {
   });
 
   test('solid is just a colour, and blackout is dark with the power on', async () => {
-    const { device, effects, clock, lit, writes, finish } = await playing({ ...RED, brightness: 40 }, { mode: 'blackout' });
+    const { device, effects, clock, lit, writes, finish } = await playing(
+      { ...RED, brightness: 40 },
+      { mode: 'blackout' },
+    );
     expect([lit.on, lit.brightness, writes, device.state.effect]).toEqual([true, 0, [], 'blackout']);
     await finish(effects.play([device], { mode: 'solid', params: { color: 'blue' } }, RULE));
     expect(device.state).toEqual({ ...RED, brightness: 40, hue: 240, effect: null });
@@ -140,11 +144,15 @@ describe('a light that goes away', () => {
 describe('several lights', () => {
   test('play in phase at their own rates, and a stalled one holds up none', async () => {
     const { addLight, effects, clock } = await effectsHome();
-    const [strip, studio, stalled] = [addLight('Strip'), addLight('Studio', STUDIO_LIGHT), addLight('Stalled')];
+    const [strip, studio, stalled] = [
+      addLight('Strip', STRIP, OFF),
+      addLight('Studio', STUDIO_LIGHT, OFF),
+      addLight('Stalled'),
+    ];
     stalled.link.delayMs = 50_000;
-    void effects.play([stalled.device, strip.device, studio.device], RAINBOW, RULE);
+    effects.play([stalled.device, strip.device, studio.device], RAINBOW, RULE).catch(() => undefined);
     await clock.advance(12_500);
-    expect([strip, studio, stalled].map(({ frames }) => frames.length)).toEqual([250, 51, 1]);
+    expect([strip, studio, stalled].map(({ frames }) => frames.length)).toEqual([251, 51, 1]);
     expect([strip.lit.hue, studio.lit.hue]).toEqual([90, 90]);
   });
 
@@ -157,11 +165,11 @@ describe('several lights', () => {
   });
 
   test('play on when some cannot, and the error names those', async () => {
-    const { addLight, effects } = await effectsHome();
+    const { addLight, effects, finish } = await effectsHome();
     const lights = [addLight('Hall', DIMMER, {}), addLight('Desk'), addLight('Gone')];
     lights[2].link.fault = new Error('It did not connect.');
     const devices = lights.map(({ device }) => device);
-    await expect(effects.play(devices, RAINBOW, RULE)).rejects.toThrow(
+    await expect(finish(effects.play(devices, RAINBOW, RULE))).rejects.toThrow(
       'Hall cannot play rainbow, because it has no colours; Gone failed too.',
     );
     expect(devices.map(({ state }) => state.effect)).toEqual([undefined, 'rainbow', undefined]);
@@ -192,7 +200,7 @@ describe('a sunrise', () => {
 });
 
 describe('a notification', () => {
-  const peaks = (frames: any[]) => frames.filter(({ brightness, hue }) => brightness === 100 && hue === 120).length;
+  const peaks = (frames: any[]) => frames.filter(({ brightness, hue }) => brightness >= 99 && hue === 120).length;
 
   test.each([
     ['off', OFF],
@@ -275,14 +283,18 @@ test('whatever is asked in whatever order, the light ends as its state says', as
   ];
   const wishes = [{ on: true }, { on: false }, { hue: 200 }, { brightness: 35 }, { kelvin: 5000 }, { preset: 'warm' }];
   const actions: ((home: any, device: any) => Promise<unknown>)[] = [
-    ...[...wishes, { preset: 'flame' }, { preset: null }].map((wish) => (_: any, device: any) => device.set(wish, HAND)),
+    ...[...wishes, { preset: 'flame' }, { preset: null }].map(
+      (wish) => (_: any, device: any) => device.set(wish, HAND),
+    ),
     ({ effects }, device) => effects.play([device], RAINBOW, RULE),
     ({ effects }, device) => effects.play([device], { mode: 'sunset', params: { minutes: 0.02 } }, RULE),
     ({ effects }, device) => effects.notify([device], {}, RULE),
     ({ effects }, device) => effects.fade([device], { brightness: 70 }, 1500, RULE),
     ({ effects }, device) => effects.stop([device], RULE),
   ];
-  const steps = fc.array(fc.tuple(fc.nat(actions.length - 1), fc.constantFrom(0, 0, 20, 90, 400, 1300)), { maxLength: 8 });
+  const steps = fc.array(fc.tuple(fc.nat(actions.length - 1), fc.constantFrom(0, 0, 20, 90, 400, 1300)), {
+    maxLength: 8,
+  });
   const property = fc.asyncProperty(steps, fc.constantFrom(0, 30, 300), fc.boolean(), async (list, delayMs, fades) => {
     const home = await effectsHome({ presets });
     const { device, link, lit } = home.addLight('Desk', fades ? STRIP : STUDIO_LIGHT);

@@ -74,7 +74,9 @@ describe('the further modes', () => {
   test('strobe refuses more than 3 flashes a second until the limit is raised', () => {
     const flashes = (params: object) => colorsAt('strobe', params, every(10, 10_000)).join(' ').match(/255 0/g)?.length;
     expect(flashes({ speed: 3 })).toBe(30);
-    expect(() => modes.animate('strobe', { speed: 3.1 })).toThrow(/limited to 3 flashes a second.*raise its flashLimit/);
+    expect(() => modes.animate('strobe', { speed: 3.1 })).toThrow(
+      /limited to 3 flashes a second.*raise its flashLimit/,
+    );
     expect(flashes({ speed: 10, flashLimit: 10 })).toBe(100);
   });
 
@@ -104,10 +106,16 @@ test.each(BUILT_IN_MODES.map(({ name }) => name))('%s depends on the time alone'
 });
 
 describe('parameters', () => {
-  test.each(['#00ffff', '00FFFF', '#0ff', ' Cyan ', 'rgb(0, 255, 255)', '0,255,255', '0 255 255', 'hsl(180, 100%, 50%)'])(
-    '%j is cyan',
-    (text) => expect(parseColor(text)).toEqual([0, 255, 255]),
-  );
+  test.each([
+    '#00ffff',
+    '00FFFF',
+    '#0ff',
+    ' Cyan ',
+    'rgb(0, 255, 255)',
+    '0,255,255',
+    '0 255 255',
+    'hsl(180, 100%, 50%)',
+  ])('%j is cyan', (text) => expect(parseColor(text)).toEqual([0, 255, 255]));
 
   test.each(['', 'reddish', '256,0,0', '#12', 'constructor', '__proto__'])('%j is no colour', (text) => {
     expect(parseColor(text)).toBeUndefined();

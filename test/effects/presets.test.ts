@@ -10,7 +10,10 @@ const idsOn = ({ device }: any) => device.capabilities.presets?.map(({ id }: any
 
 describe('showing a preset', () => {
   test.each([
-    [{ kelvin: 3000, brightness: 70 }, { kelvin: 3000, brightness: 70 }],
+    [
+      { kelvin: 3000, brightness: 70 },
+      { kelvin: 3000, brightness: 70 },
+    ],
     [{ color: 'blue' }, { hue: 240, saturation: 100 }],
     [{ rgbw: '255, 120 0;40' }, { rgbw: [255, 120, 0, 40] }],
     [{ builtInEffect: 'fire', speed: 80 }, { builtInEffect: { name: 'Fire', speed: 80 } }],
@@ -44,7 +47,11 @@ describe('showing a preset', () => {
       await finish(device.set(wish, HAND));
       return device.state.preset;
     };
-    expect([await after({ brightness: 9 }), await after({ hue: 9 }), await after({ on: false })]).toEqual([preset, null, null]);
+    expect([await after({ brightness: 9 }), await after({ hue: 9 }), await after({ on: false })]).toEqual([
+      preset,
+      null,
+      null,
+    ]);
   });
 
   test("in a scene the preset outranks the light's colour, and off outranks the preset", async () => {
@@ -71,10 +78,10 @@ describe('showing a preset', () => {
   });
 
   test('fails, with its switch off, on a light that does not answer', async () => {
-    const { addLight, log } = await effectsHome({ presets: [PARTY] });
+    const { addLight, log, finish } = await effectsHome({ presets: [PARTY] });
     const { device, link } = addLight('Desk');
     link.fault = new Error('It did not connect.');
-    await expect(device.set({ preset: 'party' }, HAND)).rejects.toThrow('It did not connect.');
+    await expect(finish(device.set({ preset: 'party' }, HAND))).rejects.toThrow('It did not connect.');
     expect(device.expected).toEqual(RED);
     expect(log.lines).toEqual(['warn: Could not set Desk. It did not connect.']);
   });
@@ -82,7 +89,11 @@ describe('showing a preset', () => {
 
 describe('which lights get a preset', () => {
   test('those that can show it, or those that it names, even after a rename', async () => {
-    const presets = [PARTY, { name: 'Wake', mode: 'sunrise' }, { name: 'Bell', mode: 'notification', devices: ['plug'] }];
+    const presets = [
+      PARTY,
+      { name: 'Wake', mode: 'sunrise' },
+      { name: 'Bell', mode: 'notification', devices: ['plug'] },
+    ];
     const { addLight, registry } = await effectsHome({ presets });
     const lights = [addLight('Desk'), addLight('Hall', DIMMER, {}), addLight('Plug', {}, {}), addLight('Fan', {}, {})];
     await registry.setPreferences(lights[2].device, { name: 'Lamp' });
@@ -122,7 +133,8 @@ describe('which lights get a preset', () => {
     await second.scope.close();
 
     const third = await effectsHome({}, first.folder);
-    expect(idsOn(third.addLight('Desk'))).toBeUndefined();
+    await third.call('effects.savePreset', { preset: { name: 'Flame', effect: { mode: 'candle' } } });
+    expect(idsOn(third.addLight('Desk'))).toEqual(['flame']);
   });
 });
 
@@ -133,20 +145,27 @@ describe('stored presets', () => {
     const draft = { name: ' Café  time ', devices: ['desk'], effect: { mode: 'candle' } };
     const { id } = await call('effects.savePreset', { preset: draft });
     await call('effects.savePreset', { preset: { ...draft, id, name: 'Dinner' } });
-    expect([desk.device.capabilities.presets, idsOn(shelf)]).toEqual([[{ id: 'café-time', name: 'Dinner' }], undefined]);
+    expect([desk.device.capabilities.presets, idsOn(shelf)]).toEqual([
+      [{ id: 'café-time', name: 'Dinner' }],
+      undefined,
+    ]);
     expect((await call('effects.savePreset', { preset: draft })).id).toBe('café-time-2');
     await scope.close();
 
     const again = await effectsHome({}, folder);
     const { device } = again.addLight('Desk');
-    expect(await again.call('effects.playPreset', { preset: 'dinner' })).toMatchObject([{ state: { effect: 'candle' } }]);
+    expect(await again.call('effects.playPreset', { preset: 'dinner' })).toMatchObject([
+      { state: { effect: 'candle' } },
+    ]);
     await again.call('effects.removePreset', { preset: 'Dinner' });
     expect([idsOn({ device }), device.state.preset]).toEqual([['café-time-2'], null]);
   });
 
   test('saved at the same moment are all kept', async () => {
     const { call } = await effectsHome();
-    await Promise.all(['A', 'B', 'C'].map((name) => call('effects.savePreset', { preset: { name, look: { hue: 1 } } })));
+    await Promise.all(
+      ['A', 'B', 'C'].map((name) => call('effects.savePreset', { preset: { name, look: { hue: 1 } } })),
+    );
     expect(await call('effects.presets')).toHaveLength(3);
   });
 
@@ -170,7 +189,9 @@ describe('stored presets', () => {
     const { addLight, call, folder } = await effectsHome();
     const desk = addLight('Desk');
     mkdirSync(path.join(folder, 'presets.json.bak'));
-    await expect(call('effects.savePreset', { preset: { name: 'X', look: { hue: 1 } } })).rejects.toThrow('Cannot save');
+    await expect(call('effects.savePreset', { preset: { name: 'X', look: { hue: 1 } } })).rejects.toThrow(
+      'Cannot save',
+    );
     expect(idsOn(desk)).toBeUndefined();
   });
 });

@@ -97,15 +97,18 @@ export class Canvas {
     this.release();
     const { owed } = this;
     const whole = desired.on && owed ? mergeDesired(owed, desired) : desired;
-    if (desired.on) this.owed = undefined;
+    // Still owed while on its way, since an "off" that is merged with this write would drop the look.
+    const paying = owed && without(whole.on ? whole : owed, ['on', 'preset']);
+    this.owed = paying;
     this.player.showing = shadeOf({ on: false, ...this.device.expected, ...outcomeOf(whole) });
     const written = send(whole);
     this.player.holdFor(written);
     this.writing++;
     try {
       await written;
+      if (whole.on && this.owed === paying) this.owed = undefined;
     } catch (error) {
-      if (owed) this.owed ??= owed;
+      if (this.owed === paying) this.owed = owed;
       throw error;
     } finally {
       this.writing--;

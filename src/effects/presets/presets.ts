@@ -22,6 +22,7 @@ export class Presets {
   private readonly registry: Registry;
   private readonly modes: ModeCatalog;
   private readonly store: PresetStore;
+  private readonly knownFlaws = new WeakMap<Content, string | undefined>();
 
   constructor({ registry, scope, modes, store }: PresetsOptions) {
     this.registry = registry;
@@ -92,10 +93,10 @@ export class Presets {
     if (descriptor.virtual ?? descriptor.selfManaged) return;
     const entries = this.store.all();
     // A switch that leaves Home takes its scenes and automations with it, so a mistake or a damaged file removes none.
-    const offered = entries.filter(({ preset, mistake }) => {
-      const unclear = mistake !== undefined || (preset.effect && !this.modes.get(preset.effect.mode));
+    const offered = entries.filter((entry) => {
+      const { preset } = entry;
       if (!isFor(preset, device)) return false;
-      return unclear ? hasSwitch(device, preset) : this.misfit(preset, device) === undefined;
+      return this.flawOf(entry) === undefined ? this.misfit(preset, device) === undefined : hasSwitch(device, preset);
     });
     const unknown = (capabilities.presets ?? []).filter(({ id }) => !entries.some(({ preset }) => preset.id === id));
     const presets = [
@@ -110,8 +111,12 @@ export class Presets {
   }
 
   /** What keeps it from being shown on any light. */
-  private flawOf({ preset: { effect, look }, mistake }: { preset: Content; mistake?: string }): string | undefined {
-    if (mistake !== undefined) return mistake;
+  private flawOf({ preset, mistake }: { preset: Content; mistake?: string }): string | undefined {
+    if (!this.knownFlaws.has(preset)) this.knownFlaws.set(preset, mistake ?? this.examine(preset));
+    return this.knownFlaws.get(preset);
+  }
+
+  private examine({ effect, look }: Content): string | undefined {
     if (effect && look) return 'Give a preset an effect or a look, not both.';
     if (effect) return failureOf(() => this.modes.animate(effect.mode, effect.params));
     if (!look || isEmpty(without(look))) return 'Give the preset a mode, a colour, a white or a brightness.';
