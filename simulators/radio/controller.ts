@@ -1,6 +1,8 @@
 import * as hci from './hci.ts';
 
 const { COMMAND, STATUS } = hci;
+/** bleno mistakes handle 6 for the pairing channel, so handles start well above it. */
+const HANDLES = { first: 0x40, last: 0x0eff };
 
 /** One end of a link, with the packets that wait to cross it. */
 interface End {
@@ -36,7 +38,7 @@ export class Controller implements hci.Peer {
   scanning = false;
   private readonly paced: boolean;
   private readonly links = new Map<number, End>();
-  private lastHandle = 0;
+  private lastHandle = HANDLES.last;
   private advertising = false;
   private advertisement: Buffer = Buffer.of();
   private scanResponse: Buffer = Buffer.of();
@@ -116,7 +118,7 @@ export class Controller implements hci.Peer {
   }
 
   private nextHandle(): number {
-    do this.lastHandle = (this.lastHandle % 0x0eff) + 1;
+    do this.lastHandle = this.lastHandle < HANDLES.last ? this.lastHandle + 1 : HANDLES.first;
     while (this.links.has(this.lastHandle));
     return this.lastHandle;
   }

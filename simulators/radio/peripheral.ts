@@ -52,10 +52,7 @@ export class Peripheral {
       this.connections++;
       options.onConnect?.();
     });
-    bleno.on('disconnect', (_address, handle) => {
-      for (const characteristic of this.characteristics) characteristic.onUnsubscribe(handle);
-      options.onDisconnect?.();
-    });
+    bleno.on('disconnect', () => options.onDisconnect?.());
     this.setServices(options.services);
     this.advertise(options.advertising);
   }
