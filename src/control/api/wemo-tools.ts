@@ -1,6 +1,13 @@
+import type { BackupView } from '../../drivers/wemo/firmware-rules/firmware-rules.ts';
 import type { FirmwareRule, NewFirmwareRule } from '../../drivers/wemo/firmware-rules/rule.ts';
+import type { LongPressStatus } from '../../drivers/wemo/long-press/long-press.ts';
+import type { WifiNetwork } from '../../drivers/wemo/setup/networks.ts';
+import type { SetupDevice, SetupProgress, SetupResult } from '../../drivers/wemo/setup/wifi-setup.ts';
+import type { ResetScope, Settings } from '../../drivers/wemo/tools/administration.ts';
+import type { RawCall, ServiceView } from '../../drivers/wemo/tools/explore.ts';
 
-export type { FirmwareRule, NewFirmwareRule };
+export type { BackupView, FirmwareRule, LongPressStatus, NewFirmwareRule, ResetScope, ServiceView };
+export type { SetupDevice, SetupProgress, SetupResult, WifiNetwork };
 
 export interface FirmwareRuleView extends FirmwareRule {
   /** Such as "On at 17:00 and off at 21:00, every day". */
@@ -20,65 +27,17 @@ export interface FirmwareRulesView {
   /** Always to be shown. */
   notice: string;
   /** Newest first. `at` is ISO 8601, UTC; `before` is the edit that followed, such as `deleting "Porch"`. */
-  backups: { id: number; at: string; before: string }[];
+  backups: BackupView[];
 }
 
 export interface CopyReport {
   rules: { name: string; outcome: 'copied' | 'already-copied' | 'left-out'; notes: string[] }[];
 }
 
-export interface ServiceView {
-  name: string;
-  type: string;
-  actions: { name: string; arguments: { name: string; direction: 'in' | 'out' }[] }[];
-  /** Why the actions could not be listed. */
-  problem?: string;
-}
-
 /** What the tools can do for one device. */
-export interface WemoDetails {
-  /** The name that the device itself holds. */
-  ownName: string;
-  /** Absent where the firmware does not tell. */
-  signalPercent?: number;
-  /** Insight only. */
-  standbyWatts?: number;
-  hasHomeKitCode: boolean;
-  /** Absent on models without a long press. `configured`: config.json turns it on. `problem`: why it is not working. */
-  longPress?: { enabled: boolean; configured: boolean; problem?: string };
-}
-
-/** `data`: name, icon and rules. `wifi` and `everything` take the device off the network. */
-export type ResetScope = 'data' | 'wifi' | 'everything';
-
-export interface WifiNetwork {
-  ssid: string;
-  channel: number;
-  signalPercent: number;
-  auth: string;
-  cipher: string;
-  open: boolean;
-  /** Why the device cannot join it. */
-  problem?: string;
-}
-
-export interface SetupDevice {
-  name: string;
-  model: string;
-  serial: string;
-}
-
-export interface SetupProgress {
-  step: 'finding' | 'scanning' | 'joining' | 'finishing';
-  message: string;
-}
-
-/** `confirmed` is false if the device left its own network before it said that it had joined, as some do. */
-export interface SetupResult {
-  device: SetupDevice;
-  ssid: string;
-  confirmed: boolean;
-  message: string;
+export interface WemoDetails extends Settings {
+  /** Absent on models without a long press. */
+  longPress?: LongPressStatus;
 }
 
 /** An id or a name. */
@@ -96,6 +55,8 @@ export interface WemoToolsApi {
   'wemoTools.addRule': { params: Edit & { rule: NewFirmwareRule }; result: FirmwareRulesView };
   'wemoTools.enableRule': { params: Edit & { rule: string; enabled: boolean }; result: FirmwareRulesView };
   'wemoTools.deleteRule': { params: Edit & { rule: string }; result: FirmwareRulesView };
+  /** It works even when the device is away or its rules are damaged. */
+  'wemoTools.ruleBackups': { params: Target; result: BackupView[] };
   /** By default the newest backup, which undoes the last edit. */
   'wemoTools.restoreRules': { params: Edit & { backup?: number }; result: FirmwareRulesView };
   /** By default every rule. The originals stay as they are. */
@@ -106,15 +67,12 @@ export interface WemoToolsApi {
   'wemoTools.setStandby': { params: Target & { watts: number }; result: { standbyWatts: number } };
   /** A secret: ask only when the user does. */
   'wemoTools.homeKitCode': { params: Target; result: { code: string; paired?: boolean } };
-  /** Refused unless `confirm` is true. */
+  /** Refused unless `confirm` is true. `data` is its name, icon and rules; the others take it off the network. */
   'wemoTools.reset': { params: Target & { scope: ResetScope; confirm: boolean }; result: { message: string } };
-  'wemoTools.setLongPress': { params: Target & { enabled: boolean }; result: NonNullable<WemoDetails['longPress']> };
+  'wemoTools.setLongPress': { params: Target & { enabled: boolean }; result: LongPressStatus };
 
   'wemoTools.explain': { params: Target; result: ServiceView[] };
-  'wemoTools.call': {
-    params: Target & { service: string; action: string; arguments?: Record<string, string> };
-    result: Record<string, string>;
-  };
+  'wemoTools.call': { params: Target & RawCall; result: Record<string, string> };
 
   /** The computer that runs Homebridge must have joined the device's own `WeMo.…` network. */
   'wemoTools.setupScan': { params: { address?: string }; result: { device: SetupDevice; networks: WifiNetwork[] } };

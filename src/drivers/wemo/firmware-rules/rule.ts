@@ -36,10 +36,6 @@ export interface FirmwareRule {
   switches?: string[];
 }
 
-export function sameUdn(a: string, b: string): boolean {
-  return a.toLowerCase() === b.toLowerCase();
-}
-
 /** By id or name, as a user types it. */
 export function findRule<Rule extends FirmwareRule>(rules: readonly Rule[], idOrName: string): Rule {
   const byId = rules.filter(({ id }) => id === idOrName.trim());
