@@ -1,4 +1,5 @@
 import type { DesiredState, Press } from '../devices/state.ts';
+import type { EffectChoice, Notification } from '../effects/choice.ts';
 
 // Rules as they are stored, exported and edited. The settings page imports this file, so it stays free of libraries.
 
@@ -27,13 +28,12 @@ export type Action =
   | { type: 'on' | 'off' | 'toggle'; fadeSeconds?: number }
   | ({ type: 'set'; fadeSeconds?: number } & DesiredState)
   /** With `seconds`, the light then returns to what it showed before. */
-  | { type: 'effect'; mode: string; speed?: number; params?: Record<string, unknown>; seconds?: number }
-  /** `color` is a CSS colour. */
-  | { type: 'notify'; color?: string; times?: number }
+  | ({ type: 'effect'; seconds?: number } & EffectChoice)
+  | ({ type: 'notify' } & Notification)
   /** `scene` is an id or a name. A scene has its own devices, so the rule needs no targets for it. */
   | { type: 'scene'; scene: string };
 
-export type TriggerAction = Action | { type: 'mirror' | 'opposite' };
+export type TriggerAction = Action | { type: 'mirror' } | { type: 'opposite' };
 
 export const TRIGGER_EVENTS = [
   'on',
@@ -181,7 +181,7 @@ export interface ImportReport {
 /** A rule from elsewhere, on its way in. */
 export interface Candidate {
   name: string;
-  /** A `RuleDraft`, not yet checked. With an `id`, it is recognised again even after the user has edited it. */
+  /** A draft, not yet checked. With an `id`, it is recognised again even after the user has edited it. */
   rule?: unknown;
   /** How its meaning differs from the original's. */
   changes?: string[];

@@ -13,6 +13,13 @@ export interface EventView {
   action: Action['type'];
 }
 
+export interface Preview {
+  events: EventView[];
+  timeZone: string;
+  /** Why some rules will not fire in that time. */
+  notes: string[];
+}
+
 export interface RuleView {
   rule: Rule;
   sentence: string;

@@ -4,6 +4,7 @@ import { truncate } from '../support/text.ts';
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
+export const WEEK_MS = 7 * DAY_MS;
 
 const CACHED_DAYS = 1000;
 

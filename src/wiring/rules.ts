@@ -1,7 +1,8 @@
+import { rulesMethods } from '../control/api/rules.ts';
 import type { Cause } from '../devices/cause.ts';
 import type { Device } from '../devices/device.ts';
+import { Rules } from '../rules/service.ts';
 import type { Candidate, ImportReport } from '../rules/types.ts';
-import { HearthError } from '../support/errors.ts';
 import type { Part, PartContext } from './part.ts';
 
 export interface RulesPart extends Part {
@@ -12,7 +13,20 @@ export interface RulesPart extends Part {
   addRules(candidates: readonly Candidate[], options?: { dryRun?: boolean }): Promise<ImportReport>;
 }
 
-export function start(_context: PartContext): RulesPart {
-  const missing = (): Promise<never> => Promise.reject(new HearthError('unsupported', 'Rules do not run yet.'));
-  return { perform: missing, runScene: missing, addRules: missing };
+export function start({ scope, storage, registry, config, use }: PartContext): RulesPart {
+  const rules = new Rules({
+    scope,
+    storage,
+    registry,
+    place: config.location,
+    settings: config.rules,
+    effects: async () => (await use('effects')).effects,
+  });
+  return {
+    methods: rulesMethods(rules),
+    check: () => rules.findings(),
+    perform: (device, action, cause) => rules.perform(device, action, cause),
+    runScene: async (idOrName, cause) => void (await rules.runScene(idOrName, cause)),
+    addRules: (candidates, options) => rules.import({ rules: [...candidates] }, options),
+  };
 }

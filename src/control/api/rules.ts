@@ -1,7 +1,17 @@
+import * as z from 'zod';
+import { sunToday } from '../../rules/almanac.ts';
+import { find } from '../../rules/book.ts';
+import { parseInstant, preview, type PreviewRequest, timeline } from '../../rules/preview.ts';
+import { parseSubmitted, placeSchema, sceneDraft } from '../../rules/schema.ts';
+import type { Rules } from '../../rules/service.ts';
 import type { Firing, ImportReport, Place, Rule, RuleDraft, Scene, SceneDraft } from '../../rules/types.ts';
-import type { DraftCheck, EventView, Heartbeat, Overview, RulesUpdate } from '../../rules/views.ts';
+import type { DraftCheck, Heartbeat, Overview, Preview, RulesUpdate } from '../../rules/views.ts';
 import type { RuleView, SunDay, Switches, Timeline } from '../../rules/views.ts';
-import type { NoParams } from '../method.ts';
+import { watchRules } from '../../rules/watch.ts';
+import { exportRules, readRuleFile } from '../../rules/import/rule-file.ts';
+import { without } from '../../devices/state.ts';
+import { HearthError } from '../../support/errors.ts';
+import { method, type Methods, type NoParams, untilCancelled } from '../method.ts';
 
 interface Worded {
   hour12?: boolean;
@@ -32,7 +42,7 @@ export interface RulesApi {
   /** After the clock has been ahead: lets rules fire again at times that they have been through already. */
   'rules.trustClock': { params: NoParams; result: Heartbeat };
 
-  'rules.preview': { params: Place & { from: string; to: string }; result: EventView[] };
+  'rules.preview': { params: PreviewRequest; result: Preview };
   /** Seven days from today, by default. */
   'rules.timeline': { params: { device?: string; from?: string; days?: number }; result: Timeline };
   /** Today's sun, at the given place or else the one in use. */
@@ -59,4 +69,95 @@ export interface RulesApi {
   'rules.switches': { params: NoParams; result: Switches };
   'rules.watchSwitches': { params: NoParams; update: Switches; result: null };
   'rules.switch': { params: { rule: string; enabled: boolean }; result: Switches };
+}
+
+const none = z.object({});
+const worded = z.object({ hour12: z.boolean().optional() });
+const flag = z.boolean().optional();
+const version = z.int().optional();
+const oneRule = worded.extend({ rule: z.string(), version });
+const oneScene = z.object({ scene: z.string(), version });
+const ruleSwitch = oneRule.extend({ enabled: z.boolean() });
+
+export function rulesMethods(rules: Rules): Methods<RulesApi> {
+  const { book, editor, engine, presenter, directory, registry } = rules;
+  const { clock } = rules.scope;
+  const edited = (rule: Rule, hour12?: boolean): RuleView =>
+    presenter.view(rule, hour12, presenter.warningsForEdit(rule, hour12));
+
+  return {
+    'rules.list': method(worded, ({ hour12 }) => presenter.overview(hour12)),
+    'rules.watch': method(worded, ({ hour12 }, call) => untilCancelled(call, watchRules(rules, hour12, call.update))),
+    'rules.heartbeat': method(none, () => presenter.heartbeat),
+    'rules.check': method(worded.extend({ rule: z.unknown() }), ({ rule, hour12 }) => rules.checkDraft(rule, hour12)),
+    'rules.save': method(worded.extend({ rule: z.unknown() }), async ({ rule, hour12 }, { cause }) =>
+      edited(await rules.save(rule, cause), hour12),
+    ),
+    'rules.enable': method(ruleSwitch, async ({ rule, enabled, version, hour12 }, { cause }) =>
+      edited(await editor.enable(rule, enabled, { version, cause }), hour12),
+    ),
+    'rules.duplicate': method(oneRule, async ({ rule, hour12 }) => edited(await editor.duplicate(rule), hour12)),
+    'rules.remove': method(oneRule, ({ rule, version }) => editor.removeRule(rule, version)),
+    'rules.run': method(oneRule, ({ rule }) => engine.runNow(find(book.rules, 'rule', rule))),
+    'rules.link': method(z.object({ unknown: z.string(), device: z.string() }), async ({ unknown, device }) => {
+      return { changed: await editor.link(unknown, { id: registry.find(device).id }) };
+    }),
+    'rules.trustClock': method(none, () => engine.trustClock().then(() => presenter.heartbeat)),
+
+    'rules.preview': method(placeSchema.extend({ from: z.string().optional(), to: z.string().optional() }), (request) =>
+      preview({ ...book.contents, place: book.almanac.place }, request, clock.now(), directory),
+    ),
+    'rules.timeline': method(
+      z.object({ device: z.string().optional(), from: z.string().optional(), days: z.int().min(1).max(31).default(7) }),
+      ({ device, from, days }) => {
+        const { zone } = book.almanac;
+        const firstDay = zone.dayOf(from === undefined ? clock.now() : parseInstant(from, zone));
+        return timeline(book.rules, book, { firstDay, days, device: device && registry.find(device).id }, directory);
+      },
+    ),
+    'rules.sun': method(placeSchema, (place) => sunToday({ ...book.almanac.place, ...without(place) }, clock.now())),
+
+    'rules.import': method(
+      z.object({ base64: z.string().optional(), text: z.string().optional(), dryRun: flag, replace: flag }),
+      ({ base64, text, ...options }) => {
+        const content = base64 === undefined ? text : Buffer.from(base64, 'base64');
+        if (content === undefined) throw new HearthError('invalid', 'Give the file as "base64" or as "text".');
+        return rules.import(readRuleFile(content), options);
+      },
+    ),
+    'rules.export': method(none, () =>
+      exportRules(book.rules, book.scenes, { ...book.almanac.place, timeZone: book.almanac.zone.name }),
+    ),
+
+    'rules.saveScene': method(z.object({ scene: z.unknown() }), ({ scene }) =>
+      editor.saveScene(parseSubmitted(sceneDraft, scene)),
+    ),
+    'rules.captureScene': method(
+      z.object({ name: z.string(), devices: z.array(z.string()).min(1), showInHome: flag, replace: flag }),
+      ({ name, devices, ...options }) =>
+        rules.capture(
+          name,
+          devices.map((device) => registry.find(device)),
+          options,
+        ),
+    ),
+    'rules.runScene': method(oneScene, async ({ scene }, { cause }) => {
+      const { id, name } = await rules.runScene(scene, cause);
+      return { id, name };
+    }),
+    'rules.removeScene': method(oneScene, ({ scene, version }) => editor.removeScene(scene, version)),
+
+    'rules.switches': method(none, () => presenter.switches),
+    'rules.watchSwitches': method(none, (_params, call) => {
+      call.update(presenter.switches);
+      return untilCancelled(
+        call,
+        book.on(() => call.update(presenter.switches)),
+      );
+    }),
+    'rules.switch': method(ruleSwitch, async ({ rule, enabled }, { cause }) => {
+      await editor.enable(rule, enabled, { cause });
+      return presenter.switches;
+    }),
+  };
 }

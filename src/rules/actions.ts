@@ -1,0 +1,89 @@
+import { comparable } from '../support/text.ts';
+import { labelOf } from './sentence.ts';
+import type { Action, DeviceRef, Rule, Scene, TriggerAction } from './types.ts';
+
+export const ON: Action = { type: 'on' };
+export const OFF: Action = { type: 'off' };
+
+/** Tells which references mean the same device. */
+export type KeyOf = (ref: DeviceRef) => string;
+
+/** For where no devices are known. */
+export const plainKey: KeyOf = (ref) => ref.id ?? ref.host ?? comparable(labelOf(ref));
+
+export function sceneOf(scenes: readonly Scene[], idOrName: string): Scene | undefined {
+  return (
+    scenes.find(({ id }) => id === idOrName) ?? scenes.find(({ name }) => comparable(name) === comparable(idOrName))
+  );
+}
+
+/** Everything that a rule may do, its first action first. */
+export function actionsOf(rule: Rule): [TriggerAction, ...TriggerAction[]] {
+  switch (rule.type) {
+    case 'schedule':
+      return rule.end === undefined ? [rule.action] : [rule.action, rule.endAction ?? OFF];
+    case 'trigger':
+      return [rule.action];
+    case 'timer':
+      return [rule.after === 'on' ? OFF : ON];
+    case 'always-on':
+      return [ON];
+    case 'window':
+    case 'away':
+      return [ON, OFF];
+  }
+}
+
+/** A scene goes to its own devices, and so does the end of a schedule that has nothing but a scene. */
+export function targetsOf(rule: Rule, action: TriggerAction, scenes: readonly Scene[]): DeviceRef[] {
+  const source = action.type === 'scene' || rule.targets.length > 0 ? action : actionsOf(rule)[0];
+  if (source.type !== 'scene') return rule.targets;
+  return sceneOf(scenes, source.scene)?.states.map(({ device }) => device) ?? [];
+}
+
+/** What a scene does to one of its devices. Any other action is returned as it is. */
+export function actionFor<Given extends TriggerAction>(
+  action: Given,
+  target: DeviceRef,
+  scenes: readonly Scene[],
+): Given | Action {
+  const scene = action.type === 'scene' ? sceneOf(scenes, action.scene) : undefined;
+  const state = scene?.states.find(({ device }) => device === target)?.state;
+  return state ? { type: 'set', ...state, fadeSeconds: scene?.fadeSeconds } : action;
+}
+
+/** Whether the action leaves a device on or off. `either` depends on the moment, and undefined leaves it as it was. */
+export function powerOf(action: TriggerAction): 'on' | 'off' | 'either' | undefined {
+  switch (action.type) {
+    case 'on':
+    case 'off':
+      return action.type;
+    case 'toggle':
+    case 'mirror':
+    case 'opposite':
+      return 'either';
+    case 'set': {
+      if (action.on === false || action.brightness === 0) return 'off';
+      const { on, brightness, hue, saturation, kelvin, rgbw, builtInEffect } = action;
+      return [on, brightness, hue, saturation, kelvin, rgbw, builtInEffect].some((each) => each !== undefined)
+        ? 'on'
+        : undefined;
+    }
+    case 'effect':
+      return action.seconds ? undefined : 'on';
+    case 'notify':
+    case 'scene':
+      return undefined;
+  }
+}
+
+/** What a rule does, leaving out what it is called and whether it is enabled. Equal rules give equal text. */
+export function behaviourOf(item: object, keyOf: KeyOf): string {
+  const plain = { ...item, id: 0, version: 0, changedAt: 0, name: 0, enabled: 0, showInHome: 0 };
+  return JSON.stringify(plain, (key, value: unknown) => {
+    if (key === 'targets') return (value as DeviceRef[]).map(keyOf).sort();
+    if (key === 'source' || key === 'device') return typeof value === 'object' ? keyOf(value as DeviceRef) : value;
+    if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+    return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+  });
+}

@@ -1,0 +1,74 @@
+import type { Cause } from '../devices/cause.ts';
+import type { Device } from '../devices/device.ts';
+import type { DeviceDriver } from '../devices/driver.ts';
+import type { Registry } from '../devices/registry.ts';
+import type { Scope } from '../support/scope.ts';
+import type { Book } from './book.ts';
+import type { Rule, Scene } from './types.ts';
+
+const DRIVER = 'rules';
+/** Long enough to see in Home that the switch was taken. */
+const SPRING_BACK_MS = 1000;
+
+export interface HomeSwitchesOptions {
+  scope: Scope;
+  registry: Registry;
+  book: Book;
+  enable: (ruleId: string, enabled: boolean, cause: Cause) => Promise<unknown>;
+  runScene: (sceneId: string, cause: Cause) => Promise<unknown>;
+}
+
+/** Keeps a virtual switch for each rule and scene that asks for one. */
+export function showInHome(options: HomeSwitchesOptions): void {
+  const { scope, registry, book } = options;
+  const sync = (cause: Cause = { source: 'startup' }): void => {
+    const shown = new Set<Device>();
+    for (const rule of book.rules.filter((each) => each.showInHome)) {
+      const device = attach(registry, rule, 'Rule', {
+        async apply({ on = true }, write) {
+          await options.enable(rule.id, on, write.cause);
+          return undefined;
+        },
+      });
+      device.report({ on: rule.enabled }, cause);
+      shown.add(device);
+    }
+    for (const scene of book.scenes.filter((each) => each.showInHome)) {
+      const springBack = (): void => device.report({ on: false }, { source: 'startup' });
+      const device = attach(registry, scene, 'Scene', {
+        async apply({ on }, write) {
+          if (on) await options.runScene(scene.id, write.cause);
+          scope.after(SPRING_BACK_MS, springBack);
+          return undefined;
+        },
+      });
+      springBack();
+      shown.add(device);
+    }
+    for (const device of registry.ofDriver(DRIVER).filter((each) => !shown.has(each))) {
+      // While the rules may yet be restored, their switches keep their rooms and automations.
+      if (book.lost) device.markUnavailable('The stored rules are damaged.', { quiet: true });
+      else registry.remove(device);
+    }
+  };
+  scope.onClose(book.on(({ cause }) => sync(cause)));
+  sync();
+}
+
+function attach(registry: Registry, { id, name }: Rule | Scene, model: 'Rule' | 'Scene', driver: DeviceDriver): Device {
+  const device = registry.attach(
+    {
+      id: `${DRIVER}-${model.toLowerCase()}-${id}`,
+      driver: DRIVER,
+      name,
+      kind: 'switch',
+      capabilities: { power: true },
+      info: { manufacturer: 'Hearth', model },
+      virtual: true,
+      slow: model === 'Scene',
+    },
+    driver,
+  );
+  device.markAvailable();
+  return device;
+}

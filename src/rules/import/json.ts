@@ -1,0 +1,78 @@
+import { HearthError } from '../../support/errors.ts';
+
+const MAX_DEPTH = 32;
+
+const SPACE = /[ \t\r\n]*/y;
+const LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+const PLAIN_TEXT = /[ !#-[\]-\uffff]*/y;
+const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
+
+/** `JSON.parse`, but a failure names its line and column, which Node's own message often leaves out. */
+export function parseJson(text: string): unknown {
+  new Scanner(text).check();
+  return JSON.parse(text);
+}
+
+class Scanner {
+  private readonly text: string;
+  private at = 0;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+
+  check(): void {
+    this.value(0);
+    this.skip(SPACE);
+    if (this.at < this.text.length) this.fail('there is more after the end');
+  }
+
+  private value(depth: number): void {
+    if (depth > MAX_DEPTH) this.fail(`it nests more than ${MAX_DEPTH} deep`);
+    if (this.take('"')) return this.restOfText();
+    const close = this.take('{') ? '}' : this.take('[') ? ']' : undefined;
+    if (!close) {
+      if (!this.skip(LITERAL)) this.fail('a value was expected');
+      return;
+    }
+    if (this.take(close)) return;
+    do {
+      if (close === '}') {
+        if (!this.take('"')) this.fail('a key in straight double quotes was expected');
+        this.restOfText();
+        if (!this.take(':')) this.fail('a colon was expected');
+      }
+      this.value(depth + 1);
+    } while (this.take(','));
+    if (!this.take(close)) this.fail(`a comma or "${close}" was expected`);
+  }
+
+  private restOfText(): void {
+    do this.skip(PLAIN_TEXT);
+    while (this.skip(ESCAPE));
+    if (this.text[this.at] === '\\') this.fail('a backslash must be doubled');
+    if (this.text[this.at] !== '"') this.fail('a closing quote was expected');
+    this.at++;
+  }
+
+  private take(character: string): boolean {
+    this.skip(SPACE);
+    if (this.text[this.at] !== character) return false;
+    this.at++;
+    return true;
+  }
+
+  private skip(pattern: RegExp): boolean {
+    pattern.lastIndex = this.at;
+    if (!pattern.test(this.text)) return false;
+    this.at = pattern.lastIndex;
+    return true;
+  }
+
+  private fail(reason: string): never {
+    const lines = this.text.slice(0, this.at).split(/\r\n|\r|\n/);
+    const where = `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
+    const why = this.at < this.text.length ? reason : 'it ends too soon';
+    throw new HearthError('invalid', `The file is broken at ${where}: ${why}; mend it or export it again.`);
+  }
+}

@@ -1,0 +1,102 @@
+import { decodeText } from '../../support/decode-text.ts';
+import { HearthError } from '../../support/errors.ts';
+import { isRecord, readForgivingly } from '../../support/forgiving.ts';
+import { letters } from '../fields.ts';
+import { checkFileSize } from '../limits.ts';
+import { placeSchema } from '../schema.ts';
+import { type Candidate, MAX_RULES, MAX_SCENES, type Place, type Rule, type Scene } from '../types.ts';
+import { dibbyCandidate, dibbyDevices } from './dibby.ts';
+import { parseJson } from './json.ts';
+
+const FORMAT = 'hearth-rules';
+const FORMAT_VERSION = 1;
+
+export interface RuleFile {
+  rules: Candidate[];
+  scenes?: Candidate[];
+  place?: Place;
+  notes?: string[];
+}
+
+const anyPlace = placeSchema.extend({ lat: placeSchema.shape.latitude, lng: placeSchema.shape.longitude });
+
+export function exportRules(rules: readonly Rule[], scenes: readonly Scene[], location: Place): object {
+  const portable = ({ version: _version, changedAt: _changedAt, ...item }: Rule | Scene): object => item;
+  return {
+    format: FORMAT,
+    version: FORMAT_VERSION,
+    location,
+    rules: rules.map(portable),
+    scenes: scenes.map(portable),
+  };
+}
+
+/** Reads Hearth's export, or Dibby's store (`dwmRules`), export (`rules`) or bare list. Throws if it is none of them. */
+export function readRuleFile(content: Uint8Array | string): RuleFile {
+  checkFileSize(content.length);
+  const root = parseJson(textOf(content));
+  const keys = new Map(Object.entries(isRecord(root) ? root : {}).map(([key, value]) => [letters(key), value]));
+  if (keys.get('format') === FORMAT && Number(keys.get('version')) > FORMAT_VERSION) {
+    throw new HearthError('unsupported', 'The file was exported by a newer Hearth; update the plugin to import it.');
+  }
+  // Dibby's desktop app leaves `dwmRules` out until there is a rule.
+  const isEmptyStore =
+    keys.has('devices') && ['location', 'devicegroups', 'disabledrules'].some((key) => keys.has(key));
+  const single = keys.has('type') ? [root] : undefined;
+  const rules = Array.isArray(root) ? root : (keys.get('dwmrules') ?? keys.get('rules') ?? single);
+  if (rules === undefined && !isEmptyStore && !keys.has('scenes')) {
+    throw new HearthError(
+      'invalid',
+      "The file holds no rules; use Hearth's export, or Dibby's dibby-wemo.json, wemo-manager.json or dwm-rules.json.",
+    );
+  }
+  const devices = dibbyDevices(keys.get('devices'));
+  const place = readForgivingly(anyPlace, keys.get('location'));
+  const { lat, lng, latitude = lat, longitude = lng, timeZone } = place.value ?? {};
+  const badPlace = place.problems.find(({ kind }) => kind === 'invalid');
+  return {
+    rules: listOf(rules, 'rules', MAX_RULES).map((rule, index) => {
+      const name = nameOf(rule, `Rule ${index + 1}`);
+      return keys.has('format') || isHearths(rule) ? { name, rule } : dibbyCandidate(name, rule, devices);
+    }),
+    scenes: listOf(keys.get('scenes'), 'scenes', MAX_SCENES).map((scene, index) => {
+      return { name: nameOf(scene, `Scene ${index + 1}`), rule: scene };
+    }),
+    place: { ...(latitude !== undefined && longitude !== undefined && { latitude, longitude }), timeZone },
+    notes: badPlace ? [`The file's location was left out: ${badPlace.path || 'it'} ${badPlace.message}.`] : [],
+  };
+}
+
+function textOf(content: Uint8Array | string): string {
+  const decoded = typeof content === 'string' ? content : decodeText(content);
+  let end = decoded.length;
+  // Some Windows tools pad a file with zeros, or end it with Ctrl-Z.
+  while (end > 0 && (decoded[end - 1] === '\0' || decoded[end - 1] === '\x1a')) end--;
+  const text = decoded.slice(0, end).replace(/^\ufeff+/, '');
+  const start = text.trimStart().slice(0, 200);
+  if (start === '') throw new HearthError('invalid', 'The file is empty.');
+  if (/^"?\w[\w ]*"?[,;\t]"?\w/.test(start)) {
+    throw new HearthError(
+      'invalid',
+      "The file looks like CSV, which lacks parts of Dibby's rules; export them as JSON.",
+    );
+  }
+  return text;
+}
+
+function listOf(value: unknown, what: string, most: number): unknown[] {
+  if (value === undefined || value === null) return [];
+  if (!Array.isArray(value)) throw new HearthError('invalid', `The file's ${what} must be a list in [ ].`);
+  if (value.length > most)
+    throw new HearthError('too-large', `The file has more than ${most} ${what}, Hearth's limit.`);
+  return value;
+}
+
+function nameOf(item: unknown, fallback: string): string {
+  const name = Object.entries(isRecord(item) ? item : {}).find(([key]) => letters(key) === 'name')?.[1];
+  return ((typeof name === 'string' || typeof name === 'number') && String(name).trim()) || fallback;
+}
+
+function isHearths(rule: unknown): boolean {
+  return isRecord(rule) && Object.keys(rule).some((key) => ['targets', 'start', 'source'].includes(letters(key)));
+}

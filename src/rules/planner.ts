@@ -1,0 +1,125 @@
+import { HearthError } from '../support/errors.ts';
+import { comparable } from '../support/text.ts';
+import { OFF, ON, targetsOf } from './actions.ts';
+import type { Almanac } from './almanac.ts';
+import { awayPattern } from './away-pattern.ts';
+import { type Span, spansAround, timesOf } from './periods.ts';
+import { labelOf } from './sentence.ts';
+import type { Action, AwayRule, DeviceRef, Rule, Scene, ScheduleRule, WindowRule } from './types.ts';
+import { DAY_MS } from './zone.ts';
+
+/** Far enough to see the end of a polar night. */
+const SEARCH_AHEAD_MS = 370 * DAY_MS;
+
+export interface PlannedEvent {
+  at: number;
+  rule: Rule;
+  target: DeviceRef;
+  action: Action;
+  /** For a window or an Away rule: until when this is the state that the device should be in. */
+  until?: number;
+  /** Orders the events of one instant: by the dial, where a clock change has merged times, and ends before starts. */
+  rank: number;
+}
+
+export interface Setting {
+  almanac: Almanac;
+  scenes: readonly Scene[];
+}
+
+/** From `from` up to, but not including, `to`. */
+export interface Interval {
+  from: number;
+  to: number;
+  /** Also the earlier events whose state still holds at `from`. */
+  inProgress?: boolean;
+  /** Refuse rather than plan more events than this. */
+  limit?: number;
+}
+
+type TimedRule = Rule & (ScheduleRule | WindowRule | AwayRule);
+
+export function isTimed(rule: Rule): rule is TimedRule {
+  return rule.type === 'schedule' || rule.type === 'window' || rule.type === 'away';
+}
+
+/** What the enabled rules will do, in order. The runner and every preview get their events here and nowhere else. */
+export function plan(rules: readonly Rule[], setting: Setting, interval: Interval): PlannedEvent[] {
+  const { from, to, inProgress = false, limit = Infinity } = interval;
+  const events: PlannedEvent[] = [];
+  const keep = (event: PlannedEvent): void => {
+    if (event.at >= to || (event.at < from && !(inProgress && from < (event.until ?? from)))) return;
+    if (events.push(event) > limit) {
+      throw new HearthError('too-large', `That is more than ${limit} events; choose a shorter time or fewer rules.`);
+    }
+  };
+  for (const rule of rules) {
+    if (!rule.enabled || !isTimed(rule)) continue;
+    for (const span of spansAround(rule, setting.almanac, from, to)) {
+      if (Math.max(span.start, span.end) >= from && Math.min(span.start, span.end) < to) {
+        expand(rule, span, setting, keep);
+      }
+    }
+  }
+  return events.sort(inOrder);
+}
+
+/** The events of a rule's next few moments, as if it were enabled. */
+export function upcoming(rule: Rule, setting: Setting, from: number, moments: number): PlannedEvent[] {
+  if (!isTimed(rule)) return [];
+  const events: PlannedEvent[] = [];
+  const instants = new Set<number>();
+  for (const span of spansAround(rule, setting.almanac, from, from + SEARCH_AHEAD_MS)) {
+    if (instants.size >= moments) break;
+    if (Math.max(span.start, span.end) < from) continue;
+    expand(rule, span, setting, (event) => {
+      if (event.at < from) return;
+      events.push(event);
+      instants.add(event.at);
+    });
+  }
+  const last = [...instants].sort((a, b) => a - b)[moments - 1] ?? Infinity;
+  return events.filter(({ at }) => at <= last).sort(inOrder);
+}
+
+function inOrder(a: PlannedEvent, b: PlannedEvent): number {
+  return a.at - b.at || a.rank - b.rank;
+}
+
+function expand(rule: TimedRule, span: Span, { almanac, scenes }: Setting, emit: (event: PlannedEvent) => void): void {
+  const times = timesOf(rule);
+  const rankOf = (at: number, edge: 'start' | 'end'): number => {
+    const { sun, seconds } = times[edge];
+    const nextDay = edge === 'end' && !times.start.sun && seconds <= times.start.seconds;
+    const dial = sun ? almanac.zone.wallOf(at) : (span.day + Number(nextDay)) * DAY_MS + seconds * 1000;
+    return edge === 'end' ? dial - 1 : dial;
+  };
+  const toAll = (edge: 'start' | 'end', action: Action, until?: number): void => {
+    const [at, rank] = [span[edge], rankOf(span[edge], edge)];
+    for (const target of targetsOf(rule, action, scenes)) emit({ at, rule, target, action, until, rank });
+  };
+
+  if (rule.type === 'schedule') {
+    if (rule.end === undefined || !isOutOfSeason(rule, span)) toAll('start', rule.action);
+    if (rule.end !== undefined) toAll('end', rule.endAction ?? OFF);
+  } else if (span.end <= span.start) {
+    return;
+  } else if (rule.type === 'window') {
+    toAll('start', ON, span.end);
+    toAll('end', OFF);
+  } else {
+    rule.targets.forEach((target, position) => {
+      const moments = awayPattern(rule, `${position} ${comparable(labelOf(target))}`, span);
+      moments.forEach((at, step) => {
+        const until = moments[step + 1] ?? span.end;
+        emit({ at, rule, target, action: step % 2 ? OFF : ON, until, rank: almanac.zone.wallOf(at) });
+      });
+    });
+    if (rule.atEnd !== 'leave') toAll('end', rule.atEnd === 'on' ? ON : OFF);
+  }
+}
+
+export function isOutOfSeason(rule: TimedRule, { start, end }: Span): boolean {
+  const times = timesOf(rule);
+  return end <= start && (times.start.sun ?? times.end.sun) !== undefined;
+}

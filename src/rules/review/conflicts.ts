@@ -1,0 +1,118 @@
+import { actionFor, actionsOf, type KeyOf, powerOf, targetsOf } from '../actions.ts';
+import { edgesOf, reactionTo, SOURCE_NEEDS } from '../conditions.ts';
+import { append } from '../lists.ts';
+import { isUnlimited, spansAround } from '../periods.ts';
+import { plan, type PlannedEvent, type Setting } from '../planner.ts';
+import type { DeviceRef, Period, Rule, TriggerRule } from '../types.ts';
+import { MINUTE_MS, WEEK_MS } from '../zone.ts';
+
+/** Each rule is compared with this many others at most, which is plenty to tell the user and keeps the cost linear. */
+const COMPARED = 8;
+
+/** Two rules that pull one device both ways. `on` is the one that wants it on. */
+export interface Conflict {
+  how: 'same-moment' | 'within-window' | 'always-on' | 'same-event' | 'timers';
+  on: Rule;
+  off: Rule;
+  target: DeviceRef;
+  /** The first time that it happens, where that is known. */
+  at?: number;
+}
+
+interface Wish {
+  rule: Rule;
+  target: DeviceRef;
+}
+
+/** Among the enabled rules, over the coming week. A pair of rules is reported once. */
+export function findConflicts(rules: readonly Rule[], setting: Setting, keyOf: KeyOf, now: number): Conflict[] {
+  const enabled = rules.filter((rule) => rule.enabled);
+  const found = new Map<string, Conflict>();
+  const report = (conflict: Conflict): void => {
+    const pair = [conflict.on.id, conflict.off.id].sort().join('\n');
+    if (conflict.on !== conflict.off && !found.has(pair)) found.set(pair, conflict);
+  };
+  const byDevice = new Map<string, PlannedEvent[]>();
+  for (const event of plan(enabled, setting, { from: now, to: now + WEEK_MS, inProgress: true })) {
+    append(byDevice, keyOf(event.target), event);
+  }
+  for (const events of byDevice.values()) checkEvents(events, setting, report);
+  checkStandingRules(enabled, setting, keyOf, report);
+  checkTriggers(enabled, setting, keyOf, now, report);
+  return [...found.values()];
+}
+
+function checkEvents(events: readonly PlannedEvent[], { scenes }: Setting, report: (found: Conflict) => void): void {
+  let recent: { event: PlannedEvent; power: string }[] = [];
+  for (const event of events) {
+    const { at, rule, target } = event;
+    const power = powerOf(actionFor(event.action, target, scenes));
+    if (power !== 'on' && power !== 'off') continue;
+    recent = recent.filter(({ event: { at: then, until = then } }) => at < Math.max(then + MINUTE_MS, until));
+    for (const { event: earlier } of recent.filter((each) => each.power !== power)) {
+      // One rule's end makes way for another's start.
+      if (earlier.at === at && earlier.rank === event.rank - 1 && power === 'on') continue;
+      const [on, off] = power === 'on' ? [rule, earlier.rule] : [earlier.rule, rule];
+      report({ how: at - earlier.at < MINUTE_MS ? 'same-moment' : 'within-window', on, off, target, at });
+    }
+    if (recent.push({ event, power }) > COMPARED) recent.shift();
+  }
+}
+
+function checkStandingRules(rules: Rule[], { scenes }: Setting, keyOf: KeyOf, report: (found: Conflict) => void): void {
+  const keepers = new Map<string, Rule>();
+  const restarters = new Map<string, Rule>();
+  for (const rule of rules) {
+    const holders = rule.type === 'always-on' ? keepers : rule.type === 'timer' && rule.after === 'off' && restarters;
+    if (holders) for (const target of rule.targets) holders.set(keyOf(target), rule);
+  }
+  for (const rule of rules) {
+    const actions = rule.type === 'trigger' ? edgesOf(rule).map((active) => reactionTo(rule, active)) : actionsOf(rule);
+    for (const action of actions) {
+      for (const target of targetsOf(rule, action, scenes)) {
+        const power = powerOf(actionFor(action, target, scenes));
+        if (power !== 'off' && power !== 'either') continue;
+        const [keeper, restarter] = [keepers.get(keyOf(target)), restarters.get(keyOf(target))];
+        if (keeper) report({ how: 'always-on', on: keeper, off: rule, target });
+        if (restarter && rule.type === 'timer') report({ how: 'timers', on: restarter, off: rule, target });
+      }
+    }
+  }
+}
+
+function checkTriggers(
+  rules: Rule[],
+  setting: Setting,
+  keyOf: KeyOf,
+  now: number,
+  report: (found: Conflict) => void,
+): void {
+  const wishes = new Map<string, (Wish & { rule: TriggerRule })[]>();
+  for (const rule of rules) {
+    if (rule.type !== 'trigger') continue;
+    const { source, event, watts, press, forSeconds = 0, delaySeconds = 0 } = rule;
+    for (const active of edgesOf(rule)) {
+      const action = reactionTo(rule, active);
+      const moment = [keyOf(source), SOURCE_NEEDS[event], active, watts, press, forSeconds + delaySeconds].join('\n');
+      for (const target of targetsOf(rule, action, setting.scenes)) {
+        const power = powerOf(actionFor(action, target, setting.scenes));
+        if (power !== 'on' && power !== 'off') continue;
+        const keyFor = (wanted: string): string => `${moment}\n${keyOf(target)}\n${wanted}`;
+        for (const other of wishes.get(keyFor(power === 'on' ? 'off' : 'on'))?.slice(-COMPARED) ?? []) {
+          if (!overlap(rule, other.rule, setting, now)) continue;
+          const [on, off] = power === 'on' ? [rule, other.rule] : [other.rule, rule];
+          report({ how: 'same-event', on, off, target });
+        }
+        append(wishes, keyFor(power), { rule, target });
+      }
+    }
+  }
+}
+
+function overlap(a: Period, b: Period, { almanac }: Setting, now: number): boolean {
+  if (isUnlimited(a) && isUnlimited(b)) return true;
+  const others = [...spansAround(b, almanac, now, now + WEEK_MS)];
+  return [...spansAround(a, almanac, now, now + WEEK_MS)].some(({ start, end }) =>
+    others.some((other) => Math.max(start, other.start) < Math.min(end, other.end)),
+  );
+}

@@ -1,0 +1,30 @@
+import { actionsOf, sceneOf } from '../actions.ts';
+import { isChosenDay, spanOn, timesOf } from '../periods.ts';
+import type { Setting } from '../planner.ts';
+import type { Rule } from '../types.ts';
+import { dateOf } from '../zone.ts';
+
+/** Why a rule will not fire, on the first day from `from` to `to` when it should and cannot. */
+export function obstacleTo(rule: Rule, { almanac, scenes }: Setting, from: number, to: number): string | undefined {
+  if (actionsOf(rule).some((action) => action.type === 'scene' && !sceneOf(scenes, action.scene))) {
+    return 'Its scene does not exist; choose another.';
+  }
+  if (rule.type === 'always-on') return undefined;
+  if (rule.days.length === 0) return 'It has no days, so it never fires; choose some.';
+  const { start, end } = timesOf(rule);
+  const needed = start.sun ?? end.sun;
+  if (needed === undefined) return undefined;
+  if (!almanac.located) return `It will not fire, because ${needed} needs a location; set one in the settings.`;
+
+  for (let day = almanac.zone.dayOf(from); day <= almanac.zone.dayOf(to - 1); day++) {
+    if (!isChosenDay(rule, day)) continue;
+    const span = spanOn(rule, day, almanac);
+    if (span && (span.end > span.start || (rule.type === 'schedule' && rule.end === undefined))) continue;
+    if (span) return `It will not start on ${dateOf(day)}, because ${needed} puts its end before its start.`;
+    const lacking = almanac.instantOf(day, start) === undefined ? start.sun : end.sun;
+    const polar = almanac.sunOn(day).polar ?? almanac.sunOn(day + 1).polar;
+    const why = polar ? `polar ${polar}` : 'it stays light all night';
+    return `It will not fire on ${dateOf(day)}, because there is no ${lacking ?? needed} (${why}).`;
+  }
+  return undefined;
+}

@@ -1,0 +1,120 @@
+import { actionFor, actionsOf, targetsOf } from '../actions.ts';
+import { SOURCE_NEEDS } from '../conditions.ts';
+import type { Directory } from '../directory.ts';
+import { append } from '../lists.ts';
+import type { Setting } from '../planner.ts';
+import { canPerform } from '../run/performer.ts';
+import { DAY_NAMES, describeTime, labelOf, listOf } from '../sentence.ts';
+import { formatTime } from '../time-text.ts';
+import type { DeviceRef, Rule, Warning } from '../types.ts';
+import { DAY_MS, MINUTE_MS, WEEK_MS, weekdayOf } from '../zone.ts';
+import { type Conflict, findConflicts } from './conflicts.ts';
+import { type Cycles, findCycles } from './cycles.ts';
+import { obstacleTo } from './obstacles.ts';
+
+const CONFLICTS_SHOWN = 3;
+
+/** What is wrong with some rules, each by itself and taken together, as of one moment. */
+export class Review {
+  private readonly setting: Setting;
+  private readonly directory: Directory;
+  private readonly now: number;
+  private readonly names: Map<string, string>;
+  private readonly conflicts = new Map<string, Conflict[]>();
+  private readonly cycles: Cycles;
+
+  constructor(rules: readonly Rule[], setting: Setting, directory: Directory, now: number) {
+    this.setting = setting;
+    this.directory = directory;
+    this.now = now;
+    this.names = new Map(rules.map(({ id, name }) => [id, name]));
+    this.cycles = findCycles(rules, setting.scenes, directory.keyOf);
+    for (const conflict of findConflicts(rules, setting, directory.keyOf, now)) {
+      for (const { id } of [conflict.on, conflict.off]) append(this.conflicts, id, conflict);
+    }
+  }
+
+  warningsFor(rule: Rule, hour12 = false): Warning[] {
+    const obstacle = obstacleTo(rule, this.setting, this.now, this.now + WEEK_MS);
+    const conflicts = (this.conflicts.get(rule.id) ?? []).slice(0, CONFLICTS_SHOWN).map((conflict): Warning => {
+      return { kind: conflict.how === 'timers' ? 'cycle' : 'conflict', message: this.explain(conflict, rule, hour12) };
+    });
+    const all = [
+      ...(obstacle === undefined ? [] : [{ kind: 'will-not-fire', message: obstacle } as const]),
+      ...this.aboutDevices(rule),
+      ...this.aboutCycle(rule),
+      ...conflicts,
+    ];
+    return [...new Map(all.map((warning) => [warning.message, warning])).values()];
+  }
+
+  private aboutDevices(rule: Rule): Warning[] {
+    const { directory, setting } = this;
+    const warnings = actionsOf(rule).flatMap((action) =>
+      targetsOf(rule, action, setting.scenes).flatMap((target): Warning[] => {
+        const device = directory.resolve(target);
+        if (!device) return [unknownDevice(target, directory)];
+        if (canPerform(device, actionFor(action, target, setting.scenes))) return [];
+        return [{ kind: 'unsupported', message: `${device.name} cannot do what this rule asks.` }];
+      }),
+    );
+    if (rule.type !== 'trigger') return warnings;
+    const source = directory.resolve(rule.source);
+    if (!source) return [unknownDevice(rule.source, directory), ...warnings];
+    if (source.capabilities[SOURCE_NEEDS[rule.event]]) return warnings;
+    return [
+      { kind: 'unsupported', message: `${source.name} does not report that, so the rule never fires.` },
+      ...warnings,
+    ];
+  }
+
+  private aboutCycle(rule: Rule): Warning[] {
+    const cycle = this.cycles.get(rule.id);
+    if (!cycle) return [];
+    const others: string[] = [];
+    for (const id of cycle) {
+      if (id !== rule.id && others.push(`"${this.names.get(id) ?? id}"`) === CONFLICTS_SHOWN) break;
+    }
+    const more = cycle.size - 1 - others.length;
+    const through = others.length > 0 ? `, through ${listOf(more > 0 ? [...others, `${more} more`] : others)}` : '';
+    return [
+      { kind: 'cycle', message: `It can set itself off again${through}; Hearth cuts that cycle after one round.` },
+    ];
+  }
+
+  private explain({ how, on, off, target, at = 0 }: Conflict, rule: Rule, hour12: boolean): string {
+    const device = this.directory.nameOf(target);
+    const isOn = on.id === rule.id;
+    const other = `"${(isOn ? off : on).name}"`;
+    const [theirs, ours] = isOn ? ['off', 'on'] : ['on', 'off'];
+    const wall = this.setting.almanac.zone.wallOf(at);
+    const time = describeTime(formatTime({ seconds: Math.floor((wall % DAY_MS) / MINUTE_MS) * 60 }), hour12);
+    const when = `on ${DAY_NAMES[weekdayOf(Math.floor(wall / DAY_MS))] ?? ''} at ${time}`;
+    switch (how) {
+      case 'same-moment':
+        return `${other} turns ${device} ${theirs} just as this rule turns it ${ours}, ${when}.`;
+      case 'within-window':
+        return `${other} wants ${device} ${theirs} while this rule wants it ${ours}, ${when}.`;
+      case 'same-event':
+        return `${other} turns ${device} ${theirs} at the same event at which this rule turns it ${ours}.`;
+      case 'timers':
+        return `With ${other}, it will switch ${device} on and off for as long as both run.`;
+      case 'always-on':
+        return isOn
+          ? `${other} turns ${device} off, which this rule undoes at once.`
+          : `${other} keeps ${device} on, and undoes this rule at once.`;
+    }
+  }
+}
+
+function unknownDevice(ref: DeviceRef, directory: Directory): Warning {
+  const unknown = ref.id ?? ref.host ?? labelOf(ref);
+  const guess = directory.guess(ref);
+  const link = `hearth rules link "${unknown}" ${guess ? `"${guess.name}"` : 'DEVICE'}`;
+  let message = `${labelOf(ref)} is not known yet; the rule will reach it once it is found.`;
+  if (guess) message = `${labelOf(ref)} is not known, but may be ${guess.name}; if so, run: ${link}`;
+  else if (ref.id === undefined && ref.host !== undefined) {
+    message = `${labelOf(ref)} is known by its address alone; once it is found, run: ${link}`;
+  }
+  return { kind: 'unknown-device', message, link: { unknown, device: guess?.id } };
+}

@@ -1,0 +1,46 @@
+import type { Device } from '../../devices/device.ts';
+import type { DeviceEvent } from '../../devices/events.ts';
+import { ON } from '../actions.ts';
+import type { Rule } from '../types.ts';
+import { DAY_MS } from '../zone.ts';
+import { RateLimit, type ReactionContext } from './reaction.ts';
+
+const CORRECTIONS_PER_MINUTE = 60;
+const PAUSE_MS = 10_000;
+
+/** Switches a device back on, whoever switched it off. */
+export class AlwaysOn {
+  private readonly context: ReactionContext;
+  /** Spares the relay of a device that switches itself off again at once. */
+  private readonly limit = new RateLimit(CORRECTIONS_PER_MINUTE);
+  private readonly pausing = new WeakSet<Device>();
+
+  constructor(context: ReactionContext) {
+    this.context = context;
+  }
+
+  handle(rule: Rule, event: DeviceEvent): void {
+    if (event.type === 'availability') this.review(rule, event.device);
+    if (event.type !== 'state' || event.changes.on !== false || event.cause.source === 'blink') return;
+    this.correct(rule, event.device, event.cause.ruleChain);
+  }
+
+  review(rule: Rule, device: Device): void {
+    if (device.available && device.expected.on !== true) this.correct(rule, device);
+  }
+
+  private correct(rule: Rule, device: Device, chain: string[] = []): void {
+    const { scope, book, act } = this.context;
+    if (this.pausing.has(device)) return;
+    if (this.limit.allows(device, scope.clock.monotonic())) {
+      return act({ rule, action: ON, targets: [{ id: device.id }], freshMs: DAY_MS, chain });
+    }
+    this.pausing.add(device);
+    scope.after(PAUSE_MS, () => {
+      this.pausing.delete(device);
+      const current = book.rule(rule.id);
+      const stillKept = current?.targets.some((target) => this.context.directory.resolve(target) === device);
+      if (current?.enabled && current.type === 'always-on' && stillKept) this.review(current, device);
+    });
+  }
+}

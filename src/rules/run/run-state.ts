@@ -1,0 +1,65 @@
+import * as z from 'zod';
+import { BackgroundSaver } from '../../support/background-saver.ts';
+import { messageOf } from '../../support/errors.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { Storage } from '../../support/storage.ts';
+import type { VersionedFile } from '../../support/versioned-file.ts';
+import { deviceRef } from '../fields.ts';
+import { action } from '../schema.ts';
+import { DAY_MS, MINUTE_MS } from '../zone.ts';
+
+const PROMPTLY_MS = 100;
+/** For what is only nice to know after a power cut. A clean shutdown saves it too. */
+const EVENTUALLY_MS = 30 * MINUTE_MS;
+
+const ofRule = z.object({ rule: z.string() });
+const chain = z.array(z.string()).optional();
+const countdowns = z.array(
+  ofRule.extend({ slot: z.string(), since: z.number(), active: z.boolean().optional(), chain }),
+);
+
+/** Instants are ms since 1970. */
+const runStateSchema = z.object({
+  covered: z.array(z.tuple([z.number(), z.number()])),
+  timers: countdowns,
+  triggers: countdowns,
+  owed: z.array(ofRule.extend({ target: deviceRef, action, at: z.number(), staleAt: z.number(), chain })),
+  last: z.array(
+    ofRule.extend({
+      at: z.number(),
+      outcome: z.enum(['done', 'waiting', 'skipped', 'failed']),
+      message: z.string().optional(),
+    }),
+  ),
+});
+export type RunState = z.infer<typeof runStateSchema>;
+
+/** What the engine needs to pick up where it stopped. It is written when something happens, never on a beat. */
+export class RunStateFile {
+  readonly loaded: RunState = { covered: [], timers: [], triggers: [], owed: [], last: [] };
+  private readonly file: VersionedFile<RunState>;
+  private readonly saver: BackgroundSaver;
+  private readonly snapshot: () => RunState;
+
+  constructor(scope: Scope, storage: Storage, snapshot: () => RunState) {
+    this.file = storage.file({ name: 'rules-state', schema: runStateSchema });
+    this.snapshot = snapshot;
+    this.saver = new BackgroundSaver(scope, () => this.file.save(snapshot()));
+    try {
+      const { source, data } = this.file.load();
+      if (data) this.loaded = data;
+      if (source !== 'lost') return;
+    } catch (error) {
+      scope.log.error(messageOf(error));
+    }
+    // With no record of what has fired, catching up could repeat it.
+    this.loaded.covered = [[scope.clock.now() - DAY_MS, scope.clock.now()]];
+  }
+
+  /** Never rejects: a failure is left to the saver, which reports it once and tries again. */
+  readonly saveNow = (): Promise<void> => this.file.save(this.snapshot()).catch(() => this.saveSoon());
+
+  saveSoon(promptly = true): void {
+    this.saver.saveWithin(promptly ? PROMPTLY_MS : EVENTUALLY_MS);
+  }
+}
