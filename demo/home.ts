@@ -1,5 +1,10 @@
 import { Bridge, type BridgeOptions } from '../harness/bridge.ts';
+import { VirtualRadio } from '../simulators/radio/virtual-radio.ts';
 import type { Exhibit } from './exhibit.ts';
+import * as godox from './godox.ts';
+import * as mqtt from './mqtt.ts';
+import * as wemoTools from './wemo-tools.ts';
+import * as wemo from './wemo.ts';
 
 export interface Demo {
   bridge: Bridge;
@@ -8,18 +13,19 @@ export interface Demo {
   stop: () => Promise<void>;
 }
 
-const EXHIBITS: (() => Promise<Exhibit>)[] = [];
+const EXHIBITS: { start: (air: VirtualRadio) => Exhibit | Promise<Exhibit> }[] = [wemo, wemoTools, godox, mqtt];
 
 /** Real Homebridge on scratch storage, with a simulated home. `options.config` adds to the home's own keys. */
 export async function startDemo(options: BridgeOptions = {}): Promise<Demo> {
-  const exhibits: Exhibit[] = [];
+  const air = await VirtualRadio.start();
+  const exhibits: Exhibit[] = [{ env: air.env, stop: () => air.stop() }];
   const bridge = await Bridge.create(options);
   const stop = async (): Promise<void> => {
     await bridge.dispose();
     for (const exhibit of exhibits.toReversed()) await exhibit.stop?.();
   };
   try {
-    for (const start of EXHIBITS) exhibits.push(await start());
+    for (const { start } of EXHIBITS) exhibits.push(await start(air));
     bridge.options = [...exhibits, options].reduce(withExhibit, options);
     await bridge.start();
     for (const exhibit of exhibits) await exhibit.furnish?.(bridge);
