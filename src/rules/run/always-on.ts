@@ -29,18 +29,17 @@ export class AlwaysOn {
     if (device.available && device.expected.on !== true) this.correct(rule, device);
   }
 
-  private correct(rule: Rule, device: Device, chain: string[] = []): void {
+  private correct(rule: Rule, device: Device, chain?: string[]): void {
     const { scope, book, act } = this.context;
+    const switchOn = (): void => act({ rule, action: ON, targets: [{ id: device.id }], freshMs: DAY_MS, chain });
     if (this.pausing.has(device)) return;
-    if (this.limit.allows(device, scope.clock.monotonic())) {
-      return act({ rule, action: ON, targets: [{ id: device.id }], freshMs: DAY_MS, chain });
-    }
+    if (this.limit.allows(device, scope.clock.monotonic())) return switchOn();
     this.pausing.add(device);
     scope.after(PAUSE_MS, () => {
       this.pausing.delete(device);
       const current = book.rule(rule.id);
-      const stillKept = current?.targets.some((target) => this.context.directory.resolve(target) === device);
-      if (current?.enabled && current.type === 'always-on' && stillKept) this.review(current, device);
+      if (current === rule && device.expected.on !== true) switchOn();
+      else if (current?.enabled) this.context.review(current);
     });
   }
 }

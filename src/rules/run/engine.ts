@@ -71,7 +71,11 @@ export class Engine {
     const onResult = (delivery: Delivery, result: Result): void => this.onResult(delivery, result);
     this.deliveries = new Deliveries({ scope, directory, performer, onResult, onOwed: () => this.state.saveSoon() });
     const context: ReactionContext = {
-      ...{ scope, book, directory, onWait: changed },
+      scope,
+      book,
+      directory,
+      onWait: changed,
+      review: (rule) => this.review(rule),
       act: (order) => scope.run(() => this.act(order)),
       decline: (rule, message) => this.note(rule, { outcome: 'skipped', message }),
     };

@@ -18,6 +18,8 @@ export interface ReactionContext {
   book: Book;
   directory: Directory;
   act: (order: Order) => void;
+  /** Has a rule look at its devices as they are now. */
+  review: (rule: Rule) => void;
   /** Notes that a rule would have acted, and why it did not. */
   decline: (rule: Rule, reason: string) => void;
   /** A rule's countdowns have changed. `promptly` asks for that to be saved at once. */
