@@ -1,0 +1,151 @@
+import type { Advertising } from '../../simulators/radio/advertising.ts';
+import type { Peripheral, PeripheralOptions, ServiceSpec } from '../../simulators/radio/peripheral.ts';
+import { sleep } from '../../src/support/deadline.ts';
+import { Emitter } from '../../src/support/emitter.ts';
+import { HearthError } from '../../src/support/errors.ts';
+import type { Scope } from '../../src/support/scope.ts';
+import type * as radio from '../../src/transports/bluetooth/radio.ts';
+
+const ADVERTISING_INTERVAL_MS = 100;
+
+class InstantPeripheral {
+  readonly controller = { toHost: () => undefined, connectable: true, rssi: -60 };
+  readonly options: PeripheralOptions;
+  advertising?: Advertising;
+  services: ServiceSpec[] = [];
+  powered = true;
+  connections = 0;
+  link?: { end: (end: radio.LinkEnd) => void; listener?: (data: Buffer) => void; hold?: boolean };
+
+  constructor(options: PeripheralOptions) {
+    this.options = options;
+  }
+
+  get connected() {
+    return this.link !== undefined;
+  }
+
+  advertise = (advertising?: Advertising) => void (this.advertising = advertising);
+  setServices = (services: ServiceSpec[]) => void (this.services = services);
+  disconnect = () => this.link?.end({ reason: 'lost', message: 'The connection was lost.' });
+  powerOn = () => void (this.powered = true);
+
+  powerOff() {
+    this.powered = false;
+    this.disconnect();
+  }
+
+  notify(_uuid: string, data: Uint8Array) {
+    const { link } = this;
+    queueMicrotask(() => link === this.link && link?.listener?.(Buffer.from(data)));
+  }
+}
+
+/**
+ * Joins the driver to simulated lights with no noble between them, on a manual clock. It is for behaviour that takes
+ * minutes of time-outs; the tests through Homebridge use the real stack.
+ */
+export class InstantRadio implements radio.Radio {
+  status: radio.RadioStatus = { state: 'ready' };
+  /** Time spent in `find`. */
+  scannedMs = 0;
+  readonly peripherals: InstantPeripheral[] = [];
+  private readonly scope: Scope;
+  private readonly statuses: Emitter<radio.RadioStatus>;
+
+  constructor(scope: Scope) {
+    this.scope = scope;
+    this.statuses = new Emitter(scope.log);
+  }
+
+  get links() {
+    return this.peripherals.filter(({ connected }) => connected).map(({ options }) => options.address);
+  }
+
+  async addPeripheral(options: PeripheralOptions) {
+    this.peripherals.push(new InstantPeripheral(options));
+    return this.peripherals.at(-1) as unknown as Peripheral;
+  }
+
+  setWorking(working: boolean) {
+    this.status = working ? { state: 'ready' } : { state: 'unavailable', message: 'Bluetooth is off.', remedy: '' };
+    if (!working) for (const peripheral of this.peripherals) peripheral.disconnect();
+    this.statuses.emit(this.status);
+  }
+
+  onStatus(listener: (status: radio.RadioStatus) => void) {
+    return this.statuses.on(listener);
+  }
+
+  async ready() {
+    if (this.status.state === 'unavailable') throw new HearthError('unreachable', this.status.message);
+  }
+
+  listen(): never {
+    throw new Error('The mesh listens in bursts, with find.');
+  }
+
+  async find(matches: (heard: radio.Advertisement) => boolean, { withinMs = 8000, signal }: radio.FindOptions = {}) {
+    for (let waited = 0; waited < withinMs; waited += ADVERTISING_INTERVAL_MS) {
+      await this.ready();
+      await sleep(this.scope.clock, ADVERTISING_INTERVAL_MS, signal);
+      this.scannedMs += ADVERTISING_INTERVAL_MS;
+      for (const { advertising, powered, connected, options, controller } of this.peripherals) {
+        if (!advertising || !powered || connected) continue;
+        const name = advertising.name || undefined;
+        const heard = { ...advertising, name, address: options.address, rssi: controller.rssi, connectable: true };
+        if (matches(heard as radio.Advertisement)) return heard as radio.Advertisement;
+      }
+    }
+    return undefined;
+  }
+
+  async connect(address: string, { service, signal, hold }: radio.ConnectOptions = {}): Promise<radio.Link> {
+    const peripheral = this.peripherals.find(({ options }) => options.address === address)!;
+    if (peripheral.connected) throw new HearthError('conflict', `Hearth is already connected to ${address}.`);
+    if (!peripheral.powered || !peripheral.controller.connectable) {
+      await sleep(this.scope.clock, 6000, signal);
+      throw new HearthError('unreachable', 'The device did not answer.');
+    }
+    const specs = peripheral.services.find(({ uuid }) => uuid === service)?.characteristics ?? [];
+    const ends = new Emitter<radio.LinkEnd>(this.scope.log);
+    let ending: radio.LinkEnd | undefined;
+    const end = (why: radio.LinkEnd) => {
+      if (ending) return;
+      ending = why;
+      peripheral.link = undefined;
+      peripheral.options.onDisconnect?.();
+      ends.emit(why);
+    };
+    const use = async (uuid?: string) => {
+      await Promise.resolve();
+      if (ending) throw new HearthError('unreachable', ending.message);
+      return specs.find((spec) => spec.uuid === uuid)!;
+    };
+    const state: InstantPeripheral['link'] = { end, hold };
+    peripheral.link = state;
+    peripheral.connections++;
+    return {
+      address,
+      rssi: peripheral.controller.rssi,
+      mtu: peripheral.options.mtu ?? 23,
+      characteristics: specs.map(({ uuid, properties }) => ({ uuid, properties, service: service! })),
+      get open() {
+        return !ending;
+      },
+      write: async (uuid, data) => void (await use(uuid)).onWrite?.(data, false),
+      flush: async () => void (await use()),
+      read: () => Promise.reject(new Error('The mesh reads nothing.')),
+      async subscribe(uuid, listener) {
+        state.listener = listener;
+        (await use(uuid)).onSubscribe?.();
+      },
+      onClose(listener) {
+        if (ending) listener(ending);
+        return ends.on(listener);
+      },
+      endHold: () => undefined,
+      close: async () => end({ reason: 'closed', message: 'The connection was closed.' }),
+    };
+  }
+}

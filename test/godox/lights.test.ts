@@ -1,0 +1,328 @@
+import { cpSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from '@jest/globals';
+import { scratchFolder } from '../support/home.ts';
+import { godoxRig } from './rig.ts';
+
+const ON = 'fe 00 ff ff ff ff ff 7f';
+const OFF = 'fe 01 ff ff ff ff ff 48';
+const HALF_AT_4500 = 'f0 32 2d 32 00 00 00 9c';
+const PURPLE = 'f1 64 2c 01 64 00 00 0b';
+const ML100R = { radioId: 0x8f, generation: 'newer' } as const;
+
+describe('commands', () => {
+  test('"on" goes before the look, and a lit light gets the look alone', async () => {
+    const rig = godoxRig();
+    const { device, lamp } = await rig.ready('Key');
+    await rig.set(device, { brightness: 50, kelvin: 4500 });
+    await rig.set(device, { brightness: 100, hue: 300, saturation: 100 });
+    await rig.set(device, { on: false });
+    await rig.set(device, { on: true });
+    expect(lamp.frames).toEqual([ON, HALF_AT_4500, PURPLE, OFF, ON, PURPLE]);
+  });
+
+  test('brightness resends the mode that is showing', async () => {
+    const rig = godoxRig();
+    const { device, lamp } = await rig.ready('Key');
+    await rig.set(device, { builtInEffect: { name: 'broken bulb', speed: 100 } });
+    await rig.set(device, { brightness: 80 });
+    expect(lamp.frames.at(-1)).toBe('f3 50 04 02 ff ff ff 53');
+  });
+
+  test("a newer light's long frames go in segments, and a lost one is sent again", async () => {
+    const rig = godoxRig();
+    const { light, device, lamp } = await rig.ready('Key', ML100R);
+    await rig.set(device, { brightness: 80, builtInEffect: { name: 'Candle', speed: 60 } });
+    light.faults.losesIncomingSegments = 1;
+    await rig.set(device, { brightness: 100, rgbw: [255, 0, 0, 0] });
+    expect(lamp.frames).toEqual([ON, 'f7 07 50 00 05 3c 9c', 'f9 12 64 00 00 03 e8 00 00 00 00 00 00 00 00 00 00 80']);
+  });
+
+  test('commands made at the same moment all arrive', async () => {
+    const rig = godoxRig();
+    const lights = [await rig.ready('A'), await rig.ready('B'), await rig.ready('C', ML100R)];
+    const wishes = lights.flatMap(({ device }) =>
+      [10, 20].map((brightness) => device.set({ brightness, rgbw: [1, 2, 3, 4] }, { source: 'cli' })),
+    );
+    await rig.finish(Promise.all(wishes));
+    expect(lights.map(({ lamp }) => [lamp.brightness, lamp.count])).toEqual(Array(3).fill([20, 3]));
+  });
+
+  test('no connection waits for a beacon or a filter status', async () => {
+    const rig = godoxRig();
+    const { light, device, lamp } = await rig.ready('Key', { faults: { noBeacon: true, noFilterStatus: true } });
+    light.peripheral.disconnect();
+    const done = device.set({ on: true }, { source: 'cli' });
+    await rig.pass(100);
+    await done;
+    expect(lamp.on).toBe(true);
+  });
+
+  test('a start switches nothing, and an idle hour writes nothing', async () => {
+    const rig = godoxRig();
+    const { device, lamp } = await rig.ready('Key');
+    await rig.set(device, { brightness: 50 });
+    await rig.restart();
+    await rig.pass(5000);
+    const files = () => readdirSync(rig.folder).map((name) => statSync(path.join(rig.folder, name)).mtimeMs);
+    const before = { files: files(), scannedMs: rig.radio.scannedMs, frames: 2 };
+    await rig.clock.advance(3_600_000);
+    await rig.pass(250);
+    expect({ files: files(), scannedMs: rig.radio.scannedMs, frames: lamp.count }).toEqual(before);
+    expect(rig.registry.find('Key')).toMatchObject({ available: true, state: { on: true, brightness: 50 } });
+  });
+
+  test('animation frames stay within 30 a second for the whole network', async () => {
+    const rig = godoxRig();
+    const lights = [];
+    for (const name of 'ABCDE') lights.push(await rig.ready(name));
+    const end = rig.clock.monotonic() + 2000;
+    const animations = lights.map(async ({ device }) => {
+      for (let hue = 0; rig.clock.monotonic() < end; hue++)
+        await device.paint({ hue, saturation: 100 }, { source: 'effect' });
+    });
+    await rig.finish(Promise.all(animations));
+    for (const { lamp } of lights) expect([12, 13, 14]).toContain(lamp.count);
+  });
+});
+
+describe('one connection', () => {
+  test('when the proxy is unplugged, the strongest of the others takes over', async () => {
+    const rig = godoxRig();
+    const [a, b, c] = [await rig.ready('A'), await rig.ready('B'), await rig.ready('C')];
+    c.light.peripheral.controller.rssi = -40;
+    a.light.powerOff();
+    await rig.pass(20_000);
+    expect([a, b, c].map(({ device }) => device.available)).toEqual([false, true, true]);
+    expect(rig.radio.links).toEqual([c.light.address]);
+
+    a.light.powerOn();
+    await rig.pass(60_000);
+    expect([a.device.available, rig.radio.links]).toEqual([true, [c.light.address]]);
+    expect(rig.log.lines.filter((line) => line.includes('responding'))).toHaveLength(2);
+  });
+
+  test('a proxy that takes no connection is passed over', async () => {
+    const rig = godoxRig();
+    const [a, b] = [await rig.ready('A'), await rig.ready('B')];
+    a.light.peripheral.controller.connectable = false;
+    a.light.peripheral.disconnect();
+    await rig.set(a.device, { on: true });
+    expect([a.lamp.on, rig.radio.links]).toEqual([true, [b.light.address]]);
+  });
+
+  test('an unplugged light fails its write, and neither delays the others nor costs them their link', async () => {
+    const rig = godoxRig();
+    const [a, b] = [await rig.ready('A'), await rig.ready('B')];
+    const { connections } = a.light.peripheral;
+    b.light.powerOff();
+    const doomed = b.device.set({ on: true }, { source: 'cli' });
+    await a.device.set({ on: true }, { source: 'cli' });
+    await expect(rig.finish(doomed)).rejects.toThrow('It is not in range');
+    await rig.pass(300_000);
+    expect([a.lamp.on, b.device.state.on, b.device.available]).toEqual([true, undefined, false]);
+    expect([a.light.peripheral.connections, rig.registry.list().length]).toEqual([connections, 2]);
+    expect(rig.radio.scannedMs).toBeLessThan(60_000);
+  });
+
+  test('a light beyond reach gets a link of its own, for as long as it needs one', async () => {
+    const rig = godoxRig();
+    const [a, b] = [await rig.ready('A'), await rig.ready('B')];
+    b.light.faults.outOfMeshReach = true;
+    await rig.set(b.device, { brightness: 30 });
+    await rig.pass(400_000);
+    expect([b.lamp.brightness, rig.radio.links]).toEqual([30, [a.light.address, b.light.address]]);
+
+    b.light.faults.outOfMeshReach = false;
+    await rig.pass(300_000);
+    expect([b.device.available, rig.radio.links]).toEqual([true, [a.light.address]]);
+  });
+
+  test('a far proxy costs the near lights one more link, not one each', async () => {
+    const rig = godoxRig();
+    await rig.ready('Far', { faults: { outOfMeshReach: true } });
+    for (const name of 'ABC') await rig.ready(name);
+    await rig.restart();
+    await rig.pass(30_000);
+    expect(rig.registry.list().map(({ available }) => available)).toEqual([true, true, true, true]);
+    expect(rig.radio.links).toHaveLength(2);
+  });
+
+  test.each([0, 1])('a link that is up but deaf is replaced, for light %d', async (index) => {
+    const rig = godoxRig();
+    const lights = [await rig.ready('A'), await rig.ready('B')];
+    lights[0]!.light.faults.deafLink = true;
+    await rig.set(lights[index]!.device, { on: true });
+    expect([lights[index]!.lamp.on, rig.radio.links.length]).toEqual([true, 1]);
+  });
+
+  test('a light is never removed for missing scans, and Bluetooth being off is not logged for each', async () => {
+    const rig = godoxRig();
+    const { device } = await rig.ready('Key');
+    rig.radio.setWorking(false);
+    await rig.pass(300_000);
+    expect([rig.registry.list(), device.available]).toEqual([[device], false]);
+    expect(rig.log.lines.filter((line) => line.startsWith('warn'))).toEqual([]);
+    rig.radio.setWorking(true);
+    await rig.pass(500);
+    expect(device.available).toBe(true);
+  });
+});
+
+describe('sequence numbers', () => {
+  async function restoredBackup(faults = {}) {
+    const rig = godoxRig();
+    const { light, lamp } = await rig.ready('Key', { faults });
+    const backup = scratchFolder();
+    await rig.restart(() => cpSync(rig.folder, backup, { recursive: true }));
+    await rig.restart(() => {
+      for (const source of light.node!.replayList.keys()) light.node!.replayList.set(source, 1_000_000);
+      cpSync(backup, rig.folder, { recursive: true });
+    });
+    return { rig, light, lamp, device: rig.registry.find('Key') };
+  }
+
+  test('after a restored backup, a new address is taken without the user', async () => {
+    const { rig, light, lamp, device } = await restoredBackup();
+    await rig.set(device, { on: true });
+    expect([lamp.on, light.node?.replayList.size]).toEqual([true, 2]);
+  });
+
+  test('where that cannot be told from a dead link, rebind takes it', async () => {
+    const { rig, lamp, device } = await restoredBackup({ noBeacon: true });
+    await expect(rig.set(device, { on: true })).rejects.toThrow(/does not answer.*hearth rebind/);
+    await rig.rebind(device);
+    await rig.set(device, { on: true });
+    expect(lamp.on).toBe(true);
+  });
+
+  test('a light that stays silent does not use up addresses', async () => {
+    const { rig, light } = await restoredBackup();
+    light.faults.fullReplayList = true;
+    await rig.pass(300_000);
+    await rig.restart();
+    await rig.pass(60_000);
+    expect(rig.fleet.store.data.sources).toHaveLength(2);
+    await expect(rig.rebind(rig.registry.find('Key'))).rejects.toThrow('even from a new address; factory-reset it');
+  });
+
+  test('a new address is put in the filter of the open link', async () => {
+    const rig = godoxRig();
+    const { device, lamp } = await rig.ready('Key');
+    await rig.fleet.networks[0]!.counter.changeSource();
+    await device.set({ on: true }, { source: 'cli' });
+    expect(lamp.count).toBe(2);
+  });
+
+  test("the doctor warns before a light's replay list overflows", async () => {
+    const rig = godoxRig();
+    await rig.ready('Key');
+    await rig.fleet.store.update(({ sources }) => {
+      for (let source = 1; source < 32; source++) sources.push({ ...sources[0]!, source });
+    });
+    expect(rig.doctor()).toMatchObject([
+      { status: 'ok' },
+      { status: 'warning', message: expect.stringContaining('no room') },
+    ]);
+  });
+
+  test("the lights' IV updates are followed, also one that was missed, and a new light joins at the new index", async () => {
+    const rig = godoxRig();
+    const { light, device, lamp } = await rig.ready('Key');
+    for (const [brightness, updating] of [
+      [11, true],
+      [12, false],
+    ] as const) {
+      light.node!.credentials.iv = { ivIndex: 1, updating };
+      light.node!.sendBeacon();
+      await rig.set(device, { brightness });
+      expect(lamp.brightness).toBe(brightness);
+    }
+    await rig.restart(() => (light.node!.credentials.iv = { ivIndex: 9, updating: false }));
+    await rig.set(rig.registry.find('Key'), { brightness: 13 });
+    expect(lamp.brightness).toBe(13);
+    expect((await rig.ready('Fill')).light.node?.credentials.iv).toEqual({ ivIndex: 9, updating: false });
+  });
+
+  test('on a disk that cannot be written nothing is sent, and it mends by itself', async () => {
+    const rig = godoxRig();
+    const { lamp } = await rig.ready('Key');
+    const obstacle = path.join(rig.folder, 'mesh-sequence.json.bak.tmp');
+    await rig.restart(() => mkdirSync(obstacle));
+    const device = rig.registry.find('Key');
+    await expect(rig.set(device, { on: true })).rejects.toThrow('Cannot save');
+    expect(lamp.count).toBe(0);
+    expect(rig.doctor()).toContainEqual(expect.objectContaining({ message: 'Sequence numbers cannot be reserved.' }));
+    rmSync(obstacle, { recursive: true });
+    await rig.pass(20_000);
+    expect(device.available).toBe(true);
+  });
+});
+
+describe('read-back', () => {
+  test('a turn of the dial shows, without its stale Kelvin or the repeats of earlier replies', async () => {
+    const rig = godoxRig();
+    const { device, lamp } = await rig.ready('Key', { faults: { staleKelvin: true, repeatsReplies: true } });
+    expect(device.state).toEqual({});
+    await rig.set(device, { brightness: 50, kelvin: 3200 });
+    await rig.pass(2000);
+    lamp.turnDial(77, 4000);
+    await rig.pass(31_000);
+    expect(device.state).toEqual({ on: true, brightness: 77, kelvin: 3200, colorMode: 'white' });
+    expect(lamp.unacknowledged).toBeUndefined();
+  });
+
+  test('the record of an earlier white does not displace a colour', async () => {
+    const rig = godoxRig();
+    const { device, lamp } = await rig.ready('Key');
+    await rig.set(device, { brightness: 50, kelvin: 3200 });
+    await rig.set(device, { brightness: 20, hue: 120, saturation: 100 });
+    await rig.pass(100_000);
+    expect(device.state).toMatchObject({ brightness: 20, colorMode: 'color' });
+    lamp.turnDial(60, 4000);
+    await rig.pass(31_000);
+    expect(device.state).toMatchObject({ brightness: 60, kelvin: 4000, colorMode: 'white' });
+  });
+
+  test('a light without read-back works, and is soon seldom asked', async () => {
+    const rig = godoxRig();
+    const { device, lamp } = await rig.ready('Key', { faults: { noReadBack: true } });
+    await rig.pass(600_000);
+    await rig.set(device, { on: true });
+    expect([lamp.on, device.available]).toEqual([true, true]);
+    expect(lamp.queries).toBeLessThanOrEqual(8);
+  });
+
+  test('battery, on the models that report it', async () => {
+    const rig = godoxRig();
+    const [tube, mains] = [await rig.ready('Tube', { radioId: 0x2a }), await rig.ready('Mains')];
+    expect([tube, mains].map(({ device }) => device.state.battery)).toEqual([100, undefined]);
+    tube.lamp.battery = 15;
+    await rig.pass(310_000);
+    expect(tube.device.state.battery).toBe(15);
+  });
+});
+
+describe('model overrides', () => {
+  test('apply at once and survive a restart', async () => {
+    const rig = godoxRig();
+    const { device } = await rig.ready('Key', { radioId: 0 });
+    await expect(rig.fleet.configure(device, { model: 'TL31' })).rejects.toThrow('TL31');
+    await rig.fleet.configure(device, { model: 'ul60bi', maxKelvin: 6000 });
+    expect(device.capabilities.color).toBeUndefined();
+    await rig.restart();
+    expect(rig.registry.find('Key').capabilities.whiteTemperature).toEqual({ minKelvin: 2800, maxKelvin: 6000 });
+  });
+
+  test('those of config.json win, and a wrong one is reported and ignored', async () => {
+    const overrides = [
+      { id: 'a4-c1-38-00-00-01', minKelvin: 2000 },
+      { id: 'fill', model: 'TL31' },
+    ];
+    const rig = godoxRig({ overrides });
+    const [key, fill] = [await rig.ready('Key'), await rig.ready('Fill')];
+    expect([key, fill].map(({ device }) => device.capabilities.whiteTemperature?.minKelvin)).toEqual([2000, 2700]);
+    await expect(rig.fleet.configure(key.device, { minKelvin: 3000 })).rejects.toThrow('set in config.json');
+    expect(rig.log.lines.filter((line) => line.includes('TL31'))).toHaveLength(1);
+  });
+});
