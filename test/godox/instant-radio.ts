@@ -87,8 +87,8 @@ export class InstantRadio implements radio.Radio {
 
   async find(matches: (heard: radio.Advertisement) => boolean, { withinMs = 8000, signal }: radio.FindOptions = {}) {
     for (let waited = 0; waited < withinMs; waited += ADVERTISING_INTERVAL_MS) {
-      await this.ready();
       await sleep(this.scope.clock, ADVERTISING_INTERVAL_MS, signal);
+      await this.ready();
       this.scannedMs += ADVERTISING_INTERVAL_MS;
       for (const { advertising, powered, connected, options, controller } of this.peripherals) {
         if (!advertising || !powered || connected) continue;

@@ -88,24 +88,25 @@ describe('cut short', () => {
     expect([light.node?.config.bound, rig.registry.find('Key').available]).toEqual([true, true]);
   });
 
-  test.each<Step>(['find', 'connect', 'exchange', 'save', 'commit', 'reconnect', 'bind'])(
-    'cancelled at %s, it can be run again',
-    async (step) => {
-      const rig = godoxRig();
-      const light = await rig.addLight();
-      const controller = new AbortController();
-      const job = {
-        signal: controller.signal,
-        report: (progress: { step: Step }) => progress.step === step && controller.abort(),
-      };
-      await expect(rig.provision(light.address, 'Key', job)).rejects.toThrow();
-      const [known] = rig.registry.list();
-      const device = await (known ? rig.rebind(known) : rig.provision(light.address));
-      await rig.set(device, { on: true });
-      expect(light.lamp.on).toBe(true);
-      expect(rig.log.lines.filter((line) => line.includes('abort'))).toEqual([]);
-    },
-  );
+  test.each<[Step, boolean]>([
+    ['find', false],
+    ['connect', false],
+    ['exchange', false],
+    ['save', true],
+    ['commit', true],
+    ['reconnect', true],
+    ['bind', true],
+  ])('cancelled at %s, it is finished: %s', async (step, finished) => {
+    const rig = godoxRig();
+    const light = await rig.addLight();
+    const controller = new AbortController();
+    const report = (progress: { step: Step }) => progress.step === step && controller.abort();
+    await rig.provision(light.address, 'Key', { signal: controller.signal, report }).catch(() => undefined);
+    const all = finished ? [true] : [];
+    expect(rig.registry.list().map(({ available }) => available)).toEqual(all);
+    expect(rig.fleet.store.data.lights.map(({ bound }) => bound)).toEqual(all);
+    expect([light.node !== undefined, light.peripheral.connected]).toEqual([finished, finished]);
+  });
 
   test('a light that refuses its data is not kept', async () => {
     const rig = godoxRig();

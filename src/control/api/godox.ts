@@ -37,7 +37,7 @@ export interface GodoxLightView {
 
 /** `device` is an id or a name. Setting, renaming and forgetting are in `devices.*`; scanning is `bluetooth.scan`. */
 export interface GodoxApi {
-  /** A known light keeps its id, and its name unless another is given. Cancelling is safe at every step. */
+  /** A known light keeps its id, and its name unless another is given. Cancelled after `save`, it still finishes. */
   'godox.provision': {
     params: { address: string; name?: string; model?: string };
     update: ProvisionProgress;

@@ -35,6 +35,7 @@ export async function join(fleet: Fleet, request: Candidate, job: Job): Promise<
   try {
     report(progressAt('exchange'));
     const agreed = await agreeOnKeys(fleet.scope.clock, bearer, signal);
+    signal.throwIfAborted();
     report(progressAt('save'));
     const before = fleet.store.data.lights;
     const { record, network } = await fleet.store.update((draft) => enrol(fleet, draft, request, agreed));

@@ -114,7 +114,7 @@ export class GodoxLight implements DeviceDriver {
     if (code === 'not-found' && presence !== 'member') {
       if (presence === 'moved') reason = `Another app has taken it over; factory-reset it, then ${rebind}.`;
       else reason = `${record.bound ? 'It was factory-reset' : 'Its provisioning was cut short'}; ${rebind}.`;
-    }
+    } else if (!record.bound && !reason.includes('rebind')) reason += ` Hearth keeps trying, or ${rebind}.`;
     if (code !== 'stopped' && !this.scope.closed) {
       this.device.markUnavailable(reason, { quiet: this.options.radio.status.state === 'unavailable' });
       this.checkIn(this.retries.next());

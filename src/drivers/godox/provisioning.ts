@@ -15,7 +15,10 @@ const RECONNECT_ATTEMPTS = 3;
 
 const STILL_SILENT = 'It is connected but does not answer, even from a new address; factory-reset it and rebind it.';
 
-/** Takes lights into our network. Cut short at any step, a light is either as it was or a device that can be rebound. */
+/**
+ * Takes lights into our network. Cut short at any step, a light is either as it was or a device that can be rebound.
+ * Once its keys are saved, cancelling no longer stops the work: finishing it is the shortest way to a sound state.
+ */
 export class Provisioning {
   private readonly fleet: Fleet;
   private readonly nameTemplate: string;
@@ -70,7 +73,7 @@ export class Provisioning {
     const light = fleet.run(await join(fleet, { ...request, radioId, nameTemplate: this.nameTemplate }, job));
     job.report(progressAt('reconnect', light.device.id));
     try {
-      await this.reconnect(light, job.signal);
+      await this.reconnect(light);
       await this.bind(light, job);
     } catch (error) {
       if (codeOf(error) === 'unsupported') throw await this.giveBack(light, address);
@@ -88,7 +91,7 @@ export class Provisioning {
   }
 
   /** Straight to the light, which may be beyond the others' reach. */
-  private async reconnect({ member }: GodoxLight, signal: AbortSignal): Promise<void> {
+  private async reconnect({ member, scope: { signal } }: GodoxLight): Promise<void> {
     for (let attempt = 1; ; attempt++) {
       try {
         await member.network.proxies.reachDirectly(member.node, { signal, withinMs: FIND_WITHIN_MS });
@@ -108,6 +111,7 @@ export class Provisioning {
     try {
       await network.proxies.reachDirectly(node, { signal: job.signal, withinMs: FIND_WITHIN_MS });
     } catch (error) {
+      job.signal.throwIfAborted();
       const address = member.record.bluetoothAddress;
       if (member.presence === 'reset' && address !== undefined) return this.provisionNow({ address }, job);
       // It may still be within another light's reach.
@@ -122,8 +126,8 @@ export class Provisioning {
     return device;
   }
 
-  private async bind(light: GodoxLight, { signal, report }: Job, { orChangeSource = false } = {}): Promise<void> {
-    const { member } = light;
+  private async bind(light: GodoxLight, { report }: Job, { orChangeSource = false } = {}): Promise<void> {
+    const { member, scope: { signal } } = light;
     const { network, node } = member;
     report(progressAt('bind', light.device.id));
     let bound = await member.bind({ signal });

@@ -38,7 +38,7 @@ export interface Agreed {
   commit: (data: ProvisioningData) => Promise<void>;
 }
 
-/** The provisioner's side of PB-GATT. */
+/** The provisioner's side of PB-GATT. `signal` cancels the exchange, but not the commit. */
 export async function agreeOnKeys(clock: Clock, bearer: Bearer, signal: AbortSignal): Promise<Agreed> {
   const send = (type: ProvisioningType, parameters: Buffer): Promise<void> =>
     bearer.send({ type: PROXY_TYPE.provisioning, data: encodeProvisioningPdu({ type, parameters }) });
@@ -50,7 +50,7 @@ export async function agreeOnKeys(clock: Clock, bearer: Bearer, signal: AbortSig
         events: bearer.messages,
         read: (message) => (message.type === PROXY_TYPE.provisioning ? message.data : undefined),
         ms: ANSWER_WITHIN_MS,
-        signals: [signal, bearer.signal],
+        signals: [wanted === 'complete' ? undefined : signal, bearer.signal],
       },
       request,
     );
