@@ -1,0 +1,147 @@
+import { unlinkSync } from 'node:fs';
+import path from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { Bridge } from '../harness/bridge.ts';
+import type { Controller } from '../harness/controller.ts';
+import { LAN_ADDRESS, inPrivateNetwork } from '../harness/private-network.ts';
+import { eventually } from '../harness/wait.ts';
+import { SsdpResponder } from '../simulators/wemo/ssdp.ts';
+import { SimulatedDimmer, SimulatedPlug } from '../simulators/wemo/switches.ts';
+import type { SimulatedWemo } from '../simulators/wemo/wemo.ts';
+import { type Benchmark, type Figure, median } from './measure.ts';
+import { canReadUsage, cpuMs, residentMiB } from './process-usage.ts';
+
+type Report = (figure: Figure) => void;
+
+const PLUGS = 20;
+const STARTS = 5;
+/** Longer than the write window, so that each write meets an idle device. */
+const REST_MS = 150;
+/** Every device has been read by then, and the first search is over. */
+const SETTLE_MS = 7000;
+const IDLE_MS = 60_000;
+
+export const run: Benchmark = async (report) => {
+  const plugs = Array.from({ length: PLUGS }, (_, index) => new SimulatedPlug({ name: `Plug ${index + 1}` }));
+  const dimmer = new SimulatedDimmer({ name: 'Dimmer' });
+  const devices = [...plugs, dimmer];
+  await Promise.all(devices.map((device) => device.start()));
+  // Where multicast is allowed the home has no configuration at all, like most.
+  const responder = inPrivateNetwork ? await new SsdpResponder(plugs).start(LAN_ADDRESS) : undefined;
+  const wemo = responder ? undefined : { hosts: plugs.map(({ address }) => address) };
+  const bridge = await Bridge.start({ config: { wemo } });
+  try {
+    await allAvailable(bridge);
+    await delay(1000);
+    if (canReadUsage) await footprint(report, bridge);
+    await bridge.control.call('wemo.add', { address: dimmer.address });
+    const controller = await bridge.controller();
+    await taps(report, controller, dimmer);
+    await drag(report, controller, dimmer);
+    await scenes(report, bridge, plugs);
+  } finally {
+    await bridge.dispose();
+    await responder?.stop();
+    await Promise.all(devices.map((device) => device.stop()));
+  }
+};
+
+function allAvailable(bridge: Bridge): Promise<void> {
+  return eventually(async () => {
+    const devices = await bridge.control.call('devices.list', {});
+    if (devices.filter(({ available }) => available).length < PLUGS) throw new Error('Some plugs have not answered.');
+  });
+}
+
+/** Resolves with the time at which the next command reaches the device. */
+function nextCommand(device: SimulatedWemo): Promise<number> {
+  return new Promise((resolve) => {
+    device.onRequest = ({ action }) => {
+      if (action === 'SetBinaryState') resolve(performance.now());
+    };
+  });
+}
+
+async function footprint(report: Report, bridge: Bridge): Promise<void> {
+  const bare = await Bridge.create({ config: null });
+  unlinkSync(path.join(bare.pluginFolder, 'homebridge-hearth'));
+  const [bareMs, oursMs]: [number[], number[]] = [[], []];
+  try {
+    // In turns, so that a busy moment hits both alike.
+    for (let start = 0; start < STARTS; start++) {
+      await bridge.stop('SIGKILL');
+      await bare.restart('SIGKILL');
+      bareMs.push(bare.startupMs);
+      await bridge.start();
+      oursMs.push(bridge.startupMs);
+      await allAvailable(bridge);
+    }
+    const extraMs = median(oursMs) - median(bareMs);
+    report({ name: `Start-up over bare Homebridge, ${PLUGS} devices`, value: extraMs, unit: 'ms', atMost: 150 });
+    await delay(SETTLE_MS);
+    const extraMiB = residentMiB(bridge.pid) - residentMiB(bare.pid);
+    report({ name: `Memory over bare Homebridge, ${PLUGS} devices`, value: extraMiB, unit: 'MiB', atMost: 30 });
+  } finally {
+    await bare.dispose();
+  }
+  const before = cpuMs(bridge.pid);
+  await delay(IDLE_MS);
+  const share = ((cpuMs(bridge.pid) - before) / IDLE_MS) * 100;
+  report({ name: `Idle CPU of Homebridge with ${PLUGS} devices`, value: share, unit: '% of a core', atMost: 0.5 });
+}
+
+async function taps(report: Report, controller: Controller, dimmer: SimulatedDimmer): Promise<void> {
+  const brightness = await eventually(() => controller.find(dimmer.name, 'Brightness'));
+  const times: number[] = [];
+  for (let level = 1; level <= 40; level++) {
+    await delay(REST_MS);
+    const [arrived, sentAt] = [nextCommand(dimmer), performance.now()];
+    await controller.write({ [brightness]: level });
+    times.push((await arrived) - sentAt);
+  }
+  report({ name: 'HomeKit write to an idle dimmer, median', value: median(times), unit: 'ms', atMost: 5 });
+}
+
+async function drag(report: Report, controller: Controller, dimmer: SimulatedDimmer): Promise<void> {
+  const brightness = await controller.find(dimmer.name, 'Brightness');
+  await delay(REST_MS);
+  dimmer.requests.length = 0;
+  const startedAt = performance.now();
+  for (let step = 0; step < 50; step++) {
+    await delay(Math.max(0, startedAt + step * 20 - performance.now()));
+    await controller.write({ [brightness]: 51 + step });
+  }
+  await delay(1000);
+  const requests = dimmer.requests.filter(({ method }) => method === 'POST').length;
+  report({ name: 'Slider drag of 50 writes in 1 s', value: requests, unit: 'requests', atMost: 12 });
+  report({ name: 'Level at the end of that drag to 100', value: dimmer.brightness, unit: '%', atLeast: 100 });
+}
+
+async function scenes(report: Report, bridge: Bridge, plugs: SimulatedPlug[]): Promise<void> {
+  const controller = await bridge.controller();
+  const ids: string[] = [];
+  for (const { name } of plugs) ids.push(await controller.find(name, 'On'));
+  let on = false;
+  const scene = async (living: SimulatedPlug[], from: Controller): Promise<number> => {
+    await delay(REST_MS);
+    on = !on;
+    const [arrivals, sentAt] = [living.map(nextCommand), performance.now()];
+    // With a dead plug the answer takes seconds, and the other plugs must not wait for it.
+    from.write(Object.fromEntries(ids.map((id) => [id, on]))).catch(() => undefined);
+    return Math.max(...(await Promise.all(arrivals))) - sentAt;
+  };
+
+  const healthy: number[] = [];
+  for (let round = 0; round < 30; round++) healthy.push(await scene(plugs, controller));
+  report({ name: `Scene of ${PLUGS} plugs, to the last one, median`, value: median(healthy), unit: 'ms', atMost: 20 });
+
+  for (const dead of plugs.slice(0, 1)) dead.faults.silent = true;
+  const oneDead: number[] = [];
+  for (let round = 0; round < 11; round++) {
+    // A connection carries one request at a time, so each round has its own.
+    const own = await bridge.controller();
+    await own.read(ids[1] ?? '');
+    oneDead.push(await scene(plugs.slice(1), own));
+  }
+  report({ name: 'The same scene with one plug dead, median', value: median(oneDead), unit: 'ms', atMost: 20 });
+}
