@@ -200,7 +200,7 @@ export class Runner {
       scope.run(record);
     }
     const untilWork = untilNext() - (next > this.recordedTo ? RECORD_AHEAD_MS : 0);
-    this.seen.sleepMs = Math.min(watchMs, untilWork);
+    this.seen.sleepMs = Math.min(watchMs, untilWork, this.plannedTo - this.seen.wall);
     this.timer?.cancel();
     const spent = scope.clock.monotonic() - this.seen.monotonic;
     this.timer = scope.after(Math.ceil(this.seen.sleepMs - spent), () => this.wake());
