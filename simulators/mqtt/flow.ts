@@ -34,7 +34,7 @@ export class Flow {
     this.prefix = prefix;
     client.on('message', (topic, bytes, { qos, retain }) => {
       const text = bytes.toString();
-      const payload = text.startsWith('{') ? (JSON.parse(text) as Record<string, unknown>) : undefined;
+      const payload = parseObject(text);
       const onReply = this.waiting.get(payload?.request_id);
       if (onReply && payload) onReply(payload);
       else if (this.seen.push({ topic, text, payload, qos, retain }) > KEPT_MESSAGES) this.seen.shift();
@@ -86,5 +86,13 @@ export class Flow {
 
   async close(): Promise<void> {
     await this.client.endAsync(true);
+  }
+}
+
+function parseObject(text: string): Record<string, unknown> | undefined {
+  try {
+    return text.startsWith('{') ? (JSON.parse(text) as Record<string, unknown>) : undefined;
+  } catch {
+    return undefined;
   }
 }

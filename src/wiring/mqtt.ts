@@ -26,7 +26,6 @@ export function start({ config, api, accessories: cache, storage, registry, scop
   const link = new BrokerLink(scope);
   const topics = new FlowTopics(link, settings);
   const accessories = new Collection({ api, cache, storage, scope, flows: topics });
-  new ModelDevices({ scope, registry, accessories, link });
 
   const conflicts: Finding[] = [];
   const conflict = (message: string, remedy: string): void => {
@@ -34,7 +33,7 @@ export function start({ config, api, accessories: cache, storage, registry, scop
     scope.log.error(`${message} ${remedy}`);
   };
 
-  if (settings.url !== undefined && originalServes(api, settings.topic_prefix)) {
+  if (settings.url !== undefined && originalServes(api, settings.topic_prefix, accessories.size > 0)) {
     conflict(
       'homebridge-mqtt is set up for the same topics, so Hearth leaves them to it.',
       'Remove its block from config.json to move over, or give Hearth another "topic_prefix".',
@@ -56,6 +55,8 @@ export function start({ config, api, accessories: cache, storage, registry, scop
   }
 
   link.start(settings, publisher?.will);
+  // After the link has started, or its devices would begin as having no broker.
+  new ModelDevices({ scope, registry, accessories, link });
   if (link.status.state === 'off' && accessories.size > 0) scope.log.warn(Object.values(NO_BROKER).join(' '));
 
   return {

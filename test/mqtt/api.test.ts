@@ -1,6 +1,10 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
+import { PROJECT_ROOT } from '../../harness/bridge.ts';
 import { type Controller, NO_RESPONSE } from '../../harness/controller.ts';
 import { eventually } from '../../harness/wait.ts';
+import { readConfig } from '../../src/config/read-config.ts';
 import { createRig, type Rig } from './rig.ts';
 
 let rig: Rig;
@@ -219,4 +223,22 @@ test.each<[string, (text: string) => Buffer]>([
 ])('a request published from a file with %s is understood', async (_name, encode) => {
   rig.flow.send('add', encode('{"name": "Küche", "service": "Switch"}'));
   expect(await messages()).toMatchObject([{ message: "accessory 'Küche', service_name 'Küche' is added." }]);
+});
+
+describe('the examples in the manual', () => {
+  const manual = readFileSync(path.join(PROJECT_ROOT, 'docs/mqtt.md'), 'utf8');
+  const blocks = (language: string) =>
+    [...manual.matchAll(new RegExp(`\`\`\`${language}\\n([^\`]*)`, 'g'))].map(([, text]) => text!);
+
+  test('the settings are valid', () => {
+    expect(blocks('json').map((text) => readConfig(JSON.parse(text)).problems)).toEqual([[], []]);
+  });
+
+  test('the requests get the replies shown', async () => {
+    const lines = [...blocks('text')[0]!.matchAll(/^homebridge\/(to|from)\/(\S+) +(.*)/gm)];
+    for (const [, direction, verb, json] of lines) if (direction === 'to') rig.flow.send(verb!, json);
+    const replies = lines.filter(([, direction]) => direction === 'from').map(([, , , json]) => JSON.parse(json!));
+    expect(replies).not.toEqual([]);
+    expect(await messages()).toEqual(replies);
+  });
 });

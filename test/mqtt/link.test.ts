@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer, type Socket } from 'node:net';
 import { describe, expect, test } from '@jest/globals';
 import { ManualClock } from '../../harness/manual-clock.ts';
 import { freePort } from '../../harness/ports.ts';
@@ -87,6 +89,33 @@ test('a broker that refuses the subscription is not taken for a working one', as
   link.start({ url: broker.url });
   await until('down');
   expect(link.status.problem).toMatch(/does not let this user subscribe to in\/#/);
+});
+
+describe.each(['mqtt', 'mqtts', 'ws', 'wss'])('over %s', (scheme) => {
+  async function connectTo(onConnection: (socket: Socket) => void) {
+    const server = createServer((socket) => onConnection(socket.on('error', () => undefined).resume()));
+    const port = await freePort();
+    await once(server.listen(port, '127.0.0.1'), 'listening');
+    afterThisTest(() => server.close());
+    const rest = await setUp();
+    rest.link.start({ url: `${scheme}://127.0.0.1:${port}` });
+    return rest;
+  }
+
+  test('a server that never answers is given up on, and let go of', async () => {
+    const sockets: Socket[] = [];
+    const { clock, link } = await connectTo((socket) => sockets.push(socket));
+    await eventually(() => expect(sockets).toHaveLength(1));
+    await clock.advance(10_000);
+    expect(link.status.problem).toMatch(/did not answer within 10 s/);
+    await eventually(() => expect(sockets[0]!.destroyed).toBe(true));
+  });
+
+  test('a server that is no broker is one line in the log', async () => {
+    const { log, until } = await connectTo((socket) => socket.end('HTTP/1.1 400 Bad Request\r\n\r\n'));
+    await until('down');
+    expect(log.lines).toEqual([expect.stringMatching(/^warn: Cannot connect .*; check /)]);
+  });
 });
 
 test('closing leaves no timer, and the broker publishes the will', async () => {

@@ -73,11 +73,14 @@ test('with both plugins running nothing is taken; once the old block goes, every
   expect(await flow.drain()).toMatchObject([{ payload: { name: 'flex_lamp', service_name: 'light', value: false } }]);
 });
 
-test('identities are kept when the old plugin is uninstalled and the broker is down', async () => {
-  const { bridge, broker, hearth, folder, before } = await homeWithOriginal();
+test('identities are kept when the old plugin is uninstalled, its block is left and the broker is down', async () => {
+  const { bridge, broker, hearth, otherPlatforms, folder, before } = await homeWithOriginal();
   rmSync(folder, { recursive: true });
   await broker.stop();
-  bridge.options = hearth;
+  bridge.options = { ...hearth, otherPlatforms };
   await bridge.restart('SIGKILL');
+
   expect(await identities(bridge)).toEqual(before);
+  expect((await bridge.control.call('mqtt.status', {})).accessories).toHaveLength(3);
+  expect(bridge.log).not.toContain('leaves them to it');
 });

@@ -65,10 +65,6 @@ export class Collection {
     return this.byName.get(name);
   }
 
-  holds(accessory: MqttAccessory): boolean {
-    return this.byName.get(accessory.name) === accessory;
-  }
-
   /** Only those that the bridge has accepted. */
   all(): MqttAccessory[] {
     this.keeper.apply();
@@ -109,9 +105,7 @@ export class Collection {
   }
 
   private announce(accessories: MqttAccessory[]): void {
-    for (const accessory of accessories) {
-      if (accessory.refused) this.byName.delete(accessory.name);
-      else this.changes.emit(accessory);
-    }
+    for (const { name, refused } of accessories) if (refused) this.byName.delete(name);
+    for (const accessory of accessories) this.changes.emit(accessory);
   }
 }

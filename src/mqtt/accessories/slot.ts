@@ -50,9 +50,18 @@ export class Slot {
     this.keep(value, origin);
   }
 
-  /** Asks the flow for this value at once, in place of a write that is waiting. Returns whether it was sent. */
+  /** Asks the flow for a value at once, in place of a write that is waiting. Returns whether it was sent. */
   command(value: Value): boolean {
+    if (!this.tell('set', { value })) return false;
+    // HAP takes the waiting write's value when that is answered, and must be put right afterwards.
+    if (this.waiting) this.host.scope.after(0, () => this.characteristic.updateValue(this.value));
     this.cancelWaiting();
+    this.update(value, 'hearth');
+    return true;
+  }
+
+  /** Sends one frame of an animation. HomeKit is not told, as it would get several events a second. */
+  paint(value: Value): boolean {
     return this.tell('set', { value });
   }
 

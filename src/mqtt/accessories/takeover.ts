@@ -52,14 +52,17 @@ export function recordOfOriginal(entry: CacheEntry): AccessoryRecord {
 
 const homebridgeConfig = z.object({ platforms: z.array(z.record(z.string(), z.unknown())) });
 
-/** Whether homebridge-mqtt still runs on these topics. Two plugins would then answer each request and add each name. */
-export function originalServes(api: API, prefix: string): boolean {
+/**
+ * Whether homebridge-mqtt may still run on these topics, so that two plugins would answer each request and add each
+ * name. Its block alone does not prove it: that can be left behind by a move in which Hearth got its accessories.
+ */
+export function originalServes(api: API, prefix: string, hearthHasAccessories: boolean): boolean {
   const config = attempt(() => homebridgeConfig.parse(JSON.parse(decodeText(readFileSync(api.user.configPath())))));
   const configured = config?.platforms.some(
     ({ platform, topic_prefix }) =>
       (platform === 'mqtt' || platform === `${ORIGINAL}.mqtt`) && (topic_prefix ?? 'homebridge') === prefix,
   );
-  return configured === true && readOriginalCaches(api).size > 0;
+  return configured === true && (!hearthHasAccessories || readOriginalCaches(api).size > 0);
 }
 
 /** Undefined if the file cannot be read. */

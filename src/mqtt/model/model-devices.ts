@@ -34,6 +34,7 @@ export interface ModelOptions {
 export class ModelDevices {
   private readonly options: ModelOptions;
   private readonly members = new Map<MqttService, Member>();
+  private readonly wishes = new WeakMap<Device, DeviceState>();
 
   constructor(options: ModelOptions) {
     this.options = options;
@@ -114,8 +115,16 @@ export class ModelDevices {
   private reportWrite(device: Device, reading: DeviceState): void {
     device.lastAsked = { ...HOMEKIT };
     if (!device.state.effect) return device.report(reading, HOMEKIT);
-    // The model logs a write that fails.
-    device.set(without({ on: reading.on, ...lookOf(reading) }), HOMEKIT).catch(() => undefined);
+    const gathered = this.wishes.get(device);
+    this.wishes.set(device, { ...gathered, ...reading });
+    if (gathered) return;
+    // Hue and saturation arrive in one request, and make one wish.
+    device.scope.after(0, () => {
+      const wish = this.wishes.get(device) ?? {};
+      this.wishes.delete(device);
+      // The model logs a write that fails.
+      device.set(without({ on: wish.on, ...lookOf(wish) }), HOMEKIT).catch(() => undefined);
+    });
   }
 }
 

@@ -33,10 +33,9 @@ export class ServiceDriver implements DeviceDriver {
     if (!frame) this.lastFrame.clear();
     for (const [slot, value] of commandsFor(this.service, desired)) {
       if (this.lastFrame.get(slot) === value) continue;
-      if (!slot.command(value)) return fail('The MQTT broker did not take the message; try again.');
-      // Frames pass by HomeKit, which would get several events a second.
+      const sent = frame ? slot.paint(value) : slot.command(value);
+      if (!sent) return fail('The MQTT broker did not take the message; try again.');
       if (frame) this.lastFrame.set(slot, value);
-      else slot.update(value, 'hearth');
     }
     return Promise.resolve(undefined);
   }
