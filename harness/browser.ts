@@ -49,7 +49,7 @@ export async function openSettings(page: Page, ui: HomebridgeUi): Promise<Frame>
   await card.getByText('Plugin Config').click();
   const iframe = page.locator('.modal iframe');
   await iframe.contentFrame().locator('.hearth').waitFor();
-  const frame = await (await iframe.elementHandle())?.contentFrame();
+  const frame = await (await iframe.elementHandle()).contentFrame();
   if (!frame) throw new Error('The settings page did not open.');
   return frame;
 }

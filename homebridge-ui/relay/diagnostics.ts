@@ -37,5 +37,6 @@ function withoutSecrets(value: unknown, schema: unknown): unknown {
   }
   // A URL can hold a password before its host, and a token after it.
   if (typeof value !== 'string') return value;
-  return value.replace(/^(\w+:\/\/)?.*@/s, `$1${HIDDEN}@`).replace(/(?<=:\/\/.*\?).*/s, HIDDEN);
+  if (/\?.*@/s.test(value)) return HIDDEN;
+  return value.replace(/\?.*/s, `?${HIDDEN}`).replace(/^(\w+:\/\/)?.*@/s, `$1${HIDDEN}@`);
 }

@@ -72,8 +72,9 @@ function explain(error: unknown, port: number): { message: string; remedy: strin
 }
 
 function reachableAt(host?: string): { hosts: string[]; everywhere: boolean } {
-  if (host !== undefined && host !== '0.0.0.0' && host !== '::')
+  if (host !== undefined && host !== '0.0.0.0' && host !== '::') {
     return { hosts: [isIPv6(host) ? `[${host}]` : host], everywhere: false };
+  }
   const own = Object.values(networkInterfaces()).flatMap((addresses = []) => addresses);
   return {
     hosts: own.filter(({ family, internal }) => family === 'IPv4' && !internal).map(({ address }) => address),

@@ -52,8 +52,9 @@ function Join({ address, device, networks }: Found): VNode {
   });
   const [steps, setSteps] = useState<SetupProgress[]>([]);
   const join = async (signal: AbortSignal): Promise<string> => {
-    if (!network)
+    if (!network) {
       throw new Error('The Wemo sees no network that it can join; move it nearer your router. It needs 2.4 GHz.');
+    }
     setSteps([]);
     change({ running: true });
     const onUpdate = (step: SetupProgress): void =>

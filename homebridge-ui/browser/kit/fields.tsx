@@ -45,11 +45,13 @@ interface TextOptions {
 }
 
 export function TextField(
-  props: FieldProps<string | undefined> & TextOptions & { type?: 'password' | 'time' | 'date' | 'color' },
+  props: FieldProps<string | undefined> & TextOptions & { type?: 'password' | 'color' },
 ): VNode {
   const { value = '', onChange, type = 'text', placeholder, required, maxLength, disabled, suggestions } = props;
   const ref = useFocus<HTMLInputElement>(props.focus ?? false);
   useLayoutEffect(() => ref.current?.setCustomValidity(props.problem ?? ''), [props.problem]);
+  // Preact's types take no choice of input types, so this is passed as a plain object.
+  const kindOf = (id: string): object => ({ type, list: suggestions && `${id}-list` });
   return (
     <Field {...props}>
       {(attributes) => (
@@ -57,8 +59,7 @@ export function TextField(
           <input
             {...attributes}
             {...{ ref, value, placeholder, required, maxLength, disabled }}
-            type={type as 'text'}
-            list={suggestions && `${attributes.id}-list`}
+            {...kindOf(attributes.id)}
             autocomplete={type === 'password' ? 'new-password' : 'off'}
             autocapitalize="off"
             spellcheck={false}

@@ -1,3 +1,4 @@
+import type { RefObject } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../../src/support/errors.ts';
 import { type Api, call } from '../link/api.ts';
@@ -87,7 +88,7 @@ export function useFields<T extends object>(initial: T | (() => T)): [T, (change
 }
 
 /** Moves the keyboard's focus to an element as it appears, which also scrolls the Homebridge UI to it. */
-export function useFocus<T extends HTMLElement>(wanted = true): { current: T | null } {
+export function useFocus<T extends HTMLElement>(wanted = true): RefObject<T | null> {
   const ref = useRef<T>(null);
   useLayoutEffect(() => {
     if (wanted) ref.current?.focus();

@@ -19,9 +19,9 @@ const COPIED: Record<CopyReport['rules'][number]['outcome'], [string, Tone]> = {
   'left-out': ['Left out.', 'warning'],
 };
 
-/** A bulb on a Wemo Link is no Wemo of its own. */
+/** Not a Link's bulbs, whose ids are Zigbee addresses, nor its groups, whose ids add to the Link's. */
 export function holdsRules({ driver, id }: DeviceView): boolean {
-  return driver === 'wemo' && !id.startsWith('wemo-link-');
+  return driver === 'wemo' && !/^wemo-([\dA-F]{16}|.+-.+)$/i.test(id);
 }
 
 export function FirmwareRulesView(): VNode {

@@ -22,8 +22,9 @@ export function ImportRules({ onBack }: { onBack: () => void }): VNode {
   const [report, setReport] = useState<ImportReport>();
   const read = async (file: File): Promise<void> => {
     setReport(undefined);
-    if (file.size > MAX_FILE_BYTES)
+    if (file.size > MAX_FILE_BYTES) {
       throw new Error(`${file.name} is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB, so it is no file of rules.`);
+    }
     setReport(await call('rules.import', { base64: await base64Of(file), replace }));
   };
   return (

@@ -105,8 +105,9 @@ function ReadBack({ rule }: { rule: Draft }): VNode {
 
 /** The steps that a new rule has still before it are no errors. */
 function missingFrom(rule: Draft): string | undefined {
-  if (rule.type === 'trigger' && Object.keys(rule.source).length === 0)
+  if (rule.type === 'trigger' && Object.keys(rule.source).length === 0) {
     return 'Choose the device that sets this rule off.';
+  }
   const runsScene = 'action' in rule && rule.action.type === 'scene';
   return rule.targets.length === 0 && !runsScene
     ? 'Choose a device, and the rule is read back to you here.'

@@ -124,8 +124,9 @@ function EditScene({ stored, onDone }: { stored: Scene; onDone: () => void }): V
     const saved = await call('rules.saveScene', { scene });
     change(saved);
     const devices = saved.states.map(({ device }) => device.id ?? labelOf(device));
-    if (recapture)
+    if (recapture) {
       await call('rules.captureScene', { name: saved.name, devices, showInHome: saved.showInHome, replace: true });
+    }
     onDone();
   };
   return (
