@@ -62,7 +62,8 @@ export class RemoteServer {
 
   /** After a failure it may be called again. */
   async listen(port: number, host?: string): Promise<void> {
-    await once(this.server.listen({ port, host, signal: this.options.scope.signal }), 'listening');
+    await once(this.server.listen({ port, host }), 'listening');
+    if (this.options.scope.closed) this.server.close();
   }
 
   disconnectAll(): void {
