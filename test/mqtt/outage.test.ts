@@ -85,3 +85,17 @@ test('with no broker configured its accessories stay, do not respond, and can be
   expect((await bridge.hearth('mqtt', 'status')).stdout).toBe('No broker is configured.\nlamp  lamp (Lightbulb)\n');
   expect((await home.accessories()).map(({ name }) => name)).toEqual(['lamp']);
 });
+
+test("Hearth's devices stay off the topics that flows listen to", async () => {
+  rig.bridge.options.config = {
+    mqtt: { url: rig.broker.url, ...login, publish_devices: true, devices_prefix: 'homebridge/from' },
+  };
+  await rig.bridge.restart('SIGKILL');
+  await untilConnected(rig.bridge);
+
+  expect(await mqttFindings()).toMatchObject([
+    { status: 'ok' },
+    { status: 'problem', remedy: 'Change "devices_prefix".' },
+  ]);
+  expect((await rig.flow.drain()).map(({ topic }) => topic)).toEqual(['homebridge/from/connected']);
+});

@@ -50,6 +50,20 @@ test('requests that change no structure do not write to the disk', async () => {
   expect(written()).toEqual(before);
 });
 
+test('values survive an orderly restart, and reachability does not', async () => {
+  rig.flow.send('set', { name: 'probe', characteristic: 'CurrentTemperature', value: -7.26 });
+  await rig.must('set/reachability', { name: 'probe', reachable: false });
+  await rig.bridge.stop('SIGTERM');
+  await rig.start();
+
+  expect(await rig.flow.request('get')).toMatchObject({
+    probe: { characteristics: { probe: { CurrentTemperature: -7.3 } } },
+    plug: { characteristics: { plug: { On: true } } },
+  });
+  const home = await rig.bridge.controller();
+  expect(await home.read(await home.find('probe', 'CurrentTemperature'))).toEqual({ status: 0, value: -7.3 });
+});
+
 test("a power cut that tears Homebridge's cache loses nothing and brings nothing back", async () => {
   await rig.must('remove', { name: 'gone soon' });
   await rig.must('add', { name: 'newcomer', service: 'Fan' });

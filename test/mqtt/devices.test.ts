@@ -1,0 +1,214 @@
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { eventually } from '../../harness/wait.ts';
+import { Flow } from '../../simulators/mqtt/flow.ts';
+import { DAYS } from '../../src/rules/types.ts';
+import { createRig, type Rig } from './rig.ts';
+
+let rig: Rig;
+/** A client of Hearth's own topics. */
+let dashboard: Flow;
+
+beforeAll(async () => {
+  rig = await createRig({ publish_devices: true });
+  await rig.start();
+  dashboard = await Flow.connect(rig.broker.url, { filters: ['hearth/#'] });
+  const colour = { Brightness: 'default', Hue: 'default', Saturation: 'default', ColorTemperature: 'default' };
+  await rig.must('add', { name: 'lamp', service_name: 'light', service: 'Lightbulb', ...colour });
+  await rig.must('add', { name: 'plug', service: 'Outlet' });
+  await rig.must('add', { name: 'probe', service: 'TemperatureSensor' });
+  await rig.must('add', { name: 'hall', service_name: 'motion', service: 'MotionSensor' });
+  await rig.must('add/service', { name: 'hall', service_name: 'door', service: 'ContactSensor' });
+  await rig.must('add/service', { name: 'hall', service_name: 'bell', service: 'StatelessProgrammableSwitch' });
+  await rig.must('add/service', { name: 'hall', service_name: 'cell', service: 'Battery', BatteryLevel: 'default' });
+});
+afterAll(async () => {
+  await dashboard.close();
+  await rig.dispose();
+});
+
+const call: Rig['bridge']['control']['call'] = (...args) => rig.bridge.control.call(...args);
+const device = async (name: string) => (await call('devices.list', {})).find((each) => each.name === name)!;
+const commands = async () =>
+  (await rig.flow.drain())
+    .filter(({ topic }) => topic.endsWith('/set'))
+    .map(({ payload }) => [payload!.characteristic, payload!.value]);
+const latest = (topic: string) => dashboard.seen.findLast((each) => each.topic === `hearth/${topic}`);
+
+async function report(name: string, service_name: string, characteristic: string, value: unknown) {
+  rig.flow.send('set', { name, service_name, characteristic, value });
+  expect(await rig.flow.drain()).toEqual([]);
+}
+
+async function order(topic: string, payload: unknown) {
+  const responses = () => dashboard.seen.filter((each) => each.topic === 'hearth/response');
+  const before = responses().length;
+  dashboard.publish(`hearth/${topic}`, payload);
+  await eventually(() => expect(responses()).toHaveLength(before + 1));
+  return responses().at(-1)!.payload;
+}
+
+describe('accessories that flows add', () => {
+  test('each service that the model knows is a device, and Home shows it only once', async () => {
+    expect((await call('devices.list', {})).map(({ name, kind, available }) => [name, kind, available])).toEqual([
+      ['lamp', 'light', true],
+      ['plug', 'outlet', true],
+      ['hall motion', 'sensor', true],
+      ['hall door', 'sensor', true],
+      ['hall bell', 'sensor', true],
+    ]);
+    const home = await rig.bridge.controller();
+    expect((await home.accessories()).map(({ name }) => name)).toEqual(['lamp', 'plug', 'probe', 'hall']);
+  });
+
+  test('the command line reaches the flow as Home would, and Home shows the result', async () => {
+    expect(await rig.bridge.hearth('set', 'lamp', '--brightness', '40', '--cct', '2500')).toMatchObject({ code: 0 });
+    expect(await commands()).toEqual([
+      ['On', true],
+      ['ColorTemperature', 400],
+      ['Brightness', 40],
+    ]);
+    const home = await rig.bridge.controller();
+    expect(await home.read(await home.find('lamp', 'Brightness'))).toEqual({ status: 0, value: 40 });
+  });
+
+  test('changes come with their causes', async () => {
+    const home = await rig.bridge.controller();
+    await home.write({ [await home.find('plug', 'On')]: true });
+    expect(await commands()).toEqual([['On', true]]);
+    await report('hall', 'door', 'ContactSensorState', 1);
+    await report('hall', 'bell', 'ProgrammableSwitchEvent', 2);
+    await report('hall', 'cell', 'BatteryLevel', 80);
+
+    expect((await call('activity.list', {})).slice(0, 3)).toMatchObject([
+      { name: 'hall bell', summary: 'long press' },
+      { name: 'hall door', summary: 'open', cause: { source: 'device' } },
+      { name: 'plug', summary: 'on', cause: { source: 'homekit' } },
+    ]);
+    expect((await device('hall door')).state).toEqual({ contactOpen: true, battery: 80 });
+  });
+
+  test("a flow's own brightness range is scaled", async () => {
+    await rig.must('add', { name: 'dimmer', service: 'Lightbulb', Brightness: { maxValue: 255 } });
+    await call('devices.set', { device: 'dimmer', state: { brightness: 20 } });
+    expect(await commands()).toContainEqual(['Brightness', 51]);
+    await report('dimmer', 'dimmer', 'Brightness', 255);
+    expect((await device('dimmer')).state.brightness).toBe(100);
+  });
+
+  test('forgetting one removes its accessory, and its topics', async () => {
+    const { id } = await device('dimmer');
+    await eventually(() => expect(latest(`${id}/state`)).toBeDefined());
+    await call('devices.forget', { device: 'dimmer' });
+    expect(await rig.flow.request('get')).not.toHaveProperty('dimmer');
+    await eventually(() => expect([latest(`${id}/state`)?.text, latest(`${id}/availability`)?.text]).toEqual(['', '']));
+  });
+
+  test('a rule runs from a sensor to a plug', async () => {
+    const [source, target] = [{ id: (await device('hall motion')).id }, { id: (await device('plug')).id }];
+    const days = [...DAYS];
+    await call('rules.save', {
+      rule: {
+        name: 'Hall',
+        enabled: true,
+        type: 'trigger',
+        days,
+        source,
+        event: 'motion',
+        targets: [target],
+        action: { type: 'off' },
+      },
+    });
+    rig.flow.send('set', { name: 'hall', service_name: 'motion', characteristic: 'MotionDetected', value: true });
+    await eventually(async () => expect(await commands()).toEqual([['On', false]]));
+  });
+
+  test('an effect plays on a light until a colour is chosen in Home', async () => {
+    const home = await rig.bridge.controller();
+    const [hue, saturation] = [await home.find('lamp', 'Hue'), await home.find('lamp', 'Saturation')];
+    expect(await order('lamp/set', { mode: 'rainbow' })).toMatchObject({ ack: true });
+    const hues = () =>
+      rig.flow.seen.filter(({ topic, payload }) => topic.endsWith('/set') && payload!.characteristic === 'Hue');
+    await eventually(() => expect(hues().length).toBeGreaterThan(2));
+
+    await home.write({ [hue]: 200, [saturation]: 30 });
+    await eventually(async () =>
+      expect((await device('lamp')).state).toMatchObject({ effect: null, hue: 200, saturation: 30 }),
+    );
+    expect(Object.fromEntries(await commands())).toMatchObject({ Hue: 200, Saturation: 30 });
+  });
+});
+
+describe("Hearth's devices on the broker", () => {
+  test('state, availability and the list are retained; presses are not', async () => {
+    const [plug, bell] = [await device('plug'), await device('hall bell')];
+    await report('plug', 'plug', 'On', false);
+    await rig.must('set/reachability', { name: 'hall', reachable: false });
+    await eventually(() => expect(latest(`${bell.id}/availability`)?.text).toBe('offline'));
+    expect(latest(`${bell.id}/press`)?.text).toBe('long');
+
+    const latecomer = await Flow.connect(rig.broker.url, { filters: ['hearth/#'] });
+    await eventually(() => expect(latecomer.seen).toHaveLength(12)).finally(() => latecomer.close());
+    const retained = Object.fromEntries(latecomer.seen.map(({ topic, text }) => [topic, text]));
+    expect(retained).toMatchObject({
+      'hearth/status': 'online',
+      [`hearth/${plug.id}/state`]: '{"on":false}',
+      [`hearth/${plug.id}/availability`]: 'online',
+    });
+    expect(JSON.parse(retained['hearth/devices']!)).toContainEqual({
+      id: plug.id,
+      name: 'plug',
+      kind: 'outlet',
+      capabilities: { power: true },
+    });
+    await rig.must('set/reachability', { name: 'hall', reachable: true });
+  });
+
+  test.each<[string, unknown, unknown[]]>([
+    ['plug', 'ON', ['On', true]],
+    ['Plug', '"toggle"', ['On', false]],
+    ['lamp', { brightness: 15 }, ['Brightness', 15]],
+  ])('%s takes %j', async (name, action, command) => {
+    expect(await order(`${name}/set`, action)).toEqual({ ack: true, topic: `hearth/${name}/set`, request_id: 0 });
+    expect(await commands()).toContainEqual(command);
+  });
+
+  test('a scene runs by name', async () => {
+    const states = [{ device: { id: (await device('plug')).id }, state: { on: true } }];
+    await call('rules.saveScene', { scene: { name: 'Evening', states } });
+    expect(await order('scene/run', 'evening')).toMatchObject({ ack: true });
+    expect(await commands()).toEqual([['On', true]]);
+  });
+
+  test.each<[string, unknown, RegExp]>([
+    ['ghost/set', 'on', /No device is called "ghost"/],
+    ['plug/set', '{on: true}', /not valid JSON/],
+    ['plug/set', { type: 'explode', request_id: 7 }, /\w/],
+    ['plug/set', ' '.repeat(70_000), /larger than/],
+    ['scene/run', [], /name of a scene/],
+  ])('a bad command on %s is explained', async (topic, payload, message) => {
+    const request_id = (payload as any).request_id ?? 0;
+    expect(await order(topic, payload)).toMatchObject({
+      ack: false,
+      message: expect.stringMatching(message),
+      request_id,
+    });
+    expect(await commands()).toEqual([]);
+  });
+
+  test('a power cut shows as offline; the next start keeps names, and repeats no retained command or press', async () => {
+    await call('devices.configure', { device: 'plug', preferences: { name: 'Kettle' } });
+    const { id } = await device('Kettle');
+    await rig.bridge.stop('SIGKILL');
+    await eventually(() => expect(latest('status')?.text).toBe('offline'));
+    dashboard.publish(`hearth/${id}/set`, 'toggle', { retain: true });
+    const press = { name: 'hall', service_name: 'bell', characteristic: 'ProgrammableSwitchEvent', value: 0 };
+    rig.flow.send('set', press, { retain: true });
+    await rig.start();
+
+    await eventually(() => expect(latest('status')?.text).toBe('online'));
+    await eventually(() => expect(latest('response')?.payload?.message).toMatch(/retained command/));
+    expect((await device('Kettle')).id).toBe(id);
+    expect(await rig.flow.request('get/characteristic', press)).toMatchObject({ value: 0 });
+    expect((await call('activity.list', {})).filter(({ summary }) => summary !== 'added')).toEqual([]);
+  });
+});
