@@ -19,7 +19,10 @@ const STARTS = 5;
 const REST_MS = 150;
 /** Every device has been read by then, and the first search is over. */
 const SETTLE_MS = 7000;
-const IDLE_MS = 60_000;
+/** The garbage collector tidies up after the start for about this long. */
+const QUIET_AFTER_MS = 30_000;
+/** Long enough to include one routine search. */
+const IDLE_MS = 120_000;
 
 export const run: Benchmark = async (report) => {
   const plugs = Array.from({ length: PLUGS }, (_, index) => new SimulatedPlug({ name: `Plug ${index + 1}` }));
@@ -84,6 +87,7 @@ async function footprint(report: Report, bridge: Bridge): Promise<void> {
   } finally {
     await bare.dispose();
   }
+  await delay(QUIET_AFTER_MS);
   const before = cpuMs(bridge.pid);
   await delay(IDLE_MS);
   const share = ((cpuMs(bridge.pid) - before) / IDLE_MS) * 100;

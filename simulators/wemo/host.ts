@@ -36,6 +36,8 @@ export abstract class SimulatedHost {
   port: number;
   /** The most requests that it has had in hand at once. */
   mostAtOnce = 0;
+  /** How many requests it has met with silence. */
+  unanswered = 0;
   private inHand = 0;
   private servers: Server[] = [];
 
@@ -96,6 +98,7 @@ export abstract class SimulatedHost {
       this.mostAtOnce = Math.max(this.mostAtOnce, ++this.inHand);
       void this.receive(request).then((answer) => {
         this.inHand--;
+        if (answer === 'silence') this.unanswered++;
         if (answer === 'drop') response.destroy();
         if (typeof answer === 'string') return;
         const { status = 200, headers, body = '' } = answer;

@@ -61,6 +61,7 @@ export class SimulatedWemo extends SimulatedHost {
   /** The latest requests, oldest first. */
   readonly requests: LoggedRequest[] = [];
   onRequest?: (request: LoggedRequest) => void;
+  eventsInFlight = 0;
   readonly subscribers = new Subscribers();
   private readonly services = new Map<string, SimulatedService>();
   private readonly paths = new Map<string, () => Reply>();
@@ -178,7 +179,10 @@ export class SimulatedWemo extends SimulatedHost {
 
   private async tell(subscriber: Subscriber, variables: XmlValues): Promise<void> {
     const to = { ...subscriber, sequence: subscriber.sequence++ };
-    const send = (): Promise<number> => sendEvent(to, this.host, propertySet(variables));
+    const send = (): Promise<number> => {
+      this.eventsInFlight++;
+      return sendEvent(to, this.host, propertySet(variables)).finally(() => this.eventsInFlight--);
+    };
     if (this.faults.loseEvents || this.faults.silent) return;
     if (!this.faults.holdEvents) await send();
     else if (this.held.push(send) > KEPT) this.held.shift();

@@ -14,9 +14,11 @@ export interface DiscoveryOptions {
 const TICK_MS = 5000;
 /** With the length of a search, this finds a device at its new address within 25 s. */
 const WHILE_LOST_MS = 10_000;
-/** After a power cut, devices and the router come up later than Homebridge; so the pauses start short and double. */
+/** Only to notice a device that is new. */
+const WHILE_WELL_MS = 120_000;
+/** After a power cut, devices come up later than Homebridge; so while nothing answers, pauses start short and double. */
 const FIRST_PAUSE_MS = 10_000;
-const LONGEST_PAUSE_MS = 180_000;
+const LONGEST_PAUSE_MS = 300_000;
 
 /** Decides when to search: often at the start and while a device is missing, seldom when all is well. */
 export class Discovery {
@@ -74,7 +76,7 @@ export class Discovery {
       this.outcome = { answers, failure };
     }
     this.endedAt = scope.clock.monotonic();
-    this.pauseMs = Math.min(this.pauseMs * 2, LONGEST_PAUSE_MS);
+    this.pauseMs = answers > 0 ? WHILE_WELL_MS : Math.min(this.pauseMs * 2, LONGEST_PAUSE_MS);
     // Starting a process for each of these searches would cost far more than keeping one.
     if (anyLost()) searcher.keepReady(WHILE_LOST_MS + 2 * TICK_MS);
   }

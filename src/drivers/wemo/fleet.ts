@@ -5,14 +5,13 @@ import { HearthError, messageOf } from '../../support/errors.ts';
 import { formatHostAddress, type HostAddress, parseHostAddress } from '../../support/host-address.ts';
 import type { Scope } from '../../support/scope.ts';
 import { wemoIdOf } from '../../support/wemo-id.ts';
-import { fetchDescription } from '../../transports/upnp/description.ts';
 import { EventServer } from '../../transports/upnp/event-server.ts';
 import { HttpClient } from '../../transports/upnp/http.ts';
 import { type Searcher, type SsdpAnswer, SsdpSearcher } from '../../transports/upnp/ssdp.ts';
 import { Discovery } from './discovery.ts';
 import { DRIVER, isSameUdn, isWemo } from './identity.ts';
 import type { Whereabouts } from './link.ts';
-import { locate, type Located } from './locate.ts';
+import { describeAt, locate, type Located } from './locate.ts';
 import { ManualHost } from './manual-host.ts';
 import { whereaboutsOf } from './members.ts';
 import type { WemoOptions } from './options.ts';
@@ -139,8 +138,8 @@ export class WemoFleet {
       await known.check();
       return this.answered.emit(known);
     }
-    const found = await fetchDescription(this.context.http, endpoint, '/setup.xml', { signal: this.scope.signal });
-    if (isWemo(found.description) && isSameUdn(found.description.udn, udn)) await this.adopt({ ...found, endpoint });
+    const found = await describeAt(this.context.http, endpoint, this.scope.signal);
+    if (isWemo(found.description) && isSameUdn(found.description.udn, udn)) await this.adopt(found);
   }
 
   private async adopt(located: Located, given?: HostAddress): Promise<WemoUnit> {

@@ -36,11 +36,11 @@ export async function locate(http: HttpClient, address: HostAddress, options: Lo
   const usual = PORTS.filter((port) => port !== address.port);
   let problem = `Nothing answers at ${address.host}`;
   for (const port of portLast ? [...usual, ...given] : [...given, ...usual]) {
-    const endpoint = { host, port };
     try {
-      const { description, localAddress } = await fetchDescription(http, endpoint, '/setup.xml', { signal });
+      const located = await describeAt(http, { host, port }, signal);
+      const { description } = located;
       if (!isWemo(description)) problem = `The device at ${address.host} is not a Wemo`;
-      else if (udn === undefined || isSameUdn(udn, description.udn)) return { endpoint, description, localAddress };
+      else if (udn === undefined || isSameUdn(udn, description.udn)) return located;
       else problem = `Another Wemo now has the address ${address.host}`;
     } catch (error) {
       signal?.throwIfAborted();
@@ -50,6 +50,15 @@ export async function locate(http: HttpClient, address: HostAddress, options: Lo
     }
   }
   throw new HearthError('unreachable', `${problem}; check the device's power, Wi-Fi and address.`);
+}
+
+/** The earliest light switches have their description under another name. */
+export async function describeAt(http: HttpClient, endpoint: Endpoint, signal?: AbortSignal): Promise<Located> {
+  const found = await fetchDescription(http, endpoint, '/setup.xml', { signal }).catch((error: unknown) => {
+    if (!failedWith(error, 'bad-reply')) throw error;
+    return fetchDescription(http, endpoint, '/Lightsetup.xml', { signal });
+  });
+  return { ...found, endpoint };
 }
 
 async function resolve({ clock }: HttpClient, host: string, signal?: AbortSignal): Promise<string> {
