@@ -30,12 +30,16 @@ export async function start(): Promise<Exhibit> {
   new AccessPoint(boxed, { networks: [{ ssid: 'Home', password: 'hearthdemo' }, { ssid: 'Guest' }] });
 
   return {
-    furnish: async ({ control }) => void (await control.call('wemo.add', { address: garden.address })),
+    async furnish({ control }) {
+      await control.call('wemo.add', { address: garden.address });
+    },
     commands: [
       'wemo rules "Garden lights"',
       'wemo explain "Garden lights"',
       `wemo setup --address ${boxed.address}  # the password of Home is hearthdemo`,
     ],
-    stop: async () => void (await Promise.all([garden.stop(), boxed.stop()])),
+    async stop() {
+      await Promise.all([garden.stop(), boxed.stop()]);
+    },
   };
 }

@@ -31,8 +31,9 @@ export function copiesOf(rule: FirmwareRule, deviceOf: (udn: string) => DeviceRe
 
 export function whyNotCopyable({ kind, type, timings }: FirmwareRule): string | undefined {
   if (kind === 'other') return `Hearth does not understand rules of the type "${type}".`;
-  if (kind === 'long-press')
+  if (kind === 'long-press') {
     return 'The switch reports a long press only by running this rule, so a copy would act twice.';
+  }
   return timings.some((timing) => bodyOf(kind, timing)) ? undefined : 'It has no time, no day or no device.';
 }
 

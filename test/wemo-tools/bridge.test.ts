@@ -48,11 +48,17 @@ addAdministration(porch, { rules: porchRules });
 addAdministration(washer, { rules: washerRules, signalPercent: 64 });
 addAdministration(dimmer, { homeKitCode: CODE });
 
+/** The long press needs discovery on. With no LAN in sight it finds no devices of the tests that run beside these. */
+const LOOPBACK_ONLY = `import os from 'node:os'; import { syncBuiltinESMExports } from 'node:module';
+  const loopback = Object.entries(os.networkInterfaces()).filter(([, [first]]) => first.internal);
+  os.networkInterfaces = () => Object.fromEntries(loopback); syncBuiltinESMExports();`;
+
 let bridge: Bridge;
 beforeAll(async () => {
   await Promise.all(wemos.map((wemo) => wemo.start()));
   const wemo = { discovery: inPrivateNetwork, hosts: wemos.map(({ address }) => address) };
-  bridge = await Bridge.start({ config: { wemo }, homebridgeArgs: ['-D'] });
+  const nodeArgs = ['--import', `data:text/javascript,${encodeURIComponent(LOOPBACK_ONLY)}`];
+  bridge = await Bridge.start({ config: { wemo }, nodeArgs, homebridgeArgs: ['-D'] });
   await eventually(async () => {
     const known = (await bridge.control.call('devices.list', {})).map(({ id }) => id);
     expect(known).toEqual(expect.arrayContaining(wemos.map(({ id }) => id)));
@@ -145,8 +151,12 @@ describe('firmware rules', () => {
     expect(backups).toHaveLength(5);
   });
 
-  test('never get a sun time', async () => {
-    expect(await complaint('rules', 'add', 'Porch', 'Dusk', '--on', 'sunset')).toMatch('use a Hearth rule');
+  test.each([
+    ['--on sunset', 'use a Hearth rule'],
+    ['--on 7am --days mon-wed-fri', 'is not a day'],
+    ['--on 7am --countdown 5', '--countdown alone'],
+  ])('are not added with %s', async (options, message) => {
+    expect(await complaint('rules', 'add', 'Porch', 'Bad', ...options.split(' '))).toMatch(message);
   });
 
   test('do not get in the way of switching when they are damaged', async () => {

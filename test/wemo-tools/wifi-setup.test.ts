@@ -93,6 +93,7 @@ describe('joining Wi-Fi', () => {
   test('refuses a password that cannot be one, before sending anything', async () => {
     const { wemo, join } = await resetDevice();
     await expect(join(HOME, 'short')).rejects.toThrow('8 to 64 characters');
+    await expect(join(HOME, Buffer.from(PASSWORD, 'utf16le').toString())).rejects.toThrow('plain UTF-8');
     expect(wemo.calls('ConnectHomeNetwork')).toEqual([]);
   });
 

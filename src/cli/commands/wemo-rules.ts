@@ -108,8 +108,8 @@ function readDays(text: string): Day[] {
   return (words.match(/[^\s,;]+/g) ?? ['']).flatMap((word) => {
     const set = DAY_SETS.get(word);
     if (set) return set;
-    const [from = -1, to = from] = word.split('-').map((name) => DAYS.findIndex((day) => name.startsWith(day)));
-    if (from >= 0 && to >= 0) return [...DAYS, ...DAYS].slice(from, to + (to < from ? 8 : 1));
+    const [from = -1, to = from, extra] = word.split('-').map((name) => DAYS.findIndex((day) => name.startsWith(day)));
+    if (from >= 0 && to >= 0 && extra === undefined) return [...DAYS, ...DAYS].slice(from, to + (to < from ? 8 : 1));
     throw new HearthError('invalid', `"${word}" is not a day; write mon,wed or mon-fri, weekdays, weekends or daily.`);
   });
 }

@@ -52,10 +52,10 @@ function answer({ udn, onPress }: PlugServerOptions, request: IncomingMessage, r
     if (action === 'SetBinaryState') onPress(socket.remoteAddress ?? '');
     reply(200, envelope(SEARCH_TARGET, `${action}Response`, { BinaryState: 0 }));
   } else if (method === 'GET' && url === '/setup.xml') reply(200, describe(udn));
-  // The switch subscribes, but needs no events.
-  else if (method === 'SUBSCRIBE')
+  else if (method === 'SUBSCRIBE') {
+    // The switch subscribes, but needs no events.
     reply(200, '', { SID: headers.sid ?? `uuid:${randomUUID()}`, TIMEOUT: 'Second-1801' });
-  else reply(method === 'UNSUBSCRIBE' ? 200 : 404);
+  } else reply(method === 'UNSUBSCRIBE' ? 200 : 404);
 }
 
 function describe(udn: string): string {

@@ -115,6 +115,9 @@ export class WifiSetup {
   }
 
   private async attemptsFor({ cipher }: WifiNetwork, password: string): Promise<Attempt[]> {
+    if (/[\p{Cc}\ufffd]/u.test(password)) {
+      throw new HearthError('invalid', 'The password holds characters that cannot be typed; give it as plain UTF-8.');
+    }
     const bytes = Buffer.byteLength(password);
     if (bytes < 8 || bytes > 64) {
       throw new HearthError('invalid', 'A Wi-Fi password has 8 to 64 characters; check what you typed.');
@@ -190,8 +193,9 @@ export class WifiSetup {
   private async call(serviceName: string, name: string, args?: XmlValues, timeoutMs?: number): Promise<Fields> {
     const { endpoint, description } = this.located;
     const service = findService(description, serviceName);
-    if (!service)
+    if (!service) {
       throw new HearthError('unsupported', `This device has no "${serviceName}" service to set it up with.`);
+    }
     return callAction(this.http, endpoint, { service, name, args }, { timeoutMs, signal: this.options.signal });
   }
 }

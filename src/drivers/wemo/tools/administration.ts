@@ -59,8 +59,9 @@ export async function setStandby(link: WemoLink, watts: number): Promise<number>
 export async function readHomeKitCode(link: WemoLink): Promise<{ code: string; paired?: boolean }> {
   const { HKSetupCode } = await ask(link, 'basicevent', 'GetHKSetupInfo');
   const code = [HKSetupCode, (await link.describe()).fields.hkSetupCode].find(Boolean);
-  if (!code)
+  if (!code) {
     throw new HearthError('unsupported', 'This model has no HomeKit code of its own; it joins Home through Hearth.');
+  }
   const { HKSetupDone } = await ask(link, 'basicevent', 'getHKSetupState');
   return { code, paired: HKSetupDone ? HKSetupDone === '1' : undefined };
 }

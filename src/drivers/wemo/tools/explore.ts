@@ -79,8 +79,9 @@ export async function callRaw(link: WemoLink, call: RawCall, signal?: AbortSigna
       `${service.name} has no action "${truncate(name, 40)}"; "hearth wemo explain" lists them.`,
     );
   }
-  if (name.toLowerCase() === 'resetup')
+  if (name.toLowerCase() === 'resetup') {
     throw new HearthError('refused', 'Use "hearth wemo reset", which asks you to confirm.');
+  }
   // Arguments that are not declared go as typed: the lists are incomplete.
   const args = Object.entries(call.arguments ?? {}).map(
     ([key, value]) => [spelledAs(action?.arguments ?? [], key)?.name ?? key, value] as const,
