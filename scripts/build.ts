@@ -1,7 +1,9 @@
-import { copyFileSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
+import { COMPILED_IN, leanImports } from './lean-imports.ts';
+import { licencesOf } from './licences.ts';
 
 // Bundled, because Node takes far longer to load a hundred small modules than a few large ones. Each lazily loaded
 // part becomes a chunk of its own, so that a home loads only what it uses.
@@ -12,8 +14,8 @@ const separateScripts = readdirSync('src', { recursive: true, encoding: 'utf8' }
   .map((file) => path.join('src', file));
 
 rmSync('dist', { recursive: true, force: true });
-await build({
-  entryPoints: ['src/index.ts', 'src/cli/main.ts', 'src/effects/index.ts', ...separateScripts].filter(existsSync),
+const { metafile } = await build({
+  entryPoints: ['src/index.ts', 'src/cli/main.ts', 'src/effects/index.ts', ...separateScripts],
   outbase: 'src',
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
@@ -22,11 +24,13 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  // zod is compiled in, without the locales and features that we do not use; the rest are ordinary dependencies.
+  // What every home loads is compiled in, without the parts that we do not use.
   external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
-    (name) => name !== 'zod',
+    (name) => name !== 'zod' && !COMPILED_IN.includes(name),
   ),
+  plugins: [leanImports],
+  metafile: true,
   logLevel: 'warning',
 });
-copyFileSync('node_modules/zod/LICENSE', 'dist/zod.LICENSE');
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
 await import('./build-page.ts');

@@ -8,6 +8,8 @@ import { type DeviceState, isEmpty, METER_KEYS, without } from './state.ts';
 import { summarise } from './summary.ts';
 
 const KEPT_ENTRIES = 500;
+/** A cooker's timer is news when someone sets it, but not as it counts down. */
+const DRIFTING = [...METER_KEYS, 'cookMinutes'];
 
 export interface ActivityEntry {
   /** ISO 8601, UTC. */
@@ -60,7 +62,7 @@ export class Activity {
   private newsOf(event: DeviceEvent): News | undefined {
     switch (event.type) {
       case 'state': {
-        const changes = without(event.changes, METER_KEYS);
+        const changes = without(event.changes, event.cause.source === 'device' ? DRIFTING : METER_KEYS);
         const routine = event.cause.source === 'startup' || event.cause.source === 'adaptive-lighting';
         return routine || isEmpty(changes) ? undefined : { changes, cause: event.cause };
       }

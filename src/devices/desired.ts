@@ -19,6 +19,9 @@ const NEEDS: Record<keyof DesiredState, keyof Capabilities> = {
   ...APPLIANCE_NEEDS,
 };
 
+/** Asking for one of these switches a device on, and switching it off drops them. */
+const ONLY_WHILE_ON = [...LOOK_KEYS, 'mode'];
+
 function unsupportedKeys(capabilities: Capabilities, desired: DesiredState): (keyof DesiredState)[] {
   const keys = Object.keys(without(desired)) as (keyof DesiredState)[];
   return keys.filter((key) => !capabilities[NEEDS[key]] && !(key === 'kelvin' && capabilities.color));
@@ -43,7 +46,7 @@ export function normalise(
   if (unsupported) throw new HearthError('unsupported', `${name} has no "${unsupported}" setting.`);
 
   const wish = capabilities.power ? impliedPower(desired) : without(desired);
-  if (wish.on === false) return without(wish, LOOK_KEYS);
+  if (wish.on === false) return without(wish, ONLY_WHILE_ON);
   const result = without(wish, COLOR_KEYS);
   if (wish.brightness !== undefined) result.brightness = clamp(Math.round(wish.brightness), 1, 100);
 
@@ -68,12 +71,12 @@ export function normalise(
 
 function impliedPower(desired: DesiredState): DesiredState {
   if (desired.brightness === 0) return without({ ...desired, on: false }, ['brightness']);
-  return without({ ...desired, on: desired.on ?? (hasAny(desired, LOOK_KEYS) || undefined) });
+  return without({ ...desired, on: desired.on ?? (hasAny(desired, ONLY_WHILE_ON) || undefined) });
 }
 
 /** Two normalised wishes as one; the newer wins wherever they disagree. */
 export function mergeDesired(older: DesiredState, newer: DesiredState): DesiredState {
-  if (newer.on === false) return { ...without(older, LOOK_KEYS), ...newer };
+  if (newer.on === false) return { ...without(older, ONLY_WHILE_ON), ...newer };
   return { ...(hasAny(newer, COLOR_KEYS) ? without(older, COLOR_KEYS) : older), ...newer };
 }
 

@@ -47,7 +47,16 @@ export const COLOR_KEYS = ['hue', 'saturation', 'kelvin', 'rgbw', 'builtInEffect
 export const LOOK_KEYS = ['brightness', ...COLOR_KEYS] as const;
 
 /** Readings that drift all day: not worth a line of history or a write to the SD card. */
-export const METER_KEYS = ['watts', 'kwhToday', 'kwhTotal', 'onSecondsToday', 'battery'] as const;
+export const METER_KEYS = [
+  'watts',
+  'kwhToday',
+  'kwhTotal',
+  'onSecondsToday',
+  'battery',
+  'humidity',
+  'celsius',
+  'filterLife',
+] as const;
 
 export function hasAny(state: object, keys: readonly string[]): boolean {
   return keys.some((key) => (state as Record<string, unknown>)[key] !== undefined);

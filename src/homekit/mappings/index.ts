@@ -32,6 +32,11 @@ export function categoryOf({ Categories }: HAP, { kind }: Device): Categories {
     sensor: Categories.SENSOR,
     speaker: Categories.SPEAKER,
     garage: Categories.GARAGE_DOOR_OPENER,
+    humidifier: Categories.AIR_HUMIDIFIER,
+    purifier: Categories.AIR_PURIFIER,
+    heater: Categories.AIR_HEATER,
+    cooker: Categories.FAN,
+    coffee: Categories.SWITCH,
   };
   return categories[kind] ?? Categories.OTHER;
 }
