@@ -22,6 +22,7 @@ export interface EventsOptions {
 /** A renewal is also the one cheap request that shows up a quick reboot, or another device at the address. */
 const RENEW_WITHIN_MS = 20_000;
 const RENEW_AT_SHARE = 0.75;
+const FIRST_EVENT_MS = 5000;
 /** Timers fire a little early or late, and a renewal that misses its turn would cost a turn of its own. */
 const SLACK_MS = 1000;
 /** Refused subscriptions, repeated every minute, are thought to knock plugs off the network. */
@@ -37,6 +38,8 @@ export class WemoEvents {
   private epoch = 0;
   private subscribedAt = '';
   private dueAt = -Infinity;
+  private firstEventBy = Infinity;
+  private quiet = false;
   private missed = false;
 
   constructor(options: EventsOptions) {
@@ -46,7 +49,8 @@ export class WemoEvents {
   get status(): EventStatus {
     if (this.subscriptions.length === 0) return this.refusal === undefined ? 'off' : 'refused';
     if (this.missed) return 'missing';
-    return this.subscriptions.some(({ heard }) => heard) ? 'working' : 'unproven';
+    if (this.subscriptions.some(({ heard }) => heard)) return 'working';
+    return this.options.scope.clock.monotonic() < this.firstEventBy ? 'unproven' : 'missing';
   }
 
   /** 0 if the device may have lost its subscriptions. */
@@ -56,9 +60,10 @@ export class WemoEvents {
     return this.epoch === link.epoch ? this.dueAt - scope.clock.monotonic() : 0;
   }
 
-  /** A read has found a change that no event told of. */
-  noteMissed(): void {
-    this.missed = true;
+  /** A read has ended. If it found a change, and no event came since the read before, they have stopped coming. */
+  noteRead(foundChange: boolean): void {
+    if (foundChange && this.quiet) this.missed = true;
+    this.quiet = true;
   }
 
   /** Subscribes or renews if that is due. Rejects only if the device is gone. */
@@ -95,9 +100,12 @@ export class WemoEvents {
     const { http, server, link, scope } = this.options;
     const { endpoint, localAddress, description } = await link.connect();
     const onEvent: EventsOptions['onEvent'] = (event) => {
-      this.missed = false;
+      this.missed = this.quiet = false;
       this.options.onEvent(event);
     };
+    const sendsFirstEvent = !/RTOS/i.test(description.fields.firmwareVersion ?? '');
+    this.firstEventBy = sendsFirstEvent ? scope.clock.monotonic() + FIRST_EVENT_MS : Infinity;
+    this.quiet = false;
     this.epoch = link.epoch;
     this.subscribedAt = formatHostAddress(endpoint);
     try {

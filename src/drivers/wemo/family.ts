@@ -45,16 +45,17 @@ export interface Family {
   hear(variable: Fields): Values;
   /** Resolves with what the device is known to have afterwards. */
   write(desired: DesiredState, write: FamilyWrite): Promise<Values>;
-  stateOf(values: Values, device: Device): DeviceState;
+  /** `shown` is what the home believes, or is about to once a write has landed. */
+  stateOf(values: Values, device: Device, shown: DeviceState): DeviceState;
   /** Why a member cannot be reached although its Wemo can. */
   problemOf?(values: Values, device: Device): string | undefined;
   /** Sees each step, for a state that depends on what went before. */
   observe?(values: Values, previous: Values): void;
   /**
-   * Whether to confirm an event by a read rather than believe it. By default, any change soon after a write is
-   * doubted: it may be the late echo of an earlier one.
+   * Whether to confirm an event by a read rather than believe it. By default that is `mayBeOld`: it may be the late
+   * echo of a write, or have been overtaken.
    */
-  doubts?(changes: Values, facts: { values: Values; mayBeEcho: boolean }): boolean;
+  doubts?(changes: Values, facts: { values: Values; mayBeOld: boolean }): boolean;
   /** Whether a believed event leaves something out that only a read can tell. */
   needsRead?(changes: Values): boolean;
   /** The longest time between reads, where its events do not tell everything or do not come. */

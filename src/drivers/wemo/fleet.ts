@@ -60,7 +60,7 @@ export class WemoFleet {
       scope,
       searcher: searcher ?? new SsdpSearcher(scope),
       onAnswer: (answer) => this.followUp(answer),
-      anyLost: () => this.units.some(({ lost }) => lost),
+      anyLost: () => this.units.some(({ lost, members }) => lost && members.all.length > 0),
     });
   }
 

@@ -8,7 +8,7 @@ import { failedWith, gotNoAnswer } from '../../transports/upnp/errors.ts';
 import type { Endpoint, HttpClient, HttpReply, Limits } from '../../transports/upnp/http.ts';
 import { callAction } from '../../transports/upnp/soap.ts';
 import type { Fields, XmlValues } from '../../transports/upnp/xml.ts';
-import { locate, type Located } from './locate.ts';
+import { locate, type Located, PORTS } from './locate.ts';
 
 export interface CallOptions extends Limits {
   /** Doing it twice does no harm, so it may be sent again when its answer is lost. */
@@ -37,6 +37,7 @@ export class WemoLink {
   private suggested?: Endpoint;
   private wentSilent = false;
   private losses = 0;
+  private locatedAt = -Infinity;
 
   constructor(scope: Scope, http: HttpClient, { udn, endpoint, given }: Whereabouts) {
     this.scope = scope;
@@ -68,9 +69,9 @@ export class WemoLink {
     return this.describe();
   }
 
-  /** The device must show its UDN again before the next request. */
-  doubt(): void {
-    this.current = undefined;
+  /** The device must show its UDN again before the next request, unless it has within the given time. */
+  doubt(unlessWithinMs = 0): void {
+    if (this.scope.clock.monotonic() - this.locatedAt >= unlessWithinMs) this.current = undefined;
   }
 
   /** `service` is a short name, such as `basicevent`. A port hop on the way is mended unnoticed. */
@@ -105,6 +106,7 @@ export class WemoLink {
   adopt(located: Located): Located {
     if (formatHostAddress(located.endpoint) !== formatHostAddress(this.lastEndpoint)) this.losses++;
     this.current = located;
+    this.locatedAt = this.scope.clock.monotonic();
     this.lastEndpoint = located.endpoint;
     this.suggested = undefined;
     this.wentSilent = false;
@@ -137,12 +139,13 @@ export class WemoLink {
 
   private async search(): Promise<Located> {
     const { udn, given, suggested, lastEndpoint } = this;
-    const places = new Map<string, HostAddress>();
-    for (const place of [lastEndpoint, suggested, given]) if (place) places.set(formatHostAddress(place), place);
-    if (given?.host === lastEndpoint.host && given.port === undefined) places.delete(given.host);
+    const isElsewhere = (place?: HostAddress): place is HostAddress =>
+      place !== undefined &&
+      (place.host !== lastEndpoint.host || ![lastEndpoint.port, ...PORTS, undefined].includes(place.port));
+    const places = [lastEndpoint, ...[suggested, given].filter(isElsewhere)];
     this.suggested = undefined;
     let failure: unknown;
-    for (const place of places.values()) {
+    for (const place of places) {
       const portLast = this.wentSilent && place === lastEndpoint;
       try {
         return this.adopt(await locate(this.http, place, { udn, portLast, signal: this.scope.signal }));

@@ -102,7 +102,7 @@ export class Members {
         device.markUnavailable(problem);
         continue;
       }
-      if (device !== except) device.report(family.stateOf(values, device), cause);
+      if (device !== except) device.report(family.stateOf(values, device, device.state), cause);
       if (heard) device.markAvailable();
     }
   }

@@ -1,10 +1,10 @@
-import { without } from '../../devices/state.ts';
+import { isEmpty, without } from '../../devices/state.ts';
 import type { Clock } from '../../support/clock.ts';
 import type { Fields } from '../../transports/upnp/xml.ts';
 import type { Family, Values } from './family.ts';
 
 /** A device that cannot deliver an event gives up on it well within this. */
-const ECHO_WITHIN_MS = 60_000;
+const LATE_WITHIN_MS = 60_000;
 
 /**
  * What is known of one Wemo. Answers and events travel on separate connections and overtake each other, and our own
@@ -14,7 +14,10 @@ export class Readings {
   values: Values = {};
   private readonly clock: Clock;
   private readonly family: Family;
-  private echoUntil = -Infinity;
+  /** What events have said since the write in flight began. */
+  private heardDuringWrite?: Values;
+  /** Until then an event may tell of something that a write or a read has left behind. */
+  private waryUntil = -Infinity;
   /** What events have said since the read in flight began. */
   private heardDuringRead?: Values;
   private hasRead = false;
@@ -31,45 +34,47 @@ export class Readings {
       const read = await this.family.read(signal);
       // An event that came meanwhile is as new as the answer, or has a newer one behind it.
       const changes = this.take({ ...read, ...heard });
-      if (this.hasRead) return changes;
+      const news = this.hasRead ? changes : {};
       this.hasRead = true;
-      return {};
+      if (!isEmpty(news)) this.beWary();
+      return news;
     } finally {
       this.heardDuringRead = undefined;
     }
   }
 
-  async write(send: () => Promise<Values>): Promise<void> {
-    this.echoUntil = Infinity;
+  /** Resolves with whether an event that came meanwhile disagrees with the outcome, which calls for a read. */
+  async write(send: () => Promise<Values>): Promise<boolean> {
+    const heard = (this.heardDuringWrite = {});
     try {
       this.take(await send());
+      return !isEmpty(this.changesIn(heard));
     } finally {
-      // A write that failed may still have been carried out.
-      this.echoUntil = this.clock.monotonic() + ECHO_WITHIN_MS;
+      this.heardDuringWrite = undefined;
+      // Also after a failure: the write may have been carried out.
+      this.beWary();
     }
-  }
-
-  get mayHearEcho(): boolean {
-    return this.clock.monotonic() < this.echoUntil;
   }
 
   /** Says whether the event changed anything, and whether the device should now be read. */
   hear(variables: Fields[], overtaken: boolean): { changed: boolean; read: boolean } {
-    const { family, values, mayHearEcho: mayBeEcho } = this;
+    const { family, values, heardDuringWrite } = this;
+    const writing = heardDuringWrite !== undefined;
     const heard = variables.reduce<Values>((all, variable) => ({ ...all, ...without(family.hear(variable)) }), {});
+    if (writing) Object.assign(heardDuringWrite, heard);
     const changes = this.changesIn(heard);
-    if (Object.keys(changes).length === 0) {
-      // It may undo a write whose answer is still on its way.
-      const writing = this.echoUntil === Infinity;
-      return { changed: false, read: writing && Object.keys(heard).length > 0 };
-    }
-    const doubted = overtaken || (family.doubts?.(changes, { values, mayBeEcho }) ?? mayBeEcho);
-    if (doubted) return { changed: false, read: true };
+    if (isEmpty(changes)) return { changed: false, read: false };
+    const mayBeOld = overtaken || writing || this.clock.monotonic() < this.waryUntil;
+    if (family.doubts?.(changes, { values, mayBeOld }) ?? mayBeOld) return { changed: false, read: !writing };
     if (this.heardDuringRead) Object.assign(this.heardDuringRead, changes);
     // The first read is the baseline, and takes this with it.
     if (!this.hasRead) return { changed: false, read: false };
     this.take(changes);
-    return { changed: true, read: family.needsRead?.(changes) ?? false };
+    return { changed: true, read: overtaken || (family.needsRead?.(changes) ?? false) };
+  }
+
+  private beWary(): void {
+    this.waryUntil = this.clock.monotonic() + LATE_WITHIN_MS;
   }
 
   private take(update: Values): Values {

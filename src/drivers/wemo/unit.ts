@@ -1,3 +1,4 @@
+import { outcomeOf } from '../../devices/desired.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import type { Registry } from '../../devices/registry.ts';
@@ -36,6 +37,8 @@ const COMMAND_WITHIN_MS = 5500;
 const RETRY = { firstMs: 1000, maxMs: 10_000 };
 /** One missed poll is not "No Response". */
 const FAILURES_UNTIL_UNAVAILABLE = 2;
+/** With no subscription to renew, nothing else would show that the address has gone to another device. */
+const VERIFY_EVERY_MS = 20_000;
 /** However many events ask for a read. */
 const READ_GAP_MS = 250;
 
@@ -127,19 +130,17 @@ export class WemoUnit {
     const { link, events, members } = this;
     this.due?.timer.cancel();
     this.due = undefined;
+    if (events.status === 'off' || events.status === 'refused') link.doubt(VERIFY_EVERY_MS);
     const { family, readings } = await this.recognise();
     this.lost = false;
     // A device that is new to us may turn out to be one that must not be subscribed to.
     if (members.all.length === 0) await this.queue.run('device', () => this.read());
-    const before = events.status;
-    const { epoch } = link;
     if (this.wantsEvents) await events.maintain(['basicevent', ...(family.eventServices ?? [])]);
     else await events.end();
 
     // Read after subscribing, so that no change falls between the two.
     const changes = await this.queue.run('device', () => this.read());
-    const expected = before !== 'off' && this.failures === 0 && epoch === link.epoch && !readings.mayHearEcho;
-    if (expected && family.evented?.some((key) => key in changes)) events.noteMissed();
+    events.noteRead(family.evented?.some((key) => key in changes) ?? false);
     if (events.status === 'refused' && !this.toldOfPolling) {
       this.toldOfPolling = true;
       this.scope.log.warn(`${this.name} is polled, since it sends no events. ${events.refusal} See "hearth doctor".`);
@@ -168,6 +169,9 @@ export class WemoUnit {
     this.failure = messageOf(error);
     this.scope.log.debug(`${this.name}: ${this.failure}`);
     if (++this.failures >= FAILURES_UNTIL_UNAVAILABLE || atOnce) this.members.markUnavailable(this.failure);
+    if (this.failures === FAILURES_UNTIL_UNAVAILABLE && this.members.all.length === 0) {
+      this.scope.log.warn(`${this.name} cannot be used yet. ${this.failure}`);
+    }
     // Whatever gives bad answers may no longer be our device.
     if (!absent) this.link.doubt();
     const newlyLost = absent && !this.lost;
@@ -227,11 +231,16 @@ export class WemoUnit {
       await this.read(context.signal);
       return readings.values;
     };
-    await readings.write(() => family.write(desired, { ...context, device, values: readings.values, refresh }));
+    const disputed = await readings.write(() =>
+      family.write(desired, { ...context, device, values: readings.values, refresh }),
+    );
+    if (disputed) this.checkSoon();
     if (!context.frame) this.publish({ except: device, cause: context.cause });
     const needed = family.pollMs?.(readings.values, this.events.status === 'working');
     if (needed !== undefined) this.checkWithin(needed);
-    return family.stateOf(readings.values, device);
+    // A colour and a white can both have changed; only the write knows which of them is showing.
+    const { colorMode } = outcomeOf(desired);
+    return { ...family.stateOf(readings.values, device, context.target), ...(colorMode && { colorMode }) };
   }
 }
 

@@ -14,6 +14,7 @@ const STATUSES = [
   'soaking',
   'failed: the carafe was removed',
 ];
+const READY = 3;
 const BREWING = 4;
 
 export function coffeeMaker({ link }: FamilyContext): Family {
@@ -29,6 +30,7 @@ export function coffeeMaker({ link }: FamilyContext): Family {
       const { Mode } = await refresh();
       if (on === undefined || on === (Mode === BREWING)) return {};
       if (!on) throw new HearthError('unsupported', `${device.name} cannot be stopped remotely; use its own button.`);
+      if (Mode !== undefined && Mode < READY) throw new HearthError('refused', `${device.name} ${STATUSES[Mode]}.`);
       return attributes.write({ Mode: BREWING }, signal, { repeatable: false });
     },
   };

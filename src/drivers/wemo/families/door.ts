@@ -30,7 +30,3 @@ export function afterTravel(door: Door, sensorOpen: boolean | undefined): Door {
   if (sensorOpen === undefined) return restingAt(door.doorTarget);
   return restingAt(sensorOpen ? 'open' : 'closed');
 }
-
-export function needsPress(door: Door, target: DoorTarget): boolean {
-  return door.door === 'stopped' || door.doorTarget !== target;
-}

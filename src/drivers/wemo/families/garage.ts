@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Timer } from '../../../support/clock.ts';
 import { HearthError } from '../../../support/errors.ts';
 import type { Family, FamilyContext } from '../family.ts';
-import { afterPress, afterSensorChange, afterTravel, type Door, isMoving, needsPress, restingAt } from './door.ts';
+import { afterPress, afterSensorChange, afterTravel, type Door, isMoving, restingAt } from './door.ts';
 import type { MakerParts } from './maker.ts';
 
 /** How long the event about our own press may take. */
@@ -45,7 +45,7 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
     evented: ['Sensor'],
     members: () => [{ kind: 'garage', capabilities: { door: true } }],
     read,
-    doubts: () => false,
+
     stateOf: () => door,
 
     // A press is over before a read could confirm it, so it is counted from events alone.
@@ -59,12 +59,16 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
       const [open, wasOpen] = [sensorOpen(values), sensorOpen(previous)];
       if (open !== undefined && wasOpen === undefined) move(restingAt(open ? 'open' : 'closed'));
       else if (open !== undefined && open !== wasOpen) move(afterSensorChange(door, open));
-      if (arrived) move(afterTravel(door, open));
+      if (arrived || (door.door === 'stopped' && open === false)) move(afterTravel(door, open));
     },
 
     async write({ doorTarget }, { signal, refresh, device }) {
       const { SwitchMode } = await refresh();
-      if (doorTarget === undefined || !needsPress(door, doorTarget)) return {};
+      if (doorTarget === undefined) return {};
+      if (doorTarget === door.doorTarget) {
+        if (door.door !== 'stopped') return {};
+        throw new HearthError('conflict', `${device.name} was stopped part way, and would now move the other way.`);
+      }
       if (SwitchMode !== 1) {
         throw new HearthError('unsupported', `${device.name} needs its relay in momentary mode to work a door.`);
       }

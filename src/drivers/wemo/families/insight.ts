@@ -9,6 +9,8 @@ const MILLIWATT_MINUTES_PER_KWH = 60_000_000;
 const MAX_MILLIWATTS = 10_000_000;
 const MAX_ENERGY_TODAY = 240 * MILLIWATT_MINUTES_PER_KWH;
 
+const STALE_SHARE = 0.99;
+
 /** Both in milliwatt-minutes: our running total, and the device's figure for the day when it was last added to. */
 const tallySchema = z.object({ total: z.number().min(0), today: z.number().min(0) });
 export type EnergyTally = z.infer<typeof tallySchema>;
@@ -31,8 +33,9 @@ export function parseInsightParams(text: string | undefined): Values {
 /** The device's own total may cover only two weeks, and its day ends by its own clock; so ours adds up increases. */
 export function addUp(tally: EnergyTally | undefined, today: number): EnergyTally {
   if (!tally) return { total: today, today };
-  // A fall is a new day, or a reboot: either way the count began again from zero.
-  return { total: tally.total + (today >= tally.today ? today - tally.today : today), today };
+  if (today >= tally.today) return { total: tally.total + today - tally.today, today };
+  // A fall is a new day or a reboot, and the count began again from zero; but a slight one is only a stale reading.
+  return today > tally.today * STALE_SHARE ? tally : { total: tally.total + today, today };
 }
 
 const hear = ({ InsightParams, BinaryState }: Fields): Values => parseInsightParams(InsightParams ?? BinaryState);
@@ -52,8 +55,8 @@ export function insight({ id, link, registry }: FamilyContext): Family {
     },
 
     // Believed, a late event would look like a new day and count the whole day twice.
-    doubts: ({ state, today = Infinity }, { values, mayBeEcho }) =>
-      (mayBeEcho && state !== undefined) || today < (values.today ?? 0),
+    doubts: ({ state, today = Infinity }, { values, mayBeOld }) =>
+      (mayBeOld && state !== undefined) || today < (values.today ?? 0),
 
     observe({ today }) {
       if (today === undefined) return;

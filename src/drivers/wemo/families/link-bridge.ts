@@ -4,7 +4,7 @@ import { HearthError } from '../../../support/errors.ts';
 import { wemoIdOf } from '../../../support/wemo-id.ts';
 import { SoapFault } from '../../../transports/upnp/soap.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
-import { capabilitiesOf, commandsFor, FRAMES_PER_SECOND, lampState, lampValues } from './link-lamp.ts';
+import { bulbsOf, capabilitiesOf, commandsFor, FRAMES_PER_SECOND, lampState, lampValues } from './link-lamp.ts';
 import {
   CAPABILITY,
   type Command,
@@ -26,6 +26,8 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
   let listsWithStatus = true;
   /** Bulbs that were told to fade out. The Link may go on calling them on. */
   const fadedOut = new Map<string, { until: number }>();
+  /** Bulbs that show a frame, which is no change of theirs, nor of their group's. */
+  const animated = new Set<string>();
 
   // A bulb's id is its Zigbee address, but a group's is unique only within its Link.
   const deviceIdOf = ({ id, bulbs }: Lamp): string => (bulbs ? `${linkId}-${id}` : wemoIdOf(id));
@@ -35,7 +37,7 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
     const all = [...lamps.values()];
     const perBulb = statuses.flatMap(([id, status]) => {
       const lamp = all.find((each) => each.id === id);
-      return (lamp ? (lamp.bulbs ?? [id]) : []).map((bulb) => valuesFor(bulb, without(status)));
+      return (lamp ? bulbsOf(lamp) : []).map((bulb) => valuesFor(bulb, without(status)));
     });
     return perBulb.reduce((values, more) => Object.assign(values, more), {});
   }
@@ -97,9 +99,11 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
       return lampValues(lamp, values).reachable ? undefined : OUT_OF_REACH;
     },
 
-    stateOf(values, device) {
+    stateOf(values, device, shown) {
       const lamp = lampOf(device);
-      return lamp ? lampState(lamp, lampValues(lamp, values), device.expected) : {};
+      if (!lamp) return {};
+      const state = lampState(lamp, lampValues(lamp, values), shown);
+      return bulbsOf(lamp).some((bulb) => animated.has(bulb)) ? { on: state.on } : state;
     },
 
     async write(desired, { device, signal, frame, refresh, values: known }) {
@@ -122,7 +126,9 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
 
       const sent = commands.flat();
       const fadesOut = sent.some(([capability]) => capability === CAPABILITY.fadeOut);
-      for (const bulb of lamp.bulbs ?? [lamp.id]) {
+      for (const bulb of bulbsOf(lamp)) {
+        if (frame) animated.add(bulb);
+        else animated.delete(bulb);
         if (fadesOut) fadedOut.set(bulb, { until: scope.clock.monotonic() + tenths * 100 + 1000 });
         else if (desired.on !== false) fadedOut.delete(bulb);
       }

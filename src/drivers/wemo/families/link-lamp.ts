@@ -25,9 +25,15 @@ export function capabilitiesOf({ capabilities }: Lamp): Capabilities {
   };
 }
 
+export function bulbsOf({ id, bulbs = [id] }: Lamp): string[] {
+  return bulbs;
+}
+
 /** A group is on if any bulb in it is, and looks like the first of those. */
 export function lampValues(lamp: Lamp, values: Values): LampValues {
-  const bulbs = (lamp.bulbs ?? [lamp.id]).map((id) => valuesOf(id, values)).filter(({ reachable }) => reachable);
+  const bulbs = bulbsOf(lamp)
+    .map((id) => valuesOf(id, values))
+    .filter(({ reachable }) => reachable);
   return bulbs.find(({ power }) => power) ?? bulbs[0] ?? { reachable: 0 };
 }
 

@@ -54,7 +54,7 @@ function relay({ read, hear, sensorOpen, setRelay }: MakerParts): Family {
     ],
     read,
     hear,
-    doubts: ({ Switch }, { mayBeEcho }) => mayBeEcho && Switch !== undefined,
+
     pollMs: ({ Switch, SwitchMode }) => (Switch && SwitchMode ? PULSE_OVER_MS : undefined),
     stateOf: (values) => ({ on: flag(values.Switch), contactOpen: sensorOpen(values) }),
 

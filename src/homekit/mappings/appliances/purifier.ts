@@ -11,13 +11,15 @@ export const purifier: Mapping = (binder) => {
   const { CurrentAirPurifierState: Current, TargetAirPurifierState: Target } = Characteristic;
   const speeds = device.capabilities.modes?.filter((mode) => mode !== AUTO) ?? [];
   const service = binder.service(Service.AirPurifier);
-  bindRunning(binder, service, speeds);
+  let lastSpeed = speeds[0];
+  bindRunning(binder, service, speeds, (speed) => (lastSpeed = speed));
   binder.bind(service, Current, { read: ({ on }) => (on ? Current.PURIFYING_AIR : Current.INACTIVE) });
   binder.bind(service, Target, {
     read: ({ mode }) => (mode === AUTO ? Target.AUTO : Target.MANUAL),
     write(value) {
       if (value === Target.AUTO) return { mode: AUTO };
-      return device.expected.mode === AUTO ? { mode: speeds[0] } : {};
+      // Home sends "manual" along with a speed, in either order, and the speed must win.
+      return device.expected.mode === AUTO ? { mode: lastSpeed } : {};
     },
   });
   binder.bind(binder.service(Service.AirQualitySensor), Characteristic.AirQuality, {
