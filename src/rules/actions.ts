@@ -87,3 +87,8 @@ export function behaviourOf(item: object, keyOf: KeyOf): string {
     return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
   });
 }
+
+/** Whether an edit leaves what a rule does as it was, as a new name does. */
+export function actsAlike(a: Rule, b: Rule | undefined, keyOf: KeyOf): boolean {
+  return a === b || (a.enabled === b?.enabled && behaviourOf(a, keyOf) === behaviourOf(b, keyOf));
+}

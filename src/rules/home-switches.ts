@@ -34,6 +34,7 @@ export function showInHome(options: HomeSwitchesOptions): void {
       shown.add(device);
     }
     for (const scene of book.scenes.filter((each) => each.showInHome)) {
+      // As a baseline, since that is nothing for the activity list.
       const springBack = (): void => device.report({ on: false }, { source: 'startup' });
       const device = attach(registry, scene, 'Scene', {
         async apply({ on }, write) {

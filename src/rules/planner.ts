@@ -64,6 +64,13 @@ export function plan(rules: readonly Rule[], setting: Setting, interval: Interva
   return events.sort(inOrder);
 }
 
+/** What windows and Away rules that begin at this moment must do at once. */
+export function inProgressAt(rules: readonly Rule[], setting: Setting, now: number): PlannedEvent[] {
+  return plan(rules, setting, { from: now, to: now + 1, inProgress: true })
+    .filter(({ until }) => until !== undefined)
+    .map((event) => ({ ...event, at: now }));
+}
+
 /** The events of a rule's next few moments, as if it were enabled. */
 export function upcoming(rule: Rule, setting: Setting, from: number, moments: number): PlannedEvent[] {
   if (!isTimed(rule)) return [];

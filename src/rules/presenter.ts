@@ -1,9 +1,9 @@
 import type { Scope } from '../support/scope.ts';
-import { actionsOf, sceneOf, targetsOf } from './actions.ts';
+import { actionsOf, actsAlike, sceneOf, targetsOf } from './actions.ts';
 import type { Book, Contents } from './book.ts';
 import { reactionTo } from './conditions.ts';
 import type { Directory } from './directory.ts';
-import { plan, upcoming } from './planner.ts';
+import { inProgressAt, upcoming } from './planner.ts';
 import { viewOfEvent } from './preview.ts';
 import { Review } from './review/warnings.ts';
 import type { Engine } from './run/engine.ts';
@@ -94,12 +94,11 @@ export class Presenter {
   /** What a rule would do first if it were saved now, starting with a window that is open already. */
   firstFirings(draft: Rule): EventView[] {
     const now = this.scope.clock.now();
-    const isNew = !this.book.rule(draft.id)?.enabled;
-    const open = isNew ? plan([{ ...draft, enabled: true }], this.book, { from: now, to: now, inProgress: true }) : [];
-    const later = upcoming(draft, this.book, now, MOMENTS_SHOWN - Math.min(1, open.length));
-    return [...open.map((event) => ({ ...event, at: now })), ...later].map((event) =>
-      viewOfEvent(event, this.directory),
-    );
+    const rule = { ...draft, enabled: true };
+    const isRunning = actsAlike(rule, this.book.rule(rule.id), this.directory.keyOf);
+    const open = isRunning ? [] : inProgressAt([rule], this.book, now);
+    const later = upcoming(rule, this.book, now + 1, MOMENTS_SHOWN - Math.min(1, open.length));
+    return [...open, ...later].map((event) => viewOfEvent(event, this.directory));
   }
 
   private next(rule: Rule): EventView | undefined {

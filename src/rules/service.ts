@@ -106,6 +106,7 @@ export class Rules {
     const rules = new Map(merged.rules.map((rule) => [rule.id, rule]));
     for (const entry of report.entries) {
       const rule = entry.kind === 'rule' && entry.status !== 'duplicate' ? rules.get(entry.id ?? '') : undefined;
+      if (rule?.enabled === false) entry.notes.push('It is disabled.');
       if (rule) entry.notes.push(...review.warningsFor(rule).map(({ message }) => message));
     }
     const zone = file.place?.timeZone;

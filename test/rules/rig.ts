@@ -1,6 +1,7 @@
 import { cpSync } from 'node:fs';
 import { setImmediate as settle } from 'node:timers/promises';
 import { ManualClock } from '../../harness/manual-clock.ts';
+import { configSchema } from '../../src/config/schema.ts';
 import { rulesMethods } from '../../src/control/api/rules.ts';
 import type { Descriptor } from '../../src/devices/driver.ts';
 import type { DeviceState } from '../../src/devices/state.ts';
@@ -9,6 +10,7 @@ import { parseSubmitted, ruleDraft } from '../../src/rules/schema.ts';
 import { Rules } from '../../src/rules/service.ts';
 import type { Place, Rule } from '../../src/rules/types.ts';
 import { HearthError } from '../../src/support/errors.ts';
+import { type EffectsPart, start as startEffects } from '../../src/wiring/effects.ts';
 import { scratchFolder, testHome } from '../support/home.ts';
 
 export const SECOND = 1000;
@@ -76,12 +78,16 @@ export function rig(options: RigOptions = {}) {
   }
 
   const named = Object.fromEntries(Object.entries(devices).map(([name, state]) => [name, add(name, state)]));
-  const effects = { loads: 0, engine: undefined as any };
+  const effects: { loads: number; part?: Promise<EffectsPart> } = { loads: 0 };
+  const loadEffects = () => startEffects({ ...home, scope: home.scope.child(), config: configSchema.parse({}) } as any);
   const rules = new Rules({
     ...home,
     place,
     settings: { catchUpMinutes: 15, staleMinutes: 60 },
-    effects: async () => (effects.loads++, effects.engine),
+    effects: async () => {
+      effects.loads++;
+      return (await (effects.part ??= loadEffects())).effects;
+    },
   });
   const methods: any = rulesMethods(rules);
   const call = (name: string, params: object = {}, extra = {}): Promise<any> =>

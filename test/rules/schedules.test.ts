@@ -216,6 +216,13 @@ describe('a device that is away when its event is due', () => {
     expect((await again.view()).last).toEqual({ at: '2027-01-04T06:01:00.000Z', outcome: 'done' });
   });
 
+  test('does not get it after a restart if its end has passed meanwhile', async () => {
+    const { home } = await missedEvent({ end: '06:10' });
+    const again = await home.restart('cut', { at: '2027-01-04T06:40Z' });
+    await again.run(MINUTE);
+    expect(again.switched).toEqual([]);
+  });
+
   test('gets only the later of two', async () => {
     const { home, lamp } = await missedEvent({ end: '06:05' });
     await home.run(4 * MINUTE);

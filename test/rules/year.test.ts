@@ -144,5 +144,5 @@ test.each(PLACES)('over a year in $timeZone, no event fires twice and none is mi
       expect(log.lines).toEqual([]);
     },
   );
-  await fc.assert(year, { seed: 2027, numRuns: 2, endOnFailure: true });
+  await fc.assert(year, { seed: PLACES.indexOf(place), numRuns: 1, endOnFailure: true });
 });

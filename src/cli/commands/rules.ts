@@ -61,6 +61,9 @@ export function addRuleCommands(program: Command, cli: Cli): void {
         ...reportLines(report),
         ...(options.dryRun ? ['This was a dry run; nothing was saved.'] : []),
       ]);
+      if (report.entries.length > 0 && report.entries.every(({ status }) => status === 'left-out')) {
+        throw new HearthError('invalid', 'Nothing in the file could be imported; the report says why.');
+      }
     });
 
   rules

@@ -14,6 +14,7 @@ import { decided, type Performer } from './performer.ts';
 
 /** Its driver says when an absent device is back, so trying it is only a fallback. */
 const ABSENT_RETRY_MS = 5 * MINUTE_MS;
+const REPLACED = 'A later event replaced it.';
 const HOPELESS = ['unsupported', 'invalid', 'not-found'];
 
 /** One action that a rule owes one device. */
@@ -44,6 +45,8 @@ export interface DeliveriesOptions {
   scope: Scope;
   directory: Directory;
   performer: Performer;
+  /** Whether a later event was planned for its device, even one that was missed. */
+  isOutdated: (delivery: Delivery) => boolean;
   onResult: (delivery: Delivery, result: Result) => void;
   /** What `list` returns has changed in a way that a restart should know of. */
   onOwed: () => void;
@@ -102,7 +105,7 @@ export class Deliveries {
     // A notification is of the moment: it replaces nothing, and is not kept.
     if (delivery.action.type === 'notify') return open;
     const older = this.open.get(open.key);
-    if (older && !older.trying) this.skip(older, 'A later event replaced it.');
+    if (older && !older.trying) this.skip(older, REPLACED);
     if (older?.stored) this.options.onOwed();
     this.open.set(open.key, open);
     return open;
@@ -149,6 +152,7 @@ export class Deliveries {
       if (now >= open.staleAt || scope.clock.monotonic() >= open.expires) {
         return this.skip(open, `${directory.nameOf(open.target)} did not answer in time.`);
       }
+      if (open.rule.type !== 'always-on' && this.options.isOutdated(open)) return this.skip(open, REPLACED);
       const asked = device?.lastAsked;
       const isOthers = asked !== open.askedBefore && asked?.ruleChain?.at(-1) !== open.rule.id;
       if (device && isOthers && this.overrule(open, device)) return;
@@ -181,7 +185,7 @@ export class Deliveries {
       this.open.delete(open.key);
       open.key = this.options.directory.keyOf(open.target);
       const other = this.open.get(open.key);
-      if (other) this.skip(other, 'A later event replaced it.');
+      if (other) this.skip(other, REPLACED);
       this.open.set(open.key, open);
     }
   }

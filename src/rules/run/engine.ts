@@ -4,12 +4,12 @@ import { Emitter } from '../../support/emitter.ts';
 import { HearthError } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
-import { actionFor, actionsOf, behaviourOf, targetsOf } from '../actions.ts';
+import { actionFor, actionsOf, actsAlike, targetsOf } from '../actions.ts';
 import type { Book, Contents } from '../book.ts';
 import { isActive, reactionTo } from '../conditions.ts';
 import type { Directory } from '../directory.ts';
 import { append } from '../lists.ts';
-import { plan, type PlannedEvent } from '../planner.ts';
+import { inProgressAt, plan, type PlannedEvent } from '../planner.ts';
 import { type Cycles, findCycles } from '../review/cycles.ts';
 import type { Action, Firing, Rule } from '../types.ts';
 import { iso, MINUTE_MS } from '../zone.ts';
@@ -68,8 +68,14 @@ export class Engine {
     };
     const last = this.state.loaded.last.filter(({ rule }) => book.rule(rule));
     this.outcomes = new Outcomes(last, (ruleId) => changed(ruleId, false));
-    const onResult = (delivery: Delivery, result: Result): void => this.onResult(delivery, result);
-    this.deliveries = new Deliveries({ scope, directory, performer, onResult, onOwed: () => this.state.saveSoon() });
+    this.deliveries = new Deliveries({
+      scope,
+      directory,
+      performer,
+      isOutdated: (delivery) => this.isOutdated(delivery),
+      onResult: (delivery, result) => this.onResult(delivery, result),
+      onOwed: () => this.state.saveSoon(),
+    });
     const context: ReactionContext = {
       scope,
       book,
@@ -157,10 +163,8 @@ export class Engine {
   private onEdit(before: Contents): void {
     const { book, directory, scope } = this.options;
     const older = new Map(before.rules.map((rule) => [rule.id, rule]));
-    const isSame = (a?: Rule, b?: Rule): boolean =>
-      a === b ||
-      (!!a && a.enabled === b?.enabled && behaviourOf(a, directory.keyOf) === behaviourOf(b, directory.keyOf));
-    const ended = new Set(before.rules.filter((rule) => !isSame(rule, book.rule(rule.id))).map(({ id }) => id));
+    const changed = before.rules.filter((rule) => !actsAlike(rule, book.rule(rule.id), directory.keyOf));
+    const ended = new Set(changed.map(({ id }) => id));
     this.deliveries.cancel(ended);
     for (const id of ended) {
       this.timers.countdowns.cancelRule(id);
@@ -172,10 +176,10 @@ export class Engine {
     for (const rule of begun) this.review(rule);
     // A window that is open when its rule begins takes effect at once, which is what "vacation mode on" means.
     const now = scope.clock.now();
-    const inProgress = this.runner.clockIsSet ? plan(begun, book, { from: now, to: now, inProgress: true }) : [];
+    const inProgress = this.runner.clockIsSet ? inProgressAt(begun, book, now) : [];
     if (inProgress.length === 0) return;
     scope.run(this.state.saveNow);
-    this.fire(inProgress.map((event) => ({ ...event, at: now })));
+    this.fire(inProgress);
   }
 
   /** Looks at a rule's devices as they are now. */
@@ -228,11 +232,23 @@ export class Engine {
     this.outcomes.report(rule.id, at, '', result);
   }
 
+  private isOutdated({ at, target }: Delivery): boolean {
+    const { scope, book, directory } = this.options;
+    return plan(book.rules, book, { from: at + 1, to: scope.clock.now() + 1 }).some(
+      (later) =>
+        later.action.type !== 'notify' &&
+        directory.keyOf(later.target) === directory.keyOf(target) &&
+        later.at >= Date.parse(later.rule.changedAt),
+    );
+  }
+
   private onResult({ rule, at, target }: Delivery, result: Result): void {
     const { scope, directory, book } = this.options;
     this.outcomes.report(rule.id, at, JSON.stringify(target), result);
     if (result.outcome === 'done' || result.outcome === 'waiting') return;
-    scope.log.info(`Rule "${rule.name}" did not reach ${directory.nameOf(target)}. ${result.message ?? ''}`);
+    // An absent device has had its one log line.
+    const level = result.outcome === 'failed' && directory.resolve(target)?.available ? 'warn' : 'debug';
+    scope.log[level](`Rule "${rule.name}" did not reach ${directory.nameOf(target)}. ${result.message ?? ''}`);
     // A device that a timer has let go of is timed afresh.
     if (rule.type === 'timer' && book.rule(rule.id) === rule) this.review(rule);
   }

@@ -22,6 +22,7 @@ export class Triggers {
   private readonly cycles: () => Cycles;
   private readonly staleMs: number;
   private readonly limit = new RateLimit(CYCLE_FIRINGS_PER_MINUTE);
+  private readonly reported = new WeakSet<Rule>();
 
   constructor(context: ReactionContext, cycles: () => Cycles, staleMs: number) {
     this.context = context;
@@ -107,6 +108,8 @@ export class Triggers {
     const targets = all.filter((target) => !passed.includes(directory.keyOf(target)));
     const isCut = chain.includes(rule.id) || (targets.length === 0 && all.length > 0);
     if (isCut || (cycle && !this.limit.allows(rule, scope.clock.monotonic()))) {
+      if (!this.reported.has(rule)) scope.log.warn(`Rule "${rule.name}" is in a cycle of triggers, which was cut.`);
+      this.reported.add(rule);
       return decline(rule, 'It would have gone round a cycle of triggers.');
     }
     // A follower should match its source whenever it is back. An answer to a moment is soon out of place.
