@@ -44,8 +44,6 @@ const atPowerUp = (): StripState => ({ on: true, rgb: [255, 255, 255], white: 0,
 export class SimulatedStrip extends FrameLog {
   /** Assign to it to act as the infrared remote. */
   state: StripState = { ...atPowerUp(), on: false };
-  /** While set, status reports give this instead of the truth. */
-  trailingState?: StripState;
   /** It acts on colours, but not on power frames. */
   ignoresPower = false;
   /** It hangs up on any frame. */
@@ -119,7 +117,7 @@ export class SimulatedStrip extends FrameLog {
     else if (command === 0xbb) this.state.effect = a;
     else if (command === 0x56) this.paint(channels === 0x0f ? [0, 0, 0] : [a, b, c], channels === 0xf0 ? 0 : white);
     else if (command === 0xef) {
-      const state = this.trailingState ?? this.state;
+      const { state } = this;
       const head = [0x66, this.options.controller ?? 0x15, state.on ? 0x23 : 0x24, state.effect ?? STATIC, 0x20, 0];
       this.peripheral.notify(
         KINDS[this.kind].notify?.[1] ?? '',

@@ -12,6 +12,8 @@ export function parseBluetoothAddress(text: string): string | undefined {
     .replace(/0x|[{}\p{Cf}]/gu, '')
     .trim()
     .split(/[\s:._\p{Pd}]+/u);
+  // An IP address can have twelve digits too.
+  if (groups.length === 4) return undefined;
   // Some tools drop the leading zero of each byte.
   const digits = groups.map((group) => (groups.length === 6 && group ? group.padStart(2, '0') : group)).join('');
   if (/^[0-9a-f]{32}$/.test(digits)) return digits;

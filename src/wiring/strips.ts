@@ -5,7 +5,7 @@ import { method, type Methods } from '../control/method.ts';
 import { preferencesSchema } from '../devices/preferences.ts';
 import type { ConnectionOptions } from '../drivers/strip/connection.ts';
 import { describeStrip, STRIP } from '../drivers/strip/descriptor.ts';
-import { modelNamed, MODELS } from '../drivers/strip/models.ts';
+import { MODELS, modelTitled, titleOf } from '../drivers/strip/models.ts';
 import { StripDriver } from '../drivers/strip/strip-driver.ts';
 import { probeStrip, testStrip } from '../drivers/strip/try-strip.ts';
 import { bluetoothAddress } from '../support/bluetooth-address.ts';
@@ -15,8 +15,8 @@ import type { Part, PartContext } from './part.ts';
 
 export type StripsPart = Part;
 
-const isModel = ({ model }: StripSettings): boolean => model === undefined || modelNamed(model) !== undefined;
-const MODEL_NAMES = MODELS.map(({ name }) => name);
+const isModel = ({ model }: StripSettings): boolean => model === undefined || modelTitled(model) !== undefined;
+const MODEL_NAMES = MODELS.map(titleOf);
 const NO_SUCH_MODEL = `must be one of ${MODEL_NAMES.join(', ')}`;
 
 const entrySchema = z.object({ address: bluetoothAddress, settings: stripSettings });
@@ -58,7 +58,7 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
   const methods: Methods<StripsApi> = {
     'strips.test': method(candidate, async (params, { signal, update }) => {
       const { family, model, status } = await testStrip(reach(params, signal), (showing) => update({ showing }));
-      return { family, model: model.name, readBack: status !== undefined };
+      return { family, model: titleOf(model), readBack: status !== undefined };
     }),
 
     'strips.adopt': method(candidate.extend({ name: preferencesSchema.shape.name }), async (params, { signal }) => {

@@ -1,12 +1,21 @@
+import { expect } from '@jest/globals';
+import { eventually } from '../../harness/wait.ts';
 import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
+import { readConfig } from '../../src/config/read-config.ts';
 import type { Clock, Timer } from '../../src/support/clock.ts';
+import { RadioChild } from '../../src/transports/bluetooth/radio-child.ts';
 import { type RadioOptions, SupervisedRadio } from '../../src/transports/bluetooth/supervised-radio.ts';
+import type { Part, PartContext } from '../../src/wiring/part.ts';
 import { afterThisTest, testHome } from '../support/home.ts';
 
 /** Runs like the real clock, since the radio is a real process, but can skip a wait that a test has no use for. */
 export class SkippingClock implements Clock {
   private skipped = 0;
   private readonly timers = new Set<{ due: number; arm: () => void }>();
+
+  get pendingTimers() {
+    return this.timers.size;
+  }
 
   now() {
     return Date.now() + this.skipped;
@@ -44,12 +53,50 @@ export class SkippingClock implements Clock {
   }
 }
 
-/** The core and the real radio process on a virtual radio, for one test. */
-export async function radioRig({ paced = false, ...options }: Partial<RadioOptions> & { paced?: boolean } = {}) {
-  const air = await VirtualRadio.start({ paced });
+/** The requests that wait for the radio process. Skipping time while one does would make it look hung. */
+const unanswered: string[] = [];
+const { call } = RadioChild.prototype;
+RadioChild.prototype.call = function (this: RadioChild, name: any, ...rest: [any, any]) {
+  unanswered.push(name);
+  return call.call(this, name, ...rest).finally(() => unanswered.splice(unanswered.indexOf(name), 1));
+};
+
+export async function startAir(options?: { paced?: boolean }) {
+  const air = await VirtualRadio.start(options);
   afterThisTest(() => air.stop());
+  return air;
+}
+
+type RigOptions = Partial<RadioOptions> & { paced?: boolean; air?: VirtualRadio; folder?: string };
+
+/** The core and the real radio process on a virtual radio, for one test. Pass `air` and `folder` again to restart. */
+export async function radioRig({ paced, air: given, folder, ...options }: RigOptions = {}) {
+  const air = given ?? (await startAir({ paced }));
   const clock = new SkippingClock();
-  const home = testHome({ clock });
+  const home = testHome({ clock, folder });
   const radio = new SupervisedRadio({ scope: home.scope, env: { ...process.env, ...air.env }, ...options });
-  return { ...home, air, clock, radio };
+
+  /** Skips time once the radio process has answered everything, or everything but the request that hangs. */
+  async function skip(ms: number, { hanging, scanning }: { hanging?: string; scanning?: boolean } = {}) {
+    await eventually(() => {
+      expect(radio.status.state).not.toBe('starting');
+      expect(unanswered).toEqual(hanging ? [hanging] : []);
+      if (scanning !== undefined) expect(air.adapter.scanning).toBe(scanning);
+      clock.skip(ms);
+    });
+  }
+
+  /** Starts a part on this radio, without the mode engine, and returns a way to call its methods. */
+  async function startPart(start: (context: PartContext) => Promise<Part>, block: object = {}) {
+    const use = async (name: string) => (name === 'bluetooth' ? { radio } : Promise.reject(new Error('Not here.')));
+    const { methods } = await start({ ...home, config: readConfig(block).config, use } as never);
+    return (name: string, params: object, update = (_update: any): unknown => 0): Promise<any> => {
+      return methods![name]!.invoke(params, { cause: { source: 'cli' }, signal: home.scope.signal, update });
+    };
+  }
+
+  /** Lets a search for an absent device run out. */
+  const searchInVain = () => skip(8000, { scanning: true });
+
+  return { ...home, air, clock, radio, skip, searchInVain, startPart };
 }

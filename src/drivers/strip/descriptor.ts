@@ -3,7 +3,7 @@ import { without } from '../../devices/state.ts';
 import type { StripSettings } from '../../support/strip-settings.ts';
 import { WHITES } from './frames.ts';
 import type { Profile } from './identify.ts';
-import { FAMILY_DEFAULTS } from './models.ts';
+import { FAMILY_DEFAULTS, titleOf } from './models.ts';
 
 /** What every strip is. A write may have to connect first, which is slow. */
 export const STRIP = {
@@ -27,7 +27,7 @@ export function describeStrip(base: Descriptor, settings: StripSettings, profile
       animation: { framesPerSecond: settings.framesPerSecond, fades: true },
     }),
     info: profile
-      ? { ...info, manufacturer: FAMILY_DEFAULTS[profile.family].name, model: profile.model.name.replace(/\W$/, '') }
+      ? { ...info, manufacturer: titleOf(FAMILY_DEFAULTS[profile.family]), model: titleOf(profile.model) }
       : info,
   };
 }

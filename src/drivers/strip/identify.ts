@@ -1,7 +1,16 @@
 import { HearthError } from '../../support/errors.ts';
 import type { StripSettings } from '../../support/strip-settings.ts';
 import type { Characteristic, Identifier, Link } from '../../transports/bluetooth/radio.ts';
-import { type Family, FAMILY_DEFAULTS, type Model, modelNamed, MODELS, SECOND_BLEDOM } from './models.ts';
+import {
+  type Family,
+  FAMILY_DEFAULTS,
+  type Model,
+  modelNamed,
+  MODELS,
+  modelTitled,
+  SECOND_BLEDOM,
+  titleOf,
+} from './models.ts';
 
 /** Some Triones units give a characteristic the UUID that others give its service. */
 const WRITE_UUIDS: Record<Family, string[]> = {
@@ -24,7 +33,7 @@ export interface Profile {
 /** From afar there is only the name to go by, and a service that little else advertises. */
 export const identifyStrip: Identifier = ({ name, serviceUuids }) => {
   const family = modelNamed(name)?.family ?? (serviceUuids.includes('ffd5') ? 'triones' : undefined);
-  return family && { kind: 'strip', description: `LED strip (${FAMILY_DEFAULTS[family].name})` };
+  return family && { kind: 'strip', description: `LED strip (${titleOf(FAMILY_DEFAULTS[family])})` };
 };
 
 /** The characteristics decide, and the name only breaks ties: `LEDBLE` names two protocols. */
@@ -48,7 +57,7 @@ export function profileOf(
   const ofFamily = MODELS.filter((each) => each.family === family);
   const named = modelNamed(name, ofFamily) ?? FAMILY_DEFAULTS[family];
   const isSecond = named.name === SECOND_BLEDOM.of && write.handle === SECOND_BLEDOM.handle;
-  const model = modelNamed(settings.model) ?? (isSecond ? modelNamed(SECOND_BLEDOM.name) : undefined) ?? named;
+  const model = modelTitled(settings.model) ?? (isSecond ? modelNamed(SECOND_BLEDOM.name) : undefined) ?? named;
   return {
     family,
     model,

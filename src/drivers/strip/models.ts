@@ -62,7 +62,7 @@ const TRIONES: Model = {
 };
 
 const ELK: Model = {
-  name: 'ELK',
+  name: 'ELK-',
   family: 'elk',
   frames: {
     on: '7e 00 04 f0 00 01 ff 00 ef',
@@ -168,6 +168,15 @@ export const MODELS: readonly Model[] = [
     color: '7e 07 05 03 RR BB GG 00 ef',
   }),
 ];
+
+/** A model's name as people write it: `QHM`, not `QHM-`. */
+export function titleOf({ name }: Model): string {
+  return name.replace(/\W$/, '');
+}
+
+export function modelTitled(title: string | undefined): Model | undefined {
+  return MODELS.find((model) => titleOf(model).toLowerCase() === title?.toLowerCase()) ?? modelNamed(title);
+}
 
 /** The model with the longest name that `name` starts with: real names carry suffixes, as in `MELK-OA21 11`. */
 export function modelNamed(name: string | undefined, among: readonly Model[] = MODELS): Model | undefined {

@@ -53,15 +53,16 @@ export class Central implements Handlers {
     const peripheral = this.heard.get(addressDigits(address))?.peripheral;
     if (!peripheral) throw new Error('not heard since the radio started');
     this.connections.set(link, { peripheral, characteristics: new Map(), lastWriteAt: 0 });
+    // Before connecting: a link that fails to establish can end in the very tick in which it began.
+    peripheral.removeAllListeners('disconnect').once('disconnect', (reason) => {
+      this.connections.delete(link);
+      this.report({ type: 'disconnected', link, reason });
+    });
     // On a shared adapter, noble also adopts the links that other programs make.
     if (peripheral.state !== 'connected') {
       const connectAsync: (options: object) => Promise<void> = peripheral.connectAsync.bind(peripheral);
       await connectAsync({ timeout: SUPERVISION_TIMEOUT });
     }
-    peripheral.once('disconnect', (reason) => {
-      this.connections.delete(link);
-      this.report({ type: 'disconnected', link, reason });
-    });
   }
 
   async discover({ link, service: wanted }: Params<'discover'>): Promise<Requests['discover']['result']> {

@@ -1,0 +1,30 @@
+import type { VirtualRadio } from '../simulators/radio/virtual-radio.ts';
+import { SimulatedSpeaker } from '../simulators/speakers/simulated-speaker.ts';
+import { SimulatedStrip } from '../simulators/strips/simulated-strip.ts';
+import type { Exhibit } from './exhibit.ts';
+
+/** Two strips and a speaker, and a third strip that is waiting to be adopted. */
+export async function start(air: VirtualRadio): Promise<Exhibit> {
+  const desk = await SimulatedStrip.add(air, { address: '72:16:03:00:11:22', name: 'QHM-1122' });
+  const shelf = await SimulatedStrip.add(air, { address: 'BE:FF:20:00:33:44', kind: 'elk' });
+  const spare = await SimulatedStrip.add(air, { address: 'BE:27:5F:00:55:66', kind: 'melk' });
+  const speaker = await SimulatedSpeaker.add(air, { address: 'C0:28:8D:00:11:22' });
+  desk.state = { ...desk.state, on: true, rgb: [204, 68, 0] };
+  return {
+    env: air.env,
+    config: {
+      strips: [
+        { name: 'Desk Strip', address: desk.address },
+        { name: 'Shelf Strip', address: shelf.address },
+      ],
+      speakers: [{ name: 'Bathroom Speaker', address: speaker.address }],
+    },
+    commands: [
+      'set "Shelf Strip" --color teal --brightness 60',
+      'effect "Desk Strip" "Shelf Strip" --mode rainbow',
+      'on "Bathroom Speaker"',
+      'scan --seconds 2',
+      `adopt ${spare.address} --name "Stair Strip"`,
+    ],
+  };
+}
