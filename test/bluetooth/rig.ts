@@ -90,7 +90,7 @@ export async function radioRig({ paced, air: given, folder, ...options }: RigOpt
   async function startPart(start: (context: PartContext) => Promise<Part>, block: object = {}) {
     const use = async (name: string) => (name === 'bluetooth' ? { radio } : Promise.reject(new Error('Not here.')));
     const { methods } = await start({ ...home, config: readConfig(block).config, use } as never);
-    return (name: string, params: object, update = (_update: any): unknown => 0): Promise<any> => {
+    return (name: string, params: object, update: (update: any) => unknown = () => 0): Promise<any> => {
       return methods![name]!.invoke(params, { cause: { source: 'cli' }, signal: home.scope.signal, update });
     };
   }

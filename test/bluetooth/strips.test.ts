@@ -85,6 +85,32 @@ describe('driving', () => {
     expect(strip.subscriptions).toBe(0);
   });
 
+  test('a strip that its remote switched off stays off for Adaptive Lighting, but not for a new wish', async () => {
+    const { strip, device, skip } = await desk({ kind: 'elk' });
+    await device.set({ kelvin: 4000 }, CLI);
+    strip.state.on = false;
+    await skip(120_000);
+    await eventually(() => expect(strip.peripheral.connected).toBe(false));
+    await device.set({ kelvin: 2700 }, { source: 'adaptive-lighting' });
+    expect(strip.state).toMatchObject({ on: false, rgb: [255, 165, 87] });
+
+    await device.set(BLUE, CLI);
+    strip.state = { ...strip.state, on: false, rgb: [255, 0, 0] };
+    await skip(11_000);
+    await device.set(BLUE, CLI);
+    expect(strip.state).toMatchObject({ on: true, rgb: [0, 0, 255] });
+  });
+
+  test('four strips share two links, and each gets its colour', async () => {
+    const { air, registry, startPart, log } = await radioRig({ maxLinks: 2 });
+    const addresses = [1, 2, 3, 4].map((number) => `72:16:03:00:00:0${number}`);
+    const strips = await Promise.all(addresses.map((address) => SimulatedStrip.add(air, { address, kind: 'elk' })));
+    await startPart(start, { strips: addresses.map((address) => ({ address })) });
+    await Promise.all(registry.list().map((device) => device.set(BLUE, CLI)));
+    expect(strips.map(({ frames }) => frames)).toEqual(Array(4).fill([ELK.on, ELK.blue, ELK.full]));
+    expect([air.adapter.counts.mostLinks, log.lines]).toEqual([2, []]);
+  });
+
   test('a write is tried again when the link fails to establish', async () => {
     const { strip, device, log } = await desk({ kind: 'elk' });
     strip.peripheral.controller.failingConnects = 1;

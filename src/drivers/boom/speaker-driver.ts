@@ -89,8 +89,9 @@ export class SpeakerDriver implements DeviceDriver {
     try {
       return await this.connections.run('link', () => this.speaker.read(signal, { background: true }));
     } catch (error) {
-      // A speaker in use may refuse connections, and is there all the same.
       if (codeOf(error) === 'unsupported') throw error;
+      if (codeOf(error) === 'conflict') this.readAt = -Infinity;
+      // A speaker in use may refuse connections, and is there all the same.
       return {};
     }
   }

@@ -54,10 +54,11 @@ export class StripConnection {
     }
   }
 
-  /** Sends what differs from the last time. `repeatPower` is for when a remote control may have been at work. */
-  async show(state: DeviceState, { repeatPower = false } = {}): Promise<void> {
+  /** Sends what differs from the last time. A remote control may have been at work, hence the choice about power. */
+  async show(state: DeviceState, power: 'if-changed' | 'repeat' | 'leave' = 'if-changed'): Promise<void> {
     const commands = commandsFor(state, this.strip);
-    if (repeatPower) this.sent[commands.power === undefined ? 'look' : 'power'] = undefined;
+    if (power === 'repeat') this.sent[commands.power === undefined ? 'look' : 'power'] = undefined;
+    if (power === 'leave') commands.power = undefined;
     for (const key of ['power', 'look', 'speed', 'level'] as const) {
       const frame = commands[key];
       if (frame === undefined || frame === this.sent[key]) continue;

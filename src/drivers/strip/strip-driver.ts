@@ -1,3 +1,4 @@
+import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import { type DesiredState, difference, hasAny, isEmpty, LOOK_KEYS } from '../../devices/state.ts';
@@ -18,6 +19,7 @@ const VISIT_LINKED_MS = 15_000;
 const VISIT_RELEASED_MS = 90_000;
 /** A strip's status can trail a change by this long, and must not undo it. */
 const STATUS_TRAILS_MS = 30_000;
+const FORGET_AFTER_MS = 10_000;
 /** A link that ends sooner counts as a failure, so that a strip which keeps dropping it is tried less and less. */
 const STEADY_AFTER_MS = 10_000;
 
@@ -43,6 +45,7 @@ export class StripDriver implements DeviceDriver {
   private failures = 0;
   private writing = false;
   private wroteAt = -Infinity;
+  private lastWish?: Cause;
 
   constructor(options: StripOptions) {
     this.options = options;
@@ -64,22 +67,21 @@ export class StripDriver implements DeviceDriver {
     this.rounds.visitIn(0);
   }
 
-  async apply(desired: DesiredState, { target, frame, signal }: WriteContext): Promise<undefined> {
+  async apply(desired: DesiredState, context: WriteContext): Promise<undefined> {
+    const { frame, signal } = context;
     const { availability } = this.options.device;
     // The rounds look for it, with their backoff; frames would keep the radio scanning.
     if (frame && availability.status === 'unavailable') throw new HearthError('unreachable', availability.reason);
-    const repeatPower = desired.on !== undefined && (frame || !hasAny(desired, LOOK_KEYS));
     this.writing = true;
     try {
       for (let attempt = 1; ; attempt++) {
+        // A visit's connect, which this one joins, does not insist on its turn.
+        const passing = this.connecting ? ['unreachable', 'conflict'] : ['unreachable'];
         try {
-          const connection = await this.connect({ background: false });
-          await this.showing.run('show', () => connection.show(target, { repeatPower }));
-          if (!frame) await connection.link.flush();
-          this.shown();
+          await this.write(desired, context);
           return undefined;
         } catch (error) {
-          if (!frame && attempt < ATTEMPTS && codeOf(error) === 'unreachable' && !signal.aborted) continue;
+          if (!frame && attempt < ATTEMPTS && passing.includes(codeOf(error) ?? '') && !signal.aborted) continue;
           this.failed(error, { final: !frame || codeOf(error) === 'not-found' });
           if (!this.connection) this.rounds.visitIn(this.backoff.next());
           throw error;
@@ -88,6 +90,21 @@ export class StripDriver implements DeviceDriver {
     } finally {
       this.writing = false;
     }
+  }
+
+  private async write(desired: DesiredState, { target, frame, cause }: WriteContext): Promise<void> {
+    const { device, scope } = this.options;
+    const connection = await this.connect({ background: false });
+    // A strip that cannot be read may have been changed by its remote control. A new wish overrules that, and
+    // Adaptive Lighting does not.
+    const isNewWish = device.lastAsked !== this.lastWish;
+    this.lastWish = device.lastAsked;
+    if (isNewWish && scope.clock.monotonic() - this.wroteAt > FORGET_AFTER_MS) connection.forgetSent();
+    const isSwitch = desired.on !== undefined && (frame || !hasAny(desired, LOOK_KEYS));
+    const isDrift = cause.source === 'adaptive-lighting' && !isNewWish && !this.owesRestore;
+    await this.showing.run('show', () => connection.show(target, isDrift ? 'leave' : isSwitch ? 'repeat' : undefined));
+    if (!frame) await connection.link.flush();
+    this.shown();
   }
 
   private async visit(): Promise<number> {
@@ -182,7 +199,7 @@ export class StripDriver implements DeviceDriver {
     const { device, radio } = this.options;
     const code = codeOf(error);
     // It was heard, and only found no room.
-    if (code === 'conflict' && device.availability.status === 'starting') device.markAvailable();
+    if (code === 'conflict') device.markAvailable();
     if (code === 'conflict' || code === 'stopped') return;
     const quiet = radio.status.state === 'unavailable';
     if (++this.failures >= ATTEMPTS || final || quiet || code === 'unsupported') {

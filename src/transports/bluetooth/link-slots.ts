@@ -9,6 +9,8 @@ const IDLE_FOR_BACKGROUND_MS = 1000;
 /** A link that is never idle, such as one that shows an effect, makes room after this long. */
 const TURN_MS = 3000;
 const WAIT_WITHIN_MS = 20_000;
+/** Short, because a write to the same device waits behind it. */
+const BACKGROUND_WAIT_MS = 2000;
 const REVIEW_EVERY_MS = 100;
 
 export interface Occupant {
@@ -54,10 +56,11 @@ export class LinkSlots {
 
   async take(background: boolean, signal: AbortSignal): Promise<Slot> {
     const message = `All ${this.limit} Bluetooth connections are in use; raise "bluetooth.maxLinks" if the adapter allows.`;
+    const ms = background ? BACKGROUND_WAIT_MS : WAIT_WITHIN_MS;
     let granted: Slot | undefined;
     let waiter: Waiter | undefined;
     try {
-      return await withDeadline({ clock: this.scope.clock, ms: WAIT_WITHIN_MS, signal, message }, () => {
+      return await withDeadline({ clock: this.scope.clock, ms, signal, message }, () => {
         return new Promise<Slot>((resolve) => {
           waiter = { background, grant: (slot) => resolve((granted = slot)) };
           this.waiters = [...this.waiters, waiter].sort((a, b) => Number(a.background) - Number(b.background));

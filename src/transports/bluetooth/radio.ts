@@ -81,7 +81,7 @@ export interface ConnectOptions extends FindOptions {
   service?: string;
   /** The link counts towards the cap, but is never released for being idle or to make room. */
   hold?: boolean;
-  /** Nobody is waiting for it, so it makes room only by releasing a link that has been idle for a while. */
+  /** Nobody is waiting for it, so it takes only the room of an idle link, and soon gives up. */
   background?: boolean;
 }
 

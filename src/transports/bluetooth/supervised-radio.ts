@@ -115,7 +115,6 @@ export class SupervisedRadio implements Radio {
         this.scanner.takeFresh(address) ??
         (await this.find((heard) => heard.address === address, { withinMs, signal: scope.signal }));
       if (!advertisement) throw notHeard(address);
-      this.scanner.takeFresh(address);
       const child = await this.supervisor.ready(scope.signal);
       const slot = await this.slots.take(background, scope.signal);
       const link = new GattLink(child, advertisement, { hold, releaseAfterMs: this.releaseAfterMs });
@@ -123,6 +122,8 @@ export class SupervisedRadio implements Radio {
       const withdraw = scope.onClose(() => link.drop('The Bluetooth connection is no longer wanted.'));
       try {
         await this.scanner.paused(async () => {
+          // Whatever was heard from it until now says nothing about the time after this link.
+          this.scanner.takeFresh(address);
           // The next connect must wait until this one has been cancelled.
           await link.connect().catch((error: unknown) => link.gone.then(() => Promise.reject(toError(error))));
           slot.occupant = link;
