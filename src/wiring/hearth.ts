@@ -15,7 +15,7 @@ import type { Scope } from '../support/scope.ts';
 import { hearthFolder, Storage } from '../support/storage.ts';
 import { checkClock, checkConfig, checkDevices, checkStorage } from './core-checks.ts';
 import type { RestoreMqtt } from './mqtt-restore.ts';
-import { PartHost } from './part-host.ts';
+import { PartHost, STORAGE_RETRY_MS } from './part-host.ts';
 import { PARTS } from './parts.ts';
 
 interface Launch {
@@ -61,9 +61,14 @@ export function startHearth({ scope, api, block, accessories, restoreMqtt }: Lau
   );
   parts.startWanted();
 
-  serveControl(scope, socketPath(api.user.storagePath()), parts.dispatch).catch((error: unknown) => {
-    log.error(`The settings page and the "hearth" command cannot reach the plugin: ${messageOf(error)}`);
-  });
+  const openControl = async (isRetry = false): Promise<void> => {
+    await serveControl(scope, socketPath(api.user.storagePath()), parts.dispatch).catch((error: unknown) => {
+      if (!isRetry)
+        log.error(`The settings page and the "hearth" command cannot reach the plugin: ${messageOf(error)}`);
+      scope.after(STORAGE_RETRY_MS, () => openControl(true));
+    });
+  };
+  scope.run(openControl);
 }
 
 function processStatus(): Pick<SystemStatus, 'node' | 'platform' | 'memory' | 'resources'> {

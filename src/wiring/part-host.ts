@@ -1,11 +1,13 @@
 import type { Dispatch, Method } from '../control/method.ts';
 import { withDeadline } from '../support/deadline.ts';
-import { HearthError, messageOf } from '../support/errors.ts';
+import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import type { Part, PartContext } from './part.ts';
 import type { Parts, PartTable } from './parts.ts';
 
 const CHECK_WITHIN_MS = 20_000;
+/** A disk that is full or read-only at the start may well recover, and nobody should have to restart for that. */
+export const STORAGE_RETRY_MS = 5000;
 
 /** Starts each part once, when it is needed, and routes control calls to it. */
 export class PartHost {
@@ -29,8 +31,7 @@ export class PartHost {
     for (const name of Object.keys(this.table) as (keyof Parts)[]) {
       const { driver, wanted } = this.table[name];
       const hasDevices = driver !== undefined && this.shared.registry.ofDriver(driver).length > 0;
-      // `start` has logged a failure.
-      if (hasDevices || wanted?.(this.shared)) this.use(name).catch(() => undefined);
+      if (hasDevices || wanted?.(this.shared)) this.keepStarting(name);
     }
   }
 
@@ -68,6 +69,13 @@ export class PartHost {
     );
     const failed = [...this.failures].map(([name, message]) => problem(name, message));
     return [...(await Promise.all(checks)).flat(), ...failed];
+  }
+
+  private keepStarting(name: keyof Parts): void {
+    // `start` has logged the failure.
+    this.use(name).catch((error: unknown) => {
+      if (codeOf(error) === 'storage') this.shared.scope.after(STORAGE_RETRY_MS, () => this.keepStarting(name));
+    });
   }
 
   private async start(name: keyof Parts): Promise<Part> {

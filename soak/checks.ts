@@ -1,0 +1,89 @@
+import { readdirSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
+import { median } from '../bench/measure.ts';
+import type { Bridge } from '../harness/bridge.ts';
+import type { Controller } from '../harness/controller.ts';
+import type { Scene } from './traffic.ts';
+
+export const AGREE_WITHIN_MS = 30_000;
+
+/** No accessory is lost, doubled or under a new identity. Notes the switches of those that are new. */
+export async function checkAccessories({ home, tally, switches }: Scene, controller: Controller): Promise<void> {
+  const accessories = await controller.accessories();
+  for (const { name } of home.subjects) {
+    const [id, ...doubles] = accessories
+      .filter((accessory) => accessory.name === name)
+      .map(({ services }) => services.find(({ characteristics }) => characteristics.On)?.characteristics.On?.id);
+    if (id === undefined || doubles.length > 0) tally.fail(`${name} is lost or doubled in HomeKit.`);
+    else if (id !== (switches.get(name) ?? id)) tally.fail(`${name} has a new identity in HomeKit.`);
+    if (id !== undefined) switches.set(name, id);
+  }
+  if (accessories.length > home.subjects.length + home.unprovisioned.length)
+    tally.fail('HomeKit has stray accessories.');
+}
+
+/** Resolves with how long after `since` the last device agreed with HomeKit. Rules go on switching meanwhile. */
+export async function checkAgreement(scene: Scene, controller: Controller, since: number): Promise<number> {
+  const { home, tally, switches } = scene;
+  const differing = new Map(home.subjects.map((subject) => [subject, '']));
+  for (;;) {
+    for (const subject of differing.keys()) {
+      const { status, value } = await controller.read(switches.get(subject.name) ?? '');
+      if (status === 0 && Boolean(value) === subject.isOn()) differing.delete(subject);
+      else
+        differing.set(
+          subject,
+          `${subject.name} is ${subject.isOn() ? 'on' : 'off'}, HomeKit says ${JSON.stringify(value ?? status)}`,
+        );
+    }
+    const elapsed = performance.now() - since;
+    if (differing.size === 0) return elapsed;
+    if (elapsed > AGREE_WITHIN_MS) {
+      tally.fail(`30 s after the last fault: ${[...differing.values()].join('; ')}.`);
+      return elapsed;
+    }
+    await delay(250);
+  }
+}
+
+export interface Usage {
+  heapMiB: number;
+  rssMiB: number;
+  timers: number;
+  descriptors: number;
+}
+
+/** The least of a few looks, since requests come and go. */
+export async function measureUsage(bridge: Bridge): Promise<Usage> {
+  const looks: Usage[] = [];
+  for (let look = 0; look < 3; look++) {
+    if (bridge.pid !== undefined) process.kill(bridge.pid, 'SIGUSR2');
+    await delay(400);
+    const { memory, resources } = await bridge.control.call('system.status', {});
+    const descriptors = process.platform === 'linux' ? readdirSync(`/proc/${bridge.pid}/fd`).length : 0;
+    looks.push({
+      heapMiB: memory.heapBytes / 2 ** 20,
+      rssMiB: memory.rssBytes / 2 ** 20,
+      timers: resources.Timeout ?? 0,
+      descriptors,
+    });
+  }
+  return combine(looks, (values) => Math.min(...values));
+}
+
+const ALLOWED_GROWTH: Usage = { heapMiB: 4, rssMiB: 30, timers: 40, descriptors: 15 };
+
+/** Compares the first third of one process's samples with the last third. */
+export function checkFlat({ tally }: Scene, samples: Usage[]): [early: Usage, late: Usage] {
+  const third = Math.ceil(samples.length / 3);
+  const [early, late] = [combine(samples.slice(0, third), median), combine(samples.slice(-third), median)];
+  for (const key of Object.keys(ALLOWED_GROWTH) as (keyof Usage)[]) {
+    if (late[key] - early[key] > ALLOWED_GROWTH[key]) tally.fail(`${key} grew from ${early[key]} to ${late[key]}.`);
+  }
+  return [early, late];
+}
+
+function combine(samples: Usage[], reduce: (values: number[]) => number): Usage {
+  const of = (key: keyof Usage): number => Number(reduce(samples.map((sample) => sample[key])).toFixed(1));
+  return { heapMiB: of('heapMiB'), rssMiB: of('rssMiB'), timers: of('timers'), descriptors: of('descriptors') };
+}

@@ -1,0 +1,109 @@
+import path from 'node:path';
+import { Bridge } from '../harness/bridge.ts';
+import { eventually } from '../harness/wait.ts';
+import { GodoxStudio } from '../simulators/godox/studio.ts';
+import { Broker } from '../simulators/mqtt/broker.ts';
+import { Flow } from '../simulators/mqtt/flow.ts';
+import { VirtualRadio } from '../simulators/radio/virtual-radio.ts';
+import { SimulatedSpeaker } from '../simulators/speakers/simulated-speaker.ts';
+import { SimulatedStrip } from '../simulators/strips/simulated-strip.ts';
+import {
+  SimulatedDimmer,
+  SimulatedInsight,
+  SimulatedLightSwitch,
+  SimulatedPlug,
+  type SimulatedSwitch,
+} from '../simulators/wemo/switches.ts';
+import { Disk } from './disk.ts';
+import { MqttSwitches } from './mqtt-switches.ts';
+
+/** A device as the fault run judges it. */
+export interface Subject {
+  name: string;
+  /** What the simulator itself says. */
+  isOn: () => boolean;
+  isLight?: boolean;
+}
+
+export interface Home {
+  bridge: Bridge;
+  disk: Disk;
+  air: VirtualRadio;
+  broker: Broker;
+  mqtt: MqttSwitches;
+  studio: GodoxStudio;
+  wemos: SimulatedSwitch[];
+  strips: SimulatedStrip[];
+  speakers: SimulatedSpeaker[];
+  subjects: Subject[];
+  /** Godox lights that are left to be provisioned amid the faults. They join `subjects` once that is acknowledged. */
+  unprovisioned: (Subject & { address: string })[];
+  stop: () => Promise<void>;
+}
+
+const times = <T>(count: number, make: (number: number) => T): T[] =>
+  Array.from({ length: count }, (_, n) => make(n + 1));
+
+/** Lets the run measure the heap without its garbage. */
+const COLLECT_ON_SIGNAL = ['--expose-gc', '--import', 'data:text/javascript,process.on("SIGUSR2",()=>gc())'];
+
+/** 100 devices: 70 Wemo, 6 strips, 2 speakers, 6 Godox lights and 16 MQTT switches. */
+export async function buildHome(onOutput: (text: string) => void): Promise<Home> {
+  const wemos = [
+    ...times(40, (n) => new SimulatedPlug({ name: `Plug ${n}`, rtos: n % 3 === 0 })),
+    ...times(12, (n) => new SimulatedLightSwitch({ name: `Switch ${n}` })),
+    ...times(12, (n) => new SimulatedDimmer({ name: `Dimmer ${n}`, rtos: n % 2 === 0 })),
+    ...times(6, (n) => new SimulatedInsight({ name: `Insight ${n}` })),
+  ];
+  await Promise.all(wemos.map((wemo) => wemo.start()));
+  const air = await VirtualRadio.start({ paced: true });
+  const studio = new GodoxStudio(air);
+  const strips = await Promise.all(times(6, (n) => SimulatedStrip.add(air, { address: `72:16:03:00:00:0${n}` })));
+  const speakers = await Promise.all(times(2, (n) => SimulatedSpeaker.add(air, { address: `C0:28:8D:00:00:0${n}` })));
+  const lights = await Promise.all(times(6, (n) => studio.add({ address: `A4:C1:38:00:00:0${n}` })));
+  const broker = await Broker.start();
+  const mqtt = new MqttSwitches(await Flow.connect(broker.url));
+
+  const bridge = await Bridge.create({
+    config: {
+      location: { latitude: 51.5, longitude: -0.12, timeZone: 'UTC' },
+      wemo: { hosts: wemos.map(({ host }) => host) },
+      strips: strips.map(({ address }, n) => ({ name: `Strip ${n + 1}`, address })),
+      speakers: speakers.map(({ address }, n) => ({ name: `Speaker ${n + 1}`, address })),
+      mqtt: { url: broker.url, publish_devices: true },
+    },
+    env: air.env,
+    nodeArgs: COLLECT_ON_SIGNAL,
+    onOutput,
+  });
+  const disk = new Disk(path.join(bridge.storage, 'hearth'));
+  await bridge.start();
+
+  const godox = lights.map(({ address, lamp }, n) => ({
+    name: `Godox ${n + 1}`,
+    address,
+    isOn: () => lamp.on,
+    isLight: true,
+  }));
+  const unprovisioned = godox.splice(4);
+  for (const { address, name } of godox) await bridge.control.call('godox.provision', { address, name });
+  const subjects: Subject[] = [
+    ...wemos.map((wemo) => ({ name: wemo.name, isOn: () => wemo.on, isLight: wemo instanceof SimulatedDimmer })),
+    ...strips.map((strip, n) => ({ name: `Strip ${n + 1}`, isOn: () => strip.state.on, isLight: true })),
+    ...speakers.map((speaker, n) => ({ name: `Speaker ${n + 1}`, isOn: () => speaker.on })),
+    ...godox,
+    ...(await mqtt.add(times(16, (n) => `Relay ${n}`))),
+  ];
+  await eventually(async () => {
+    const { length } = await bridge.control.call('devices.list', {});
+    if (length !== subjects.length) throw new Error(`Only ${length} of ${subjects.length} devices were found.`);
+  }, 60_000);
+
+  const stop = async (): Promise<void> => {
+    await bridge.stop('SIGKILL');
+    disk.release();
+    await Promise.all([bridge.dispose(), mqtt.flow.close(), studio.stop(), ...wemos.map((wemo) => wemo.stop())]);
+    await Promise.all([air.stop(), broker.stop()]);
+  };
+  return { bridge, disk, air, broker, mqtt, studio, wemos, strips, speakers, subjects, unprovisioned, stop };
+}

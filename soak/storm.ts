@@ -1,0 +1,30 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { messageOf } from '../src/support/errors.ts';
+import { DEVICE_FAULTS, DISK_FAULTS, type Fault, KILLS, SERVICE_FAULTS } from './faults.ts';
+import type { Scene } from './traffic.ts';
+
+const LONGEST_FAULT_MS = 12_000;
+
+/** Inflicts overlapping faults until `signal` is aborted, and resolves when all of them are mended. */
+export async function storm({ home, dice, tally }: Scene, signal: AbortSignal, withKills: boolean): Promise<void> {
+  const pause = (ms: number): Promise<void> => delay(dice.below(ms), undefined, { signal }).catch(() => undefined);
+  const busy = new Map<string, Promise<unknown>>();
+  const inflictFrom = async (faults: Fault[], longestPauseMs: number): Promise<void> => {
+    for (await pause(longestPauseMs); !signal.aborted; await pause(longestPauseMs)) {
+      const { name, group, inflict } = dice.pick(faults);
+      if (busy.has(group)) continue;
+      tally.count(name);
+      const running = inflict(home, dice, () => pause(LONGEST_FAULT_MS))
+        .catch((error: unknown) => tally.fail(`${name}: ${messageOf(error)}`))
+        .finally(() => busy.delete(group));
+      busy.set(group, running);
+    }
+  };
+  await Promise.all([
+    inflictFrom(DEVICE_FAULTS, 1000),
+    inflictFrom(SERVICE_FAULTS, 12_000),
+    home.disk.canFail && inflictFrom(DISK_FAULTS, 20_000),
+    withKills && inflictFrom(KILLS, 20_000),
+  ]);
+  await Promise.all(busy.values());
+}
