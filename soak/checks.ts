@@ -25,7 +25,7 @@ export async function checkAccessories({ home, tally, switches }: Scene, control
 /** Resolves with how long after `since` the last device agreed with HomeKit. Rules go on switching meanwhile. */
 export async function checkAgreement(scene: Scene, controller: Controller, since: number): Promise<number> {
   const { home, tally, switches } = scene;
-  const differing = new Map(home.subjects.map((subject) => [subject, '']));
+  const differing = new Map(home.subjects.filter(({ name }) => switches.has(name)).map((subject) => [subject, '']));
   for (;;) {
     for (const subject of differing.keys()) {
       const { status, value } = await controller.read(switches.get(subject.name) ?? '');

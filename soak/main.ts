@@ -46,9 +46,9 @@ async function round(withKills: boolean): Promise<number> {
   const calmSince = performance.now();
   if (!bridge.running) throw new Error('Homebridge has crashed.');
   const controller = await bridge.controller();
+  await checkAccessories(scene, controller);
   const agreedMs = await checkAgreement(scene, controller, calmSince);
   await traffic;
-  await checkAccessories(scene, controller);
   await controller.close();
   for (const problem of await scene.ledger.audit()) tally.fail(problem);
   if (!withKills) usage.push(await measureUsage(bridge));
