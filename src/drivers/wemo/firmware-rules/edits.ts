@@ -1,7 +1,7 @@
 import type { SqlValue } from 'sql.js';
 import { HearthError } from '../../../support/errors.ts';
 import { printable } from '../../../support/text.ts';
-import { isSameUdn } from '../identity.ts';
+import { wemoIdOf } from '../../../support/wemo-id.ts';
 import type { RulesDatabase } from './database.ts';
 import { decodeRules, type StoredRule } from './decode.ts';
 import { findRule, type NewFirmwareRule, WEEKDAYS } from './rule.ts';
@@ -126,14 +126,14 @@ function deleteRule(database: RulesDatabase, { row, deviceRows, targetRows }: St
 
 /** The database can hold the long-press rules of the home's other switches too. */
 function longPressRulesOf(database: RulesDatabase, udn: string): StoredRule[] {
-  return decodeRules(database).filter(({ rule }) => rule.switches?.some((each) => isSameUdn(each, udn)));
+  return decodeRules(database).filter(({ rule }) => rule.switches?.some((each) => wemoIdOf(each) === wemoIdOf(udn)));
 }
 
 function addLongPressTarget(database: RulesDatabase, udn: string, target: string): void {
   const own = longPressRulesOf(database, udn);
   const existing = own.find(({ rule }) => rule.enabled) ?? own[0];
   const targetRows = existing?.targetRows ?? [];
-  const others = targetRows.filter((row) => !isSameUdn(row.text('DeviceID'), target));
+  const others = targetRows.filter((row) => wemoIdOf(row.text('DeviceID')) !== wemoIdOf(target));
   if (existing && !existing.rule.enabled && others.length > 0) {
     throw new HearthError(
       'conflict',
@@ -151,7 +151,7 @@ function addLongPressTarget(database: RulesDatabase, udn: string, target: string
 
 function removeLongPressTarget(database: RulesDatabase, udn: string, target: string): void {
   for (const stored of longPressRulesOf(database, udn)) {
-    const ours = stored.targetRows.filter((row) => isSameUdn(row.text('DeviceID'), target));
+    const ours = stored.targetRows.filter((row) => wemoIdOf(row.text('DeviceID')) === wemoIdOf(target));
     const nothingElse = stored.rule.name === LONG_PRESS_NAME && ours.length === stored.targetRows.length;
     if (nothingElse) deleteRule(database, stored);
     else database.delete('TARGETDEVICES', ours);

@@ -9,7 +9,7 @@ import { failedWith } from '../../../transports/upnp/errors.ts';
 import type { WemoLink } from '../link.ts';
 import { type Backup, Backups } from './backups.ts';
 import type { Edit } from './edits.ts';
-import type { JobResult } from './job.ts';
+import type { Job, JobResult } from './job.ts';
 import type { FirmwareRule } from './rule.ts';
 import { runJob } from './run-job.ts';
 import { changedMeanwhile, fetchRules, type Held, storeRules } from './transfer.ts';
@@ -28,6 +28,8 @@ export class FirmwareRules {
   private readonly scope: Scope;
   private readonly storage: Storage;
   private readonly queue = new KeyedQueue();
+  /** Saves a process when the same archive comes again, as it does after an edit or from the home's next device. */
+  private latest?: JobResult;
 
   constructor(scope: Scope, storage: Storage) {
     this.scope = scope;
@@ -93,17 +95,18 @@ export class FirmwareRules {
 
   /** A device may pack the database anew, so other bytes can still hold the same rules. */
   private async matches(archive: Uint8Array, expected: JobResult): Promise<boolean> {
-    if (Buffer.compare(archive, expected.archive) === 0) return true;
     return isDeepStrictEqual(await this.rulesIn(archive).catch(() => undefined), expected.rules);
   }
 
   private async rulesIn(archive?: Uint8Array): Promise<FirmwareRule[]> {
-    return archive ? (await this.run({ archive })).rules : [];
+    if (!archive) return [];
+    const { latest } = this;
+    return (latest && Buffer.compare(latest.archive, archive) === 0 ? latest : await this.run({ archive })).rules;
   }
 
-  /** One thread at a time for the whole home, since each takes tens of megabytes. */
-  private run(job: Parameters<typeof runJob>[1]): Promise<JobResult> {
-    return this.queue.run('thread', () => runJob(this.scope, job));
+  /** One process at a time for the whole home, since each takes tens of megabytes. */
+  private run(job: Job): Promise<JobResult> {
+    return this.queue.run('process', async () => (this.latest = await runJob(this.scope, job)));
   }
 
   private inTurn<T>(link: WemoLink, task: () => Promise<T>): Promise<T> {
