@@ -50,6 +50,7 @@ describe.each<[string, (plug: SimulatedPlug) => unknown, (plug: SimulatedPlug) =
     await home.pass(BACK_WITHIN_MS);
     expect(home.device(plug)).toMatchObject({ available: true, state: { on: true } });
     await plug.press();
+    await home.pass(250);
     expect(home.device(plug).state.on).toBe(false);
     expect(home.log.lines.slice(1)).toEqual([
       expect.stringContaining('warn: Lamp is not responding.'),

@@ -60,6 +60,12 @@ export class Discovery {
     return this.running;
   }
 
+  /** A search that is under way may have asked already. */
+  async searchAfresh(): Promise<void> {
+    await this.running;
+    await this.search();
+  }
+
   private async searchOnce(): Promise<void> {
     const { scope, searcher, onAnswer, anyLost } = this.options;
     let answers = 0;

@@ -1,5 +1,6 @@
 import type { Device } from '../../devices/device.ts';
 import type { Registry } from '../../devices/registry.ts';
+import { withDeadline } from '../../support/deadline.ts';
 import { Emitter } from '../../support/emitter.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import { formatHostAddress, type HostAddress, parseHostAddress } from '../../support/host-address.ts';
@@ -29,6 +30,7 @@ export interface FleetOptions {
 const MAX_UNITS = 300;
 /** Starting the search's process would slow down the start of a home whose devices are known. */
 const FIRST_SEARCH_AFTER_MS = 1000;
+const SCAN_WITHIN_MS = 15_000;
 
 /** Every Wemo in the home, however it came to be known: from an earlier run, by a search, or by its address. */
 export class WemoFleet {
@@ -111,12 +113,16 @@ export class WemoFleet {
       onFound(unit);
     };
     const missing = this.hosts.filter(({ problem }) => problem !== undefined);
-    await Promise.allSettled([
-      this.discovery?.search(),
-      ...this.units.map(recheck),
-      ...missing.map(({ address }) => this.find(address)),
-    ]);
-    await Promise.all(this.followUps.values());
+    const tryAll = async (): Promise<void> => {
+      await Promise.allSettled([
+        this.discovery?.searchAfresh(),
+        ...this.units.map(recheck),
+        ...missing.map(({ address }) => this.find(address)),
+      ]);
+      await Promise.all(this.followUps.values());
+    };
+    // A device that is slower than this is still added when it answers.
+    await withDeadline({ clock: this.scope.clock, ms: SCAN_WITHIN_MS, message: '' }, tryAll).catch(() => undefined);
     stop();
   }
 
