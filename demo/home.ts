@@ -1,8 +1,10 @@
 import { Bridge, type BridgeOptions } from '../harness/bridge.ts';
 import { VirtualRadio } from '../simulators/radio/virtual-radio.ts';
+import * as bluetooth from './bluetooth.ts';
 import type { Exhibit } from './exhibit.ts';
 import * as godox from './godox.ts';
 import * as mqtt from './mqtt.ts';
+import * as rules from './rules.ts';
 import * as wemoTools from './wemo-tools.ts';
 import * as wemo from './wemo.ts';
 
@@ -13,7 +15,14 @@ export interface Demo {
   stop: () => Promise<void>;
 }
 
-const EXHIBITS: { start: (air: VirtualRadio) => Exhibit | Promise<Exhibit> }[] = [wemo, wemoTools, godox, mqtt];
+const EXHIBITS: { start: (air: VirtualRadio) => Exhibit | Promise<Exhibit> }[] = [
+  wemo,
+  wemoTools,
+  bluetooth,
+  godox,
+  mqtt,
+  rules,
+];
 
 /** Real Homebridge on scratch storage, with a simulated home. `options.config` adds to the home's own keys. */
 export async function startDemo(options: BridgeOptions = {}): Promise<Demo> {
