@@ -43,11 +43,6 @@ export const run: Benchmark = async (report) => {
     await delay(2000);
     stalling.peripheral.stalled = true;
     await sustained(healthy, report);
-    report({
-      name: 'most packets waiting in the adapter (it has 8 buffers)',
-      value: air.adapter.counts.mostQueued,
-      unit: '',
-    });
     await radioKilled(air, home, first, report);
   } finally {
     await bridge.dispose();

@@ -45,7 +45,8 @@ export async function startBleno(controller: Controller, { mtu = 256, name = '' 
   bindings._gatt.updateName(name || 'Device');
   // bleno would poll its adapter for ever, and exit the whole process on SIGINT.
   bindings._hci.pollIsDevUp = () => bindings._hci.initDev();
-  await bleno.waitForPoweredOnAsync();
+  const poweredOn = bleno.waitForPoweredOnAsync();
   process.off('SIGINT', bindings._sigIntHandler).off('exit', bindings._exitHandler);
+  await poweredOn;
   return bleno;
 }
