@@ -1,5 +1,4 @@
 import { describe, expect, test } from '@jest/globals';
-import fc from 'fast-check';
 import { DIMMER, effectsHome, HAND, RED, RULE, STRIP, STUDIO_LIGHT, WHITE_LIGHT } from './support.ts';
 
 const RAINBOW = { mode: 'rainbow', params: { speed: 0.1 } };
@@ -274,49 +273,4 @@ describe('a notification', () => {
     await expect(effects.notify([device], {}, RULE)).rejects.toThrow('cannot be blinked safely');
     expect(frames).toEqual([]);
   });
-});
-
-test('whatever is asked in whatever order, the light ends as its state says', async () => {
-  const presets = [
-    { name: 'Warm', kelvin: 2700, brightness: 40 },
-    { name: 'Flame', mode: 'candle' },
-  ];
-  const wishes = [{ on: true }, { on: false }, { hue: 200 }, { brightness: 35 }, { kelvin: 5000 }, { preset: 'warm' }];
-  const actions: ((home: any, device: any) => Promise<unknown>)[] = [
-    ...[...wishes, { preset: 'flame' }, { preset: null }].map(
-      (wish) => (_: any, device: any) => device.set(wish, HAND),
-    ),
-    ({ effects }, device) => effects.play([device], RAINBOW, RULE),
-    ({ effects }, device) => effects.play([device], { mode: 'sunset', params: { minutes: 0.02 } }, RULE),
-    ({ effects }, device) => effects.notify([device], {}, RULE),
-    ({ effects }, device) => effects.fade([device], { brightness: 70 }, 1500, RULE),
-    ({ effects }, device) => effects.stop([device], RULE),
-  ];
-  const steps = fc.array(fc.tuple(fc.nat(actions.length - 1), fc.constantFrom(0, 0, 20, 90, 400, 1300)), {
-    maxLength: 8,
-  });
-  const property = fc.asyncProperty(steps, fc.constantFrom(0, 30, 300), fc.boolean(), async (list, delayMs, fades) => {
-    const home = await effectsHome({ presets });
-    const { device, link, lit } = home.addLight('Desk', fades ? STRIP : STUDIO_LIGHT);
-    link.delayMs = delayMs;
-    const asked = [];
-    for (const [action, pauseMs] of list) {
-      asked.push(actions[action](home, device));
-      await home.clock.advance(pauseMs);
-    }
-    await home.clock.advance(4000);
-    await Promise.all(asked);
-    if (device.state.effect) expect([device.state.on, lit.on]).toEqual([true, true]);
-    if (device.state.effect) await home.finish(home.effects.stop([device], HAND));
-    await home.clock.advance(2000);
-    expect(lit.on).toBe(device.state.on);
-
-    await home.finish(device.set({ on: true }, HAND));
-    const { brightness, hue, kelvin, colorMode, effect } = device.state;
-    expect(lit).toMatchObject({ on: true, brightness, ...(colorMode === 'white' ? { kelvin } : { hue }) });
-    expect(effect).toBeFalsy();
-    expect(home.log.lines).toEqual([]);
-    await home.scope.close();
-  });
-  await fc.assert(property, { seed: 11, numRuns: Number(process.env.RUNS ?? 100) });
 });

@@ -1,7 +1,7 @@
 import type { Cause } from '../../devices/cause.ts';
 import { mergeDesired, outcomeOf } from '../../devices/desired.ts';
 import type { Device } from '../../devices/device.ts';
-import { type DesiredState, without } from '../../devices/state.ts';
+import { type DesiredState, type DeviceState, without } from '../../devices/state.ts';
 import type { Scope } from '../../support/scope.ts';
 import { Player, type PlayerOptions, type Track } from '../player.ts';
 import { BLACK } from '../rgb.ts';
@@ -21,6 +21,8 @@ export class Canvas {
   private readonly output: DeviceOutput;
   private readonly player: Player;
   private writing = 0;
+  /** The ends of fades whose first frame is on its way. */
+  private readonly arriving = new Set<DeviceState>();
   /** The look to send when the light is next switched on, because it holds some frame instead. */
   private owed?: DesiredState;
   private unlanded?: { desired: DesiredState; cause: Cause; until: number };
@@ -33,7 +35,10 @@ export class Canvas {
       clock: scope.clock,
       output: this.output,
       onEnd: () => scope.run(listeners.onEnd),
-      onBroken: (error) => scope.run(() => listeners.onBroken(error)),
+      onBroken: (error) => {
+        this.owed = wholeLook(device.capabilities, this.expected);
+        scope.run(() => listeners.onBroken(error));
+      },
     });
     scope.onClose(() => this.player.stop());
   }
@@ -71,8 +76,9 @@ export class Canvas {
     return this.owed ?? wholeLook(this.device.capabilities, this.device.state);
   }
 
-  isPlaying(track: Track): boolean {
-    return this.player.track === track;
+  /** The state once everything that is on its way has arrived. */
+  get expected(): DeviceState {
+    return [...this.arriving].reduce((state, outcome) => ({ ...state, ...outcome }), this.device.expected);
   }
 
   /** This, `interrupt` and `refresh` settle with the next frame. */
@@ -90,6 +96,20 @@ export class Canvas {
   refresh({ anyway }: { anyway: boolean }): Promise<void> {
     if (anyway) this.output.forget();
     return this.player.refresh();
+  }
+
+  /** Like `write`, through a fade. The state has the target as soon as the light has the first frame. */
+  async fadeTo(desired: DesiredState, track: Track, cause: Cause, send: Send): Promise<void> {
+    const outcome = outcomeOf(desired);
+    this.arriving.add(outcome);
+    try {
+      await this.play(track, cause).finally(() => this.arriving.delete(outcome));
+    } catch (error) {
+      // An ordinary write tries harder, and says why if it fails as well. A newer wish has the light to itself.
+      if (this.player.track === track) return this.write(desired, send);
+      throw error;
+    }
+    this.device.record(outcome, cause);
   }
 
   /** Ends the frames with an ordinary write. */
@@ -128,10 +148,12 @@ export class Canvas {
 
   /** Ends the frames with no write. `look` is what the light should show when it is next switched on. */
   release(look?: DesiredState): void {
-    this.player.stop();
-    this.unlanded = undefined;
-    if (this.output.release()) this.owed = wholeLook(this.device.capabilities, this.device.expected);
+    if (this.animating) this.owed = wholeLook(this.device.capabilities, this.expected);
     if (look) this.owed = without(look, ['on']);
+    this.arriving.clear();
+    this.unlanded = undefined;
+    this.player.stop();
+    this.output.release();
   }
 
   /** Someone switched the light on at the light itself, and what it shows now is its look. */

@@ -50,12 +50,10 @@ export class DeviceOutput implements Output {
     this.confirmed = false;
   }
 
-  /** Hands the light back to ordinary writes. Returns whether frames have changed it. */
-  release(): boolean {
-    const { painting } = this;
+  /** Hands the light back to ordinary writes. */
+  release(): void {
     this.painting = false;
     this.forget();
-    return painting;
   }
 
   private frameFor(shade: Shade): DesiredState {

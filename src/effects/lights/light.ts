@@ -84,7 +84,7 @@ export class Light {
         kelvinAt: destination || !device.capabilities.color ? animation.kelvinAt : undefined,
       },
     };
-    const level = destination ? 1 : (brightness ?? device.expected.brightness ?? 100) / 100;
+    const level = destination ? 1 : (brightness ?? canvas.expected.brightness ?? 100) / 100;
     const playing: Playing = { effect, track, cause, level };
     this.rememberBefore();
     this.playing = playing;
@@ -104,10 +104,10 @@ export class Light {
 
   /** The state never hears of a notification, so what it says is what comes back afterwards. */
   async notify({ animation, startedAt, brightness = 100 }: Effect, cause: Cause): Promise<void> {
-    const { canvas, device, scope } = this;
+    const { canvas, scope } = this;
     const fitted = fitNotification(animation, canvas.framesPerSecond);
     const over = { durationMs: fitted.durationMs, colorAt: (ms: number) => dim(fitted.colorAt(ms), brightness / 100) };
-    const resting = device.expected.on ? shadeOf(device.expected) : undefined;
+    const resting = canvas.expected.on ? shadeOf(canvas.expected) : undefined;
     const beneath = this.playing?.track ?? {
       animation: still(resting ?? { color: BLACK }),
       startedAt,
@@ -205,26 +205,19 @@ export class Light {
   }
 
   /** Ends any effect and goes to `desired`, through a fade where the light has them. */
-  private async change(desired: DesiredState, cause: Cause, send: Send): Promise<void> {
+  private change(desired: DesiredState, cause: Cause, send: Send): Promise<void> {
     const { device, canvas } = this;
     const now = this.scope.clock.monotonic();
     const dragging = now - this.changedAt < DRAG_GAP_MS;
     const fadeMs = dragging ? Math.min(this.fadeMs, DRAG_FADE_MS) : this.fadeMs;
-    const target = this.fadesTo(desired, cause, fadeMs) && shadeOf({ ...device.expected, ...outcomeOf(desired) });
+    const target = this.fadesTo(desired, cause, fadeMs) && shadeOf({ ...canvas.expected, ...outcomeOf(desired) });
     this.changedAt = target ? now : -Infinity;
     this.playing = undefined;
-    const track = target && { animation: still(target), startedAt: now, fadeMs };
-    const going = track ? canvas.play(track, cause) : canvas.write(desired, send);
+    const going = target
+      ? canvas.fadeTo(desired, { animation: still(target), startedAt: now, fadeMs }, cause, send)
+      : canvas.write(desired, send);
     if (device.state.effect) this.recordIdle(cause);
-    if (!track) return going;
-    try {
-      await going;
-    } catch (error) {
-      // An ordinary write tries harder, and says why if it fails as well. A newer wish has the light to itself.
-      if (canvas.isPlaying(track)) return canvas.write(desired, send);
-      throw error;
-    }
-    device.record(outcomeOf(desired), cause);
+    return going;
   }
 
   /** Power is never faded: a tap must act at once. */
@@ -241,7 +234,7 @@ export class Light {
   /** The last frame of a fade, an effect or a notification has gone. */
   private finish(): void {
     const { playing, device, canvas } = this;
-    if (!playing) return canvas.land({ on: device.expected.on === true }, canvas.cause);
+    if (!playing) return canvas.land({ on: canvas.expected.on === true }, canvas.cause);
     const { effect, track, cause } = playing;
     const { ending, durationMs = 0 } = effect.animation;
     if (ending === 'hold') return;
@@ -254,9 +247,9 @@ export class Light {
 
   /** Cuts a notification short. */
   private resume(cause: Cause): Promise<void> {
-    const { playing, device, canvas } = this;
+    const { playing, canvas } = this;
     if (playing) return canvas.play(playing.track, playing.cause);
-    return canvas.write({ on: device.expected.on === true }, this.sender(cause));
+    return canvas.write({ on: canvas.expected.on === true }, this.sender(cause));
   }
 
   private giveUp(error: unknown): void {
@@ -265,7 +258,7 @@ export class Light {
     const cause: Cause = { source: 'effect', name: playing?.effect.name };
     // The model logs a write that fails.
     if (playing) this.stop(cause).catch(() => undefined);
-    else canvas.land({ on: device.expected.on === true }, cause);
+    else canvas.land({ on: canvas.expected.on === true }, cause);
   }
 
   /** Lets go of the light without telling it anything. */

@@ -1,0 +1,11 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { PROJECT_ROOT } from '../../harness/bridge.ts';
+
+export const MANUAL = readFileSync(path.join(PROJECT_ROOT, 'docs/effects.md'), 'utf8');
+
+export function examples(language: string) {
+  return [...MANUAL.matchAll(/^```(\w+)\n(.*?)^```/gms)]
+    .filter((block) => block[1] === language)
+    .map((block) => block[2]);
+}
