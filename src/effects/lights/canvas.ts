@@ -103,12 +103,14 @@ export class Canvas {
     const outcome = outcomeOf(desired);
     this.arriving.add(outcome);
     try {
-      await this.play(track, cause).finally(() => this.arriving.delete(outcome));
+      await this.play(track, cause);
     } catch (error) {
+      this.arriving.delete(outcome);
       // An ordinary write tries harder, and says why if it fails as well. A newer wish has the light to itself.
       if (this.player.track === track) return this.write(desired, send);
       throw error;
     }
+    this.arriving.delete(outcome);
     this.device.record(outcome, cause);
   }
 

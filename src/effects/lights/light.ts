@@ -88,18 +88,19 @@ export class Light {
     const playing: Playing = { effect, track, cause, level };
     this.rememberBefore();
     this.playing = playing;
+    const current = (): boolean => this.playing === playing;
+    // Straight after the frame, like every other wish that waits for it, so that they are recorded in order.
+    const attempt = async (): Promise<void> => {
+      await canvas.play(track, cause);
+      const preset = effect.preset ?? this.noPreset().preset;
+      if (current()) device.record({ on: device.capabilities.power, brightness, effect: effect.name, preset }, cause);
+    };
     try {
-      await this.begin(
-        () => canvas.play(track, cause),
-        () => this.playing === playing,
-      );
+      await this.begin(attempt, current);
     } catch (error) {
-      if (this.playing === playing) this.abandon(cause);
+      if (current()) this.abandon(cause);
       throw error;
     }
-    if (this.playing !== playing) return;
-    const on = device.capabilities.power;
-    device.record({ on, brightness, effect: effect.name, preset: effect.preset ?? this.noPreset().preset }, cause);
   }
 
   /** The state never hears of a notification, so what it says is what comes back afterwards. */
