@@ -53,7 +53,9 @@ export class Player {
   private current?: Track;
   private interruption?: Track & { begun?: boolean; onOver?: () => void };
   private fade?: { from: Shade; startedAt: number; ms: number };
-  private waiters: Waiter[] = [];
+  /** Those who wait for the next frame, and for the one in flight. */
+  private readonly waiters: Waiter[] = [];
+  private sending: Waiter[] = [];
   private timer?: Timer;
   private busy = 0;
   private failing = false;
@@ -116,7 +118,7 @@ export class Player {
     this.timer?.cancel();
     this.current = this.fade = undefined;
     this.plan++;
-    for (const { resolve } of this.waiters.splice(0)) resolve();
+    for (const { resolve } of [...this.sending, ...this.waiters.splice(0)]) resolve();
   }
 
   private get frameMs(): number {
@@ -185,7 +187,7 @@ export class Player {
   }
 
   private send(shade: Shade, frame: Frame): void {
-    const waiters = this.waiters.splice(0);
+    const waiters = (this.sending = this.waiters.splice(0));
     const sent = (): void => {
       for (const { resolve } of waiters) resolve();
       this.failing = false;
@@ -200,14 +202,14 @@ export class Player {
       this.proceed(frame);
     };
     this.busy++;
-    let sending: Promise<unknown> | undefined;
+    let shown: Promise<unknown> | undefined;
     try {
-      sending = this.options.output.show(shade);
+      shown = this.options.output.show(shade);
     } catch (error) {
       failed(error);
       return;
     }
-    if (sending) sending.then(sent, failed);
+    if (shown) shown.then(sent, failed);
     else sent();
   }
 

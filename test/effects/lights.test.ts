@@ -213,7 +213,7 @@ describe('a notification', () => {
     device.report({ on: true });
     await clock.advance(5000);
 
-    const { colorMode: _mode, ...look } = state;
+    const look = { ...state, colorMode: undefined };
     expect(peaks(frames)).toBe(6);
     expect(writes).toEqual([state.on ? look : { on: false }]);
     expect(events).toEqual([]);

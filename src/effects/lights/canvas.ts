@@ -20,7 +20,8 @@ export class Canvas {
   private readonly scope: Scope;
   private readonly output: DeviceOutput;
   private readonly player: Player;
-  private writing = 0;
+  /** The latest ordinary write, until it has settled. */
+  private writing?: Promise<void>;
   /** The ends of fades whose first frame is on its way. */
   private readonly arriving = new Set<DeviceState>();
   /** The look to send when the light is next switched on, because it holds some frame instead. */
@@ -67,7 +68,7 @@ export class Canvas {
 
   /** What the light shows now, or will when the writes on their way have landed. */
   get showing(): Shade | undefined {
-    if (this.animating || this.writing > 0) return this.player.showing;
+    if (this.animating || this.writing) return this.player.showing;
     return this.device.state.on ? shadeOf(this.device.state) : { color: BLACK };
   }
 
@@ -112,6 +113,8 @@ export class Canvas {
     }
     this.arriving.delete(outcome);
     this.device.record(outcome, cause);
+    // If a write took the first frame's place, this wish stands or falls with that write.
+    if (!this.animating) await this.writing;
   }
 
   /** Ends the frames with an ordinary write. */
@@ -125,7 +128,7 @@ export class Canvas {
     this.player.showing = shadeOf({ on: false, ...this.device.expected, ...outcomeOf(whole) });
     const written = send(whole);
     this.player.holdFor(written);
-    this.writing++;
+    this.writing = written;
     try {
       await written;
       if (whole.on && this.owed === paying) this.owed = undefined;
@@ -133,7 +136,7 @@ export class Canvas {
       if (this.owed === paying) this.owed = owed;
       throw error;
     } finally {
-      this.writing--;
+      if (this.writing === written) this.writing = undefined;
     }
   }
 
@@ -168,7 +171,7 @@ export class Canvas {
     const { unlanded } = this;
     this.output.forget();
     if (!this.device.available) return;
-    if (unlanded && this.writing === 0 && this.scope.clock.monotonic() < unlanded.until) {
+    if (unlanded && !this.writing && this.scope.clock.monotonic() < unlanded.until) {
       this.land(unlanded.desired, unlanded.cause);
     }
     // If this frame fails too, the player tries again.

@@ -279,10 +279,9 @@ export class Light {
     this.before ??= { on: this.device.state.on === true, look: this.canvas.look };
   }
 
-  /** Nothing for a light that has no preset on, so that its state and its writes stay free of the key. */
+  /** Nothing for a light that has never shown a preset, so that its state and its writes stay free of the key. */
   private noPreset(): { preset?: null } {
-    const { state, expected } = this.device;
-    return (state.preset ?? expected.preset) ? { preset: null } : {};
+    return this.canvas.expected.preset === undefined ? {} : { preset: null };
   }
 
   private sender(cause: Cause): Send {
