@@ -53,5 +53,13 @@ test('whatever is asked in whatever order, the last wish wins and the light is a
     expect(home.log.lines).toEqual([]);
     await home.scope.close();
   });
-  await fc.assert(property, { seed: 11, numRuns: Number(process.env.RUNS ?? 100) });
-}, 500_000);
+  const onceWrong: [[string, number][], number, boolean][] = [
+    [['hue', 'on', 'off'], 300, true],
+    [['dim', 'warm'], 300, true],
+    [['on', 'dim', 'on'], 300, true],
+    [['on', 'dim', 'rainbow'], 300, true],
+    [['on', 'dim', 'off'], 0, true],
+    [['warm', 'none'], 300, false],
+  ].map(([names, ...rest]: any) => [names.map((name: string) => [name, 0]), ...rest] as any);
+  await fc.assert(property, { seed: 11, numRuns: 100, examples: onceWrong });
+});

@@ -1,4 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
+import { blink } from '../../src/devices/blink.ts';
 import { DIMMER, effectsHome, HAND, RED, RULE, STRIP, STUDIO_LIGHT, WHITE_LIGHT } from './support.ts';
 
 const RAINBOW = { mode: 'rainbow', params: { speed: 0.1 } };
@@ -39,6 +40,14 @@ describe('an effect', () => {
     expect(frames.at(-1)?.hue).toBe(92);
     await clock.advance(1000);
     expect(lit).toEqual({ ...RED, hue: 240 });
+  });
+
+  test('survives Identify, which pulses white instead', async () => {
+    const { device, clock, frames, lit, finish } = await playing();
+    await finish(blink(device));
+    await clock.advance(7500 - clock.monotonic());
+    expect(frames).toContainEqual({ brightness: 50, hue: 0, saturation: 0 });
+    expect([device.state.effect, lit.hue]).toEqual(['rainbow', 270]);
   });
 
   test('ends on off, and the next on shows the colour from before', async () => {

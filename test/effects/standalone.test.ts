@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from '@jest/globals';
@@ -17,13 +17,16 @@ const colorsOf = (stdout: string) =>
 
 test("the manual's library example type-checks against the package and runs to its end", async () => {
   const cwd = scratchFolder();
-  mkdirSync(path.join(cwd, 'node_modules'));
-  symlinkSync(PROJECT_ROOT, path.join(cwd, 'node_modules/homebridge-hearth'));
+  const node = (...args: string[]) => promisify(execFile)(process.execPath, args, { cwd });
+  const tsc = path.join(PROJECT_ROOT, 'node_modules/typescript/bin/tsc');
+  const installed = path.join(cwd, 'node_modules/homebridge-hearth');
+  await node(tsc, '-p', path.join(PROJECT_ROOT, 'tsconfig.types.json'), '--outDir', path.join(installed, 'dist/types'));
+  for (const part of ['package.json', 'dist/effects'])
+    symlinkSync(path.join(PROJECT_ROOT, part), path.join(installed, part));
+  symlinkSync(path.join(PROJECT_ROOT, 'node_modules/chroma-js'), path.join(cwd, 'node_modules/chroma-js'));
   writeFileSync(path.join(cwd, 'alarm.mts'), examples('ts')[0]);
   writeFileSync(path.join(cwd, 'console.d.ts'), 'declare const console: { log(...values: unknown[]): void };');
-  const node = (...args: string[]) => promisify(execFile)(process.execPath, args, { cwd });
 
-  const tsc = path.join(PROJECT_ROOT, 'node_modules/typescript/bin/tsc');
   const flags = '--noEmit --strict --module nodenext --lib es2022 --skipDefaultLibCheck'.split(' ');
   const checked = await node(tsc, ...flags, 'alarm.mts', 'console.d.ts').catch((failure) => failure);
   expect(checked.stdout).toBe('');

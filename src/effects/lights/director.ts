@@ -89,6 +89,10 @@ export class Director implements Effects {
     }
     const { preset, ...wish } = desired;
     const light = this.lightOf(device);
+    if (cause.source === 'blink' && light.effect && wish.on === false) {
+      // Switching off would end the effect. The blink sees that the light has stayed on, and leaves it at that.
+      return this.notify([device], { color: 'white', times: 2 }, cause);
+    }
     if (preset === undefined || wish.on === false) return light.set(wish, cause, send);
     if (preset === null) return light.stop(cause, wish, send);
     return this.showPreset(device, this.options.presetFor(device, preset), wish.brightness, cause, send);
