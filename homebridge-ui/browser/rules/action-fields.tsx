@@ -4,7 +4,7 @@ import type { Capabilities } from '../../../src/devices/capabilities.ts';
 import type { DeviceState } from '../../../src/devices/state.ts';
 import type { Action, TriggerAction } from '../../../src/rules/types.ts';
 import { ColorControls, hasColors } from '../devices/color-controls.tsx';
-import { ColorField, ParamFields, type Params } from '../effects/param-fields.tsx';
+import { ColorField, ParamFields } from '../effects/param-fields.tsx';
 import { type FieldProps, NumberField, Select } from '../kit/fields.tsx';
 import { useQuery } from '../kit/hooks.ts';
 import { Loaded } from '../kit/notes.tsx';
@@ -127,7 +127,7 @@ function LookFields({ value, onChange, targets }: Of<'set'> & Pick<Props, 'targe
 
 function EffectFields({ value, onChange }: Of<'effect'>): VNode {
   const query = useQuery('effects.modes', {});
-  const { speed, params, ...others } = value;
+  const { params, ...others } = value;
   return (
     <Loaded query={query}>
       {(modes) => {
@@ -151,7 +151,7 @@ function EffectFields({ value, onChange }: Of<'effect'>): VNode {
             {mode && (
               <ParamFields
                 mode={mode}
-                value={{ ...(params as Params), ...(speed !== undefined && { speed }) }}
+                value={params ?? {}}
                 onChange={(params) => onChange({ ...others, params })}
               />
             )}
