@@ -1,6 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { type Browser, type BrowserContextOptions, chromium, type Frame, type Page } from 'playwright-core';
+import { builtFile } from '../src/support/package-info.ts';
 import type { HomebridgeUi } from './ui.ts';
 
 const BROWSERS = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
@@ -43,15 +44,24 @@ export async function newTab(browser: Browser, options: BrowserContextOptions = 
 
 /** Opens Hearth's settings as a user does, and returns the frame that holds them. */
 export async function openSettings(page: Page, ui: HomebridgeUi): Promise<Frame> {
-  await page.goto(`${ui.url}/plugins`);
+  const iframe = page.locator('.modal iframe');
+  // Closing the window is much quicker than loading the Homebridge UI again.
+  if (await iframe.isVisible()) await page.locator('.modal-header .btn-close').click();
+  else await page.goto(`${ui.url}/plugins`);
+  await iframe.waitFor({ state: 'detached' });
   const card = page.locator('app-plugin-card').filter({ hasText: 'homebridge-hearth' });
   await card.locator('[ngbdropdowntoggle]').click();
   await card.getByText('Plugin Config').click();
-  const iframe = page.locator('.modal iframe');
   await iframe.contentFrame().locator('.hearth').waitFor();
   const frame = await (await iframe.elementHandle()).contentFrame();
   if (!frame) throw new Error('The settings page did not open.');
   return frame;
+}
+
+/** The settings page's script, as it was last built. */
+export function pageScript(): Buffer {
+  const folder = builtFile('homebridge-ui/public');
+  return readFileSync(path.join(folder, readdirSync(folder).find((name) => name.endsWith('.js')) ?? 'page.js'));
 }
 
 /** Presses the Homebridge UI's own Save button. */

@@ -142,7 +142,8 @@ function ScanResults({
 function Heard({ heard, onChoose }: { heard: NearbyDevice; onChoose: (chosen: Candidate) => void }): VNode {
   const { address, name, description, rssi, provisioned, device } = heard;
   const kind = heard.kind === 'unknown' ? 'strip' : heard.kind;
-  const title = device?.name ?? name ?? description;
+  // Every Godox light advertises the same name.
+  const title = device?.name ?? (kind === 'godox' ? undefined : name) ?? description;
   const verb = heard.kind === 'unknown' ? 'Try as a strip' : 'Add';
   const detail = (
     <>

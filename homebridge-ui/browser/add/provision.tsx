@@ -1,25 +1,28 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ProvisionProgress } from '../../../src/control/api/godox.ts';
+import { devices } from '../devices/home.ts';
 import { Button } from '../kit/buttons.tsx';
 import { TextField } from '../kit/fields.tsx';
 import { useAction, useFields, useQuery } from '../kit/hooks.ts';
 import { Note, Outcome } from '../kit/notes.tsx';
 import { Steps } from '../kit/steps.tsx';
+import { useStore } from '../kit/store.ts';
 import { call } from '../link/api.ts';
 import type { StepsProps } from './candidate.ts';
 
 export function Provision({ candidate, onAdded }: StepsProps): VNode {
   const { address } = candidate;
-  const [{ name, model, keysSavedFor }, change] = useFields<{ name?: string; model?: string; keysSavedFor?: string }>({
+  const [{ name, model, lightId }, change] = useFields<{ name?: string; model?: string; lightId?: string }>({
     name: candidate.name,
   });
   const [steps, setSteps] = useState<ProvisionProgress[]>([]);
   const models = useQuery('godox.models', {}).data;
   const action = useAction();
+  const keysSavedFor = useStore(devices).find(({ id }) => id === lightId)?.id;
   const onUpdate = (progress: ProvisionProgress): void => {
     setSteps((earlier) => [...earlier.filter(({ number }) => number < progress.number), progress]);
-    if (progress.device !== undefined) change({ keysSavedFor: progress.device });
+    if (progress.device !== undefined) change({ lightId: progress.device });
   };
   // Once its keys are saved the light may have joined our network, and then it cannot be provisioned a second time.
   const provision = async (signal: AbortSignal): Promise<void> => {

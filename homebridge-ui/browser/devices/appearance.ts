@@ -13,6 +13,10 @@ const ICONS: Partial<Record<DeviceView['kind'], IconName>> = {
   sensor: 'sensor',
   speaker: 'speaker',
   garage: 'garage',
+  coffee: 'cup',
+  humidifier: 'drop',
+  purifier: 'wind',
+  heater: 'heat',
 };
 
 export const RAINBOW = `#f00, #ff0, #0f0, #0ff, #00f, #f0f, #f00`;
@@ -61,9 +65,10 @@ export function statusOf({ available, capabilities }: DeviceView, state: DeviceS
 }
 
 function applianceReadingsOf(state: DeviceState): (string | false | undefined)[] {
-  const { status, celsius, humidity, water, airQuality, filterLife, filterExpired } = state;
+  const { on, mode, status, celsius, humidity, water, airQuality, filterLife, filterExpired } = state;
   return [
-    status,
+    on && mode && titleOf(mode),
+    status && titleOf(status),
     celsius !== undefined && amount(celsius, '°C', 1),
     humidity !== undefined && `${Math.round(humidity)}% humidity`,
     water && water !== 'ok' && `Water ${water}`,

@@ -1,12 +1,16 @@
 import type { VNode } from 'preact';
 import type { DeviceView } from '../../../src/control/device-view.ts';
+import type { Capabilities } from '../../../src/devices/capabilities.ts';
 import { describeDuration } from '../../../src/rules/sentence.ts';
-import { Button } from '../kit/buttons.tsx';
 import { Check, Select, Slider } from '../kit/fields.tsx';
 import { titleOf } from '../kit/wording.ts';
 import type { Wish } from './use-wish.ts';
 
 const COOK_MINUTES = [0, 30, 60, 120, 180, 240, 360, 480, 600, 720];
+
+export function hasApplianceControls({ modes, humiditySteps, thermostat, cookTimer, ionizer }: Capabilities): boolean {
+  return Boolean(modes ?? humiditySteps ?? thermostat ?? cookTimer ?? ionizer);
+}
 
 export function ApplianceControls({
   device: { name, capabilities },
@@ -15,20 +19,10 @@ export function ApplianceControls({
   device: DeviceView;
   wish: Wish;
 }): VNode {
-  const { door, modes, humiditySteps, thermostat, cookTimer, ionizer } = capabilities;
+  const { modes, humiditySteps, thermostat, cookTimer, ionizer } = capabilities;
   const { cookMinutes = 0 } = state;
   return (
     <>
-      {door && (
-        <div class="h-actions">
-          <Button label={`Open ${name}`} onClick={() => set({ doorTarget: 'open' })}>
-            Open
-          </Button>
-          <Button label={`Close ${name}`} onClick={() => set({ doorTarget: 'closed' })}>
-            Close
-          </Button>
-        </div>
-      )}
       <div class="h-fields" data-narrow>
         {modes && (
           <Select

@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { DeviceView } from '../../../src/control/device-view.ts';
-import { Switch, TaskButton } from '../kit/buttons.tsx';
+import { Button, Switch, TaskButton } from '../kit/buttons.tsx';
 import { Select, Slider } from '../kit/fields.tsx';
 import { Icon } from '../kit/icon.tsx';
 import { Outcome } from '../kit/notes.tsx';
 import { joined, titleOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 import { energyOf, glowOf, iconOf, statusOf } from './appearance.ts';
-import { ApplianceControls } from './appliance-controls.tsx';
+import { ApplianceControls, hasApplianceControls } from './appliance-controls.tsx';
 import { ColorControls, hasColors } from './color-controls.tsx';
 import { useWish, type Wish } from './use-wish.ts';
 
@@ -32,6 +32,19 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
   const glow = iconOf(device) === 'light' ? glowOf(state) : undefined;
   const hasMore = hasColors(capabilities) || Boolean(capabilities.presets?.length) || Boolean(state.effect);
   const energy = available && energyOf(state);
+  const expander = (label: string, style?: Record<string, string>): VNode => (
+    <button
+      type="button"
+      class="h-swatch"
+      aria-label={label}
+      title={label}
+      aria-expanded={open}
+      style={style}
+      onClick={() => setOpen(!open)}
+    >
+      <Icon name="next" />
+    </button>
+  );
 
   return (
     <article class="h-card" aria-label={name} data-available={available}>
@@ -59,6 +72,8 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
             )}
           </div>
         </div>
+        {hasApplianceControls(capabilities) && expander(`Controls of ${name}`)}
+        {capabilities.door && <DoorButton name={name} wish={wish} />}
         {capabilities.power && <Switch label={name} on={state.on === true} onChange={(on) => set({ on })} />}
       </div>
       {(capabilities.brightness ?? hasMore) && (
@@ -74,25 +89,23 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
               onChange={(brightness) => set({ brightness }, { on: true })}
             />
           )}
-          {hasMore && (
-            <button
-              type="button"
-              class="h-swatch"
-              aria-label={`Colour and effects of ${name}`}
-              title="Colour and effects"
-              aria-expanded={open}
-              style={{ '--glow': glowOf(state) }}
-              onClick={() => setOpen(!open)}
-            >
-              <Icon name="next" />
-            </button>
-          )}
+          {hasMore && expander(`Colour and effects of ${name}`, { '--glow': glowOf(state) })}
         </div>
       )}
       {open && hasMore && <LightControls device={device} wish={wish} />}
-      <ApplianceControls device={device} wish={wish} />
+      {open && <ApplianceControls device={device} wish={wish} />}
       <Outcome of={wish} />
     </article>
+  );
+}
+
+function DoorButton({ name, wish: { state, set } }: { name: string; wish: Wish }): VNode {
+  const shut = state.door === 'closed' || state.door === 'closing';
+  const verb = shut ? 'Open' : 'Close';
+  return (
+    <Button label={`${verb} ${name}`} onClick={() => set({ doorTarget: shut ? 'open' : 'closed' })}>
+      {verb}
+    </Button>
   );
 }
 

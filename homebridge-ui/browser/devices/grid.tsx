@@ -17,7 +17,7 @@ const GROUPS: [title: string, icons: IconName[]][] = [
   ['Plugs and switches', ['outlet', 'switch']],
   ['Speakers', ['speaker']],
   ['Sensors', ['sensor']],
-  ['Appliances', ['garage', 'appliance']],
+  ['Appliances', ['garage', 'appliance', 'cup', 'drop', 'wind', 'heat']],
 ];
 
 /** `children` join the search box in the bar above the cards. */

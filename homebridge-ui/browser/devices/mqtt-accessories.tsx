@@ -3,20 +3,24 @@ import { TaskButton } from '../kit/buttons.tsx';
 import { useQuery } from '../kit/hooks.ts';
 import { Row } from '../kit/layout.tsx';
 import { Outcome } from '../kit/notes.tsx';
+import { useStore } from '../kit/store.ts';
 import { joined } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
+import { devices } from './home.ts';
 
-/** Accessories that a client of the broker added. They belong to that client, so they can only be removed here. */
+/** Accessories from MQTT that have no card, such as a thermometer. Removing them is all that can be done here. */
 export function MqttAccessories(): VNode | null {
   // Asking would load the MQTT part in a home that has no use for it.
   const loaded = useQuery('system.status', {}).data?.parts.includes('mqtt');
   const status = useQuery('mqtt.status', loaded ? {} : undefined);
-  if (!status.data?.accessories.length) return <Outcome of={status} />;
+  const withCard = useStore(devices).filter(({ driver }) => driver === 'mqtt');
+  const others = status.data?.accessories.filter(({ name }) => !withCard.some((device) => device.name === name)) ?? [];
+  if (others.length === 0) return <Outcome of={status} />;
   return (
     <section>
-      <h2 class="h-caption">Added over MQTT</h2>
+      <h2 class="h-caption">Also added over MQTT</h2>
       <ul class="h-list">
-        {status.data.accessories.map(({ name, reachable, services }) => (
+        {others.map(({ name, reachable, services }) => (
           <Row
             key={name}
             title={name}

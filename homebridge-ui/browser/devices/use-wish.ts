@@ -5,7 +5,6 @@ import { systemClock } from '../../../src/support/clock.ts';
 import { sleep } from '../../../src/support/deadline.ts';
 import { messageOf } from '../../../src/support/errors.ts';
 import { call } from '../link/api.ts';
-import { showDevice } from './home.ts';
 
 /** Each call is a line in the Homebridge log, and a dragged slider would make sixty a second. */
 const BETWEEN_CALLS_MS = 200;
@@ -26,11 +25,11 @@ export function useWish(device: DeviceView): Wish {
 
   const drain = async (): Promise<void> => {
     for (let state = queue.current.shift(); state; state = queue.current.shift()) {
-      const pause = sleep(systemClock, BETWEEN_CALLS_MS);
-      showDevice(await call('devices.set', { device: device.id, state }));
-      if (queue.current.length === 0) show({});
-      await pause;
+      await call('devices.set', { device: device.id, state });
+      // The pause also lets the stream bring the outcome, so that the control does not jump back meanwhile.
+      await sleep(systemClock, BETWEEN_CALLS_MS);
     }
+    show({});
   };
 
   const set: Wish['set'] = (change, shown) => {

@@ -4,7 +4,7 @@ import type { DeviceView } from '../../../src/control/device-view.ts';
 import { TaskButton } from '../kit/buttons.tsx';
 import { Check, NumberField, Select, TextField } from '../kit/fields.tsx';
 import { useAction, useFields, useQuery } from '../kit/hooks.ts';
-import { Facts, Fold, Form } from '../kit/layout.tsx';
+import { Fold, Form } from '../kit/layout.tsx';
 import { Loaded, Outcome } from '../kit/notes.tsx';
 import { call } from '../link/api.ts';
 import { FirmwareRules, holdsRules } from '../rules/firmware-rules.tsx';
@@ -16,22 +16,26 @@ const RESETS: Record<ResetScope, [title: string, question: string]> = {
 };
 
 export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
+  // Asked at once, because the answer also brings the signal strength to the details above.
+  const query = useQuery(
+    'wemoTools.details',
+    holdsRules(device) && device.available ? { device: device.id } : undefined,
+  );
   if (!holdsRules(device)) return null;
   return (
     <>
-      <Fold title="Rules on the device" hint="They run even while Homebridge is off">
+      <Fold title="Rules on the device" hint="Such as those that Belkin's app left there">
         <FirmwareRules device={device} />
       </Fold>
-      <Fold title="Wemo tools" hint="Its own name, signal, long press, HomeKit code, reset">
-        <Tools device={device.id} />
+      <Fold title="Wemo tools" hint="Its own name, long press, HomeKit code, reset">
+        {device.available ? (
+          <Loaded query={query}>{(details) => <ToolForms device={device.id} details={details} />}</Loaded>
+        ) : (
+          <p>These need the device to respond.</p>
+        )}
       </Fold>
     </>
   );
-}
-
-function Tools({ device }: { device: string }): VNode {
-  const query = useQuery('wemoTools.details', { device });
-  return <Loaded query={query}>{(details) => <ToolForms device={device} details={details} />}</Loaded>;
 }
 
 function ToolForms({ device, details }: { device: string; details: WemoDetails }): VNode {
@@ -41,7 +45,6 @@ function ToolForms({ device, details }: { device: string; details: WemoDetails }
     action.run(async () => change({ longPress: await call('wemoTools.setLongPress', { device, enabled }) }));
   return (
     <>
-      <Facts rows={{ 'Wi-Fi signal': details.signalPercent !== undefined && `${details.signalPercent}%` }} />
       <Form
         inline
         submit="Rename"

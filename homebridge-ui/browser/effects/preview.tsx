@@ -84,8 +84,8 @@ export function Stage({ preview: { colorAt }, playing }: { preview: Preview; pla
   );
 }
 
-/** For a still lamp: of the first half, where a sunrise or a sunset still has colour. */
+/** For a lamp that stands still. */
 function brightest(stops: string[]): string {
   const level = (hex: string): number => Math.max(...[1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)));
-  return stops.slice(0, stops.length / 2).reduce((best, each) => (level(each) > level(best) ? each : best));
+  return stops.reduce((best, each) => (level(each) > level(best) ? each : best));
 }

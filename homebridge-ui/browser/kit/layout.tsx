@@ -57,6 +57,10 @@ export function Behind({
   );
 }
 
+export function Box({ children }: { children: ComponentChildren }): VNode {
+  return <div class="h-panel h-stack">{children}</div>;
+}
+
 export function Panel({ title, hint, children }: Titled & { hint?: string }): VNode {
   return (
     <section class="h-panel h-stack">

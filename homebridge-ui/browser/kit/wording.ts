@@ -14,7 +14,7 @@ export function formatDate(at: string | number, options: Intl.DateTimeFormatOpti
 }
 
 export function timeOf(at: string | number, timeZone?: string): string {
-  return formatDate(at, { timeStyle: 'short', timeZone });
+  return formatDate(at, { timeStyle: 'short', timeZone }).replace(' ', '\u00a0');
 }
 
 /** `Today 17:30`, or `Mon 4 Jan 17:30`. */

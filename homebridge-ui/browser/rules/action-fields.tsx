@@ -149,11 +149,7 @@ function EffectFields({ value, onChange }: Of<'effect'>): VNode {
               />
             </div>
             {mode && (
-              <ParamFields
-                mode={mode}
-                value={params ?? {}}
-                onChange={(params) => onChange({ ...others, params })}
-              />
+              <ParamFields mode={mode} value={params ?? {}} onChange={(params) => onChange({ ...others, params })} />
             )}
           </>
         );

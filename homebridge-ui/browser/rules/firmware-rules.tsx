@@ -5,7 +5,7 @@ import type { DeviceView } from '../../../src/control/device-view.ts';
 import { devices } from '../devices/home.ts';
 import { Button, Switch, TaskButton } from '../kit/buttons.tsx';
 import { Select } from '../kit/fields.tsx';
-import { useAction, useQuery } from '../kit/hooks.ts';
+import { type Query, useAction, useQuery } from '../kit/hooks.ts';
 import { Loaded, Note, Outcome, type Tone } from '../kit/notes.tsx';
 import { Report } from '../kit/report.tsx';
 import { useStore } from '../kit/store.ts';
@@ -49,6 +49,7 @@ export function FirmwareRules({ device: { id: device } }: { device: DeviceView }
   const [adding, setAdding] = useState(false);
   const [report, setReport] = useState<CopyReport>();
   const copy = (rules?: string[]): Promise<void> => call('wemoTools.copyRules', { device, rules }).then(setReport);
+  if (query.error) return <Unreadable device={device} query={query} />;
   return (
     <Loaded query={query}>
       {({ access, version, rules, notice, backups: [backup] }) => {
@@ -57,9 +58,7 @@ export function FirmwareRules({ device: { id: device } }: { device: DeviceView }
         return (
           <>
             <Note tone={editable ? 'info' : 'warning'}>{notice}</Note>
-            {editable && rules.length === 0 && (
-              <p class="h-hint">This device holds no rules. Add one that should run without Homebridge.</p>
-            )}
+            {editable && rules.length === 0 && <p class="h-hint">This device holds no rules.</p>}
             <ul class="h-list">
               {rules.map((rule) => (
                 <RuleRow
@@ -97,12 +96,7 @@ export function FirmwareRules({ device: { id: device } }: { device: DeviceView }
                   <TaskButton run={() => copy()}>Copy all to Hearth</TaskButton>
                 )}
                 {editable && backup && (
-                  <TaskButton
-                    confirm={`Put the rules back as they were before ${backup.before} (${momentOf(backup.at)})?`}
-                    run={() => call('wemoTools.restoreRules', edit).then(query.set)}
-                  >
-                    Undo the last edit
-                  </TaskButton>
+                  <Restore backup={backup} run={() => call('wemoTools.restoreRules', edit).then(query.set)} />
                 )}
                 <Button busy={query.busy} onClick={query.reload}>
                   Read again
@@ -113,6 +107,28 @@ export function FirmwareRules({ device: { id: device } }: { device: DeviceView }
         );
       }}
     </Loaded>
+  );
+}
+
+/** Damaged rules can be replaced by a backup. */
+function Unreadable({ device, query }: { device: string; query: Query<View> }): VNode {
+  const [backup] = useQuery('wemoTools.ruleBackups', { device }).data ?? [];
+  return (
+    <>
+      <Outcome of={query} />
+      <div class="h-actions">
+        <Button onClick={query.reload}>Read again</Button>
+        {backup && <Restore backup={backup} run={() => call('wemoTools.restoreRules', { device }).then(query.set)} />}
+      </div>
+    </>
+  );
+}
+
+function Restore({ backup, run }: { backup: View['backups'][number]; run: () => Promise<void> }): VNode {
+  return (
+    <TaskButton confirm={`Put the rules back as they were before ${backup.before} (${momentOf(backup.at)})?`} run={run}>
+      Undo the last edit
+    </TaskButton>
   );
 }
 

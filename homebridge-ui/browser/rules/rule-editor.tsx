@@ -116,7 +116,7 @@ function missingFrom(rule: Draft): string | undefined {
 
 function NextFirings({ events }: { events: EventView[] }): VNode {
   const timeZone = useStore(overview)?.place.timeZone;
-  const moments = new Set(events.map(({ at, action }) => `${momentOf(at, timeZone)} · ${action}`));
+  const moments = new Set(events.map(({ at, action }) => `${momentOf(at, timeZone)}: ${action}`));
   return (
     <ul aria-label="Next firings">
       {[...moments].map((moment) => (

@@ -73,7 +73,7 @@ function Heartbeat({ timeZone }: { timeZone: string }): VNode | null {
     return (
       <Note tone="problem">
         {beat.problem}
-        <div class="h-actions">
+        <div class="h-actions" hidden={!beat.problem.includes('trust-clock')}>
           <TaskButton
             confirm="Is the clock right now? Rules may then fire again at times that have been."
             run={() => call('rules.trustClock', {})}

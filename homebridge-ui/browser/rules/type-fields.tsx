@@ -13,7 +13,7 @@ import type {
 } from '../../../src/rules/types.ts';
 import { devices } from '../devices/home.ts';
 import { type FieldProps, NumberField, Select } from '../kit/fields.tsx';
-import { Fold } from '../kit/layout.tsx';
+import { Box, Fold } from '../kit/layout.tsx';
 import { useStore } from '../kit/store.ts';
 import { ActionFields } from './action-fields.tsx';
 import { keyOf } from './drafts.ts';
@@ -43,39 +43,47 @@ export function TypeFields({ rule, change, targets }: Props<RuleDraft> & { targe
     case 'schedule':
       return (
         <>
-          <TimeField label="At" usual="18:00" value={rule.start} onChange={(start) => change({ start })} />
-          <ActionFields
-            label="Do"
-            targets={targets}
-            value={rule.action}
-            onChange={(action) => change({ action: action as Action })}
-          />
-          <TimeField
-            label="Until"
-            none="No end"
-            usual="23:00"
-            value={rule.end}
-            onChange={(end) => change({ end, ...(end === undefined && { endAction: undefined }) })}
-          />
-          {rule.end !== undefined && (
+          <Box>
+            <TimeField label="At" usual="18:00" value={rule.start} onChange={(start) => change({ start })} />
             <ActionFields
-              label="Then"
+              label="Do"
               targets={targets}
-              value={rule.endAction ?? { type: 'off' }}
-              onChange={(action) => change({ endAction: action as Action })}
+              value={rule.action}
+              onChange={(action) => change({ action: action as Action })}
             />
-          )}
+          </Box>
+          <Box>
+            <TimeField
+              label="Until"
+              none="No end"
+              usual="23:00"
+              value={rule.end}
+              onChange={(end) => change({ end, ...(end === undefined && { endAction: undefined }) })}
+            />
+            {rule.end !== undefined && (
+              <ActionFields
+                label="Then"
+                targets={targets}
+                value={rule.endAction ?? { type: 'off' }}
+                onChange={(action) => change({ endAction: action as Action })}
+              />
+            )}
+          </Box>
           <DaysField value={rule.days} onChange={(days) => change({ days })} />
         </>
       );
     case 'window':
-      return <PeriodFields rule={rule} change={change} />;
+      return (
+        <Box>
+          <PeriodFields rule={rule} change={change} />
+        </Box>
+      );
     case 'away':
       return <AwayFields rule={rule} change={change} />;
     case 'timer':
       return (
         <>
-          <div class="h-fields">
+          <div class="h-fields h-panel">
             <Select
               label="Do"
               value={rule.after}
@@ -93,14 +101,18 @@ export function TypeFields({ rule, change, targets }: Props<RuleDraft> & { targe
     case 'trigger':
       return (
         <>
-          <SourceFields rule={rule} change={change} />
-          <ActionFields
-            triggered
-            label="Do"
-            targets={targets}
-            value={rule.action}
-            onChange={(action) => change({ action })}
-          />
+          <Box>
+            <SourceFields rule={rule} change={change} />
+          </Box>
+          <Box>
+            <ActionFields
+              triggered
+              label="Do"
+              targets={targets}
+              value={rule.action}
+              onChange={(action) => change({ action })}
+            />
+          </Box>
           <Limits rule={rule} change={change} />
         </>
       );
@@ -130,8 +142,10 @@ function Limits({ rule, change }: Props<Period>): VNode {
 function AwayFields({ rule, change }: Props<AwayRule>): VNode {
   return (
     <>
-      <PeriodFields rule={rule} change={change} />
-      <div class="h-fields">
+      <Box>
+        <PeriodFields rule={rule} change={change} />
+      </Box>
+      <div class="h-fields h-panel">
         <RangeFields label="On" value={rule.onMinutes} onChange={(onMinutes) => change({ onMinutes })} />
         <RangeFields label="Off" value={rule.offMinutes} onChange={(offMinutes) => change({ offMinutes })} />
         <Select

@@ -108,5 +108,8 @@ function Coordinate({ name, label, example, location, set }: CoordinateProps): V
 
 function describeSun({ sunrise, sunset, polar }: SunDay, timeZone: string): string {
   if (polar) return `The sun does not ${polar === 'day' ? 'set' : 'rise'} there today.`;
-  return `Today: ${joined(sunrise && `sunrise ${timeOf(sunrise, timeZone)}`, sunset && `sunset ${timeOf(sunset, timeZone)}`)}`;
+  return joined(
+    sunrise && `Sunrise today ${timeOf(sunrise, timeZone)}`,
+    sunset && `sunset ${timeOf(sunset, timeZone)}`,
+  );
 }

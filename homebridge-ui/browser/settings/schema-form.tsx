@@ -4,6 +4,7 @@ import type { Problem } from '../../../src/support/forgiving.ts';
 import { parseNumber } from '../../../src/support/numbers.ts';
 import { Button } from '../kit/buttons.tsx';
 import { Check, Group, ParsedField, Select, TextField } from '../kit/fields.tsx';
+import { Fold } from '../kit/layout.tsx';
 import { titleOf } from '../kit/wording.ts';
 import { type Block, fieldOf, type Schema, withField } from './config.ts';
 
@@ -76,6 +77,10 @@ export function ObjectFields({ schema, value, onChange, path, omit = [] }: Props
   );
 }
 
+function nameOf(entry: unknown): string {
+  return textOf(fieldOf(entry, 'name') ?? fieldOf(entry, 'id') ?? fieldOf(entry, 'address'));
+}
+
 /** Without a `label`, the list is a section of its own, which has the title and the description. */
 export function ListField({
   schema,
@@ -96,24 +101,35 @@ export function ListField({
   const list = (
     <>
       {label && schema.description && <p class="h-hint">{schema.description}</p>}
-      {rows.map((row, index) => (
-        <div key={index} class={items.type === 'object' ? 'h-entry' : 'h-line'}>
+      {rows.map((row, index) => {
+        const name = `${title} ${index + 1}`;
+        const remove = (): void => set(rows.toSpliced(index, 1));
+        const field = (
           <SchemaField
-            label={`${title} ${index + 1}`}
+            label={name}
             focus={index === added}
             schema={items}
             path={path && `${path}[${index}]`}
             value={row}
             onChange={(next) => set(rows.with(index, next ?? blank))}
           />
-          <Button
-            look="quiet"
-            icon="bin"
-            label={`Remove ${title} ${index + 1}`}
-            onClick={() => set(rows.toSpliced(index, 1))}
-          />
-        </div>
-      ))}
+        );
+        return items.type === 'object' ? (
+          <Fold key={`${index} of ${rows.length}`} title={nameOf(row) || 'New entry'} open={index === added}>
+            {field}
+            <div class="h-actions">
+              <Button icon="bin" label={`Remove ${name}`} onClick={remove}>
+                Remove
+              </Button>
+            </div>
+          </Fold>
+        ) : (
+          <div key={index} class="h-line">
+            {field}
+            <Button look="quiet" icon="bin" label={`Remove ${name}`} onClick={remove} />
+          </div>
+        );
+      })}
       <div class="h-actions">
         <Button icon="plus" label={`Add to ${title}`} onClick={add}>
           Add

@@ -72,7 +72,7 @@ function Section({ name, schema, value }: { name: string; schema: Schema; value:
   return (
     <Fold title={schema.title ?? name} hint={schema.description}>
       <Fields schema={schema} path={name} value={value} onChange={(next: unknown) => setSection(name, next)} />
-      {Extra && running && <Extra />}
+      {Extra && (running ? <Extra /> : <p class="h-hint">There is more here while Hearth is running.</p>)}
     </Fold>
   );
 }
