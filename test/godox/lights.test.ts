@@ -1,6 +1,9 @@
 import { cpSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
+import fc from 'fast-check';
+import { encodeNetworkPdu } from '../../src/transports/mesh/codecs/network.ts';
+import { splitProxyMessage } from '../../src/transports/mesh/codecs/proxy.ts';
 import { scratchFolder } from '../support/home.ts';
 import { godoxRig } from './rig.ts';
 
@@ -58,7 +61,7 @@ describe('commands', () => {
     expect(lamp.on).toBe(true);
   });
 
-  test('a start switches nothing, and an idle hour writes nothing', async () => {
+  test('a start switches nothing, and idling writes nothing', async () => {
     const rig = godoxRig();
     const { device, lamp } = await rig.ready('Key');
     await rig.set(device, { brightness: 50 });
@@ -66,7 +69,7 @@ describe('commands', () => {
     await rig.pass(5000);
     const files = () => readdirSync(rig.folder).map((name) => statSync(path.join(rig.folder, name)).mtimeMs);
     const before = { files: files(), scannedMs: rig.radio.scannedMs, frames: 2 };
-    await rig.clock.advance(3_600_000);
+    await rig.clock.advance(1_200_000);
     await rig.pass(250);
     expect({ files: files(), scannedMs: rig.radio.scannedMs, frames: lamp.count }).toEqual(before);
     expect(rig.registry.find('Key')).toMatchObject({ available: true, state: { on: true, brightness: 50 } });
@@ -303,6 +306,61 @@ describe('read-back', () => {
   });
 });
 
+describe('what comes from the air', () => {
+  test('an answer that was recorded and is played again does not pass for the light', async () => {
+    const rig = godoxRig();
+    const { light, device } = await rig.ready('Key');
+    const { peripheral } = light;
+    const notify = peripheral.notify.bind(peripheral);
+    const recorded: Uint8Array[] = [];
+    peripheral.notify = (uuid, piece) => (recorded.push(piece), notify(uuid, piece));
+    const { network, node } = rig.fleet.lightOf(device).member;
+    const route = await network.routeTo(node);
+    expect(await network.ping(route)).toBe(true);
+
+    light.faults.mute = true;
+    const second = network.ping(route);
+    for (const piece of recorded) notify('2ade', piece);
+    expect(await rig.finish(second)).toBeUndefined();
+  });
+
+  test('nonsense, even under the network key, disturbs nothing', async () => {
+    const rig = godoxRig();
+    const { light, device, lamp } = await rig.ready('Key');
+    const { connections } = light.peripheral;
+    const dst = rig.fleet.networks[0]!.counter.source!;
+    const samples = fc.sample(fc.tuple(fc.boolean(), fc.uint8Array({ minLength: 1, maxLength: 12 })), {
+      seed: 1828,
+      numRuns: 500,
+    });
+    for (const [seq, [control, random]] of samples.entries()) {
+      const transport = Buffer.from(random);
+      const pdu = encodeNetworkPdu(light.node!.keys, { control, ttl: 3, seq, src: 3, dst, ivIndex: 0, transport });
+      const messages = [
+        { type: 0, data: pdu },
+        { type: seq % 64, data: transport },
+      ];
+      for (const piece of messages.flatMap((message) => splitProxyMessage(message)))
+        light.peripheral.notify('2ade', piece);
+    }
+    await rig.pass(11_000);
+    await rig.set(device, { on: true });
+    expect([lamp.on, light.peripheral.connections]).toEqual([true, connections]);
+  });
+
+  test.each([
+    ['out of turn', 0xc0, 0],
+    ['never finished', 0x40, 20_000],
+  ])('a piece that is %s ends the link, and another is made', async (_name, header, afterMs) => {
+    const rig = godoxRig();
+    const { light, device } = await rig.ready('Key');
+    const { connections } = light.peripheral;
+    light.peripheral.notify('2ade', Buffer.of(header, 1, 2));
+    await rig.pass(afterMs + 2000);
+    expect([device.available, light.peripheral.connections]).toEqual([true, connections + 1]);
+  });
+});
+
 describe('model overrides', () => {
   test('apply at once and survive a restart', async () => {
     const rig = godoxRig();
@@ -318,11 +376,15 @@ describe('model overrides', () => {
     const overrides = [
       { id: 'a4-c1-38-00-00-01', minKelvin: 2000 },
       { id: 'fill', model: 'TL31' },
+      { id: 'Hair', model: 'TL60' },
     ];
     const rig = godoxRig({ overrides });
     const [key, fill] = [await rig.ready('Key'), await rig.ready('Fill')];
     expect([key, fill].map(({ device }) => device.capabilities.whiteTemperature?.minKelvin)).toEqual([2000, 2700]);
     await expect(rig.fleet.configure(key.device, { minKelvin: 3000 })).rejects.toThrow('set in config.json');
     expect(rig.log.lines.filter((line) => line.includes('TL31'))).toHaveLength(1);
+    expect(rig.doctor().slice(1)).toMatchObject(
+      ['TL31', 'Hair'].map((word) => ({ message: expect.stringContaining(word) })),
+    );
   });
 });

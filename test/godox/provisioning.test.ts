@@ -115,6 +115,26 @@ describe('cut short', () => {
     expect([rig.registry.list(), rig.fleet.store.data.lights, rig.radio.links]).toEqual([[], [], []]);
   });
 
+  test.each([
+    ['publicKey', Buffer.concat([Buffer.of(3), Buffer.alloc(64, 1)]), 'invalid public key'],
+    ['random', Buffer.alloc(17, 6), 'confirmation failed'],
+    ['invite', Buffer.of(8), 'out of turn'],
+  ])('a wrong answer to %s ends it before any key is given away', async (step, data, reason) => {
+    const rig = godoxRig();
+    const light = await rig.addLight({ mtu: 69 });
+    light.onStep = (reached) =>
+      reached === step && light.peripheral.notify('2adc', Buffer.concat([Buffer.of(3), data]));
+    await expect(rig.provision(light.address)).rejects.toThrow(reason);
+    expect([light.node, readdirSync(rig.folder), rig.radio.links]).toEqual([undefined, [], []]);
+  });
+
+  test('a light that falls silent is given up on, and let go of', async () => {
+    const rig = godoxRig();
+    const light = await rig.addLight({ faults: { mute: true } });
+    await expect(rig.provision(light.address)).rejects.toThrow('It stopped answering');
+    expect(rig.radio.links).toEqual([]);
+  });
+
   test('if the keys cannot be saved, the light is not committed to them', async () => {
     const rig = godoxRig();
     const light = await rig.addLight();

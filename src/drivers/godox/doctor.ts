@@ -17,6 +17,9 @@ export function checkGodox(fleet: Fleet, auto: AutoProvisioner): Finding[] {
   }
   for (const { name } of fleet.keyless) add('problem', `${name} cannot be controlled.`, fleet.keysLost);
   for (const problem of fleet.overrideProblems) add('warning', problem, 'Correct it under "godox.lights".');
+  for (const id of fleet.strayOverrides) {
+    add('warning', `"godox.lights" names "${id}", which is no Godox light.`, 'Use an id from "hearth devices".');
+  }
   if (auto.scanFailure !== undefined) {
     add('problem', `The scan for new lights failed. ${auto.scanFailure}`, 'It is retried; see the Bluetooth check.');
   }

@@ -158,13 +158,16 @@ export class Fleet {
     return open;
   }
 
-  configuredFor({ id, name, bluetoothAddress }: LightRecord): ModelOverride {
-    const names = [id, name, this.registry.get(id)?.name ?? name].map(comparable);
+  configuredFor(record: LightRecord): ModelOverride {
     return this.options.overrides
-      .filter(
-        (each) => names.includes(comparable(each.id)) || (parseBluetoothAddress(each.id) ?? '') === bluetoothAddress,
-      )
+      .filter(({ id }) => this.isCalled(record, id))
       .reduce<ModelOverride>((all, { id: _id, ...override }) => ({ ...all, ...without(override) }), {});
+  }
+
+  /** The ids of the overrides in `config.json` that name no light. */
+  get strayOverrides(): string[] {
+    const ids = this.options.overrides.map(({ id }) => id);
+    return ids.filter((id) => !this.lights.some(({ member }) => this.isCalled(member.record, id)));
   }
 
   async configure(device: Device, override: ModelOverride): Promise<GodoxLight> {
@@ -179,6 +182,11 @@ export class Fleet {
     modelOf(record.radioId, override);
     await light.member.save({ override });
     return light;
+  }
+
+  private isCalled({ id, name, bluetoothAddress }: LightRecord, text: string): boolean {
+    const names = [id, name, this.registry.get(id)?.name ?? name].map(comparable);
+    return names.includes(comparable(text)) || (parseBluetoothAddress(text) ?? '') === bluetoothAddress;
   }
 
   private modelFor(record: LightRecord): Model {

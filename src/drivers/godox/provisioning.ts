@@ -127,7 +127,10 @@ export class Provisioning {
   }
 
   private async bind(light: GodoxLight, { report }: Job, { orChangeSource = false } = {}): Promise<void> {
-    const { member, scope: { signal } } = light;
+    const {
+      member,
+      scope: { signal },
+    } = light;
     const { network, node } = member;
     report(progressAt('bind', light.device.id));
     let bound = await member.bind({ signal });

@@ -1,0 +1,24 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { expect, test } from '@jest/globals';
+import { PROJECT_ROOT } from '../../harness/bridge.ts';
+import { readConfig } from '../../src/config/read-config.ts';
+import { BI_COLOR, COLOR, DAYLIGHT } from '../../src/drivers/godox/catalogue.ts';
+import { effectNames } from '../../src/drivers/godox/built-in-effects.ts';
+import { modelOf } from '../../src/drivers/godox/models.ts';
+
+const page = readFileSync(path.join(PROJECT_ROOT, 'docs/godox.md'), 'utf8');
+const prose = page.replace(/\s+/g, ' ');
+
+test('the examples are valid settings, and every setting is described', () => {
+  const examples = [...page.matchAll(/```json\n(.*?)```/gs)].map(([, json]) => readConfig(JSON.parse(json!)));
+  expect(examples.map(({ problems }) => problems)).toEqual([[], []]);
+  for (const key of Object.keys(examples[0]!.config.godox)) expect(page).toContain(`| \`${key}\``);
+});
+
+test('the model counts and the effect numbers are those of the catalogue', () => {
+  const models = Object.keys({ ...COLOR, ...BI_COLOR, ...DAYLIGHT }).map((id) => modelOf(Number(id)));
+  expect(prose).toContain(`${models.length} model numbers`);
+  expect(prose).toContain(`${models.filter(({ generation }) => generation === 'older').length} older models`);
+  expect(prose.replace('Music and', 'Music,')).toContain(effectNames(modelOf(0x01)).join(', '));
+});
