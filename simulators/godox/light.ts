@@ -160,7 +160,10 @@ export class SimulatedGodoxLight {
   }
 
   private receive(piece: Buffer): void {
-    if (piece.length > this.mtu - 3) return void this.oversizeWrites++;
+    if (piece.length > this.mtu - 3) {
+      this.oversizeWrites++;
+      return;
+    }
     if (this.faults.deafLink || !this.powered) return;
     const message = this.pieces.push(piece);
     if (message === 'broken') this.peripheral.disconnect();

@@ -62,8 +62,9 @@ export class Provisionee {
       return { type, parameters: confirmationOf(agreement, this.random) };
     }
     if (!session) {
-      if (!this.theirConfirmation?.equals(confirmationOf(agreement, parameters)))
+      if (!this.theirConfirmation?.equals(confirmationOf(agreement, parameters))) {
         return failed(FAILURE.confirmationFailed);
+      }
       this.session = sessionOf(agreement, parameters, this.random);
       return { type: 'random', parameters: this.random };
     }

@@ -176,6 +176,13 @@ test('when the proxy is unplugged, the other light carries on', async () => {
   proxy.powerOn();
 });
 
+test('a link that stays up but is deaf is replaced', async () => {
+  const { faults } = tube.peripheral.connected ? tube : key;
+  faults.deafLink = true;
+  await bridge.control.call('devices.set', { device: 'Tube', state: { brightness: 55 } });
+  expect([tube.lamp.brightness, faults.deafLink]).toEqual([55, false]);
+});
+
 test('a light that was factory-reset comes back as the same accessory', async () => {
   const { aid } = await home.accessory('Tube');
   tube.factoryReset();
@@ -218,7 +225,7 @@ test.each<SetUpStep>([
 
 test("godox-tl's light is imported, renamed, switched off and forgotten from the command line", async () => {
   const folder = scratchFolder();
-  const old = await studio.add({ address: 'A4:C1:38:00:00:03' });
+  const old = await studio.add({ address: 'A4:C1:38:00:00:03', faults: { noReadBack: true } });
   provisionWithGodoxTl(folder, { old });
   old.lamp.on = true;
   expect(await bridge.hearth('import', 'godox', folder)).toEqual({

@@ -81,8 +81,9 @@ describe('commands', () => {
     for (const name of 'ABCDE') lights.push(await rig.ready(name));
     const end = rig.clock.monotonic() + 2000;
     const animations = lights.map(async ({ device }) => {
-      for (let hue = 0; rig.clock.monotonic() < end; hue++)
+      for (let hue = 0; rig.clock.monotonic() < end; hue++) {
         await device.paint({ hue, saturation: 100 }, { source: 'effect' });
+      }
     });
     await rig.finish(Promise.all(animations));
     for (const { lamp } of lights) expect([12, 13, 14]).toContain(lamp.count);
@@ -340,8 +341,9 @@ describe('what comes from the air', () => {
         { type: 0, data: pdu },
         { type: seq % 64, data: transport },
       ];
-      for (const piece of messages.flatMap((message) => splitProxyMessage(message)))
+      for (const piece of messages.flatMap((message) => splitProxyMessage(message))) {
         light.peripheral.notify('2ade', piece);
+      }
     }
     await rig.pass(11_000);
     await rig.set(device, { on: true });

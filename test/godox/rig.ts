@@ -1,4 +1,4 @@
-import { setImmediate as turn } from 'node:timers/promises';
+import { setImmediate as turn, setTimeout as delay } from 'node:timers/promises';
 import { expect } from '@jest/globals';
 import { ManualClock } from '../../harness/manual-clock.ts';
 import type { GodoxLightOptions } from '../../simulators/godox/light.ts';
@@ -21,8 +21,8 @@ type Settings = Record<string, unknown> & { overrides?: FleetOptions['overrides'
 
 /** Time stands still while the disk works, so that a busy machine cannot cause a time-out. */
 async function diskIdle() {
-  do await turn();
-  while (process.getActiveResourcesInfo().some((type) => /FSReq|CloseReq/.test(type)));
+  await turn();
+  while (process.getActiveResourcesInfo().some((type) => /FSReq|CloseReq/.test(type))) await delay(1);
 }
 
 /** The driver and simulated lights on a manual clock. Every test ends by checking the rules that always hold. */

@@ -52,8 +52,9 @@ export class AutoProvisioner {
     } catch (error) {
       if (scope.closed) return;
       // A scan that failed says nothing about the lights, so it does not count as the one at start-up either.
-      if (!this.scanFailure)
+      if (!this.scanFailure) {
         scope.log.warn(`The scan for new Godox lights failed, and will be retried. ${messageOf(error)}`);
+      }
       this.scanFailure = messageOf(error);
       scope.after(this.retries.next(), () => this.round());
       return;

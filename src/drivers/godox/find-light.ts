@@ -29,8 +29,9 @@ export async function findLight(
   const isMesh = (each: Advertisement): boolean => offers(each, PROVISIONING_SERVICE) || offers(each, PROXY_SERVICE);
   const isEnough = (each: Advertisement): boolean =>
     each.name !== undefined && (each.name !== GODOX_NAME || (isMesh(each) && radioId !== undefined));
-  if (!isEnough(first))
+  if (!isEnough(first)) {
     await radio.find((each) => hear(each) && isEnough(each), { withinMs: DETAILS_WITHIN_MS, signal });
+  }
 
   const heard = latest ?? first;
   // A nameless node gets the benefit of the doubt here, where the user chose it: the bind shows what it is.

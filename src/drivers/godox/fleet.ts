@@ -176,8 +176,9 @@ export class Fleet {
     const configured = this.configuredFor(record);
     const keys = Object.keys(configured) as (keyof ModelOverride)[];
     const fixed = keys.find((key) => override[key] !== undefined && override[key] !== record.override[key]);
-    if (fixed)
+    if (fixed) {
       throw new HearthError('conflict', `"${fixed}" of ${device.name} is set in config.json; change it there.`);
+    }
     // This throws for an unknown model or an upside-down range.
     modelOf(record.radioId, override);
     await light.member.save({ override });

@@ -144,9 +144,14 @@ export class Proxies {
     const { scope, holds, nodes, onMessage, onLost } = this.options;
     const hold = holds.free > 0;
     if (hold) holds.free--;
-    const giveBack = (): void => void (holds.free += Number(hold));
-    const early: ProxyMessage[] = [];
-    let receive = (message: ProxyMessage): void => void (early.length < 8 && early.push(message));
+    const giveBack = (): void => {
+      if (hold) holds.free++;
+    };
+    // A beacon can arrive before the subscription is confirmed, when there is no proxy to give it to yet.
+    let early: ProxyMessage | undefined;
+    let receive = (message: ProxyMessage): void => {
+      early ??= message;
+    };
     const bearer = await Bearer.open(this.options, advertisement.address, PROXY_SERVICE, {
       ...options,
       hold,
@@ -164,7 +169,7 @@ export class Proxies {
       if (reason !== 'released' && !scope.closed) onLost(served);
     });
     receive = (message) => onMessage(proxy, message);
-    early.forEach(receive);
+    if (early) receive(early);
     return proxy;
   }
 
