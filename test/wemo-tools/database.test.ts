@@ -4,7 +4,8 @@ import { unzipSync, zipSync } from 'fflate';
 import { appArchive, type AppRule, queryArchive } from '../../simulators/wemo/tools/app-database.ts';
 import type { Edit } from '../../src/drivers/wemo/firmware-rules/edits.ts';
 import { performJob } from '../../src/drivers/wemo/firmware-rules/job.ts';
-import { newFirmwareRuleSchema, WEEKDAYS } from '../../src/drivers/wemo/firmware-rules/rule.ts';
+import { newFirmwareRuleSchema } from '../../src/drivers/wemo/firmware-rules/new-rule.ts';
+import { WEEKDAYS } from '../../src/drivers/wemo/firmware-rules/rule.ts';
 import { summaryOf, warningsOf } from '../../src/drivers/wemo/firmware-rules/wording.ts';
 import { HearthError } from '../../src/support/errors.ts';
 

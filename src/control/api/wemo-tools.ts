@@ -1,5 +1,6 @@
 import type { BackupView } from '../../drivers/wemo/firmware-rules/firmware-rules.ts';
-import type { FirmwareRule, NewFirmwareRule } from '../../drivers/wemo/firmware-rules/rule.ts';
+import type { NewFirmwareRule } from '../../drivers/wemo/firmware-rules/new-rule.ts';
+import type { FirmwareRule } from '../../drivers/wemo/firmware-rules/rule.ts';
 import type { LongPressStatus } from '../../drivers/wemo/long-press/long-press.ts';
 import type { WifiNetwork } from '../../drivers/wemo/setup/networks.ts';
 import type { SetupDevice, SetupProgress, SetupResult } from '../../drivers/wemo/setup/wifi-setup.ts';

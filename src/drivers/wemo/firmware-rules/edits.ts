@@ -4,7 +4,8 @@ import { printable } from '../../../support/text.ts';
 import { wemoIdOf } from '../../../support/wemo-id.ts';
 import type { RulesDatabase } from './database.ts';
 import { decodeRules, type StoredRule } from './decode.ts';
-import { findRule, type NewFirmwareRule, WEEKDAYS } from './rule.ts';
+import type { NewFirmwareRule } from './new-rule.ts';
+import { findRule, WEEKDAYS } from './rule.ts';
 import { ACTIONS, DAY_SECONDS, DAYS, LAST_MINUTE, RULE_TYPES, UNUSED } from './schema.ts';
 
 /** `udn` is the device's own; `rule` is an id or a name. */
