@@ -1,6 +1,7 @@
 import { Bridge, type BridgeOptions } from '../harness/bridge.ts';
 import { VirtualRadio } from '../simulators/radio/virtual-radio.ts';
 import * as bluetooth from './bluetooth.ts';
+import * as effects from './effects.ts';
 import type { Exhibit } from './exhibit.ts';
 import * as godox from './godox.ts';
 import * as mqtt from './mqtt.ts';
@@ -21,6 +22,7 @@ const EXHIBITS: { start: (air: VirtualRadio) => Exhibit | Promise<Exhibit> }[] =
   bluetooth,
   godox,
   mqtt,
+  effects,
   rules,
 ];
 

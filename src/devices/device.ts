@@ -173,7 +173,7 @@ export class Device {
 
   /** The next ordinary write does this too. */
   endPainting(): void {
-    this.lastFrame = undefined;
+    this.dropFrame(!this.known.on);
   }
 
   /** Changes the state without telling the device. */
@@ -244,6 +244,11 @@ export class Device {
     return { source: changed.some((key) => this.reportedKeys.has(key)) ? 'device' : 'startup' };
   }
 
+  /** A light that goes off on a frame keeps reporting that frame's level, which is not the user's. */
+  private dropFrame(isOff: boolean): void {
+    this.lastFrame = isOff && this.lastFrame ? {} : undefined;
+  }
+
   private async enqueue(desired: DesiredState, cause: Cause): Promise<void> {
     if (!isEmpty(desired)) await this.writes.write({ desired, cause, frame: false });
   }
@@ -256,7 +261,8 @@ export class Device {
     try {
       const driver = this.link ?? (await this.driverStarted());
       const target = { ...(frame ? { ...this.showing, on: true } : this.known), ...outcome };
-      this.lastFrame = frame ? { ...this.lastFrame, ...outcome } : undefined;
+      if (frame) this.lastFrame = { ...this.lastFrame, ...outcome };
+      else this.dropFrame(desired.on === false);
       const actual = await withDeadline(
         { clock, signal, ms: WRITE_DEADLINE_MS, message: `${this.name} did not answer.` },
         (writeSignal) => driver.apply(desired, { target, frame, cause, signal: writeSignal }),
