@@ -27,8 +27,9 @@ export class SimulatedLink extends SimulatedWemo {
     super({ type: 'bridge', prefix: 'Bridge-1_0' }, options);
     const listing = { in: ['DevUDN', 'ReqListType'], out: ['DeviceLists'] };
     this.addAction('bridge', 'GetEndDevices', () => this.list('CurrentState'), listing);
-    if (!options.oldFirmware)
+    if (!options.oldFirmware) {
       this.addAction('bridge', 'GetEndDevicesWithStatus', () => this.list('CapabilityValue'), listing);
+    }
     this.addAction('bridge', 'GetDeviceStatus', (args) => this.status(args), { in: ['DeviceIDs'] });
     this.addAction('bridge', 'SetDeviceStatus', (args) => this.write(args), { in: ['DeviceStatusList'] });
   }

@@ -52,15 +52,27 @@ describe('as a garage door', () => {
     expect([maker.pulses, state()]).toEqual([2, { door: 'closed', doorTarget: 'closed' }]);
   });
 
-  test.each(['silence', 'drop', { status: 500 }] as const)('a press that gets %j is not sent again', async (answer) => {
-    const { maker, home } = await makerHome(DOOR);
-    maker.faults.intercept = async ({ action }, normally) => {
-      const usual = await normally();
-      return action === 'SetBinaryState' ? answer : usual;
-    };
-    await expect(home.set(maker, { doorTarget: 'open' })).rejects.toThrow();
-    await home.pass(30_000);
-    expect(maker.pulses).toBe(1);
+  test.each(['silence', 'drop', { status: 500 }] as const)(
+    'a press that gets %j is not sent again, and its event moves the door',
+    async (answer) => {
+      const { maker, home, state } = await makerHome(DOOR);
+      maker.faults.intercept = async ({ action }, normally) => {
+        const usual = await normally();
+        return action === 'SetBinaryState' ? answer : usual;
+      };
+      await home.set(maker, { doorTarget: 'open' }).catch(() => undefined);
+      await home.pass(500);
+      expect(state().door).toBe('opening');
+      await home.pass(30_000);
+      expect(maker.pulses).toBe(1);
+    },
+  );
+
+  test('a press with neither an answer nor an event is a failure', async () => {
+    const { maker, home, state } = await makerHome(DOOR);
+    maker.faults.intercept = ({ action }, normally) => (action === 'SetBinaryState' ? 'drop' : normally());
+    await expect(home.set(maker, { doorTarget: 'open' })).rejects.toThrow('dropped');
+    expect([maker.calls('SetBinaryState').length, state().door]).toEqual([1, 'closed']);
   });
 
   test('the late echo of our own press is not a second press', async () => {

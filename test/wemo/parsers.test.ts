@@ -49,8 +49,9 @@ describe('SOAP replies', () => {
   test('prefixes, spacing, a byte-order mark and Latin-1 make no difference', () => {
     const xml =
       '<E:Envelope xmlns:E="e">\r\n<E:Body>\n<m:GetResponse xmlns:m="m"> <Name>Küche\n</Name></m:GetResponse></E:Body> </E:Envelope>\r\n';
-    for (const body of [xml, `\ufeff${xml}`, Buffer.from(xml, 'latin1')])
+    for (const body of [xml, `\ufeff${xml}`, Buffer.from(xml, 'latin1')]) {
       expect(reply(body)).toEqual({ Name: 'Küche' });
+    }
   });
 });
 

@@ -126,11 +126,21 @@ describe('dimmers', () => {
     expect(home.device(dimmer).state).toEqual({ on: true, brightness: 25 });
   });
 
+  test('the next frame does not undo a press that switched it off', async () => {
+    const dimmer = await plugIn(Object.assign(new SimulatedDimmer(), { on: true }));
+    const home = await wemoHome([dimmer]);
+    await home.device(dimmer).paint({ brightness: 70 }, { source: 'effect' });
+    await dimmer.press();
+    await home.device(dimmer).paint({ brightness: 60 }, { source: 'effect' });
+    expect([dimmer.on, home.changes]).toEqual([false, [['device', { on: false }]]]);
+  });
+
   test('frames of an animation, and their echoes, are no changes and never switch it off', async () => {
     const dimmer = await plugIn(Object.assign(new SimulatedDimmer(), { on: true }));
     const home = await wemoHome([dimmer]);
-    for (const brightness of [70, 30, 1])
+    for (const brightness of [70, 30, 1]) {
       await home.finish(home.device(dimmer).paint({ brightness }, { source: 'effect' }));
+    }
     await home.pass(25_000);
     expect(dimmer).toMatchObject({ on: true, brightness: 1 });
     expect(home.changes).toEqual([]);

@@ -170,8 +170,9 @@ export class WemoFleet {
   private forget(unit: WemoUnit): string | undefined {
     this.byId.delete(wemoIdOf(unit.link.udn));
     void unit.scope.close();
-    if (this.hosts.some((host) => host.leadsTo(unit)))
+    if (this.hosts.some((host) => host.leadsTo(unit))) {
       return 'Remove it from wemo.hosts too, or it will be added again.';
+    }
     if (this.discovery && !unit.lost) return 'It will be found again while it is on the network; hide it instead.';
     return undefined;
   }

@@ -45,8 +45,9 @@ export async function locate(http: HttpClient, address: HostAddress, options: Lo
     } catch (error) {
       signal?.throwIfAborted();
       if (failedWith(error, 'host-down')) break;
-      if (failedWith(error, 'bad-reply', 'too-large'))
+      if (failedWith(error, 'bad-reply', 'too-large')) {
         problem = `The device at ${address.host} does not answer as a Wemo`;
+      }
     }
   }
   throw new HearthError('unreachable', `${problem}; check the device's power, Wi-Fi and address.`);

@@ -12,6 +12,8 @@ const LATE_WITHIN_MS = 60_000;
  */
 export class Readings {
   values: Values = {};
+  /** An event has been doubted, and no read has settled it yet. */
+  inDoubt = false;
   private readonly clock: Clock;
   private readonly family: Family;
   /** What events have said since the write in flight began. */
@@ -30,6 +32,7 @@ export class Readings {
   /** Resolves with the changes that only this read has found. */
   async read(signal?: AbortSignal): Promise<Values> {
     const heard = (this.heardDuringRead = {});
+    this.inDoubt = false;
     try {
       const read = await this.family.read(signal);
       // An event that came meanwhile is as new as the answer, or has a newer one behind it.
@@ -43,12 +46,12 @@ export class Readings {
     }
   }
 
-  /** Resolves with whether an event that came meanwhile disagrees with the outcome, which calls for a read. */
-  async write(send: () => Promise<Values>): Promise<boolean> {
+  async write(send: () => Promise<Values>): Promise<void> {
     const heard = (this.heardDuringWrite = {});
     try {
       this.take(await send());
-      return !isEmpty(this.changesIn(heard));
+      // Only now can the write's echo be told from an event that undoes it.
+      if (!isEmpty(this.changesIn(heard))) this.inDoubt = true;
     } finally {
       this.heardDuringWrite = undefined;
       // Also after a failure: the write may have been carried out.
@@ -65,12 +68,15 @@ export class Readings {
     const changes = this.changesIn(heard);
     if (isEmpty(changes)) return { changed: false, read: false };
     const mayBeOld = overtaken || writing || this.clock.monotonic() < this.waryUntil;
-    if (family.doubts?.(changes, { values, mayBeOld }) ?? mayBeOld) return { changed: false, read: !writing };
+    if (family.doubts?.(changes, { values, mayBeOld }) ?? mayBeOld) {
+      this.inDoubt ||= !writing;
+      return { changed: false, read: !writing };
+    }
     if (this.heardDuringRead) Object.assign(this.heardDuringRead, changes);
     // The first read is the baseline, and takes this with it.
     if (!this.hasRead) return { changed: false, read: false };
     this.take(changes);
-    return { changed: true, read: overtaken || (family.needsRead?.(changes) ?? false) };
+    return { changed: true, read: family.needsRead?.(changes) === true || overtaken };
   }
 
   private beWary(): void {

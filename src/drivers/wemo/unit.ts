@@ -80,7 +80,9 @@ export class WemoUnit {
       },
     });
     // A command or a tool has found it again, or read its description anew.
-    this.link.located.on(() => this.checking ?? this.checkSoon());
+    this.link.located.on(() => {
+      if (!this.checking) this.checkSoon();
+    });
     scope.onClose(() => this.events.end());
   }
 
@@ -231,10 +233,10 @@ export class WemoUnit {
       await this.read(context.signal);
       return readings.values;
     };
-    const disputed = await readings.write(() =>
-      family.write(desired, { ...context, device, values: readings.values, refresh }),
-    );
-    if (disputed) this.checkSoon();
+    // A frame would light a lamp again that someone has just switched off.
+    if (context.frame && readings.inDoubt) await refresh();
+    await readings.write(() => family.write(desired, { ...context, device, values: readings.values, refresh }));
+    if (readings.inDoubt) this.checkSoon();
     if (!context.frame) this.publish({ except: device, cause: context.cause });
     const needed = family.pollMs?.(readings.values, this.events.status === 'working');
     if (needed !== undefined) this.checkWithin(needed);

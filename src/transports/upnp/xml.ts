@@ -34,8 +34,9 @@ const parser = new XMLParser({
 /** Returns a nameless element whose children are the top-level elements, of which there may be several. */
 export function parseXml(text: string): XmlElement {
   if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new UpnpError('bad-reply', 'The device sent XML that defines entities.');
-  if (text.split('<', MAX_TAGS + 1).length > MAX_TAGS)
+  if (text.split('<', MAX_TAGS + 1).length > MAX_TAGS) {
     throw new UpnpError('too-large', 'The device sent too much XML.');
+  }
   try {
     return toElement('', parser.parse(text) as ParsedNode[]);
   } catch {

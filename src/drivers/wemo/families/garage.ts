@@ -41,6 +41,21 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
     publish();
   }
 
+  async function press(signal: AbortSignal): Promise<void> {
+    ownPresses.push(scope.clock.monotonic());
+    const awaited = ownPresses.length;
+    try {
+      await setRelay(true, signal);
+    } catch (error) {
+      // Only its event can tell whether the press happened. If that is still to come, it counts as anyone's.
+      if (ownPresses.length >= awaited) {
+        ownPresses.pop();
+        throw error;
+      }
+    }
+    move(afterPress(door));
+  }
+
   return {
     evented: ['Sensor'],
     members: () => [{ kind: 'garage', capabilities: { door: true } }],
@@ -72,17 +87,7 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
       if (SwitchMode !== 1) {
         throw new HearthError('unsupported', `${device.name} needs its relay in momentary mode to work a door.`);
       }
-      const before = door;
-      ownPresses.push(scope.clock.monotonic());
-      try {
-        await setRelay(true, signal);
-      } catch (error) {
-        // If the press may have happened, its event is the only way to know: let that count.
-        ownPresses.pop();
-        throw error;
-      }
-      // The sensor may have told of the movement already.
-      if (door === before) move(afterPress(door));
+      await press(signal);
       return {};
     },
   };

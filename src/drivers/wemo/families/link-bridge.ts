@@ -115,6 +115,8 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
       const lamp = inReach(values);
       if (!lamp) throw new HearthError('refused', OUT_OF_REACH);
 
+      if (frame && desired.on === undefined && lampValues(lamp, values).power === 0) return {};
+
       const tenths = Math.round(10 * (frame ? 1 / FRAMES_PER_SECOND : options.fadeSeconds));
       const commands = commandsFor(lamp, desired, {
         tenths,
