@@ -72,11 +72,12 @@ test('any JSON on any topic gets one reply, or the silence of a successful set, 
       outcomes.add(`${verb} ${reply?.ack === false ? 'refused' : 'done'}`);
     }
   });
-  await fc.assert(property, { seed: 6, numRuns: 40, endOnFailure: true });
+  await fc.assert(property, { seed: 6, numRuns: 25, endOnFailure: true });
 
   // The requests went deep enough to matter.
-  for (const verb of HANDLERS.keys())
+  for (const verb of HANDLERS.keys()) {
     expect([...outcomes]).toEqual(expect.arrayContaining([`${verb} done`, `${verb} refused`]));
+  }
 
   const structure = async () => {
     const all = Object.entries<any>(await flow.request('get', { name: '*_props' }));

@@ -90,7 +90,9 @@ test("Hearth's devices stay off the topics that flows listen to", async () => {
   rig.bridge.options.config = {
     mqtt: { url: rig.broker.url, ...login, publish_devices: true, devices_prefix: 'homebridge/from' },
   };
-  await rig.bridge.restart('SIGKILL');
+  await rig.bridge.stop('SIGKILL');
+  rig.flow.seen.length = 0;
+  await rig.bridge.start();
   await untilConnected(rig.bridge);
 
   expect(await mqttFindings()).toMatchObject([

@@ -85,8 +85,9 @@ describe("the broker's address", () => {
 describe('the packet clipper', () => {
   function packet(length: number) {
     const header = [0x30];
-    for (let rest = length; header.length === 1 || rest > 0; rest >>= 7)
+    for (let rest = length; header.length === 1 || rest > 0; rest >>= 7) {
       header.push((rest & 0x7f) | (rest > 0x7f ? 0x80 : 0));
+    }
     return Buffer.concat([Buffer.from(header), Buffer.alloc(length, 'payload\xff', 'latin1')]);
   }
 

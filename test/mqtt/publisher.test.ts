@@ -76,8 +76,9 @@ test('commands for a device that does not answer cannot pile up', async () => {
   afterThisTest(() => flow.close());
   await eventually(() => expect(link.status.state).toBe('connected'));
 
-  for (let request_id = 0; request_id <= MAX_UNDER_WAY; request_id++)
+  for (let request_id = 0; request_id <= MAX_UNDER_WAY; request_id++) {
     flow.publish('home/hearth/Porch/set', { on: true, request_id });
+  }
   const refusal = { ack: false, request_id: MAX_UNDER_WAY, message: expect.stringMatching(/more slowly/) };
   await eventually(() => expect(flow.seen).toMatchObject([{ payload: refusal }]));
 });

@@ -17,7 +17,8 @@ export interface RestoreOptions {
 
 /**
  * Puts every MQTT accessory on the bridge. It is synchronous because the bridge is published straight after
- * `didFinishLaunching`, and HAP then forgets the aid and iids of whatever is missing.
+ * `didFinishLaunching`, and HAP then forgets the aid and iids of whatever is missing. A child bridge is published just
+ * before instead; but one that comes from homebridge-mqtt is empty at that moment, and an empty bridge forgets nothing.
  */
 export function restoreAccessories(options: RestoreOptions): void {
   const { api, cache, storage, log, originals } = options;
