@@ -26,8 +26,9 @@ function backgroundRules(from: number, to: number, plugs: SimulatedPlug[]): obje
     const start = Date.now() + (2 + ((index * 37) % 960) / 60) * 3_600_000;
     const common = { name: `Rule ${index}`, targets: [plugs[index % plugs.length]?.id] };
     const hours = { start: timeOf(start), end: timeOf(start + 4 * 3_600_000) };
-    if (index % 10 === 9)
+    if (index % 10 === 9) {
       return { ...common, type: 'trigger', source: `Sensor ${index % 7}`, event: 'motion', action: 'on' };
+    }
     if (index % 10 === 8) return { ...common, ...hours, type: 'away' };
     if (index % 10 === 7) return { ...common, ...hours, type: 'window' };
     // A device that does not exist, since the sun may set during the run.

@@ -49,7 +49,7 @@ export function actionFor<Given extends TriggerAction>(
 ): Given | Action {
   const scene = action.type === 'scene' ? sceneOf(scenes, action.scene) : undefined;
   const state = scene?.states.find(({ device }) => device === target)?.state;
-  return state ? { type: 'set', ...state, fadeSeconds: scene?.fadeSeconds } : action;
+  return state ? { type: 'set', ...state, fadeSeconds: scene.fadeSeconds } : action;
 }
 
 /** Whether the action leaves a device on or off. `either` depends on the moment, and undefined leaves it as it was. */

@@ -31,7 +31,10 @@ function readWithin<T>(schema: z.ZodType<T>, input: unknown, context: z.Refineme
 }
 
 export function letters(text: string): string {
-  return text.toLowerCase().replace(/[^a-z]/g, '');
+  return text
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^a-z]/g, '');
 }
 
 /** A union told apart by `type`, which forgives spelling as an object does. */

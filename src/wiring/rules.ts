@@ -26,7 +26,9 @@ export function start({ scope, storage, registry, config, use }: PartContext): R
     methods: rulesMethods(rules),
     check: () => rules.findings(),
     perform: (device, action, cause) => rules.perform(device, action, cause),
-    runScene: async (idOrName, cause) => void (await rules.runScene(idOrName, cause)),
+    async runScene(idOrName, cause) {
+      await rules.runScene(idOrName, cause);
+    },
     addRules: (candidates, options) => rules.import({ rules: [...candidates] }, options),
   };
 }

@@ -143,7 +143,8 @@ describe('a file', () => {
 
   test.each(
     [
-      ['[\n  {"name": "a"},\n]', 'line 3, column 1: a value was expected'],
+      ['[\n  {"name": "a"},\n]', 'line 3, column 1: the comma before "]" is one too many'],
+      ['// Mine\n[]', 'line 1, column 1: JSON allows no comments'],
       ['[\r\n  {"name": "a" "type": 1}]', 'line 2, column 16: a comma or "}" was expected'],
       ['[{“name”: 1}]', 'line 1, column 3: a key in straight double quotes'],
       ['[{"name": "C:\\Users"}]', 'column 14: a backslash must be doubled'],
@@ -161,6 +162,11 @@ describe('a file', () => {
     expect(() => readRuleFile(content)).toThrow(message);
   });
 
+  test('in a legacy code page is read with a note, since the page is a guess', () => {
+    expect(readRuleFile(Buffer.from(text, 'latin1')).notes).toEqual([expect.stringContaining('Windows-1252')]);
+    expect([Buffer.from(text), utf16(`\ufeff${text}`)].flatMap((bytes) => readRuleFile(bytes).notes)).toEqual([]);
+  });
+
   test('is taken for JSON exactly when it is JSON', () => {
     const damaged = fc.tuple(fc.json({ maxDepth: 4 }), fc.nat(30), fc.constantFrom('', '', ...'{}[]",:\\0e-. \n'));
     const succeeds = (parse: () => unknown, expected: new (...args: any[]) => Error) => {
@@ -172,7 +178,9 @@ describe('a file', () => {
     };
     const property = fc.property(damaged, ([json, at, character]) => {
       const changed = json.slice(0, at) + character + json.slice(at + (character ? 1 : 0));
-      expect(succeeds(() => parseJson(changed), HearthError)).toBe(succeeds(() => JSON.parse(changed), SyntaxError));
+      expect(succeeds(() => parseJson(changed, ''), HearthError)).toBe(
+        succeeds(() => JSON.parse(changed), SyntaxError),
+      );
     });
     fc.assert(property, { seed: 3, numRuns: 500 });
   });

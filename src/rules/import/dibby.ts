@@ -148,8 +148,9 @@ function countdown({ input, refOf, changes }: Conversion): object {
   const chosen = daysOf(rule.windowDays ?? (hasWindow ? rule.days : []));
   const days = chosen.length > 0 ? chosen : DAYS;
   if (days.length < DAYS.length) changes.push(`It now runs only ${describeDays(days)}; Dibby ignored its days.`);
-  if (hasWindow && windowStart === windowEnd)
+  if (hasWindow && windowStart === windowEnd) {
     changes.push('Its window starts and ends together, which is now all day.');
+  }
   if (hasWindow && countdownAction === undefined) {
     changes.push(
       "It is a timer, as in today's Dibby. If it was meant to be on from the start of its window to the end, as in " +
@@ -157,8 +158,9 @@ function countdown({ input, refOf, changes }: Conversion): object {
     );
   }
   const isUnclear = countdownAction === '0' || countdownAction === '1';
-  if (isUnclear)
+  if (isUnclear) {
     changes.push('It is disabled, since Dibby versions disagree on its direction; check that, then enable it.');
+  }
   const clock = (seconds: number): string => formatTime({ seconds: Math.round(seconds) % DAY_SECONDS });
   return {
     type: 'timer',

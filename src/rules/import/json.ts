@@ -8,17 +8,19 @@ const PLAIN_TEXT = /[ !#-[\]-\uffff]*/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 
 /** `JSON.parse`, but a failure names its line and column, which Node's own message often leaves out. */
-export function parseJson(text: string): unknown {
-  new Scanner(text).check();
+export function parseJson(text: string, remedy: string): unknown {
+  new Scanner(text, remedy).check();
   return JSON.parse(text);
 }
 
 class Scanner {
   private readonly text: string;
+  private readonly remedy: string;
   private at = 0;
 
-  constructor(text: string) {
+  constructor(text: string, remedy: string) {
     this.text = text;
+    this.remedy = remedy;
   }
 
   check(): void {
@@ -69,10 +71,18 @@ class Scanner {
     return true;
   }
 
+  private commonSlip(): string | undefined {
+    const next = this.text[this.at];
+    if (next === undefined) return 'it ends too soon';
+    if (next === '/' || next === '#') return 'JSON allows no comments';
+    const followsComma = this.text.slice(0, this.at).trimEnd().endsWith(',');
+    return followsComma && (next === ']' || next === '}') ? `the comma before "${next}" is one too many` : undefined;
+  }
+
   private fail(reason: string): never {
     const lines = this.text.slice(0, this.at).split(/\r\n|\r|\n/);
     const where = `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
-    const why = this.at < this.text.length ? reason : 'it ends too soon';
-    throw new HearthError('invalid', `The file is broken at ${where}: ${why}; mend it or export it again.`);
+    const why = this.commonSlip() ?? reason;
+    throw new HearthError('invalid', `The file is broken at ${where}: ${why}; ${this.remedy}.`);
   }
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { decodeText } from '../../support/decode-text.ts';
 import { HearthError } from '../../support/errors.ts';
 import { isRecord, readForgivingly } from '../../support/forgiving.ts';
@@ -10,6 +11,8 @@ import { parseJson } from './json.ts';
 
 const FORMAT = 'hearth-rules';
 const FORMAT_VERSION = 1;
+const LEGACY_NOTE =
+  'The file is not Unicode, so it was read as Windows-1252. If names look wrong, save it as UTF-8 and import that.';
 
 export interface RuleFile {
   rules: Candidate[];
@@ -34,7 +37,9 @@ export function exportRules(rules: readonly Rule[], scenes: readonly Scene[], lo
 /** Reads Hearth's export, or Dibby's store (`dwmRules`), export (`rules`) or bare list. Throws if it is none of them. */
 export function readRuleFile(content: Uint8Array | string): RuleFile {
   checkFileSize(content.length);
-  const root = parseJson(textOf(content));
+  // UTF-16 has a zero in every ASCII character.
+  const isLegacy = typeof content !== 'string' && !isUtf8(content) && !content.subarray(0, 8).includes(0);
+  const root = parseJson(textOf(content), isLegacy ? 'save it as UTF-8, or mend it' : 'mend it or export it again');
   const keys = new Map(Object.entries(isRecord(root) ? root : {}).map(([key, value]) => [letters(key), value]));
   if (keys.get('format') === FORMAT && Number(keys.get('version')) > FORMAT_VERSION) {
     throw new HearthError('unsupported', 'The file was exported by a newer Hearth; update the plugin to import it.');
@@ -63,7 +68,10 @@ export function readRuleFile(content: Uint8Array | string): RuleFile {
       return { name: nameOf(scene, `Scene ${index + 1}`), rule: scene };
     }),
     place: { ...(latitude !== undefined && longitude !== undefined && { latitude, longitude }), timeZone },
-    notes: badPlace ? [`The file's location was left out: ${badPlace.path || 'it'} ${badPlace.message}.`] : [],
+    notes: [
+      ...(isLegacy ? [LEGACY_NOTE] : []),
+      ...(badPlace ? [`The file's location was left out: ${badPlace.path || 'it'} ${badPlace.message}.`] : []),
+    ],
   };
 }
 
@@ -87,8 +95,9 @@ function textOf(content: Uint8Array | string): string {
 function listOf(value: unknown, what: string, most: number): unknown[] {
   if (value === undefined || value === null) return [];
   if (!Array.isArray(value)) throw new HearthError('invalid', `The file's ${what} must be a list in [ ].`);
-  if (value.length > most)
+  if (value.length > most) {
     throw new HearthError('too-large', `The file has more than ${most} ${what}, Hearth's limit.`);
+  }
   return value;
 }
 
