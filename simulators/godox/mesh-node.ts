@@ -140,6 +140,8 @@ export class MeshNode {
     if (!key || !message) return;
     if (hint !== 'device') {
       if (startsWith(message, REQUEST)) this.reply(envelope.src, key, host.lamp?.handle(message.subarray(3)));
+      // The standard on/off and lightness models would answer, but are not connected to the LED.
+      else if (host.lamp) host.lamp.unknownFrames++;
       return;
     }
     const step = setUpStepOf(message);

@@ -44,7 +44,7 @@ test("lights keep their networks beside ours, and godox-tl's files and counters 
     ],
     skipped: [],
   });
-  await rig.restart(() => rig.pass(0));
+  await rig.restart();
   await rig.pass(1000);
   expect([await works('key'), await works('fill'), own.lamp.on]).toEqual([true, true, false]);
   expect(rig.fleet.networks).toHaveLength(3);
@@ -53,6 +53,13 @@ test("lights keep their networks beside ours, and godox-tl's files and counters 
   expect(lights.key!.node?.replayList.get(1)).toBe(1233);
   expect(snapshot()).toEqual(before);
   expect((await run()).skipped).toMatchObject([{ known: true }, { reason: 'It is already here, as fill.' }]);
+});
+
+test("once imported, a light needs nothing from godox-tl's folder", async () => {
+  const { rig, folder, works, run } = await godoxTl(['key']);
+  await run();
+  await rig.restart(() => rmSync(folder, { recursive: true }));
+  expect(await works('key')).toBe(true);
 });
 
 test('a light that never answers anything still works', async () => {
