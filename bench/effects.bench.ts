@@ -1,6 +1,14 @@
+import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { type Clock, EffectEngine, type Params, toHsv } from '../src/effects/index.ts';
+import { Registry } from '../src/devices/registry.ts';
+import { type Clock, EffectEngine, ModeCatalog, type Params, toHsv } from '../src/effects/index.ts';
+import { Director } from '../src/effects/lights/director.ts';
+import { systemClock } from '../src/support/clock.ts';
+import { Scope } from '../src/support/scope.ts';
+import { Storage } from '../src/support/storage.ts';
 import { type Benchmark, median } from './measure.ts';
 
 const FRAMES_PER_SECOND = 30;
@@ -8,6 +16,7 @@ const FRAME_MS = 1000 / FRAMES_PER_SECOND;
 const DRIFT_AFTER_MS = 60_000;
 const FRAMES = 20_000;
 const ROUNDS = 7;
+const LIGHTS = 20;
 /** A change of mode this often keeps a 700 ms fade running. */
 const FRAMES_PER_FADE = 21;
 
@@ -88,6 +97,40 @@ function microsecondsPerFrame(create: typeof hearth, modes: readonly string[]): 
   return (user + system) / FRAMES;
 }
 
+/** The whole path inside the plugin, with real timers, the write queue and deadlines, up to a driver that does nothing. */
+async function microsecondsPerPluginFrame(): Promise<number> {
+  const folder = mkdtempSync(path.join(tmpdir(), 'hearth-bench-'));
+  const scope = new Scope(systemClock, console);
+  const registry = new Registry({ scope, storage: new Storage(folder, systemClock, console) });
+  const presetFor = (): never => {
+    throw new Error('There are no presets here.');
+  };
+  const director = new Director({ registry, scope, modes: new ModeCatalog(), fadeMs: 0, presetFor });
+  let frames = 0;
+  const driver = { apply: () => Promise.resolve(void frames++) };
+  const capabilities = {
+    power: true,
+    brightness: true,
+    color: true,
+    animation: { framesPerSecond: FRAMES_PER_SECOND },
+  } as const;
+  const lights = Array.from({ length: LIGHTS }, (_, n) =>
+    registry.attach(
+      { id: `bench-${n}`, driver: 'bench', name: `Light ${n}`, kind: 'light', capabilities, info: {} },
+      driver,
+    ),
+  );
+  await director.play(lights, { mode: 'rainbow' }, { source: 'cli' });
+  await delay(3000);
+  frames = 0;
+  const before = process.cpuUsage();
+  await delay(5000);
+  const { user, system } = process.cpuUsage(before);
+  await scope.close();
+  rmSync(folder, { recursive: true });
+  return (user + system) / frames;
+}
+
 /** How far the colours of a rainbow are from where the real clock says that they should be, after a minute. */
 async function driftMs(): Promise<{ drift: number; framesPerSecond: number }> {
   const errors: number[] = [];
@@ -124,6 +167,8 @@ export const run: Benchmark = async (report) => {
     report({ name: `CPU per frame, ${name}: rgb-led-driver 1.0.5`, value: theirs, unit: 'µs' });
     report({ name: `CPU per frame, ${name}: Hearth`, value: ours, unit: 'µs', atMost: theirs });
   }
+  const whole = await microsecondsPerPluginFrame();
+  report({ name: `CPU per frame through the device model, ${LIGHTS} lights, real timers`, value: whole, unit: 'µs' });
   const { drift, framesPerSecond } = await driftMs();
   report({ name: 'Timing error after 60 s, worst frame of the next second', value: drift, unit: 'ms', atMost: 33.3 });
   report({ name: 'Frame rate over that minute, 30 asked for', value: framesPerSecond, unit: 'a second' });
