@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import * as z from 'zod';
 import type { Clock } from '../support/clock.ts';
 import { withDeadline } from '../support/deadline.ts';
-import { HearthError, messageOf } from '../support/errors.ts';
+import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import { explain, firstIssue, isRecord } from '../support/forgiving.ts';
 import type { Mode } from './mode.ts';
 
@@ -45,7 +45,9 @@ export async function loadCustomModes(file: string, folder: string, clock: Clock
     { clock, ms: LOAD_WITHIN_MS, message: 'it did not finish loading.' },
     (): Promise<unknown> => import(pathToFileURL(absolute).href),
   ).catch((error: unknown) => {
-    throw refusal(messageOf(error));
+    const unreadable = error instanceof SyntaxError || codeOf(error) === 'ERR_UNKNOWN_FILE_EXTENSION';
+    const form = 'it must be valid JavaScript, saved as UTF-8 in a file that ends in .mjs';
+    throw refusal(unreadable ? `${form} (${messageOf(error)}).` : messageOf(error));
   });
   let exported = loaded;
   // CommonJS that was compiled from an ES module has its default export one level further down.

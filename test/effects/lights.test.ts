@@ -207,6 +207,26 @@ describe('a sunrise', () => {
   });
 });
 
+test('after a sunset a dimmer keeps its brightness, and has it back when switched on at the wall', async () => {
+  const { addLight, effects, clock } = await effectsHome();
+  const { device, lit } = addLight('Hall', DIMMER, { on: true, brightness: 70 });
+  await effects.play([device], { mode: 'sunset', params: { minutes: 1 } }, RULE);
+  await clock.advance(61_000);
+  // A late report of the last frame, then the truth.
+  device.report({ on: true, brightness: 1 });
+  await clock.advance(100);
+  device.report({ on: false, brightness: 1 });
+  await clock.advance(60_000);
+  expect(lit.on).toBe(false);
+  expect(device.state).toMatchObject({ on: false, brightness: 70 });
+
+  device.report({ on: true, brightness: 1 });
+  await clock.advance(0);
+  expect([lit.brightness, device.state.brightness]).toEqual([70, 70]);
+  device.report({ brightness: 20 });
+  expect(device.state.brightness).toBe(20);
+});
+
 describe('a notification', () => {
   const peaks = (frames: any[]) => frames.filter(({ brightness, hue }) => brightness >= 99 && hue === 120).length;
 

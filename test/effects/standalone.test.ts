@@ -63,6 +63,12 @@ describe('hearth effect, with no bridge', () => {
     expect(new Set(colorsOf(stdout))).toEqual(new Set(['#ffffff', '#0000ff']));
   });
 
+  test('says what is wrong with a module in UTF-16', async () => {
+    const file = path.join(scratchFolder(), 'modes.mjs');
+    writeFileSync(file, `\ufeff${examples('js')[0]}`, 'utf16le');
+    expect((await preview('--modes', file, '--mode', 'police')).stderr).toContain('saved as UTF-8');
+  });
+
   test('lists the built-in modes', async () => {
     const { code, stdout } = await runHearth(['--storage', scratchFolder(), 'effect', '--list']);
     expect([code, stdout]).toEqual([0, expect.stringMatching(/^sunrise .* minutes=20$/m)]);

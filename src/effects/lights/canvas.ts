@@ -11,6 +11,8 @@ import { shadeOf, wholeLook } from './looks.ts';
 
 /** A light that returns later than this may have been switched by hand meanwhile, and is left alone. */
 const LAND_AGAIN_WITHIN_MS = 5 * 60_000;
+/** A light's report of our last frame can arrive this late, and is no reason to switch it on again. */
+const ECHO_MS = 3000;
 
 export type Send = (desired: DesiredState) => Promise<void>;
 
@@ -26,6 +28,7 @@ export class Canvas {
   private readonly arriving = new Set<DeviceState>();
   /** The look to send when the light is next switched on, because it holds some frame instead. */
   private owed?: DesiredState;
+  private releasedAt = -Infinity;
   private unlanded?: { desired: DesiredState; cause: Cause; until: number };
 
   constructor(device: Device, scope: Scope, listeners: Required<Pick<PlayerOptions, 'onEnd' | 'onBroken'>>) {
@@ -155,15 +158,20 @@ export class Canvas {
   release(look?: DesiredState): void {
     if (this.animating) this.owed = wholeLook(this.device.capabilities, this.expected);
     if (look) this.owed = without(look, ['on']);
+    if (this.animating) this.releasedAt = this.scope.clock.monotonic();
     this.arriving.clear();
     this.unlanded = undefined;
     this.player.stop();
     this.output.release();
   }
 
-  /** Someone switched the light on at the light itself, and what it shows now is its look. */
-  forgetDebt(): void {
-    this.owed = undefined;
+  /** Someone switched the light on at the light itself. After a sunset it would otherwise stay at its last glow. */
+  switchedOn(): void {
+    if (!this.owed) return;
+    this.scope.after(Math.max(0, this.releasedAt + ECHO_MS - this.scope.clock.monotonic()), () => {
+      const unattended = this.device.state.on === true && !this.animating && !this.writing;
+      if (this.owed && unattended) this.land({ on: true }, { source: 'effect' });
+    });
   }
 
   /** The light came back or went away, so what it shows is not known. */

@@ -176,8 +176,8 @@ export class Light {
       this.scope.after(0, () => this.playing === playing && device.record({ on: true }, playing.cause));
     } else if (on === false || (colorMode && !canvas.animating)) {
       this.abandon(event.cause);
-    } else if (on && !canvas.animating) {
-      canvas.forgetDebt();
+    } else if (on) {
+      canvas.switchedOn();
     }
   }
 
