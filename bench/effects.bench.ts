@@ -107,7 +107,12 @@ async function microsecondsPerPluginFrame(): Promise<number> {
   };
   const director = new Director({ registry, scope, modes: new ModeCatalog(), fadeMs: 0, presetFor });
   let frames = 0;
-  const driver = { apply: () => Promise.resolve(void frames++) };
+  const driver = {
+    apply(): Promise<undefined> {
+      frames++;
+      return Promise.resolve(undefined);
+    },
+  };
   const capabilities = {
     power: true,
     brightness: true,

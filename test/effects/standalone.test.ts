@@ -21,8 +21,9 @@ test("the manual's library example type-checks against the package and runs to i
   const tsc = path.join(PROJECT_ROOT, 'node_modules/typescript/bin/tsc');
   const installed = path.join(cwd, 'node_modules/homebridge-hearth');
   await node(tsc, '-p', path.join(PROJECT_ROOT, 'tsconfig.types.json'), '--outDir', path.join(installed, 'dist/types'));
-  for (const part of ['package.json', 'dist/effects'])
+  for (const part of ['package.json', 'dist/effects']) {
     symlinkSync(path.join(PROJECT_ROOT, part), path.join(installed, part));
+  }
   symlinkSync(path.join(PROJECT_ROOT, 'node_modules/chroma-js'), path.join(cwd, 'node_modules/chroma-js'));
   writeFileSync(path.join(cwd, 'alarm.mts'), examples('ts')[0]);
   writeFileSync(path.join(cwd, 'console.d.ts'), 'declare const console: { log(...values: unknown[]): void };');
