@@ -242,6 +242,11 @@ describe('importing', () => {
     expect(home.switched).toEqual(['08:20:00 Heater off']);
   });
 
+  test('text from a file stays out of the command that the report suggests', async () => {
+    const { entries } = await rig().call('import', file(dibby({ targetDevices: [{ host: '$HOME' }] })));
+    expect(entries[0].notes).toEqual([expect.stringMatching(/run: hearth rules link UNKNOWN DEVICE$/)]);
+  });
+
   test("the file's location serves until one is configured", async () => {
     const text = JSON.stringify({ location: { lat: 0, lng: 0 }, dwmRules: [dibby({ startTime: -2 })] });
     const home = rig();

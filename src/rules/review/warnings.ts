@@ -110,11 +110,16 @@ export class Review {
 function unknownDevice(ref: DeviceRef, directory: Directory): Warning {
   const unknown = ref.id ?? ref.host ?? labelOf(ref);
   const guess = directory.guess(ref);
-  const link = `hearth rules link "${unknown}" ${guess ? `"${guess.name}"` : 'DEVICE'}`;
+  const link = `hearth rules link ${quoted(unknown) ?? 'UNKNOWN'} ${quoted(guess?.name) ?? 'DEVICE'}`;
   let message = `${labelOf(ref)} is not known yet; the rule will reach it once it is found.`;
   if (guess) message = `${labelOf(ref)} is not known, but may be ${guess.name}; if so, run: ${link}`;
   else if (ref.id === undefined && ref.host !== undefined) {
     message = `${labelOf(ref)} is known by its address alone; once it is found, run: ${link}`;
   }
   return { kind: 'unknown-device', message, link: { unknown, device: guess?.id } };
+}
+
+/** For a command that the user will paste, so undefined for text that a shell would act on. */
+function quoted(text: string | undefined): string | undefined {
+  return text === undefined || /["$`\\!%]|^-/.test(text) ? undefined : `"${text}"`;
 }
