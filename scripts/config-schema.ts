@@ -1,18 +1,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import type * as z from 'zod';
-import { configJsonSchema } from '../src/config/json-schema.ts';
+import { configJsonSchema, fieldsOf, type SchemaNode } from '../src/config/json-schema.ts';
 import { PLATFORM_NAME } from '../src/support/package-info.ts';
+import { withReference } from './config-reference.ts';
 
-// Writes config.schema.json from the zod schema. With --check, fails instead if the file is out of date.
+// Writes config.schema.json and the config reference from the zod schema. With --check, fails if they are out of date.
 
-type Node = z.core.JSONSchema.BaseSchema;
-
-const fieldsOf = (node: Node): [string, Node][] => Object.entries(node.properties ?? {}) as [string, Node][];
-
-function layoutOf(key: string, node: Node): unknown[] {
+function layoutOf(key: string, node: SchemaNode): unknown[] {
   if (node.type === 'object') return fieldsOf(node).flatMap(([name, field]) => layoutOf(`${key}.${name}`, field));
   if (node.type === 'array') {
-    return [{ key, type: 'array', buttonText: 'Add', items: layoutOf(`${key}[]`, node.items as Node) }];
+    return [{ key, type: 'array', buttonText: 'Add', items: layoutOf(`${key}[]`, node.items as SchemaNode) }];
   }
   return [node.writeOnly ? { key, type: 'password' } : key];
 }
@@ -41,9 +37,14 @@ const file = {
   layout,
 };
 
-const text = `${JSON.stringify(file, null, 2)}\n`;
-if (!process.argv.includes('--check')) writeFileSync('config.schema.json', text);
-else if (readFileSync('config.schema.json', 'utf8') !== text) {
-  console.error('config.schema.json is out of date; run "npm run schema".');
-  process.exitCode = 1;
+const outputs = {
+  'config.schema.json': `${JSON.stringify(file, null, 2)}\n`,
+  'docs/configuration.md': await withReference(readFileSync('docs/configuration.md', 'utf8'), schema),
+};
+for (const [name, text] of Object.entries(outputs)) {
+  if (!process.argv.includes('--check')) writeFileSync(name, text);
+  else if (readFileSync(name, 'utf8') !== text) {
+    console.error(`${name} is out of date; run "npm run schema".`);
+    process.exitCode = 1;
+  }
 }

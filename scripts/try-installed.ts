@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import type * as z from 'zod';
 import { Bridge, type BridgeOptions } from '../harness/bridge.ts';
 import { findChromium, launchBrowser, newTab, openSettings } from '../harness/browser.ts';
 import { freePort } from '../harness/ports.ts';
@@ -12,7 +11,7 @@ import { eventually } from '../harness/wait.ts';
 import { VirtualRadio } from '../simulators/radio/virtual-radio.ts';
 import { SimulatedStrip } from '../simulators/strips/simulated-strip.ts';
 import { SimulatedPlug } from '../simulators/wemo/switches.ts';
-import { configJsonSchema } from '../src/config/json-schema.ts';
+import { configJsonSchema, fieldsOf, type SchemaNode } from '../src/config/json-schema.ts';
 import { socketPath } from '../src/control/wire.ts';
 
 // Uses the Hearth and the Homebridge that are installed in the given folder. See scripts/installed.ts.
@@ -76,10 +75,10 @@ async function useIt(): Promise<void> {
 }
 
 /** A value for every field. `typed` ones fit their types, as those of Homebridge's verification do. */
-function nonsense(node: z.core.JSONSchema.BaseSchema, typed: boolean): unknown {
-  const fields = Object.entries(node.properties ?? {}) as [string, z.core.JSONSchema.BaseSchema][];
-  if (node.type === 'object') return Object.fromEntries(fields.map(([key, field]) => [key, nonsense(field, typed)]));
-  if (node.type === 'array') return [nonsense(node.items as z.core.JSONSchema.BaseSchema, typed)];
+function nonsense(node: SchemaNode, typed: boolean): unknown {
+  if (node.type === 'object')
+    return Object.fromEntries(fieldsOf(node).map(([key, field]) => [key, nonsense(field, typed)]));
+  if (node.type === 'array') return [nonsense(node.items as SchemaNode, typed)];
   if (!typed) return { not: ['a', 'value'] };
   if (node.type === 'string') return node.enum?.[0] ?? 'not a <real> value';
   return node.type === 'boolean' ? true : (node.maximum ?? 1);

@@ -1,8 +1,14 @@
 import * as z from 'zod';
 import { configSchema } from './schema.ts';
 
+export type SchemaNode = z.core.JSONSchema.BaseSchema;
+
+export function fieldsOf(node: SchemaNode): [key: string, field: SchemaNode][] {
+  return Object.entries(node.properties ?? {}) as [string, SchemaNode][];
+}
+
 /** The config as JSON Schema: what users type, before any defaults or transforms. */
-export function configJsonSchema(): z.core.JSONSchema.BaseSchema {
+export function configJsonSchema(): SchemaNode {
   const { $schema: _dialect, ...schema } = z.toJSONSchema(configSchema, {
     target: 'draft-7',
     io: 'input',

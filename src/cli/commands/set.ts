@@ -1,7 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ParamsOf } from '../../control/api/index.ts';
 import { summarise } from '../../control/wording.ts';
+import { toHsv } from '../../effects/rgb.ts';
 import { HearthError } from '../../support/errors.ts';
+import { parseRgbw } from '../../support/rgbw.ts';
 import { type Cli, numberBetween } from '../cli.ts';
 
 type Wish = ParamsOf<'devices.set'>['state'];
@@ -29,14 +31,14 @@ export function addSetCommand(program: Command, cli: Cli): void {
     .option('--saturation <percent>', '0 to 100', numberBetween(0, 100))
     .addOption(colorOption('--cct <kelvin>', 'a white, such as 2700').argParser(numberBetween(1000, 20_000)))
     .addOption(colorOption('--color <css>', 'a CSS colour, such as teal or "#ff8800"'))
-    .addOption(colorOption('--rgbw <r,g,b,w>', 'four channels, each 0 to 255').argParser(parseRgbw))
+    .addOption(colorOption('--rgbw <r,g,b,w>', 'four channels, each 0 to 255').argParser(fourChannels))
     .addOption(colorOption('--fx <name>', 'an effect that is built into the light'))
     .option('--speed <percent>', 'the speed of --fx, 0 to 100', numberBetween(0, 100))
     .action(async (device: string, settings: string[], { cct, color, fx, speed, ...direct }: SetOptions) => {
       if (speed !== undefined && fx === undefined) throw new HearthError('invalid', '--speed goes with --fx.');
       const state: Wish = {
         ...parseSettings(settings),
-        ...(color !== undefined && (await parseColor(color))),
+        ...(color !== undefined && (await colorWish(color))),
         ...(cct !== undefined && { kelvin: cct }),
         ...(fx !== undefined && { builtInEffect: { name: fx, speed } }),
         ...direct,
@@ -49,15 +51,10 @@ export function addSetCommand(program: Command, cli: Cli): void {
     });
 }
 
-function parseRgbw(text: string): Wish['rgbw'] {
-  const [red, green, blue, white, ...extra] = text
-    .trim()
-    .split(/[\s,;]+/)
-    .map(numberBetween(0, 255));
-  if (red === undefined || green === undefined || blue === undefined || white === undefined || extra.length > 0) {
-    throw new InvalidArgumentError('Give four numbers, such as 255,120,0,40.');
-  }
-  return [red, green, blue, white];
+function fourChannels(text: string): Wish['rgbw'] {
+  const channels = parseRgbw(text);
+  if (!channels) throw new InvalidArgumentError('Give four numbers from 0 to 255, such as 255,120,0,40.');
+  return channels;
 }
 
 /** The plugin checks the keys and values. */
@@ -77,13 +74,13 @@ function parseSettings(settings: string[]): Wish {
 }
 
 /** A dark colour dims the light; a full one leaves the brightness as it is. */
-async function parseColor(text: string): Promise<Wish> {
-  const { default: chroma } = await import('chroma-js');
-  const spelling = [text.trim(), text.replace(/\s/g, '')].find((each) => chroma.valid(each.toLowerCase()));
-  if (spelling === undefined) throw new HearthError('invalid', `"${text}" is not a colour; try teal or "#ff8800".`);
-  const [hue, saturation, value] = chroma(spelling.toLowerCase()).hsv();
+async function colorWish(text: string): Promise<Wish> {
+  const { parseColor } = await import('../../effects/color.ts');
+  const rgb = parseColor(text);
+  if (!rgb) throw new HearthError('invalid', `"${text}" is not a colour; try teal or "#ff8800".`);
+  const { hue, saturation, value } = toHsv(rgb);
   return {
-    hue: Math.round(hue || 0),
+    hue: Math.round(hue),
     saturation: Math.round(saturation * 100),
     ...(value < 1 && { brightness: Math.ceil(value * 100) }),
   };
