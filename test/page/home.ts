@@ -66,5 +66,5 @@ export async function startHome(stops: (() => unknown)[]) {
     const responding = (await bridge.control.call('devices.list', {})).filter(({ available }) => available);
     if (responding.length < 6) throw new Error(`Only ${responding.length} devices respond.`);
   });
-  return { ...wemos, desk, waiting, bridge, control: bridge.control, ui, browser };
+  return { ...wemos, desk, studio, waiting, bridge, control: bridge.control, ui, browser };
 }

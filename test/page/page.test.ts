@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
 import { newTab, openSettings, PHONE, type Tab } from '../../harness/browser.ts';
 import { eventually } from '../../harness/wait.ts';
-import { afterThisTest } from '../support/home.ts';
+import { provisionWithGodoxTl } from '../../simulators/godox/godox-tl.ts';
+import { afterThisTest, scratchFolder } from '../support/home.ts';
 import { describeInBrowser, expectSwitch, SET_UP_WITHIN_MS, type User, user } from './browsing.ts';
 import { MARKUP, startHome } from './home.ts';
 
@@ -140,7 +141,7 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.role('article', 'Boom').getByText('Battery').waitFor();
     });
 
-    test('a new Wemo is put on Wi-Fi, and a missing godox-tl folder is explained', async () => {
+    test('a new Wemo is put on Wi-Fi, and godox-tl lights are imported', async () => {
       await you.press('Add a device');
       await you.unfold('Put a Wemo on Wi-Fi');
       await you.field('Its address (optional)').fill(home.waiting.boxed.address);
@@ -153,6 +154,11 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.field('Folder').fill(home.bridge.storage);
       await you.press('Import');
       await you.frame.getByRole('alert').getByText('registry.json').waitFor();
+      const folder = scratchFolder();
+      provisionWithGodoxTl(folder, { tube: await home.studio.add({ address: 'A4:C1:38:00:00:02' }) });
+      await you.field('Folder').fill(folder);
+      await you.press('Import');
+      await you.sees('Imported 1 light from');
       await you.findsItAccessible();
     });
   });
@@ -224,7 +230,7 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
         await you.field('When').selectOption(source);
         await you.field('Do').selectOption('Toggle');
       };
-      await create('On between', 'Washer', 'on from 20:30 until 30 min before sunrise', async () => {
+      await create('Window', 'Washer', 'on from 20:30 until 30 min before sunrise', async () => {
         await you.field('From: time').fill('8.30 pm');
         await you.role('radio', 'Sunrise').last().check();
         await you.field('Until: offset').fill('30');
@@ -283,6 +289,26 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       expect(JSON.parse(await downloadOf('Export')).rules).toHaveLength(2);
     });
 
+    test('a stored rule is edited, and keeps what the editor has no field for', async () => {
+      const action = { type: 'notify', color: 'orange', times: 2, seconds: 3 };
+      const stored = { name: 'Ping', type: 'schedule', start: 'sunrise+15m', targets: [{ id: 'wemo-GONE' }], action };
+      await home.control.call('rules.import', { text: JSON.stringify({ rules: [stored] }) });
+      await you.goTo('Rules');
+      await you.press('Choose the device');
+      await you.field('Which device is it?').selectOption('Desk');
+      await you.press('Use in every rule');
+      await you.sees('pulse Desk orange');
+
+      await you.press('Edit Ping');
+      expect(await you.field('At: offset').inputValue()).toBe('15 min');
+      await you.field('At: before or after').selectOption('before');
+      await you.role('checkbox', 'Sun').uncheck();
+      await you.press('Save rule');
+      await you.role('switch', 'Ping').waitFor();
+      const days = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat'];
+      expect(await rules()).toMatchObject([{ start: 'sunrise-15m', days, action }]);
+    });
+
     test('a scene is captured and run', async () => {
       await home.control.call('devices.set', { device: 'Dimmer', state: { brightness: 15 } });
       await you.goTo('Rules');
@@ -296,6 +322,9 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await home.control.call('devices.set', { device: 'Dimmer', state: { brightness: 90 } });
       await you.press('Run Film');
       await eventually(() => expect(home.dimmer.brightness).toBe(15));
+      await you.press('Delete Film');
+      await you.press('Undo');
+      await you.role('button', 'Run Film').waitFor();
     });
 
     test("a Wemo's own rules are copied, switched off, added to and deleted", async () => {

@@ -16,7 +16,7 @@ export function ApplianceControls({
   device: { name, capabilities },
   wish: { state, set },
 }: {
-  device: DeviceView;
+  device: Pick<DeviceView, 'capabilities'> & { name?: string };
   wish: Wish;
 }): VNode {
   const { modes, humiditySteps, thermostat, cookTimer, ionizer } = capabilities;

@@ -87,7 +87,7 @@ export function GodoxSettings({ device: { id, available } }: Props): VNode {
                   Link: ROUTES[light.route],
                   Network: light.network,
                   'Mesh address': String(light.meshAddress),
-                  'Reports its state': light.readsBack ? 'Yes' : 'Not so far',
+                  'Read-back': light.readsBack ? 'Works' : 'No answer so far',
                 }}
               />
               <div class="h-actions">

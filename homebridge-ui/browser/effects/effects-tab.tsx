@@ -83,30 +83,28 @@ function Presets({ query, modes, onEdit }: PresetsProps): VNode {
       </>
     );
     return (
-      <Row
-        key={id}
-        title={name}
-        detail={detail}
-        onOpen={mode && !fixedByConfig ? () => onEdit(mode, preset) : undefined}
-      >
+      <Row key={id} title={name} detail={detail}>
+        {mode && !fixedByConfig && (
+          <Button look="quiet" icon="edit" label={`Edit ${name}`} onClick={() => onEdit(mode, preset)} />
+        )}
         <TaskButton
+          look="quiet"
+          icon={showing.length > 0 ? 'stop' : 'play'}
           label={`${showing.length > 0 ? 'Stop' : 'Play'} ${name}`}
           run={() =>
             showing.length > 0
               ? Promise.all(showing.map((device) => call('devices.set', { device, state: { preset: null } })))
               : call('effects.playPreset', { preset: id })
           }
-        >
-          {showing.length > 0 ? 'Stop' : 'Play'}
-        </TaskButton>
+        />
         {!fixedByConfig && (
           <TaskButton
+            look="quiet"
+            icon="bin"
             label={`Delete ${name}`}
             confirm={`Delete “${name}”? Its switches leave Home.`}
             run={() => call('effects.removePreset', { preset: id }).then(query.reload)}
-          >
-            Delete
-          </TaskButton>
+          />
         )}
       </Row>
     );

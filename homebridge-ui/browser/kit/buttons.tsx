@@ -57,7 +57,7 @@ export function TaskButton({ run, confirm, ...button }: TaskProps): VNode {
         <p>{confirm}</p>
         <div class="h-actions">
           <Button look="danger" onClick={agree}>
-            {button.children}
+            {button.children ?? button.label}
           </Button>
           <Button focus onClick={() => setStage('answered')}>
             Cancel

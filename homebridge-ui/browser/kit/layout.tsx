@@ -146,14 +146,12 @@ interface RowProps {
   icon?: IconName;
   title: string;
   detail?: ComponentChildren;
-  /** Makes the title a button. */
-  onOpen?: () => void;
   /** Its controls. */
   children?: ComponentChildren;
 }
 
 /** One entry of a `<ul class="h-list">`. */
-export function Row({ icon, title, detail, onOpen, children }: RowProps): VNode {
+export function Row({ icon, title, detail, children }: RowProps): VNode {
   return (
     <li class="h-row">
       {icon && (
@@ -162,13 +160,7 @@ export function Row({ icon, title, detail, onOpen, children }: RowProps): VNode 
         </span>
       )}
       <div class="h-row-text">
-        {onOpen ? (
-          <button type="button" class="h-name" onClick={onOpen}>
-            {title}
-          </button>
-        ) : (
-          <strong>{title}</strong>
-        )}
+        <strong>{title}</strong>
         {detail && <div class="h-hint">{detail}</div>}
       </div>
       {children}

@@ -11,6 +11,10 @@ import {
 import type { CallOptions, Link, WatchOptions } from './api.ts';
 
 const SILENT_FOR_MS = 4 * HEARTBEAT_MS;
+const LOST = {
+  code: 'unreachable',
+  message: 'The Homebridge UI does not answer; close this window and open it again.',
+} as const;
 
 /** The settings page's link. The relay gives each call its deadline; this end only notices when the relay is gone. */
 export class RelayLink implements Link {
@@ -18,8 +22,9 @@ export class RelayLink implements Link {
   private readonly listeners = new Map<string, (reply: RelayReply) => void>();
   /** A reloaded frame can meet the relay of the frame before it. */
   private readonly prefix = Math.random().toString(36).slice(2);
+  private readonly whenHeard: (() => void)[] = [];
   private count = 0;
-  private watchdog?: number;
+  private watchdog?: ReturnType<typeof setInterval>;
 
   constructor(host: IHomebridgePluginUi) {
     this.host = host;
@@ -40,10 +45,19 @@ export class RelayLink implements Link {
     });
   }
 
-  watch(method: string, params: unknown, { onUpdate, onDown, signal }: WatchOptions<never>): void {
-    this.open('watch', method, params, signal, (reply) => {
+  watch(method: string, params: unknown, options: WatchOptions<never>): void {
+    const { onUpdate, onDown, signal } = options;
+    const id = this.open('watch', method, params, signal, (reply) => {
       if ('update' in reply) onUpdate(reply.update as never);
-      else if ('error' in reply) onDown(new HearthError(reply.error.code, reply.error.message));
+      if (!('error' in reply)) return;
+      onDown(new HearthError(reply.error.code, reply.error.message));
+      if (reply.error !== LOST) return;
+      // Updates may have been missed, so it starts afresh when the relay is heard again.
+      this.listeners.delete(id);
+      this.whenHeard.push(() => {
+        this.send({ id, type: 'cancel' });
+        if (!signal.aborted) this.watch(method, params, options);
+      });
     });
   }
 
@@ -73,12 +87,12 @@ export class RelayLink implements Link {
 
   private receive(replies: RelayReply[]): void {
     clearInterval(this.watchdog);
-    this.watchdog = window.setInterval(() => this.lose([...this.listeners.keys()]), SILENT_FOR_MS);
+    this.watchdog = setInterval(() => this.lose([...this.listeners.keys()]), SILENT_FOR_MS);
+    for (const resume of this.whenHeard.splice(0)) resume();
     for (const reply of replies) this.listeners.get(reply.id)?.(reply);
   }
 
   private lose(ids: string[]): void {
-    const message = 'The Homebridge UI does not answer; close this window and open it again.';
-    for (const id of ids) this.listeners.get(id)?.({ id, error: { code: 'unreachable', message } });
+    for (const id of ids) this.listeners.get(id)?.({ id, error: LOST });
   }
 }

@@ -1,8 +1,9 @@
 import type { VNode } from 'preact';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import type { Capabilities } from '../../../src/devices/capabilities.ts';
-import type { DeviceState } from '../../../src/devices/state.ts';
+import type { DesiredState, DeviceState } from '../../../src/devices/state.ts';
 import type { Action, TriggerAction } from '../../../src/rules/types.ts';
+import { ApplianceControls } from '../devices/appliance-controls.tsx';
 import { ColorControls, hasColors } from '../devices/color-controls.tsx';
 import { ColorField, ParamFields } from '../effects/param-fields.tsx';
 import { type FieldProps, NumberField, Select } from '../kit/fields.tsx';
@@ -18,7 +19,7 @@ const TITLES: Record<Type, string> = {
   on: 'Turn on',
   off: 'Turn off',
   toggle: 'Toggle',
-  set: 'Set brightness or colour',
+  set: 'Set to a level, colour or mode',
   effect: 'Play an effect',
   notify: 'Pulse',
   scene: 'Run a scene',
@@ -39,10 +40,11 @@ export function ActionFields({ label, value, onChange, targets, triggered = fals
   const types = (Object.keys(TITLES) as Type[]).filter(
     (type) => triggered || (type !== 'mirror' && type !== 'opposite'),
   );
+  const dims = targets.some(({ capabilities }) => capabilities.brightness);
   const start = (type: Type): TriggerAction => {
     if (type === 'effect') return { type, mode: 'rainbow' };
     if (type === 'scene') return { type, scene: scenes[0]?.id ?? '' };
-    return type === 'set' ? { type, brightness: 50 } : { type };
+    return type === 'set' && dims ? { type, brightness: 50 } : { type };
   };
   const fades = value.type === 'on' || value.type === 'off' || value.type === 'toggle' || value.type === 'set';
   return (
@@ -54,7 +56,7 @@ export function ActionFields({ label, value, onChange, targets, triggered = fals
           options={types.map((type) => [type, TITLES[type]])}
           onChange={(type) => onChange(start(type))}
         />
-        {fades && (value.fadeSeconds !== undefined || targets.some(({ capabilities }) => capabilities.brightness)) && (
+        {fades && (value.fadeSeconds !== undefined || dims) && (
           <DurationField
             label="Fade over"
             placeholder="No fade"
@@ -102,17 +104,32 @@ function LookFields({ value, onChange, targets }: Of<'set'> & Pick<Props, 'targe
     ['color', hue ?? saturation],
     ['white', kelvin],
   ];
+  const set = (change: DesiredState): void => onChange({ ...value, ...change });
   const colorMode = modes.find(([, given]) => given !== undefined)?.[0];
   return (
     <>
       <div class="h-fields">
-        <NumberField
-          label="Brightness (%)"
-          placeholder="Unchanged"
-          value={value.brightness}
-          onChange={(brightness) => onChange({ ...value, brightness })}
-        />
+        {(capabilities.brightness ?? value.brightness) !== undefined && (
+          <NumberField
+            label="Brightness (%)"
+            placeholder="Unchanged"
+            value={value.brightness}
+            onChange={(brightness) => set({ brightness })}
+          />
+        )}
+        {capabilities.door && (
+          <Select
+            label="Door"
+            value={value.doorTarget}
+            options={[
+              ['open', 'Open'],
+              ['closed', 'Closed'],
+            ]}
+            onChange={(doorTarget) => set({ doorTarget })}
+          />
+        )}
       </div>
+      <ApplianceControls device={{ capabilities }} wish={{ state: value, set }} />
       {(hasColors(capabilities) || colorMode) && (
         <ColorControls
           optional
@@ -149,7 +166,14 @@ function EffectFields({ value, onChange }: Of<'effect'>): VNode {
               />
             </div>
             {mode && (
-              <ParamFields mode={mode} value={params ?? {}} onChange={(params) => onChange({ ...others, params })} />
+              <ParamFields mode={mode} value={params ?? {}} onChange={(params) => onChange({ ...others, params })}>
+                <NumberField
+                  label="Brightness (%)"
+                  placeholder="The light's own"
+                  value={value.brightness}
+                  onChange={(brightness) => onChange({ ...value, brightness })}
+                />
+              </ParamFields>
             )}
           </>
         );

@@ -15,7 +15,7 @@ export type Draft = Edit<RuleDraft>;
 
 export const RULE_TYPES: Record<RuleType, { title: string; hint: string }> = {
   schedule: { title: 'Schedule', hint: 'Does something at a time, and perhaps something else later.' },
-  window: { title: 'On between', hint: 'On at one time, off at another.' },
+  window: { title: 'Window', hint: 'On at one time, off at another.' },
   timer: { title: 'Timer', hint: 'Switches a device back once it has been on, or off, for a while.' },
   trigger: { title: 'Trigger', hint: 'Reacts to another device: motion, a button, a switch, power use.' },
   away: { title: 'Away', hint: 'Switches at random, so that the house looks lived in.' },

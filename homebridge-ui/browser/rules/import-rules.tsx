@@ -7,6 +7,7 @@ import { useAction } from '../kit/hooks.ts';
 import { Screen } from '../kit/layout.tsx';
 import { Note, Outcome, type Tone, Waiting } from '../kit/notes.tsx';
 import { Report } from '../kit/report.tsx';
+import { titleOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 
 const STATUSES: Record<ImportEntry['status'], [word: string, tone: Tone]> = {
@@ -62,7 +63,7 @@ function ImportResult({ report: { entries, notes }, onBack }: { report: ImportRe
       </Note>
       <Report
         lines={groups.flatMap(({ word, tone, members }) =>
-          members.map(({ name, notes }) => ({ tone, name, outcome: word, notes })),
+          members.map(({ name, notes }) => ({ tone, name, outcome: titleOf(word), notes })),
         )}
       />
       <div class="h-actions">

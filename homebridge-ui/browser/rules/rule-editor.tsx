@@ -36,7 +36,9 @@ export function RuleEditor({ stored, onBack, onSaved }: Props): VNode {
   const choosable = new Map<string, DeviceRef>([
     ...(stored?.targets ?? []).map((ref) => [keyOf(ref), ref] as const),
     ...all
-      .filter(({ id, capabilities }) => capabilities.power ?? rule.targets.some((ref) => ref.id === id))
+      .filter(
+        ({ id, capabilities }) => capabilities.power ?? capabilities.door ?? rule.targets.some((ref) => ref.id === id),
+      )
       .map(({ id, name }) => [id, { id, name }] as const),
   ]);
   const chosen = rule.targets.map(keyOf);

@@ -57,12 +57,11 @@ export function Scenes({ scenes }: { scenes: Scene[] }): VNode {
               detail={joined(namesIn(scene), scene.showInHome && 'a switch in Home')}
             >
               <TaskButton
+                look="quiet"
                 icon="play"
                 label={`Run ${scene.name}`}
                 run={() => call('rules.runScene', { scene: scene.id }).then(() => 'It has run.')}
-              >
-                Run
-              </TaskButton>
+              />
               <Button look="quiet" icon="edit" label={`Edit ${scene.name}`} onClick={() => setEditing(scene)} />
               <TaskButton look="quiet" icon="bin" label={`Delete ${scene.name}`} run={() => remove(scene)} />
             </Row>

@@ -115,12 +115,14 @@ export function DurationField(
 
 export function DaysField({ value, onChange }: Omit<FieldProps<Day[]>, 'label'>): VNode {
   return (
-    <Group label="Days">
-      <Chips
-        value={value}
-        options={DAY_OPTIONS}
-        onChange={(days) => onChange(DAYS.filter((day) => days.includes(day)))}
-      />
-    </Group>
+    <div class="h-days">
+      <Group label="Days">
+        <Chips
+          value={value}
+          options={DAY_OPTIONS}
+          onChange={(days) => onChange(DAYS.filter((day) => days.includes(day)))}
+        />
+      </Group>
+    </div>
   );
 }
