@@ -64,7 +64,10 @@ export function spanOn(period: Period, day: number, almanac: Almanac): Span | un
   } else if (end <= start && period.end !== undefined && !isSeasonal(times, almanac)) {
     for (let later = 1; end !== undefined && end <= start; later++) end = almanac.instantOf(day + later, times.end);
   }
-  return end === undefined ? undefined : { day, start, end };
+  if (end === undefined) return undefined;
+  // The sun can stretch a span past a whole day, and its end must not cut into the next one.
+  const nextStart = isChosenDay(period, day + 1) ? almanac.instantOf(day + 1, times.start) : undefined;
+  return { day, start, end: Math.min(end, nextStart ?? end) };
 }
 
 /**

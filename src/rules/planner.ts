@@ -97,8 +97,9 @@ function expand(rule: TimedRule, span: Span, { almanac, scenes }: Setting, emit:
   const times = timesOf(rule);
   const rankOf = (at: number, edge: 'start' | 'end'): number => {
     const { sun, seconds } = times[edge];
-    const nextDay = edge === 'end' && !times.start.sun && seconds <= times.start.seconds;
-    const dial = sun ? almanac.zone.wallOf(at) : (span.day + Number(nextDay)) * DAY_MS + seconds * 1000;
+    const nextDay = edge === 'end' && at > (almanac.instantOf(span.day, times.end) ?? at);
+    const asked = sun ? Infinity : (span.day + Number(nextDay)) * DAY_MS + seconds * 1000;
+    const dial = Math.min(asked, almanac.zone.wallOf(at));
     return edge === 'end' ? dial - 1 : dial;
   };
   const toAll = (edge: 'start' | 'end', action: Action, until?: number): void => {

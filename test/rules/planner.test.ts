@@ -131,6 +131,11 @@ describe('the sun', () => {
     ]);
   });
 
+  test('a span that the sun stretches past a day ends where the next begins', () => {
+    const long = { type: 'window', start: '00:00', end: 'sunset+5h' };
+    expect(planned(long, LONDON, '2027-06-21', '2027-06-22')).toEqual(['2027-06-20T23:00 off', '2027-06-20T23:00 on']);
+  });
+
   test('a summer sunset after the end does not leave the light on for a day', () => {
     const { events, notes } = previewOf([{ start: 'sunset', end: '21:00' }], LONDON, '2027-06-21', '2027-06-22');
     expect(events.map(({ action }) => action)).toEqual(['off']);

@@ -168,6 +168,17 @@ describe('when the clock jumps', () => {
     expect(home.switched.slice(2)).toEqual(['06:40:00 Lamp off']);
   });
 
+  test('back just before an event, that event still fires, even after a power cut', async () => {
+    const home = rig();
+    await home.save({ start: '06:01' });
+    await home.run(MINUTE - 100);
+    home.clock.jump(-HOUR);
+    await home.run(SECOND);
+    const again = await home.restart('cut', { at: '2027-01-04T05:30Z' });
+    await again.run(HOUR);
+    expect(again.switched).toEqual(['06:01:00 Lamp on']);
+  });
+
   test('back from a wrong year, rules go on', async () => {
     const home = rig({ at: '2036-01-04T06:00Z' });
     await home.save({ start: '06:10' });

@@ -139,9 +139,12 @@ export class Runner {
   private resume(awakeMs: number): void {
     const { scope, catchUpMs, fire, record } = this.options;
     const now = this.seen.wall;
+    const wasRecordedAhead = this.hasRecordedAhead;
     this.cursor = now;
     this.recordedTo = -Infinity;
     this.agenda = [];
+    // The event that is on record did not fire after all, and its time may come again.
+    if (wasRecordedAhead) scope.run(record);
     if (!this.clockIsSet) return this.sleep();
     const from = now - Math.max(catchUpMs, awakeMs);
     const missed = this.missed(from, now - awakeMs);
