@@ -44,11 +44,13 @@ const search = (text: string): string => `{
 async function frameGapsInAStorm(frame: Frame, wemos: SimulatedSwitch[]): Promise<number[]> {
   await frame.evaluate(`{
     window.frameTimes = [];
-    const note = (time) => { frameTimes.push(time); requestAnimationFrame(note); };
+    const note = () => { frameTimes.push(performance.now()); requestAnimationFrame(note); };
     requestAnimationFrame(note);
   }`);
   await Promise.all(wemos.map((wemo) => wemo.press()));
   await frame.waitForFunction(`document.querySelectorAll('.h-card [aria-checked=true]').length === ${wemos.length}`);
+  // The frame that draws the last change ends only when the next begins.
+  for (let turn = 0; turn < 3; turn++) await timeUntilDrawn(frame, '');
   const times = await frame.evaluate<number[]>('frameTimes');
   return times.slice(1).map((time, index) => time - (times[index] ?? time));
 }
