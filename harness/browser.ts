@@ -46,8 +46,9 @@ export async function newTab(browser: Browser, options: BrowserContextOptions = 
 export async function openSettings(page: Page, ui: HomebridgeUi): Promise<Frame> {
   const iframe = page.locator('.modal iframe');
   // Closing the window is much quicker than loading the Homebridge UI again.
-  if (await iframe.isVisible()) await page.locator('.modal-header .btn-close').click();
-  else await page.goto(`${ui.url}/plugins`);
+  if (page.url().startsWith(`${ui.url}/`) && (await iframe.isVisible())) {
+    await page.locator('.modal-header .btn-close').click();
+  } else await page.goto(`${ui.url}/plugins`);
   await iframe.waitFor({ state: 'detached' });
   const card = page.locator('app-plugin-card').filter({ hasText: 'homebridge-hearth' });
   await card.locator('[ngbdropdowntoggle]').click();

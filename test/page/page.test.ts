@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
-import { newTab, openSettings, PHONE, type Tab } from '../../harness/browser.ts';
+import type { Locator } from 'playwright-core';
+import { DESKTOP, newTab, openSettings, PHONE, type Tab } from '../../harness/browser.ts';
 import { eventually } from '../../harness/wait.ts';
 import { provisionWithGodoxTl } from '../../simulators/godox/godox-tl.ts';
 import { afterThisTest, scratchFolder } from '../support/home.ts';
@@ -74,6 +75,21 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       expect(await you.frame.locator('img').count()).toBe(0);
     });
 
+    test('coming back from the details returns to the card, in view and with the focus', async () => {
+      await tab.page.setViewportSize({ width: PHONE.width, height: 400 });
+      afterThisTest(() => tab.page.setViewportSize(DESKTOP));
+      const isInView = (target: Locator) =>
+        eventually(async () => {
+          const { y } = (await target.boundingBox())!;
+          expect(y >= 0 && y < 400).toBe(true);
+          expect(await target.evaluate((element) => element.matches(':focus'))).toBe(true);
+        });
+      await you.press('Washer: details');
+      await isInView(you.role('heading', 'Washer'));
+      await you.press('Back');
+      await isInView(you.role('button', 'Washer: details'));
+    });
+
     test('a Wemo is added by address, found by search, renamed, hidden and forgotten', async () => {
       const { spare } = home.waiting;
       await you.press('Add a device');
@@ -131,7 +147,14 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.field('The test showed').selectOption('Green, red, blue');
       await you.press('Add the strip');
       await you.role('article', 'Shelf').waitFor();
-      expect((await home.control.call('strips.settings', { device: 'Shelf' })).settings.order).toBe('GRB');
+      await you.press('Shelf: details');
+      await you.unfold('Strip');
+      await you.field('Gamma').fill('2,2');
+      await you.press('Apply');
+      await you.sees('Applied.');
+      const { settings } = await home.control.call('strips.settings', { device: 'Shelf' });
+      expect(settings).toMatchObject({ order: 'GRB', gamma: 2.2 });
+      await you.press('Back');
 
       await choose(home.waiting.speaker);
       await you.press('Test the speaker');
@@ -191,7 +214,7 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
 
     test('a rule is made with the keyboard alone, and fires', async () => {
       const { keyboard } = tab.page;
-      const tabTo = (target: ReturnType<User['role']>) =>
+      const tabTo = (target: Locator) =>
         eventually(async () => {
           await target.waitFor();
           if (await target.evaluate((element) => element.matches(':focus'))) return;

@@ -78,6 +78,13 @@ export function TextField(
   );
 }
 
+/** The first field of a form for something that must have a name. */
+export function NameField({ value, onChange }: Omit<FieldProps<string>, 'label'>): VNode {
+  return (
+    <TextField label="Name" focus required maxLength={64} value={value} onChange={(name = '') => onChange(name)} />
+  );
+}
+
 interface Notation<T> {
   /** Undefined for text that it cannot read. */
   parse: (text: string) => T | undefined;

@@ -87,11 +87,23 @@ export function useFields<T extends object>(initial: T | (() => T)): [T, (change
   return [fields, (changes) => setFields((current) => ({ ...current, ...changes }))];
 }
 
-/** Moves the keyboard's focus to an element as it appears, which also scrolls the Homebridge UI to it. */
+const FRAME_FITS_WITHIN_MS = 1000;
+
+/** Also scrolls the Homebridge UI to the element, again once that has fitted the frame to its new content. */
+export function moveFocusTo(element: HTMLElement | null): void {
+  if (!element) return;
+  element.focus();
+  const show = (): void => {
+    if (document.activeElement === element) element.scrollIntoView({ block: 'nearest' });
+  };
+  addEventListener('resize', show, { once: true, signal: AbortSignal.timeout(FRAME_FITS_WITHIN_MS) });
+}
+
+/** Moves the keyboard's focus to an element as it appears. */
 export function useFocus<T extends HTMLElement>(wanted = true): RefObject<T | null> {
   const ref = useRef<T>(null);
   useLayoutEffect(() => {
-    if (wanted) ref.current?.focus();
+    if (wanted) moveFocusTo(ref.current);
   }, [wanted]);
   return ref;
 }

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { Button } from './buttons.tsx';
-import { useAction, useFocus } from './hooks.ts';
+import { moveFocusTo, useAction, useFocus } from './hooks.ts';
 import { Icon, type IconName } from './icon.tsx';
 import { Outcome } from './notes.tsx';
 
@@ -41,7 +41,7 @@ export function Behind({
   const opener = useRef<HTMLElement>(null);
   const covered = Boolean(screen);
   useLayoutEffect(() => {
-    if (!covered && document.activeElement === document.body) opener.current?.focus();
+    if (!covered && document.activeElement === document.body) moveFocusTo(opener.current);
   }, [covered]);
   return (
     <>
@@ -96,14 +96,13 @@ interface FormProps {
   look?: 'primary';
   /** A string that it resolves with is shown as the outcome. */
   onSubmit: (signal: AbortSignal) => Promise<unknown>;
-  /** Buttons beside the one that submits. */
-  others?: ComponentChildren;
+  onCancel?: () => void;
   /** For a single field: the button goes beside it. */
   inline?: boolean;
   children?: ComponentChildren;
 }
 
-export function Form({ submit, look, onSubmit, others, inline, children }: FormProps): VNode {
+export function Form({ submit, look, onSubmit, onCancel, inline, children }: FormProps): VNode {
   const action = useAction();
   return (
     <form
@@ -118,7 +117,7 @@ export function Form({ submit, look, onSubmit, others, inline, children }: FormP
         <Button look={look} busy={action.busy}>
           {submit}
         </Button>
-        {others}
+        {onCancel && <Button onClick={onCancel}>Cancel</Button>}
         <Outcome of={action} />
       </div>
     </form>

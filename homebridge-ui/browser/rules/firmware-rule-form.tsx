@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
 import type { NewFirmwareRule } from '../../../src/control/api/wemo-tools.ts';
 import { DAYS } from '../../../src/rules/types.ts';
-import { Button } from '../kit/buttons.tsx';
-import { Choice, NumberField, Select, TextField } from '../kit/fields.tsx';
+import { Choice, NumberField, Select, NameField } from '../kit/fields.tsx';
 import { useFields } from '../kit/hooks.ts';
 import { Form, Panel } from '../kit/layout.tsx';
 import { ClockField, DaysField } from './time-fields.tsx';
@@ -30,13 +29,8 @@ export function FirmwareRuleForm({
     kind === 'schedule' ? { kind, name, ...schedule } : { kind, name, minutes: minutes ?? 0 };
   return (
     <Panel title="A new rule on the device" hint="For sunrise, sunset or several devices, make a Hearth rule instead.">
-      <Form
-        look="primary"
-        submit="Add to the device"
-        onSubmit={() => save(rule).then(onDone)}
-        others={<Button onClick={onDone}>Cancel</Button>}
-      >
-        <TextField label="Name" focus required maxLength={64} value={name} onChange={(name = '') => change({ name })} />
+      <Form look="primary" submit="Add to the device" onSubmit={() => save(rule).then(onDone)} onCancel={onDone}>
+        <NameField value={name} onChange={(name) => change({ name })} />
         <Choice
           label="Kind of rule"
           value={kind}

@@ -5,7 +5,6 @@ import type { DeviceRef, Rule, RuleType } from '../../../src/rules/types.ts';
 import type { EventView } from '../../../src/rules/views.ts';
 import { devices } from '../devices/home.ts';
 import { DevicePicker } from '../devices/picker.tsx';
-import { Button } from '../kit/buttons.tsx';
 import { Check, Choice, TextField } from '../kit/fields.tsx';
 import { TYPING_MS, useQuery } from '../kit/hooks.ts';
 import { Form, Screen } from '../kit/layout.tsx';
@@ -49,7 +48,7 @@ export function RuleEditor({ stored, onBack, onSaved }: Props): VNode {
   };
   return (
     <Screen title={stored ? 'Edit rule' : 'New rule'} focus={stored !== undefined} onBack={onBack}>
-      <Form look="primary" submit="Save rule" onSubmit={save} others={<Button onClick={onBack}>Cancel</Button>}>
+      <Form look="primary" submit="Save rule" onSubmit={save} onCancel={onBack}>
         <TextField
           label="Name"
           focus={!stored}

@@ -5,7 +5,7 @@ import type { Scene } from '../../../src/rules/types.ts';
 import { devices as allDevices } from '../devices/home.ts';
 import { DevicePicker } from '../devices/picker.tsx';
 import { Button, TaskButton } from '../kit/buttons.tsx';
-import { Check, TextField } from '../kit/fields.tsx';
+import { Check, NameField } from '../kit/fields.tsx';
 import { useFields } from '../kit/hooks.ts';
 import { Form, Panel, Row } from '../kit/layout.tsx';
 import { Empty } from '../kit/notes.tsx';
@@ -88,16 +88,9 @@ function Capture({ onDone }: { onDone: () => void }): VNode {
         look="primary"
         submit="Capture"
         onSubmit={() => call('rules.captureScene', fields).then(onDone)}
-        others={<Button onClick={onDone}>Cancel</Button>}
+        onCancel={onDone}
       >
-        <TextField
-          label="Name"
-          focus
-          required
-          maxLength={64}
-          value={fields.name}
-          onChange={(name = '') => change({ name })}
-        />
+        <NameField value={fields.name} onChange={(name) => change({ name })} />
         <DevicePicker
           label="Devices"
           among={among}
@@ -130,16 +123,9 @@ function EditScene({ stored, onDone }: { stored: Scene; onDone: () => void }): V
   };
   return (
     <Panel title="Edit scene" hint={namesIn(scene)}>
-      <Form look="primary" submit="Save scene" onSubmit={save} others={<Button onClick={onDone}>Cancel</Button>}>
+      <Form look="primary" submit="Save scene" onSubmit={save} onCancel={onDone}>
         <div class="h-fields">
-          <TextField
-            label="Name"
-            focus
-            required
-            maxLength={64}
-            value={scene.name}
-            onChange={(name = '') => change({ name })}
-          />
+          <NameField value={scene.name} onChange={(name) => change({ name })} />
           <DurationField
             label="Fade over"
             placeholder="No fade"
