@@ -95,7 +95,7 @@ function Preferences({ device }: { device: DeviceView }): VNode {
   const { id, kind, capabilities, fixedByConfig } = device;
   const [name, setName] = useState<string | undefined>(device.name);
   const [asked, setAsked] = useState<PreferenceChanges>({});
-  const action = useAction();
+  const action = useAction({ shared: true });
   const preferences = { ...device.preferences, ...(action.busy && asked) };
   const configure = async (preferences: PreferenceChanges): Promise<DeviceView> => {
     const changed = await call('devices.configure', { device: id, preferences });

@@ -4,7 +4,7 @@ import { messageOf } from '../../../src/support/errors.ts';
 import { type Api, call } from '../link/api.ts';
 
 export interface Action {
-  /** Does nothing while busy. If `work` resolves with a string, that is shown as its outcome. */
+  /** Does nothing while busy, unless it is shared. If `work` resolves with a string, that is shown as its outcome. */
   run: (work: (signal: AbortSignal) => Promise<unknown>) => void;
   /** Aborts the signal, as leaving the screen does. */
   cancel: () => void;
@@ -13,20 +13,26 @@ export interface Action {
   done?: string;
 }
 
-/** Something that the user started. Show it with `<Outcome>`, so that it cannot fail unseen. */
-export function useAction(): Action {
+/**
+ * Something that the user started. Show it with `<Outcome>`, so that it cannot fail unseen. It is `shared` if several
+ * controls use it: one of them must not go unheard because another is still busy.
+ */
+export function useAction({ shared = false } = {}): Action {
   const [state, setState] = useState<Omit<Action, 'run' | 'cancel'>>({ busy: false });
-  const running = useRef<AbortController | undefined>(undefined);
-  useEffect(() => () => running.current?.abort(), []);
+  const { current: running } = useRef(new Set<AbortController>());
+  const abortAll = (): void => {
+    for (const controller of running) controller.abort();
+    running.clear();
+  };
+  useEffect(() => abortAll, []);
   return {
     ...state,
     run(work) {
-      if (running.current) return;
-      const controller = (running.current = new AbortController());
+      if (running.size > 0 && !shared) return;
+      const controller = new AbortController();
+      running.add(controller);
       const end = (outcome: Pick<Action, 'error' | 'done'>): void => {
-        if (controller.signal.aborted) return;
-        running.current = undefined;
-        setState({ busy: false, ...outcome });
+        if (running.delete(controller)) setState((now) => ({ ...now, ...outcome, busy: running.size > 0 }));
       };
       setState({ busy: true });
       new Promise((start) => start(work(controller.signal))).then(
@@ -35,8 +41,7 @@ export function useAction(): Action {
       );
     },
     cancel() {
-      running.current?.abort();
-      running.current = undefined;
+      abortAll();
       setState({ busy: false });
     },
   };

@@ -73,7 +73,7 @@ function SwitchList({ kind }: { kind: 'scenes' | 'rules' }): VNode {
 }
 
 function RuleSwitch({ id, name, enabled }: Switches['rules'][number]): VNode {
-  const action = useAction();
+  const action = useAction({ shared: true });
   return (
     <Row title={name}>
       <Switch

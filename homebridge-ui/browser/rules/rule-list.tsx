@@ -119,7 +119,7 @@ function RuleRow({
   onDeleted,
 }: RowProps): VNode {
   const { id, name, version } = rule;
-  const action = useAction();
+  const action = useAction({ shared: true });
   const run = async (): Promise<string> => {
     const { outcome, message } = await call('rules.run', { rule: id });
     if (outcome !== 'done') throw new Error(message ?? `The rule is ${outcome}.`);
@@ -145,9 +145,9 @@ function RuleRow({
           )}
         </p>
       </div>
-      <div class="h-row-tools">
+      <div class="h-row-tools">{action.busy && <span class="h-spinner" />}
         <Button look="quiet" icon="edit" focus={fresh} label={`Edit ${name}`} onClick={() => onEdit(rule)} />
-        <Button look="quiet" icon="play" label={`Run ${name} now`} busy={action.busy} onClick={() => action.run(run)} />
+        <Button look="quiet" icon="play" label={`Run ${name} now`}  onClick={() => action.run(run)} />
         <Button look="quiet" icon="copy" label={`Duplicate ${name}`} onClick={() => action.run(duplicate)} />
         <Button
           look="quiet"
