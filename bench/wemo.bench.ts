@@ -17,12 +17,13 @@ const PLUGS = 20;
 const STARTS = 5;
 /** Longer than the write window, so that each write meets an idle device. */
 const REST_MS = 150;
+const ACT_AFTER_MS = 30;
 /** Every device has been read by then, and the first search is over. */
 const SETTLE_MS = 7000;
 /** The garbage collector tidies up after the start for about this long. */
 const QUIET_AFTER_MS = 30_000;
 /** Long enough to include one routine search. */
-const IDLE_MS = 120_000;
+const IDLE_MS = 180_000;
 
 export const run: Benchmark = async (report) => {
   const plugs = Array.from({ length: PLUGS }, (_, index) => new SimulatedPlug({ name: `Plug ${index + 1}` }));
@@ -125,9 +126,11 @@ async function scenes(report: Report, bridge: Bridge, plugs: SimulatedPlug[]): P
   const controller = await bridge.controller();
   const ids: string[] = [];
   for (const { name } of plugs) ids.push(await controller.find(name, 'On'));
+  // The plugs share this one thread, so each waits before it acts; otherwise its work would delay the next one's arrival.
+  for (const plug of plugs) plug.faults.intercept = (_request, normally) => delay(ACT_AFTER_MS).then(normally);
   let on = false;
   const scene = async (living: SimulatedPlug[], from: Controller): Promise<number> => {
-    await delay(REST_MS);
+    await delay(REST_MS + ACT_AFTER_MS);
     on = !on;
     const [arrivals, sentAt] = [living.map(nextCommand), performance.now()];
     // With a dead plug the answer takes seconds, and the other plugs must not wait for it.

@@ -15,7 +15,7 @@ const TICK_MS = 5000;
 /** With the length of a search, this finds a device at its new address within 25 s. */
 const WHILE_LOST_MS = 10_000;
 /** Only to notice a device that is new. */
-const WHILE_WELL_MS = 120_000;
+const WHILE_WELL_MS = 180_000;
 /** After a power cut, devices come up later than Homebridge; so while nothing answers, pauses start short and double. */
 const FIRST_PAUSE_MS = 10_000;
 const LONGEST_PAUSE_MS = 300_000;

@@ -1,4 +1,5 @@
 import { type ClientRequest, type IncomingMessage, request as httpRequest, type RequestOptions } from 'node:http';
+import { connect, type Socket } from 'node:net';
 import axios from 'axios';
 import type { Clock } from '../../support/clock.ts';
 import { codeOf } from '../../support/errors.ts';
@@ -101,8 +102,13 @@ class Connection {
   private outgoing?: ClientRequest;
 
   request(options: RequestOptions, onReply: (reply: IncomingMessage) => void): ClientRequest {
-    this.outgoing = httpRequest({ ...options, agent: false }, onReply);
-    this.outgoing.once('socket', (socket) => socket.once('connect', () => (this.localAddress = socket.localAddress)));
+    // With no agent nothing is pooled: devices close after each reply, some without saying so.
+    const createConnection = (): Socket => {
+      const socket = connect(Number(options.port || 80), String(options.hostname));
+      return socket.once('connect', () => (this.localAddress = socket.localAddress));
+    };
+    const { method, path, headers, hostname, port } = options;
+    this.outgoing = httpRequest({ method, path, headers, hostname, port, createConnection }, onReply);
     if (this.wasCut) this.outgoing.destroy();
     return this.outgoing;
   }
