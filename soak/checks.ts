@@ -3,6 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { median } from '../bench/measure.ts';
 import type { Bridge } from '../harness/bridge.ts';
 import type { Controller } from '../harness/controller.ts';
+import type { Subject } from './home.ts';
 import type { Scene } from './traffic.ts';
 
 export const AGREE_WITHIN_MS = 30_000;
@@ -22,13 +23,38 @@ export async function checkAccessories({ home, tally, switches }: Scene, control
     tally.fail('HomeKit has stray accessories.');
 }
 
-/** Resolves with how long after `since` the last device agreed with HomeKit. Rules go on switching meanwhile. */
-export async function checkAgreement(scene: Scene, controller: Controller, since: number): Promise<number> {
+/**
+ * Resolves with how long after `since` the last device agreed with HomeKit. Rules go on switching meanwhile.
+ *
+ * One exception is counted rather than failed. A kill between a command and its saving, or while the disk is full,
+ * leaves the stored state behind. A Godox light cannot be asked, and starting must switch nothing, so `afterKill` it
+ * gets the one tap that puts it right.
+ */
+export async function checkAgreement(
+  scene: Scene,
+  controller: Controller,
+  { since, afterKill }: { since: number; afterKill: boolean },
+): Promise<number> {
   const { home, tally, switches } = scene;
   const differing = new Map(home.subjects.filter(({ name }) => switches.has(name)).map((subject) => [subject, '']));
+  const tapped = new Set<Subject>();
   for (;;) {
     for (const subject of differing.keys()) {
-      const { status, value } = await controller.read(switches.get(subject.name) ?? '');
+      const id = switches.get(subject.name) ?? '';
+      const { status, value } = await controller.read(id);
+      const settled = performance.now() - since > AGREE_WITHIN_MS / 2;
+      if (
+        afterKill &&
+        subject.unreadable &&
+        settled &&
+        status === 0 &&
+        Boolean(value) !== subject.isOn() &&
+        !tapped.has(subject)
+      ) {
+        tapped.add(subject);
+        tally.count('Godox states that were stale after a kill');
+        await controller.write({ [id]: subject.isOn() });
+      }
       if (status === 0 && Boolean(value) === subject.isOn()) differing.delete(subject);
       else
         differing.set(

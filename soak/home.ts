@@ -23,6 +23,8 @@ export interface Subject {
   /** What the simulator itself says. */
   isOn: () => boolean;
   isLight?: boolean;
+  /** Its protocol has no way to ask whether it is on. */
+  unreadable?: boolean;
 }
 
 export interface Home {
@@ -84,6 +86,7 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     address,
     isOn: () => lamp.on,
     isLight: true,
+    unreadable: true,
   }));
   const unprovisioned = godox.splice(4);
   for (const { address, name } of godox) await bridge.control.call('godox.provision', { address, name });

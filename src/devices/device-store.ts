@@ -6,9 +6,16 @@ import type { VersionedFile } from '../support/versioned-file.ts';
 import { DEVICES_FILE, type KnownDevice, type LastState, STATES_FILE } from './device-files.ts';
 import { type DeviceState, deviceStateSchema, isEmpty, without } from './state.ts';
 
-const PROMPTLY_MS = 1000;
-/** Readings can be asked for again, so they spare the SD card. A clean shutdown saves them too. */
-const EVENTUALLY_MS = 30 * 60_000;
+const SAVE_WITHIN_MS = {
+  now: 0,
+  /** Long enough to gather a slider's positions. */
+  soon: 1000,
+  /** Readings can be asked for again, so they spare the SD card. A clean shutdown saves them too. */
+  eventually: 30 * 60_000,
+};
+const GATHER_DEVICES_MS = 100;
+
+export type Urgency = keyof typeof SAVE_WITHIN_MS;
 
 /** True only while it is happening, so wrong after a restart. */
 const PASSING_KEYS = ['motion', 'effect', 'preset'];
@@ -50,14 +57,14 @@ export class DeviceStore {
   }
 
   saveSoon(): void {
-    this.devicesSaver.saveWithin(PROMPTLY_MS / 10);
+    this.devicesSaver.saveWithin(GATHER_DEVICES_MS);
   }
 
-  updateLast(id: string, change: { state: DeviceState } | { tally: unknown }, promptly: boolean): void {
+  updateLast(id: string, change: { state: DeviceState } | { tally: unknown }, urgency: Urgency): void {
     const known = this.known.get(id);
     if (!known || known.descriptor.selfManaged) return;
     this.last.set(id, { id, state: {}, ...this.last.get(id), ...change });
-    this.statesSaver.saveWithin(promptly ? PROMPTLY_MS : EVENTUALLY_MS);
+    this.statesSaver.saveWithin(SAVE_WITHIN_MS[urgency]);
   }
 
   private storableStates(): LastState[] {

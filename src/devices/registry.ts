@@ -5,7 +5,7 @@ import type { Storage } from '../support/storage.ts';
 import { comparable, truncate } from '../support/text.ts';
 import { Device, type DeviceHost, type WriteInterceptor } from './device.ts';
 import type { KnownDevice } from './device-files.ts';
-import { DeviceStore, isWorthStoring } from './device-store.ts';
+import { DeviceStore, isWorthStoring, type Urgency } from './device-store.ts';
 import type { Descriptor, DeviceDriver } from './driver.ts';
 import type { DeviceEvent } from './events.ts';
 import type { Preferences } from './preferences.ts';
@@ -120,7 +120,8 @@ export class Registry {
 
   /** For drivers: keeps running figures. Unless `promptly`, they are written half-hourly and at shutdown. */
   tally(id: string, tally: unknown, { promptly = false } = {}): void {
-    if (JSON.stringify(tally) !== JSON.stringify(this.tallyOf(id))) this.store.updateLast(id, { tally }, promptly);
+    if (JSON.stringify(tally) !== JSON.stringify(this.tallyOf(id)))
+      this.store.updateLast(id, { tally }, promptly ? 'now' : 'eventually');
   }
 
   save(): Promise<void> {
@@ -202,9 +203,15 @@ export class Registry {
     if (event.type === 'added' || event.type === 'described') {
       this.updateKnown(device.id, { descriptor: device.descriptor });
     } else if (event.type === 'state') {
-      const chosen = event.cause.source !== 'adaptive-lighting' && !isEmpty(without(event.changes, METER_KEYS));
-      this.store.updateLast(device.id, { state: device.state }, chosen && device.descriptor.writeOnly === true);
+      this.store.updateLast(device.id, { state: device.state }, urgencyOf(event));
     }
     this.events.emit(event);
   }
+}
+
+/** What cannot be asked for again after a power cut must be on disk by then, and on or off matters most. */
+function urgencyOf({ device, changes, cause }: DeviceEvent & { type: 'state' }): Urgency {
+  if (!device.descriptor.writeOnly || cause.source === 'adaptive-lighting') return 'eventually';
+  if (changes.on !== undefined) return 'now';
+  return isEmpty(without(changes, METER_KEYS)) ? 'eventually' : 'soon';
 }

@@ -2,7 +2,7 @@ import type { Timer } from './clock.ts';
 import { messageOf } from './errors.ts';
 import type { Scope } from './scope.ts';
 
-const RETRY_MS = 15_000;
+const RETRY_MS = 5000;
 
 /** Saves changes that nobody waits for: gathered, retried while the disk refuses, and flushed when the scope closes. */
 export class BackgroundSaver {

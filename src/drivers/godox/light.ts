@@ -45,6 +45,8 @@ export class GodoxLight implements DeviceDriver {
   private watching = false;
   private checking = false;
   private listenedForModel = false;
+  /** By us, in this run: the stored state may be a power cut behind. */
+  private switchedOn = false;
   private paintedAt = -Infinity;
 
   constructor(options: LightOptions) {
@@ -83,7 +85,7 @@ export class GodoxLight implements DeviceDriver {
     const { target, signal } = context;
     const look = desired.on === false ? undefined : lookFrame(this.model, target);
     // No light says whether it is on, so "on" by itself is always sent; a new look for a lit light needs none.
-    const lit = this.device.state.on === true && this.device.available && hasAny(desired, LOOK_KEYS);
+    const lit = this.switchedOn && this.device.available && hasAny(desired, LOOK_KEYS);
     const switches = context.frame ? desired.on !== undefined : !lit;
     const frames = [...(switches ? [powerFrame(look !== undefined)] : []), ...(look ? [look.frame] : [])];
     const send = async (route: Route): Promise<boolean> => {
@@ -91,12 +93,14 @@ export class GodoxLight implements DeviceDriver {
       const { endpoint } = this.member.network;
       return (await Promise.all(frames.map((frame) => endpoint.tell(route, toAccessMessage(frame))))).every(Boolean);
     };
+    if (switches) this.switchedOn = false;
     if (context.frame) return this.paint(send, signal);
     try {
       this.reached(await this.member.deliver(send, { signal }));
     } catch (error) {
       throw this.failed(error);
     }
+    this.switchedOn = look !== undefined;
     if (this.reader.answered) this.checkIn(CHECK_SOON_MS);
     return look?.assumed;
   }
