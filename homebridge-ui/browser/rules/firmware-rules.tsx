@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { CopyReport, FirmwareRulesView as View, FirmwareRuleView } from '../../../src/control/api/wemo-tools.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
+import { describeTime } from '../../../src/rules/sentence.ts';
 import { devices } from '../devices/home.ts';
 import { Button, Switch, TaskButton } from '../kit/buttons.tsx';
 import { Select } from '../kit/fields.tsx';
@@ -9,7 +10,7 @@ import { type Query, useAction, useQuery } from '../kit/hooks.ts';
 import { Loaded, Note, Outcome, type Tone } from '../kit/notes.tsx';
 import { Report } from '../kit/report.tsx';
 import { useStore } from '../kit/store.ts';
-import { joined, momentOf } from '../kit/wording.ts';
+import { HOUR_12, joined, momentOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 import { FirmwareRuleForm } from './firmware-rule-form.tsx';
 
@@ -160,7 +161,7 @@ function RuleRow({
       )}
       <div class="h-row-text">
         <strong>{name}</strong>
-        <p>{summary}</p>
+        <p>{summary.replace(/\b\d\d:\d\d(:\d\d)?\b/g, (time) => describeTime(time, HOUR_12))}</p>
         <p class="h-hint">{joined(devices.join(', '), !enabled && 'switched off')}</p>
       </div>
       <div class="h-row-tools">

@@ -145,9 +145,10 @@ function RuleRow({
           )}
         </p>
       </div>
-      <div class="h-row-tools">{action.busy && <span class="h-spinner" />}
+      <div class="h-row-tools">
+        {action.busy && <span class="h-spinner" />}
         <Button look="quiet" icon="edit" focus={fresh} label={`Edit ${name}`} onClick={() => onEdit(rule)} />
-        <Button look="quiet" icon="play" label={`Run ${name} now`}  onClick={() => action.run(run)} />
+        <Button look="quiet" icon="play" label={`Run ${name} now`} onClick={() => action.run(run)} />
         <Button look="quiet" icon="copy" label={`Duplicate ${name}`} onClick={() => action.run(duplicate)} />
         <Button
           look="quiet"
