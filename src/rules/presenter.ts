@@ -32,7 +32,7 @@ export class Presenter {
 
   get heartbeat(): Heartbeat {
     const { heartbeat } = this.engine.runner;
-    return this.book.lost ? { ...heartbeat, problem: LOST } : heartbeat;
+    return this.book.lost ? { ...heartbeat, problem: LOST, restsUntil: undefined } : heartbeat;
   }
 
   get switches(): Switches {

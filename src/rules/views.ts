@@ -38,6 +38,8 @@ export interface Heartbeat {
   nextAt?: string;
   /** Why nothing fires at present. */
   problem?: string;
+  /** The clock has gone back, and schedules rest until then, unless `rules.trustClock` ends that. */
+  restsUntil?: string;
 }
 
 export interface Overview {

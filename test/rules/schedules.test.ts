@@ -162,8 +162,12 @@ describe('when the clock jumps', () => {
     home.clock.jump(-HOUR);
     await home.run(30 * MINUTE);
     expect(home.switched).toHaveLength(2);
-    expect((await home.call('heartbeat')).problem).toContain('The clock has gone back');
-    expect((await home.call('trustClock')).problem).toBeUndefined();
+    expect(await home.call('heartbeat')).toMatchObject({
+      problem: expect.stringContaining('The clock has gone back'),
+      restsUntil: expect.stringMatching(/^2027-01-04T0(6:59:5|7:00:00)/),
+    });
+    const { problem, restsUntil } = await home.call('trustClock');
+    expect([problem, restsUntil]).toEqual([undefined, undefined]);
     await home.run(30 * MINUTE);
     expect(home.switched.slice(2)).toEqual(['06:40:00 Lamp off']);
   });

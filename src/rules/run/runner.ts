@@ -70,23 +70,21 @@ export class Runner {
 
   get heartbeat(): Heartbeat {
     const next = this.agenda[0];
-    return {
-      at: iso(this.seen.wall),
-      everyMs: this.options.watchMs,
-      nextAt: next && iso(next.at),
-      problem: this.problem,
-    };
+    return { at: iso(this.seen.wall), everyMs: this.options.watchMs, nextAt: next && iso(next.at), ...this.trouble };
   }
 
-  private get problem(): string | undefined {
+  private get trouble(): Pick<Heartbeat, 'problem' | 'restsUntil'> {
     const { wall } = this.seen;
-    if (!this.clockIsSet) return 'The clock has not been set, so no schedule runs; turn on network time (NTP).';
+    if (!this.clockIsSet)
+      return { problem: 'The clock has not been set, so no schedule runs; turn on network time (NTP).' };
     const end = this.coverage.endOf(wall) ?? wall;
-    if (end - wall < MINUTE_MS) return undefined;
-    return (
-      `The clock has gone back, so schedules rest until ${iso(end)} rather than fire twice; ` +
-      'if it is right now, run "hearth rules trust-clock".'
-    );
+    if (end - wall < MINUTE_MS) return {};
+    const restsUntil = iso(end);
+    const remedy = 'if it is right now, run "hearth rules trust-clock"';
+    return {
+      restsUntil,
+      problem: `The clock has gone back, so schedules rest until ${restsUntil} rather than fire twice; ${remedy}.`,
+    };
   }
 
   start(): void {
