@@ -1,8 +1,11 @@
 import * as z from 'zod';
 import { APPLIANCE_KINDS, applianceCapabilities } from './appliances.ts';
 
-/** `relay` is a switch with something unknown behind it, perhaps a door opener. */
-export const kindSchema = z.enum(['outlet', 'switch', 'light', 'relay', 'sensor', 'speaker', ...APPLIANCE_KINDS]);
+/**
+ * `relay` is a switch with something unknown behind it, perhaps a door opener. `hub` stands in for devices that are yet
+ * to be paired with it, and is not in Home.
+ */
+export const kindSchema = z.enum(['outlet', 'switch', 'light', 'relay', 'sensor', 'speaker', 'hub', ...APPLIANCE_KINDS]);
 export type Kind = z.infer<typeof kindSchema>;
 
 const present = z.literal(true).optional();

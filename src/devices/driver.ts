@@ -13,7 +13,8 @@ export const descriptorSchema = z.object({
   name: z.string(),
   kind: kindSchema,
   capabilities: capabilitiesSchema,
-  info: z.object({ manufacturer: text, model: text, serial: text, firmware: text, address: text }),
+  /** `hub` is the name of what it is reached through, such as a bulb's Link. */
+  info: z.object({ manufacturer: text, model: text, serial: text, firmware: text, address: text, hub: text }),
   /** A write can take longer than about 2 s, so HomeKit gets an early answer and the true state afterwards. */
   slow: z.boolean().optional(),
   /** The device cannot be asked for its state, so the last one is saved promptly. */

@@ -79,7 +79,7 @@ export class DeviceAccessories {
       const device = this.registry.get(id);
       const uuid = this.api.hap.uuid.generate(`${PLUGIN_NAME}:${id}`);
       const cached = this.cache.get(uuid);
-      if (!device || device.preferences.hide || device.descriptor.selfManaged) {
+      if (!device || device.preferences.hide || device.descriptor.selfManaged || device.kind === 'hub') {
         this.shown.get(id)?.binder.release();
         this.shown.delete(id);
         if (cached) gone.push(cached);
@@ -106,7 +106,7 @@ export class DeviceAccessories {
 
   /** Returns whether anything had to be done. */
   private build(accessory: PlatformAccessory, device: Device): boolean {
-    const { address: _address, ...info } = device.descriptor.info;
+    const { address: _address, hub: _hub, ...info } = device.descriptor.info;
     const shape = JSON.stringify([device.name, device.kind, device.capabilities, device.preferences.showAs, info]);
     const before = this.shown.get(device.id);
     if (before?.shape === shape && before.binder.device === device) return false;

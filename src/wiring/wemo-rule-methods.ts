@@ -64,7 +64,7 @@ export function firmwareRuleMethods({ registry, use, rules, longPress, linkOf }:
     const link = linkOf(device);
     const edit = editOf(link.udn);
     // A Link's rules address its bulbs through columns whose meaning is unknown.
-    if (edit.type === 'add' && (!device.capabilities.power || device.id !== wemoIdOf(link.udn))) {
+    if (edit.type === 'add' && (!device.capabilities.power || device.descriptor.info.hub !== undefined)) {
       throw new HearthError('unsupported', `Firmware rules cannot be added for ${device.name}; use a Hearth rule.`);
     }
     const stopsRule = edit.type === 'delete' || (edit.type === 'enable' && !edit.enabled);

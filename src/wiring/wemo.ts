@@ -50,7 +50,7 @@ export function wemoMethods(fleet: WemoFleet, registry: Registry): Methods<WemoA
       if (!address) throw new HearthError('invalid', 'Give one address, such as 192.0.2.10 or porch.local:49153.');
       const { members, failure } = await fleet.find(address, signal);
       if (members.all.length === 0) {
-        throw new HearthError('not-found', failure ?? 'That Link has no bulbs; pair one with it, then add it again.');
+        throw new HearthError('not-found', failure ?? 'The device answered but could not be read; try again.');
       }
       await registry.save();
       return members.all.map((device) => viewOf(device, registry));

@@ -150,14 +150,38 @@ describe('adding by address', () => {
   });
 
   test('says what is wrong', async () => {
-    const [link, printer] = [await plugIn(new SimulatedLink()), await plugIn(new SimulatedPlug())];
+    const printer = await plugIn(new SimulatedPlug());
     printer.addPath('/setup.xml', () => ({ body: '<html>Printer</html>' }));
-    const home = await wemoHome([link, printer], { wemo: { hosts: [] } });
+    const home = await wemoHome([printer], { wemo: { hosts: [] } });
     const add = (address: string) => call(home, 'wemo.add', { address });
     await expect(add('the porch')).rejects.toThrow('Give one address');
     await expect(add(loopbackAddress())).rejects.toThrow('Nothing answers at');
     await expect(add(printer.address)).rejects.toThrow('does not answer as a Wemo');
-    await expect(add(link.address)).rejects.toThrow('That Link has no bulbs');
+  });
+
+  test('a Link without bulbs stands in for them, across a restart, until the first is paired', async () => {
+    const link = await plugIn(new SimulatedLink({ name: 'Landing' }));
+    let home = await wemoHome([link], { wemo: { hosts: [] } });
+    expect(await call(home, 'wemo.add', { address: link.address })).toMatchObject([
+      { name: 'Landing', kind: 'hub', available: true },
+    ]);
+    home = await home.restart();
+    expect(home.device(link).available).toBe(true);
+    link.pair('Desk');
+    await home.pass(30_000);
+    expect(home.registry.list().map(({ name, descriptor }) => [name, descriptor.info.hub])).toEqual([
+      ['Desk', 'Landing'],
+    ]);
+  });
+});
+
+describe('two devices with one name', () => {
+  test('both work, and the name alone switches neither', async () => {
+    const plugs = [await plugIn(new SimulatedPlug({ name: 'Wemo' })), await plugIn(new SimulatedPlug({ name: 'Wemo' }))];
+    const home = await wemoHome(plugs);
+    expect(() => home.device('Wemo')).toThrow(/Several devices are called "Wemo"; use an id/);
+    await home.set(plugs[1]!, { on: true });
+    expect(plugs.map(({ on }) => on)).toEqual([false, true]);
   });
 });
 

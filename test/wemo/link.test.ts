@@ -143,3 +143,19 @@ test('a known bulb takes a command straight after a restart', async () => {
   await next.set('Left', { on: true });
   expect(left.values[10006]).toBe('1');
 });
+
+test('a bulb that is paired with another Link follows it, although the first still lists it', async () => {
+  const [old, next] = [await plugIn(new SimulatedLink()), await plugIn(new SimulatedLink())];
+  const bulb = old.pair('Desk');
+  let home = await wemoHome([next, old]);
+  next.bulbs.push({ ...bulb });
+  bulb.reachable = false;
+  await home.pass(21_000);
+  home.log.lines.length = 0;
+  await home.pass(21_000);
+  expect([home.device('Desk').available, home.log.lines]).toEqual([true, []]);
+
+  home = await home.restart();
+  await home.set('Desk', { on: true });
+  expect([old, next].map((link) => link.calls('SetDeviceStatus').length)).toEqual([0, 1]);
+});

@@ -11,6 +11,6 @@ export interface WemoScanResult {
 export interface WemoApi {
   /** Takes about 5 s. With discovery off it sends no multicast, tries only the known addresses, and says so in `note`. */
   'wemo.scan': { params: NoParams; update: WemoScanResult; result: { found: WemoScanResult[]; note?: string } };
-  /** `address` is a host, `host:port` or a pasted URL. The result is on disk; a Link gives one device per bulb. */
+  /** `address` is a host, `host:port` or a pasted URL. The result is on disk. A Link gives its bulbs, or else itself. */
   'wemo.add': { params: { address: string }; result: DeviceView[] };
 }

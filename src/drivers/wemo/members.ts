@@ -8,8 +8,8 @@ import { without } from '../../devices/state.ts';
 import { formatHostAddress } from '../../support/host-address.ts';
 import { wemoIdOf, wemoSerialOf } from '../../support/wemo-id.ts';
 import type { Description } from '../../transports/upnp/description.ts';
-import type { Family, Values } from './family.ts';
-import { DRIVER } from './identity.ts';
+import type { Family, Member, Values } from './family.ts';
+import { DRIVER, isSameUdn } from './identity.ts';
 import type { WemoLink, Whereabouts } from './link.ts';
 
 const port = z.int().min(1).max(65_535);
@@ -18,6 +18,9 @@ const whereabouts = z.object({
   endpoint: z.object({ host: z.string(), port }),
   given: z.object({ host: z.string(), port: port.optional() }).optional(),
 });
+
+/** A Link without bulbs is a device itself, so that its address is kept and the tools can reach it. */
+const STAND_IN: Member = { kind: 'hub', capabilities: {} };
 
 /** Where a known device's Wemo was last seen. */
 export function whereaboutsOf(registry: Registry, device: Device): Whereabouts | undefined {
@@ -37,7 +40,7 @@ export class Members {
   private readonly registry: Registry;
   private readonly link: WemoLink;
   private readonly driverFor: (id: string) => DeviceDriver;
-  private readonly ids = new Set<string>();
+  private readonly drivers = new Map<string, DeviceDriver>();
   private described = '';
 
   constructor(registry: Registry, link: WemoLink, driverFor: (id: string) => DeviceDriver) {
@@ -46,18 +49,21 @@ export class Members {
     this.driverFor = driverFor;
   }
 
+  /** Without the bulbs that another Link has taken over. */
   get all(): Device[] {
-    return [...this.ids].flatMap((id) => this.registry.get(id) ?? []);
+    return [...this.drivers].flatMap(([id, driver]) => {
+      const device = this.registry.get(id);
+      return device?.driver === driver ? device : [];
+    });
   }
 
   /** Takes charge of a device from an earlier run, so that it takes commands before anything has answered. */
   resume(device: Device): void {
-    this.ids.add(device.id);
-    device.connect(this.driverFor(device.id));
+    device.connect(this.claim(device.id));
   }
 
   release(id: string): void {
-    this.ids.delete(id);
+    this.drivers.delete(id);
     this.described = '';
   }
 
@@ -71,14 +77,19 @@ export class Members {
       serial: fields.serialNumber || wemoSerialOf(udn),
       firmware: fields.firmwareVersion,
     };
-    const members = family.members(values);
+    const members = this.listed(family, values);
     const described = JSON.stringify([members, own, friendlyName, endpoint, given]);
     if (described === this.described) return;
     this.described = described;
 
-    for (const { id = wemoIdOf(udn), name = friendlyName, info = own, kind, capabilities } of members) {
+    const ownId = wemoIdOf(udn);
+    const standIn = this.all.find(({ kind }) => kind === 'hub');
+    if (standIn && !members.includes(STAND_IN)) registry.remove(standIn);
+
+    for (const { id = ownId, name = friendlyName, info = own, kind, capabilities } of members) {
       const known = registry.get(id);
-      const details = Object.entries({ ...info, address: formatHostAddress(endpoint) });
+      const hub = id === ownId ? undefined : tidyName(friendlyName) || 'Wemo Link';
+      const details = Object.entries({ ...info, hub, address: formatHostAddress(endpoint) });
       const descriptor = {
         id,
         driver: DRIVER,
@@ -88,16 +99,15 @@ export class Members {
         capabilities: without({ ...capabilities, button: known?.capabilities.button }),
         info: Object.fromEntries(details.flatMap(([key, text]) => (text ? [[key, tidyName(text)]] : []))),
       };
-      const device = registry.attach(descriptor, this.driverFor(id));
+      const device = registry.attach(descriptor, this.claim(id));
       registry.remember(id, { udn, endpoint, given } satisfies Whereabouts);
-      this.ids.add(id);
       if (!known) device.scope.log.info(`Found ${device.name} at ${endpoint.host}.`);
     }
   }
 
   publish(family: Family, values: Values, { except, cause, heard = true }: Publication = {}): void {
     for (const device of this.all) {
-      const problem = family.problemOf?.(values, device);
+      const problem = device.kind === 'hub' ? undefined : family.problemOf?.(values, device);
       if (problem !== undefined) {
         device.markUnavailable(problem);
         continue;
@@ -109,5 +119,22 @@ export class Members {
 
   markUnavailable(reason: string): void {
     for (const device of this.all) device.markUnavailable(reason);
+  }
+
+  private listed(family: Family, values: Values): Member[] {
+    // A Link goes on listing a bulb that was paired with another, but cannot reach it.
+    const hasMoved = ({ id = '' }: Member): boolean => {
+      const device = this.registry.get(id);
+      const owner = device && whereaboutsOf(this.registry, device);
+      return !!owner && !isSameUdn(owner.udn, this.link.udn) && family.problemOf?.(values, device) !== undefined;
+    };
+    const members = family.members(values).filter((member) => !hasMoved(member));
+    return members.length === 0 && this.all.every(({ kind }) => kind === 'hub') ? [STAND_IN] : members;
+  }
+
+  private claim(id: string): DeviceDriver {
+    const driver = this.driverFor(id);
+    this.drivers.set(id, driver);
+    return driver;
   }
 }
