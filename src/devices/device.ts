@@ -1,6 +1,7 @@
 import { withDeadline } from '../support/deadline.ts';
 import { HearthError, messageOf } from '../support/errors.ts';
 import type { Scope } from '../support/scope.ts';
+import { comparable } from '../support/text.ts';
 import type { Capabilities, Kind } from './capabilities.ts';
 import type { Cause } from './cause.ts';
 import { Coalescer } from './coalescer.ts';
@@ -10,7 +11,7 @@ import type { DeviceEvent } from './events.ts';
 import { type Preferences, tidyName } from './preferences.ts';
 import { type DesiredState, type DeviceState, difference, isEmpty, LOOK_KEYS, type Press, without } from './state.ts';
 
-export const WRITE_WINDOW_MS = 100;
+const WRITE_WINDOW_MS = 100;
 /** A backstop. Drivers have their own, shorter deadlines. */
 const WRITE_DEADLINE_MS = 60_000;
 const DRIVER_START_MS = 5000;
@@ -131,6 +132,12 @@ export class Device {
   /** Whether a write made now would wait for an earlier one. */
   get busy(): boolean {
     return this.writes.busy || this.intercepted.size > 0;
+  }
+
+  /** Whether an entry of `config.json` means this device: by id, serial number, its own name or the user's. */
+  isCalled(entry: string): boolean {
+    const { id, name, info } = this.described;
+    return [id, name, this.name, info.serial ?? id].map(comparable).includes(comparable(entry));
   }
 
   /** Resolves when the device has the new state. An unavailable device is still tried: it may be back. */

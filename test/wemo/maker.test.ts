@@ -126,6 +126,14 @@ describe('as a garage door', () => {
     expect([maker.pulses, next.device(maker).state]).toEqual([1, { door: 'open', doorTarget: 'open' }]);
   });
 
+  test('it stays a door when it loses the name that the config knows it by, but not when the entry goes', async () => {
+    const { maker, home } = await makerHome(DOOR);
+    maker.name = 'Wemo';
+    const renamed = await (await home.restart()).restart();
+    expect(renamed.device(maker)).toMatchObject({ name: 'Wemo', kind: 'garage' });
+    expect((await renamed.restart({ wemo: {} })).device(maker).kind).toBe('relay');
+  });
+
   test('a relay that would stay closed is never pressed', async () => {
     const { maker, home } = await makerHome(DOOR, { SwitchMode: 0 });
     await expect(home.set(maker, { doorTarget: 'open' })).rejects.toThrow('momentary mode');

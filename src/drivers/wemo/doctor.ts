@@ -1,6 +1,5 @@
 import type { Finding } from '../../support/finding.ts';
 import type { EventStatus } from './events.ts';
-import { isMakerCalled } from './families/maker.ts';
 import type { WemoFleet } from './fleet.ts';
 
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
@@ -32,11 +31,7 @@ async function examineDiscovery({ discovery, units }: WemoFleet): Promise<Findin
 
 function examineConfig({ hosts, options, units }: WemoFleet): Finding[] {
   const devices = units.flatMap(({ members }) => members.all);
-  const strays = options.makers.filter(({ id }) =>
-    devices.every(
-      ({ descriptor, name }) => !isMakerCalled(id, [descriptor.id, descriptor.name, name, descriptor.info.serial]),
-    ),
-  );
+  const strays = options.makers.filter(({ id }) => !devices.some((device) => device.isCalled(id)));
   return [
     ...hosts.flatMap(({ problem: message }): Finding[] => {
       const remedy = 'Plug the device in, or correct its entry in wemo.hosts.';

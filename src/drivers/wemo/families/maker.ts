@@ -1,6 +1,7 @@
 import { comparable } from '../../../support/text.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
 import type { WemoLink } from '../link.ts';
+import type { MakerOptions } from '../options.ts';
 import { binaryStateOf, flag } from '../values.ts';
 import { Attributes } from './attributes.ts';
 import { garageDoor } from './garage.ts';
@@ -12,14 +13,19 @@ export interface MakerParts extends Pick<Family, 'read' | 'hear'> {
   setRelay: (on: boolean, signal: AbortSignal) => Promise<Values>;
 }
 
-export function isMakerCalled(entry: string, names: (string | undefined)[]): boolean {
-  return names.some((name) => name !== undefined && comparable(name) === comparable(entry));
+function settingsOf({ id, description, options, registry }: FamilyContext): MakerOptions | undefined {
+  const known = registry.get(id);
+  const names = [id, description.friendlyName, description.fields.serialNumber ?? id].map(comparable);
+  const named = options.makers.find((entry) => names.includes(comparable(entry.id)) || known?.isCalled(entry.id));
+  if (named || known?.kind !== 'garage') return named;
+  // A door that was renamed must not become a switch, which "turn everything on" would press.
+  const strays = options.makers.filter((entry) => !registry.list().some((device) => device.isCalled(entry.id)));
+  return strays.length === 1 ? strays[0] : undefined;
 }
 
 export function maker(context: FamilyContext): Family {
-  const { id, link, description, options, registry } = context;
-  const names = [id, description.friendlyName, description.fields.serialNumber, registry.get(id)?.name];
-  const settings = options.makers.find((entry) => isMakerCalled(entry.id, names));
+  const { link } = context;
+  const settings = settingsOf(context);
   const { read, hear } = new Attributes(link, ['Switch', 'Sensor', 'SwitchMode', 'SensorPresent']);
   const parts: MakerParts = {
     read,

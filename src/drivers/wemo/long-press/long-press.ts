@@ -9,7 +9,6 @@ import type { Finding } from '../../../support/finding.ts';
 import { KeyedQueue } from '../../../support/keyed-queue.ts';
 import type { Scope } from '../../../support/scope.ts';
 import type { Storage } from '../../../support/storage.ts';
-import { comparable } from '../../../support/text.ts';
 import type { FirmwareRules } from '../firmware-rules/firmware-rules.ts';
 import type { FirmwareRule } from '../firmware-rules/rule.ts';
 import { DRIVER, isSameUdn } from '../identity.ts';
@@ -106,7 +105,7 @@ export class LongPress {
     const { registry, config } = this.options;
     const check = 'Wemo long press';
     const devices = registry.ofDriver(DRIVER);
-    const unknown = config.longPress.filter((entry) => !devices.some((device) => isNamed(device, entry)));
+    const unknown = config.longPress.filter((entry) => !devices.some((device) => device.isCalled(entry)));
     const remedy = 'Use a name or an id that "hearth devices" lists.';
     return [
       ...unknown.map((entry): Finding => {
@@ -129,7 +128,7 @@ export class LongPress {
   }
 
   private isConfigured(device: Device): boolean {
-    return this.options.config.longPress.some((entry) => isNamed(device, entry));
+    return this.options.config.longPress.some((entry) => device.isCalled(entry));
   }
 
   private isWanted(device: Device): boolean {
@@ -211,10 +210,6 @@ export class LongPress {
   private async editRules(link: WemoLink, wanted: boolean): Promise<void> {
     await this.options.rules.edit(link, { type: 'long-press', udn: link.udn, target: this.choices.plug.udn, wanted });
   }
-}
-
-function isNamed({ id, name, descriptor }: Device, entry: string): boolean {
-  return [id, name, descriptor.name, descriptor.info.serial ?? id].map(comparable).includes(comparable(entry));
 }
 
 function problemText({ name }: Device, wanted: boolean): string {
