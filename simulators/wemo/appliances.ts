@@ -2,7 +2,7 @@ import { escapeXml, fieldsOf, findAll, parseXml, toXml, type XmlValues } from '.
 import { type Model, SimulatedWemo, type WemoOptions } from './wemo.ts';
 
 /** A device whose state is a list of attributes. */
-export class SimulatedAppliance<Name extends string = string> extends SimulatedWemo {
+class SimulatedAppliance<Name extends string = string> extends SimulatedWemo {
   readonly attributes: Record<Name, number>;
 
   constructor(model: Model, attributes: Record<Name, number>, options?: WemoOptions) {

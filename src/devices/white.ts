@@ -22,3 +22,8 @@ export function whiteAsColor(kelvin: number): { hue: number; saturation: number 
   const between = (a: number, b: number): number => Math.round(a + (b - a) * share);
   return { hue: between(from[1], to[1]), saturation: between(from[2], to[2]) };
 }
+
+/** Converts Kelvin to mireds, and back. */
+export function reciprocal(value: number): number {
+  return Math.round(1e6 / Math.max(1, value));
+}

@@ -11,6 +11,7 @@ import type { Device } from '../devices/device.ts';
 import type { DeviceEvent } from '../devices/events.ts';
 import type { DesiredState, DeviceState } from '../devices/state.ts';
 import { clamp } from '../support/numbers.ts';
+import { noResponse } from './hap-values.ts';
 import { safeName } from './names.ts';
 import { RequestWriter } from './request-writer.ts';
 
@@ -87,7 +88,7 @@ export class Binder {
     this.bound.set(characteristic, bound);
     if (binding.props) narrow(characteristic, binding.props);
     characteristic.onGet(() => {
-      if (this.device.availability.status === 'unavailable') throw this.noResponse();
+      if (this.device.availability.status === 'unavailable') throw noResponse(this.hap);
       return this.valueOf(characteristic, binding, this.device.expected);
     });
     const { write } = binding;
@@ -99,7 +100,7 @@ export class Binder {
         else await this.writer.write(write(value));
       } catch {
         // The model has logged why.
-        throw this.noResponse();
+        throw noResponse(this.hap);
       } finally {
         // HAP stores the written value after this handler; what the device made of it must come later still.
         setImmediate(() => {
@@ -162,10 +163,6 @@ export class Binder {
   private adapt(desired: DesiredState): void {
     if (this.device.availability.status === 'unavailable') return;
     this.device.set(desired, { source: 'adaptive-lighting' }).catch(() => undefined);
-  }
-
-  private noResponse(): Error {
-    return new this.hap.HapStatusError(this.hap.HAPStatus.SERVICE_COMMUNICATION_FAILURE);
   }
 }
 

@@ -8,6 +8,7 @@ import { PLUGIN_NAME } from '../support/package-info.ts';
 import type { Scope } from '../support/scope.ts';
 import type { AccessoryCache } from './accessory-cache.ts';
 import { Binder } from './binder.ts';
+import { noResponse } from './hap-values.ts';
 import { categoryOf, MAPPINGS } from './mappings/index.ts';
 import { describeAccessory } from './mappings/information.ts';
 import { safeName } from './names.ts';
@@ -136,13 +137,13 @@ export class DeviceAccessories {
 
   private silence(accessory: PlatformAccessory): void {
     const { hap } = this.api;
-    const noResponse = (): never => {
-      throw new hap.HapStatusError(hap.HAPStatus.SERVICE_COMMUNICATION_FAILURE);
+    const fail = (): never => {
+      throw noResponse(hap);
     };
     for (const service of accessory.services) {
       if (service.UUID === hap.Service.AccessoryInformation.UUID) continue;
       for (const characteristic of service.characteristics) {
-        if (characteristic.props.format !== 'string') characteristic.onGet(noResponse).onSet(noResponse);
+        if (characteristic.props.format !== 'string') characteristic.onGet(fail).onSet(fail);
       }
     }
   }

@@ -3,7 +3,8 @@ import { WemoLink } from '../../src/drivers/wemo/link.ts';
 import { type Clock, systemClock } from '../../src/support/clock.ts';
 import type { Scope } from '../../src/support/scope.ts';
 import { HttpClient } from '../../src/transports/upnp/http.ts';
-import { afterThisTest } from '../support/home.ts';
+
+export { plugIn } from '../wemo/support.ts';
 
 /** Pauses of up to a second pass at once, while deadlines, which are longer, keep real time for the real sockets. */
 export function hurriedClock(): Clock {
@@ -17,11 +18,6 @@ export function hurriedClock(): Clock {
       return systemClock.after(0, callback);
     },
   };
-}
-
-export async function plugIn<Wemo extends SimulatedWemo>(wemo: Wemo) {
-  afterThisTest(() => wemo.stop());
-  return wemo.start();
 }
 
 export function linkTo(scope: Scope, { udn, host, port }: Pick<SimulatedWemo, 'udn' | 'host' | 'port'>) {

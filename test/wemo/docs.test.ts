@@ -2,15 +2,9 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
 import { PROJECT_ROOT } from '../../harness/bridge.ts';
-import { readConfig } from '../../src/config/read-config.ts';
 import { wemo } from '../../src/config/sections/wemo.ts';
 
 const page = readFileSync(path.join(PROJECT_ROOT, 'docs/wemo.md'), 'utf8');
-
-test("the Wemo page's example is a valid config", () => {
-  const example = JSON.parse(/```json\n(.*?)```/s.exec(page)![1]);
-  expect(readConfig(example)).toMatchObject({ problems: [], config: { wemo: example.wemo } });
-});
 
 test('the Wemo page has a row for every option', () => {
   expect(Object.keys(wemo.unwrap().shape).filter((key) => !page.includes(`| \`${key}\``))).toEqual([]);

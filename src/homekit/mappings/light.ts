@@ -1,10 +1,9 @@
 import type { AdaptiveLightingController, Service } from 'homebridge';
 import type { DeviceEvent } from '../../devices/events.ts';
 import { COLOR_KEYS, type DeviceState, hasAny } from '../../devices/state.ts';
+import { reciprocal } from '../../devices/white.ts';
 import type { Binder, Mapping } from '../binder.ts';
 
-/** Converts Kelvin to mireds, and back. */
-const reciprocal = (value: number): number => Math.round(1e6 / value);
 
 export const light: Mapping = (binder) => {
   const { primary: bulb, hap } = binder;

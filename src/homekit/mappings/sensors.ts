@@ -1,7 +1,7 @@
 import type { Mapping } from '../binder.ts';
+import { PRESSES } from '../hap-values.ts';
 
 const LOW_BATTERY_PERCENT = 20;
-const PRESS_VALUES = { single: 0, double: 1, long: 2 };
 
 export const motion: Mapping = (binder) => {
   if (!binder.device.capabilities.motion) return;
@@ -25,7 +25,7 @@ export const button: Mapping = (binder) => {
   const service = binder.service(Service.StatelessProgrammableSwitch);
   const pressed = binder.characteristic(service, Characteristic.ProgrammableSwitchEvent);
   binder.onEvent((event) => {
-    if (event.type === 'press') pressed.sendEventNotification(PRESS_VALUES[event.press]);
+    if (event.type === 'press') pressed.sendEventNotification(PRESSES.indexOf(event.press));
   });
 };
 

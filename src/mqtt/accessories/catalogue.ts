@@ -56,9 +56,4 @@ export class Catalogue {
     this.services = new Classes(hap.Service, RENAMED_SERVICES);
     this.characteristics = new Classes(hap.Characteristic);
   }
-
-  /** What HomeKit shows as "No Response". */
-  noResponse(): Error {
-    return new this.hap.HapStatusError(this.hap.HAPStatus.SERVICE_COMMUNICATION_FAILURE);
-  }
 }

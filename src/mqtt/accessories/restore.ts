@@ -1,5 +1,6 @@
-import type { API, PlatformAccessory } from 'homebridge';
+import type { API, HAP, PlatformAccessory } from 'homebridge';
 import type { AccessoryCache } from '../../homekit/accessory-cache.ts';
+import { noResponse } from '../../homekit/hap-values.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Logger } from '../../support/logger.ts';
 import type { Storage } from '../../support/storage.ts';
@@ -53,7 +54,7 @@ export function restoreAccessories(options: RestoreOptions): void {
   const taken = register(orphans, recordOfOriginal);
   if (taken > 0) log.info(`Accessories taken over from homebridge-mqtt, with their rooms and automations: ${taken}.`);
 
-  for (const accessory of inCache()) refuseWrites(catalogue, accessory);
+  for (const accessory of inCache()) refuseWrites(api.hap, accessory);
 }
 
 function loadStored(storage: Storage, log: Logger): { revision: number; accessories: AccessoryRecord[] } | undefined {
@@ -66,11 +67,11 @@ function loadStored(storage: Storage, log: Logger): { revision: number; accessor
 }
 
 /** Until the MQTT part has loaded and put its own handlers in place, HAP would report every write as done. */
-function refuseWrites(catalogue: Catalogue, accessory: PlatformAccessory): void {
+function refuseWrites(hap: HAP, accessory: PlatformAccessory): void {
   for (const service of accessory.services) {
-    if (service.UUID === catalogue.hap.Service.AccessoryInformation.UUID) continue;
+    if (service.UUID === hap.Service.AccessoryInformation.UUID) continue;
     for (const characteristic of service.characteristics) {
-      characteristic.onSet(() => Promise.reject(catalogue.noResponse()));
+      characteristic.onSet(() => Promise.reject(noResponse(hap)));
     }
   }
 }

@@ -1,10 +1,11 @@
 import type { Characteristic, CharacteristicProps } from 'homebridge';
+import { noResponse } from '../../homekit/hap-values.ts';
 import type { Timer } from '../../support/clock.ts';
 import type { AccessoryHost, Origin } from './host.ts';
 import type { MqttService } from './service.ts';
 import { type Value, withoutNoise } from './values.ts';
 
-export const DEBOUNCE_MS = 250;
+const DEBOUNCE_MS = 250;
 
 /** Sliders. Flows count on these arriving late: after the `On` that Home sends along with them, and once per drag. */
 const DEBOUNCED = new Set([
@@ -73,7 +74,7 @@ export class Slot {
   }
 
   private read(): Value {
-    if (!this.service.accessory.responding) throw this.host.catalogue.noResponse();
+    if (!this.service.accessory.responding) throw noResponse(this.host.catalogue.hap);
     this.tell('get', { cachedValue: this.blank ? null : this.value });
     return this.value;
   }
@@ -81,7 +82,7 @@ export class Slot {
   private async write(value: Value): Promise<void> {
     const { accessory } = this.service;
     const sent = accessory.responding && (DEBOUNCED.has(this.name) ? await this.debounce(value) : this.send(value));
-    if (!sent) throw this.host.catalogue.noResponse();
+    if (!sent) throw noResponse(this.host.catalogue.hap);
   }
 
   private send(value: Value): boolean {

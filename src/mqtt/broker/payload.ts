@@ -2,7 +2,7 @@ import { decodeText } from '../../support/decode-text.ts';
 import { HearthError } from '../../support/errors.ts';
 import { MAX_PAYLOAD_BYTES } from './packet-clipper.ts';
 
-export const MAX_NESTING = 32;
+const MAX_NESTING = 32;
 
 /** The JSON in a payload, or undefined if there is none. Throws if it is too large or too deep. */
 export function readJson(payload: Buffer): unknown {

@@ -1,5 +1,6 @@
 import type { Capabilities, Kind } from '../../devices/capabilities.ts';
-import type { DesiredState, DeviceState, Press } from '../../devices/state.ts';
+import type { DesiredState, DeviceState } from '../../devices/state.ts';
+import { reciprocal } from '../../devices/white.ts';
 import { clamp } from '../../support/numbers.ts';
 import type { MqttService } from '../accessories/service.ts';
 import type { Slot } from '../accessories/slot.ts';
@@ -21,8 +22,6 @@ const SERVICES: Partial<Record<string, { kind: Kind; capabilities: Capabilities 
   Doorbell: { kind: 'sensor', capabilities: { button: true } },
 };
 
-/** Mireds to Kelvin, and back. */
-const reciprocal = (value: number): number => Math.round(1e6 / Math.max(1, value));
 const toKelvin = (mireds: number): number => clamp(reciprocal(mireds), 1000, 20_000);
 /** Some flows give Brightness a range of their own, such as 0 to 255. */
 const fullScale = ({ props }: Slot): number => props.maxValue || 100;
@@ -53,8 +52,6 @@ const READINGS = new Map<string, Reading>([
   ['BatteryLevel', { needs: 'battery', read: (value) => ({ battery: clamp(value, 0, 100) }) }],
 ]);
 
-/** By the value of ProgrammableSwitchEvent. */
-export const PRESSES: readonly Press[] = ['single', 'double', 'long'];
 
 /** What a service is in the device model, or undefined if the model has no word for it. */
 export function shapeOf(service: MqttService): { kind: Kind; capabilities: Capabilities } | undefined {

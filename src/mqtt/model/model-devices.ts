@@ -4,6 +4,7 @@ import { lookOf } from '../../devices/desired.ts';
 import type { Device } from '../../devices/device.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { type DeviceState, without } from '../../devices/state.ts';
+import { PRESSES } from '../../homekit/hap-values.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { MqttAccessory } from '../accessories/accessory.ts';
 import type { Collection } from '../accessories/collection.ts';
@@ -11,7 +12,7 @@ import type { Origin } from '../accessories/host.ts';
 import type { MqttService } from '../accessories/service.ts';
 import type { Slot } from '../accessories/slot.ts';
 import type { BrokerLink } from '../broker/link.ts';
-import { PRESSES, readingOf, shapeOf, stateOf } from './mapping.ts';
+import { readingOf, shapeOf, stateOf } from './mapping.ts';
 import { ServiceDriver } from './service-driver.ts';
 
 const HOMEKIT: Cause = { source: 'homekit' };

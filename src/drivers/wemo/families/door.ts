@@ -7,7 +7,7 @@ export type DoorTarget = Door['doorTarget'];
 
 export const restingAt = (end: DoorTarget): Door => ({ door: end, doorTarget: end });
 
-export const movingTo = (end: DoorTarget): Door => ({ door: end === 'open' ? 'opening' : 'closing', doorTarget: end });
+const movingTo = (end: DoorTarget): Door => ({ door: end === 'open' ? 'opening' : 'closing', doorTarget: end });
 
 export function isMoving({ door }: Door): boolean {
   return door === 'opening' || door === 'closing';

@@ -1,5 +1,6 @@
 import type { Capabilities } from '../../../devices/capabilities.ts';
 import type { DesiredState, DeviceState } from '../../../devices/state.ts';
+import { reciprocal } from '../../../devices/white.ts';
 import { clamp } from '../../../support/numbers.ts';
 import type { Values } from '../family.ts';
 import { flag } from '../values.ts';
@@ -12,7 +13,6 @@ export const FRAMES_PER_SECOND = 2;
 const WHITES = { minKelvin: 2703, maxKelvin: 5882 };
 
 const levelOf = (brightness: number): number => clamp(Math.round(brightness * 2.55), 1, 255);
-const reciprocal = (value: number): number => Math.round(1e6 / value);
 
 export function capabilitiesOf({ capabilities }: Lamp): Capabilities {
   const has = (capability: string): true | undefined => capabilities.includes(capability) || undefined;
