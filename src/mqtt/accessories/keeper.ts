@@ -42,6 +42,7 @@ export class Keeper {
   private readonly crowdedOut: Map<string, AccessoryRecord>;
   private revision: number;
   private storedRevision: number;
+  private cacheLacksValues = false;
 
   constructor(options: KeeperOptions) {
     const { scope, cache, storage } = options;
@@ -53,7 +54,9 @@ export class Keeper {
     this.crowdedOut = new Map(accessories.filter(({ UUID }) => !cache.get(UUID)).map((each) => [each.UUID, each]));
     this.batches = new Coalescer({ scope, pauseAfter: () => 0, merge: () => true, send: () => this.commit() });
     this.background = new BackgroundSaver(scope, () => {
-      cache.update(this.cached());
+      // While our own file refuses, this is retried every few seconds, and must not rewrite the cache each time.
+      if (this.cacheLacksValues) cache.update(this.cached());
+      this.cacheLacksValues = false;
       return this.save();
     });
   }
@@ -81,6 +84,7 @@ export class Keeper {
   }
 
   noteValue(): void {
+    this.cacheLacksValues = true;
     this.background.saveWithin(VALUES_WITHIN_MS);
   }
 
