@@ -5,7 +5,16 @@ import { APPLIANCE_KINDS, applianceCapabilities } from './appliances.ts';
  * `relay` is a switch with something unknown behind it, perhaps a door opener. `hub` stands in for devices that are yet
  * to be paired with it, and is not in Home.
  */
-export const kindSchema = z.enum(['outlet', 'switch', 'light', 'relay', 'sensor', 'speaker', 'hub', ...APPLIANCE_KINDS]);
+export const kindSchema = z.enum([
+  'outlet',
+  'switch',
+  'light',
+  'relay',
+  'sensor',
+  'speaker',
+  'hub',
+  ...APPLIANCE_KINDS,
+]);
 export type Kind = z.infer<typeof kindSchema>;
 
 const present = z.literal(true).optional();

@@ -129,6 +129,11 @@ export class Device {
     return { ...this.known, ...this.lastFrame };
   }
 
+  /** Whether the light holds a frame, on or off, in place of the look in `state`. */
+  get painted(): boolean {
+    return this.lastFrame !== undefined;
+  }
+
   /** Whether a write made now would wait for an earlier one. */
   get busy(): boolean {
     return this.writes.busy || this.intercepted.size > 0;

@@ -46,6 +46,7 @@ describe('requests that would stop homebridge-mqtt', () => {
     [{ name: { toString: 1 } }, /^name must be a text/],
     [{ name: 'x'.repeat(257) }, /^name must be a text of 1 to 256/],
     [{ name: 'request_id' }, /is reserved/],
+    [{ name: 'homebridge-hearth:wemo-221517K0101769' }, /is reserved/],
     [{ service_name: 7 }, /^service_name must be a text/],
     [{ service: 'serialize' }, /^service 'serialize' undefined/],
     [{ service: 'AccessoryInformation' }, /part of every accessory/],

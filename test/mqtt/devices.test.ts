@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { eventually } from '../../harness/wait.ts';
 import { Flow } from '../../simulators/mqtt/flow.ts';
@@ -103,6 +105,40 @@ describe('accessories that flows add', () => {
     await eventually(() => expect([latest(`${id}/state`)?.text, latest(`${id}/availability`)?.text]).toEqual(['', '']));
   });
 
+  test('forgetting one of two services, even twice at once, leaves the other', async () => {
+    await rig.must('add', { name: 'strip', service_name: 'left', service: 'Outlet' });
+    await rig.must('add/service', { name: 'strip', service_name: 'right', service: 'Outlet' });
+    const { id } = await device('strip left');
+    await Promise.allSettled([1, 2].map(() => call('devices.forget', { device: id })));
+    expect((await rig.flow.request('get', { name: 'strip' })).strip.services).toEqual({ right: 'Outlet' });
+    expect((await rig.bridge.hearth('forget', 'strip')).stdout).toContain('if its flow adds it again');
+    expect(await rig.flow.request('get')).not.toHaveProperty('strip');
+  });
+
+  test('two with one name are told apart by id, and the name alone switches neither', async () => {
+    await rig.must('add', { name: 'PLUG', service: 'Outlet' });
+    await expect(call('devices.set', { device: 'plug', state: { on: true } })).rejects.toThrow('use an id');
+    await call('devices.set', { device: (await device('PLUG')).id, state: { on: true } });
+    expect(await rig.flow.drain()).toMatchObject([{ payload: { name: 'PLUG', value: true } }]);
+    await rig.must('remove', { name: 'PLUG' });
+  });
+
+  test('hiding one marks its service as hidden, and changes nothing for its flow', async () => {
+    const hidden = async () => {
+      // A change of structure has Homebridge save its cache.
+      await rig.must('set/information', { name: 'hall', model: `${Math.random()}` });
+      const cache = JSON.parse(readFileSync(path.join(rig.bridge.storage, 'accessories/cachedAccessories'), 'utf8'));
+      return cache
+        .flatMap(({ services }: any) => services)
+        .flatMap((each: any) => (each.hiddenService ? each.subtype : []));
+    };
+    const before = (await rig.flow.request('get')).hall;
+    await call('devices.configure', { device: 'hall door', preferences: { hide: true } });
+    expect([await hidden(), (await rig.flow.request('get')).hall]).toEqual([['door'], before]);
+    await call('devices.configure', { device: 'hall door', preferences: { hide: null } });
+    expect(await hidden()).toEqual([]);
+  });
+
   test('a rule runs from a sensor to a plug', async () => {
     const [source, target] = [{ id: (await device('hall motion')).id }, { id: (await device('plug')).id }];
     const days = [...DAYS];
@@ -135,6 +171,52 @@ describe('accessories that flows add', () => {
       expect((await device('lamp')).state).toMatchObject({ effect: null, hue: 200, saturation: 30 }),
     );
     expect(Object.fromEntries(await commands())).toMatchObject({ Hue: 200, Saturation: 30 });
+  });
+
+  describe('effects', () => {
+    const play = () => call('effects.play', { devices: ['lamp'], effect: { mode: 'rainbow' } });
+    const told = async () => Object.fromEntries(await commands());
+
+    async function writeInHome(values: Record<string, unknown>) {
+      const home = await rig.bridge.controller();
+      const ids = (await home.accessory('lamp')).services[1]!.characteristics;
+      await home.write(Object.fromEntries(Object.entries(values).map(([name, value]) => [ids[name]!.id, value])));
+    }
+
+    test('light a lamp that was switched off at the wall during the last one, and Home shows it on', async () => {
+      await play();
+      rig.flow.send('set', { name: 'lamp', service_name: 'light', characteristic: 'On', value: false });
+      await eventually(async () => expect((await device('lamp')).state).toMatchObject({ on: false, effect: null }));
+      await commands();
+      await play();
+      expect(await told()).toMatchObject({ On: true });
+      const home = await rig.bridge.controller();
+      expect(await home.read(await home.find('lamp', 'On'))).toEqual({ status: 0, value: 1 });
+    });
+
+    test("end with a scene's colour and its brightness", async () => {
+      await writeInHome({ Hue: 10, Saturation: 90, Brightness: 22 });
+      const look = { effect: null, hue: 10, saturation: 90, brightness: 22 };
+      await eventually(async () => expect((await device('lamp')).state).toMatchObject(look));
+      expect(await told()).toMatchObject({ Hue: 10, Saturation: 90, Brightness: 22 });
+    });
+
+    test('leave no frame behind in a lamp that Home switches off and on again', async () => {
+      await play();
+      await writeInHome({ On: false });
+      await eventually(async () => expect((await device('lamp')).state).toMatchObject({ on: false, effect: null }));
+      await commands();
+      await writeInHome({ On: true, Brightness: 70 });
+      await eventually(async () => expect((await device('lamp')).state).toMatchObject({ on: true, brightness: 70 }));
+      expect(await told()).toEqual({ On: true, Hue: 10, Saturation: 90, Brightness: 70 });
+    });
+
+    test('do not undo a colour that is chosen in Home during a notification', async () => {
+      await call('effects.notify', { devices: ['lamp'], color: 'blue', times: 5 });
+      await writeInHome({ Hue: 120, Saturation: 50 });
+      await eventually(async () => expect((await device('lamp')).state).toMatchObject({ hue: 120, saturation: 50 }));
+      expect(await told()).toMatchObject({ Hue: 120, Saturation: 50 });
+    });
   });
 });
 

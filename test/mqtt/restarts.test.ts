@@ -95,8 +95,19 @@ test('an accessory that our own file could not take is kept from the cache', asy
   await eventually(() => expect(rig.bridge.log).toMatch(/Cannot save .*mqtt-accessories/));
   await rig.bridge.stop('SIGKILL');
   rmSync(obstacle, { recursive: true });
+  // For the next test, which needs a start of its own otherwise.
+  rig.flow.send('set', { name: 'unsaved', characteristic: 'On', value: true }, { retain: true });
   await rig.start();
   expect(await rig.flow.request('get')).toHaveProperty('unsaved');
+});
+
+test('a retained value sets the state at a start, but is no event for rules', async () => {
+  await eventually(async () =>
+    expect(await rig.bridge.control.call('devices.list', {})).toContainEqual(
+      expect.objectContaining({ name: 'unsaved', state: { on: true } }),
+    ),
+  );
+  expect((await rig.bridge.control.call('activity.list', {})).filter(({ changes }) => changes)).toEqual([]);
 });
 
 test('on a bridge that others share, the 150th accessory is refused and is nowhere afterwards', async () => {

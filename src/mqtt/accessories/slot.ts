@@ -45,6 +45,11 @@ export class Slot {
     return this.characteristic.props;
   }
 
+  /** `value` is from a slider in Home, and has yet to go to the flow. */
+  get isWaiting(): boolean {
+    return this.waiting !== undefined;
+  }
+
   /** Takes a value and tells HomeKit. */
   update(value: Value, origin: Origin): void {
     this.characteristic.updateValue(value);

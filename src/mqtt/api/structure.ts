@@ -1,3 +1,4 @@
+import { PLUGIN_NAME } from '../../support/package-info.ts';
 import { type Information, INFORMATION_KEYS } from '../accessories/accessory.ts';
 import type { Catalogue, KnownService } from '../accessories/catalogue.ts';
 import { planService } from '../accessories/service.ts';
@@ -29,8 +30,8 @@ export const addAccessory: Handler = (request, { accessories, now }) => {
   const known = serviceClass(request, accessories.catalogue);
   const name = newName('name', request.name);
   if (findAccessory(accessories, name)) refuse(`name '${name}' is already used.`);
-  // The reply to `to/get` has this key among the names.
-  if (name === 'request_id') refuse(`name '${name}' is reserved.`);
+  // The reply to `to/get` has the first among its names, and the second kind gives the UUIDs of Hearth's own devices.
+  if (name === 'request_id' || name.startsWith(`${PLUGIN_NAME}:`)) refuse(`name '${name}' is reserved.`);
   const serviceName = request.service_name === undefined ? name : newName('service_name', request.service_name);
   const service = planService(
     accessories.catalogue,

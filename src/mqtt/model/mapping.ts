@@ -52,7 +52,6 @@ const READINGS = new Map<string, Reading>([
   ['BatteryLevel', { needs: 'battery', read: (value) => ({ battery: clamp(value, 0, 100) }) }],
 ]);
 
-
 /** What a service is in the device model, or undefined if the model has no word for it. */
 export function shapeOf(service: MqttService): { kind: Kind; capabilities: Capabilities } | undefined {
   const shape = Object.hasOwn(SERVICES, service.type) ? SERVICES[service.type] : undefined;
@@ -85,7 +84,8 @@ function batteryOf({ accessory }: MqttService): Slot | undefined {
 export function readingOf(slot: Slot, capabilities: Capabilities): DeviceState | undefined {
   const reading = READINGS.get(slot.name);
   const value = Number(slot.value);
-  if (!reading || !capabilities[reading.needs] || slot.blank || Number.isNaN(value)) return undefined;
+  const isBlank = slot.blank && !slot.isWaiting;
+  if (!reading || !capabilities[reading.needs] || isBlank || Number.isNaN(value)) return undefined;
   return reading.read(value, slot);
 }
 

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Cause } from '../../devices/cause.ts';
 import { lookOf } from '../../devices/desired.ts';
 import type { Device } from '../../devices/device.ts';
+import type { DeviceEvent } from '../../devices/events.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { type DeviceState, without } from '../../devices/state.ts';
 import { PRESSES } from '../../homekit/hap-values.ts';
@@ -12,7 +13,7 @@ import type { Origin } from '../accessories/host.ts';
 import type { MqttService } from '../accessories/service.ts';
 import type { Slot } from '../accessories/slot.ts';
 import type { BrokerLink } from '../broker/link.ts';
-import { readingOf, shapeOf, stateOf } from './mapping.ts';
+import { commandsFor, readingOf, shapeOf, stateOf } from './mapping.ts';
 import { ServiceDriver } from './service-driver.ts';
 
 const HOMEKIT: Cause = { source: 'homekit' };
@@ -45,8 +46,11 @@ export class ModelDevices {
     accessories.values.on(({ slot, origin }) => this.report(slot, origin));
     link.onChange(() => this.members.forEach((member) => this.showAvailability(member)));
     scope.onClose(
-      registry.on(({ type, device }) => {
-        if (type === 'described' && device.driver instanceof ServiceDriver) showOrHide(device, device.driver.service);
+      registry.on((event) => {
+        const { driver } = event.device;
+        if (!(driver instanceof ServiceDriver)) return;
+        if (event.type === 'described') showOrHide(event.device, driver.service);
+        else if (event.type === 'state') showEffect(event, driver.service);
       }),
     );
   }
@@ -103,25 +107,26 @@ export class ModelDevices {
       const device = this.members.get(service)?.device;
       if (!device) continue;
       const reading = readingOf(slot, device.capabilities);
-      if (reading && origin === 'homekit') this.reportWrite(device, reading);
-      else if (reading) device.report(reading, DEVICE);
-      // A retained press is an old one, and would fire its rules again at each connection.
+      if (reading && origin === 'homekit') this.reportWrite(device, service, reading);
+      // What is retained has not just happened, and must fire no rule at a start or a reconnection.
+      else if (reading) device.report(reading, origin === 'retained' ? BASELINE : DEVICE);
       else if (slot.name === 'ProgrammableSwitchEvent' && origin === 'flow' && device.capabilities.button) {
         device.reportPress(PRESSES[Number(slot.value)] ?? 'single');
       }
     }
   }
 
-  /** HomeKit writes straight to the flow. While an effect plays, the model must hear of it as a wish, to make way. */
-  private reportWrite(device: Device, reading: DeviceState): void {
+  /** HomeKit writes straight to the flow. If the light holds frames, the model must hear of it as a wish, to make way. */
+  private reportWrite(device: Device, { slots }: MqttService, reading: DeviceState): void {
     device.lastAsked = { ...HOMEKIT };
-    if (!device.state.effect) return device.report(reading, HOMEKIT);
+    if (!device.state.effect && !device.painted) return device.report(reading, HOMEKIT);
     const gathered = this.wishes.get(device);
     this.wishes.set(device, { ...gathered, ...reading });
     if (gathered) return;
-    // Hue and saturation arrive in one request, and make one wish.
+    // The writes of one request make one wish. Its brightness is still waiting, and the wish would replace it.
     device.scope.after(0, () => {
-      const wish = this.wishes.get(device) ?? {};
+      const level = slots.get('Brightness');
+      const wish = { ...this.wishes.get(device), ...(level?.isWaiting && readingOf(level, device.capabilities)) };
       this.wishes.delete(device);
       // The model logs a write that fails.
       device.set(without({ on: wish.on, ...lookOf(wish) }), HOMEKIT).catch(() => undefined);
@@ -135,6 +140,13 @@ function deviceId({ accessory, name }: MqttService): string {
     .update(JSON.stringify([accessory.name, name]))
     .digest('hex')
     .slice(0, 12)}`;
+}
+
+/** HomeKit is told of no frames, but must see that an effect has lit the light, and how brightly. */
+function showEffect({ device, changes, cause }: DeviceEvent & { type: 'state' }, service: MqttService): void {
+  if (!device.state.effect || [HOMEKIT, DEVICE, BASELINE].some(({ source }) => source === cause.source)) return;
+  const { on, brightness } = changes;
+  for (const [slot, value] of commandsFor(service, { on, brightness })) slot.update(value, 'hearth');
 }
 
 /** Taking the service off the bridge would change what its flow sees, and cost it its automations. */

@@ -30,7 +30,8 @@ export class ServiceDriver implements DeviceDriver {
   apply(desired: DesiredState, { frame }: WriteContext): Promise<undefined> {
     const fail = (reason: string): Promise<never> => Promise.reject(new HearthError('unreachable', reason));
     if (this.problem !== undefined) return fail(this.problem);
-    if (!frame) this.lastFrame.clear();
+    // A frame with `on` starts afresh: the light may have been changed since the last one.
+    if (!frame || desired.on !== undefined) this.lastFrame.clear();
     for (const [slot, value] of commandsFor(this.service, desired)) {
       if (this.lastFrame.get(slot) === value) continue;
       const sent = frame ? slot.paint(value) : slot.command(value);
@@ -42,8 +43,10 @@ export class ServiceDriver implements DeviceDriver {
 
   async forget(): Promise<string> {
     const { accessory } = this.service;
-    if (accessory.services.size > 1) this.accessories.removeService(this.service);
-    else this.accessories.remove(accessory);
+    // Its device outlasts it by a moment, and forgetting that again must not cost the accessory another service.
+    const isPresent = this.accessories.get(accessory.name)?.services.get(this.service.name) === this.service;
+    if (isPresent && accessory.services.size > 1) this.accessories.removeService(this.service);
+    else if (isPresent) this.accessories.remove(accessory);
     await this.accessories.saving;
     return 'It will be back if its flow adds it again.';
   }
