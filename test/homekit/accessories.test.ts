@@ -49,6 +49,12 @@ function setUp({ cached = [] as any[], folder = undefined as string | undefined 
   return { ...home, clock, cache, bridge, accessories, serialise, characteristic, write, add };
 }
 
+test('a hub that stands in for its bulbs is not in Home', async () => {
+  const { add, cache } = setUp();
+  await add('Link', { kind: 'hub', capabilities: {} });
+  expect(cache.all()).toEqual([]);
+});
+
 test("a request's writes reach the driver as one, in either order", async () => {
   const { add, write, clock } = setUp();
   const { writes } = await add('Lamp', COLOR_LIGHT);

@@ -1,6 +1,6 @@
-import { createSocket } from 'node:dgram';
+import { createSocket, Socket } from 'node:dgram';
 import { once } from 'node:events';
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, jest, test } from '@jest/globals';
 import { inPrivateNetwork } from '../../harness/private-network.ts';
 import { eventually } from '../../harness/wait.ts';
 import { loopbackAddress } from '../../simulators/wemo/host.ts';
@@ -127,6 +127,23 @@ test.each([
     wemo.faults = {};
     device.markAvailable();
     await eventually(() => expect([targets(), longPress.check()]).toEqual([[], []]));
+  });
+
+  test('with its UDP port taken it says so, changes nothing, and works once the port is free', async () => {
+    const { wemo, targets } = await hallSwitch();
+    const { longPress, device } = startHome([wemo]);
+    // Other tests share port 1900, so the clash is staged on another.
+    const other = createSocket('udp4');
+    afterThisTest(() => other.close());
+    await once(other.bind(0), 'listening');
+    const bind = jest.spyOn(Socket.prototype, 'bind').mockImplementationOnce(function (this: Socket) {
+      bind.mockRestore();
+      return this.bind(other.address().port);
+    });
+    await expect(longPress.set(device, true)).rejects.toThrow('UDP port 1900 cannot be used (EADDRINUSE)');
+    expect([longPress.statusOf(device).enabled, wemo.calls('StoreRules'), longPress.check()]).toEqual([false, [], []]);
+    await longPress.set(device, true);
+    expect(targets()).toHaveLength(1);
   });
 
   test('a switch that will not store the rule stays as it was', async () => {

@@ -177,7 +177,10 @@ describe('adding by address', () => {
 
 describe('two devices with one name', () => {
   test('both work, and the name alone switches neither', async () => {
-    const plugs = [await plugIn(new SimulatedPlug({ name: 'Wemo' })), await plugIn(new SimulatedPlug({ name: 'Wemo' }))];
+    const plugs = [
+      await plugIn(new SimulatedPlug({ name: 'Wemo' })),
+      await plugIn(new SimulatedPlug({ name: 'Wemo' })),
+    ];
     const home = await wemoHome(plugs);
     expect(() => home.device('Wemo')).toThrow(/Several devices are called "Wemo"; use an id/);
     await home.set(plugs[1]!, { on: true });

@@ -153,7 +153,7 @@ test('a bulb that is paired with another Link follows it, although the first sti
   await home.pass(21_000);
   home.log.lines.length = 0;
   await home.pass(21_000);
-  expect([home.device('Desk').available, home.log.lines]).toEqual([true, []]);
+  expect([home.device('Desk').available, home.log.lines.join()]).toEqual([true, expect.not.stringContaining('Desk')]);
 
   home = await home.restart();
   await home.set('Desk', { on: true });

@@ -4,7 +4,6 @@ import { COLOR_KEYS, type DeviceState, hasAny } from '../../devices/state.ts';
 import { reciprocal } from '../../devices/white.ts';
 import type { Binder, Mapping } from '../binder.ts';
 
-
 export const light: Mapping = (binder) => {
   const { primary: bulb, hap } = binder;
   const { Brightness, Hue, Saturation, ColorTemperature } = hap.Characteristic;
