@@ -1,4 +1,5 @@
 import type { DeviceState } from '../../devices/state.ts';
+import { fromHsv, toHsv } from '../../support/hsv.ts';
 import type { StripSettings } from '../../support/strip-settings.ts';
 
 // Between what people choose and the levels on the wire.
@@ -8,11 +9,8 @@ type Wiring = Pick<StripSettings, 'order' | 'gamma'>;
 
 /** Each from 0 to 1, the strongest being 1. */
 export function sharesOf(hue: number, saturation: number): Rgb {
-  const share = (offset: number): number => {
-    const sector = (offset + hue / 60) % 6;
-    return 1 - (saturation / 100) * Math.max(0, Math.min(sector, 4 - sector, 1));
-  };
-  return [share(5), share(3), share(1)];
+  const [red, green, blue] = fromHsv(hue, saturation / 100, 1);
+  return [red / 255, green / 255, blue / 255];
 }
 
 /** `share` of `full` at this brightness. Gamma never dims a light that is on to nothing. */
@@ -36,15 +34,11 @@ export function fromWire(wire: Rgb, { order, gamma }: Wiring): DeviceState {
   const peak = Math.max(...wire);
   if (peak === 0) return {};
   const share = (channel: string): number => ((wire[order.indexOf(channel)] ?? 0) / peak) ** (1 / gamma);
-  const [red, green, blue] = [share('R'), share('G'), share('B')];
-  const spread = 1 - Math.min(red, green, blue);
-  let sector = 0;
-  if (spread > 0 && red === 1) sector = (green - blue) / spread;
-  else if (spread > 0) sector = green === 1 ? 2 + (blue - red) / spread : 4 + (red - green) / spread;
+  const { hue, saturation } = toHsv([share('R'), share('G'), share('B')]);
   return {
     colorMode: 'color',
-    hue: Math.round(sector * 60 + 360) % 360,
-    saturation: Math.round(spread * 100),
+    hue: Math.round(hue) % 360,
+    saturation: Math.round(saturation * 100),
     brightness: brightnessOf(peak, gamma),
   };
 }
