@@ -3,6 +3,7 @@ import { ModeCatalog } from '../effects/catalog.ts';
 import { loadCustomModes } from '../effects/custom-modes.ts';
 import type { Effects } from '../effects/effects.ts';
 import { Director } from '../effects/lights/director.ts';
+import { StoredOwedLooks } from '../effects/lights/owed-looks.ts';
 import type { Mode } from '../effects/mode.ts';
 import { Presets } from '../effects/presets/presets.ts';
 import { PresetStore } from '../effects/presets/store.ts';
@@ -39,6 +40,7 @@ export async function start({ config, registry, storage, scope, api }: PartConte
     scope,
     modes,
     fadeMs,
+    owedLooks: new StoredOwedLooks(scope, storage, registry),
     presetFor: (device, id) => presets.presetFor(device, id),
   });
 

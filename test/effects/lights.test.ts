@@ -227,6 +227,56 @@ test('after a sunset a dimmer keeps its brightness, and has it back when switche
   expect(device.state.brightness).toBe(20);
 });
 
+describe('a dimmer that a sunset left at its last glow', () => {
+  const GLOW = { on: false, brightness: 1 };
+
+  async function restarted(firstReading: object) {
+    const before = await effectsHome();
+    const { device } = before.addLight('Hall', DIMMER, { on: true, brightness: 70 });
+    await before.effects.play([device], { mode: 'sunset', params: { minutes: 0.1 } }, RULE);
+    await before.clock.advance(7000);
+    await before.scope.close();
+    const home = await effectsHome({}, before.folder);
+    return { ...home, ...home.addLight('Hall', DIMMER, firstReading) };
+  }
+
+  test('has its brightness back after a restart, once, and is left alone until then', async () => {
+    const { device, writes, clock, finish, scope, folder } = await restarted(GLOW);
+    await clock.advance(60_000);
+    expect(writes).toEqual([]);
+    await finish(device.set({ on: true }, HAND));
+    expect(writes).toEqual([{ on: true, brightness: 70 }]);
+
+    await scope.close();
+    const later = await effectsHome({}, folder);
+    const again = later.addLight('Hall', DIMMER, { on: false, brightness: 20 });
+    await later.finish(again.device.set({ on: true }, HAND));
+    expect(again.writes).toEqual([{ on: true }]);
+  });
+
+  test('has it back when switched on at the wall after a restart', async () => {
+    const { device, lit, clock } = await restarted(GLOW);
+    device.report({ on: true });
+    await clock.advance(0);
+    expect(lit.brightness).toBe(70);
+  });
+
+  test('keeps the level that it was given while Hearth was not running', async () => {
+    const { device, writes, clock, finish } = await restarted({ on: true, brightness: 30 });
+    await clock.advance(60_000);
+    for (const on of [false, true]) await finish(device.set({ on }, HAND));
+    expect(writes).toEqual([{ on: false }, { on: true }]);
+  });
+});
+
+test('a fade stores nothing of its own', async () => {
+  const { addLight, clock, finish, scope, storage } = await effectsHome();
+  await finish(addLight('Desk').device.set({ hue: 240 }, HAND));
+  await clock.advance(60_000);
+  await scope.close();
+  expect(storage.has('owed-looks')).toBe(false);
+});
+
 describe('a notification', () => {
   const peaks = (frames: any[]) => frames.filter(({ brightness, hue }) => brightness >= 99 && hue === 120).length;
 

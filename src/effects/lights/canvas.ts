@@ -8,6 +8,7 @@ import { BLACK } from '../rgb.ts';
 import type { Shade } from '../shade.ts';
 import { DeviceOutput } from './device-output.ts';
 import { shadeOf, wholeLook } from './looks.ts';
+import type { OwedLooks } from './owed-looks.ts';
 
 /** A light that returns later than this may have been switched by hand meanwhile, and is left alone. */
 const LAND_AGAIN_WITHIN_MS = 5 * 60_000;
@@ -20,20 +21,25 @@ export type Send = (desired: DesiredState) => Promise<void>;
 export class Canvas {
   private readonly device: Device;
   private readonly scope: Scope;
+  private readonly owedLooks: OwedLooks;
   private readonly output: DeviceOutput;
   private readonly player: Player;
   /** The latest ordinary write, until it has settled. */
   private writing?: Promise<void>;
   /** The ends of fades whose first frame is on its way. */
   private readonly arriving = new Set<DeviceState>();
-  /** The look to send when the light is next switched on, because it holds some frame instead. */
-  private owed?: DesiredState;
   private releasedAt = -Infinity;
   private unlanded?: { desired: DesiredState; cause: Cause; until: number };
 
-  constructor(device: Device, scope: Scope, listeners: Required<Pick<PlayerOptions, 'onEnd' | 'onBroken'>>) {
+  constructor(
+    device: Device,
+    scope: Scope,
+    owedLooks: OwedLooks,
+    listeners: Required<Pick<PlayerOptions, 'onEnd' | 'onBroken'>>,
+  ) {
     this.device = device;
     this.scope = scope;
+    this.owedLooks = owedLooks;
     this.output = new DeviceOutput(device);
     this.player = new Player({
       clock: scope.clock,
@@ -83,6 +89,14 @@ export class Canvas {
   /** The state once everything that is on its way has arrived. */
   get expected(): DeviceState {
     return [...this.arriving].reduce((state, outcome) => ({ ...state, ...outcome }), this.device.expected);
+  }
+
+  private get owed(): DesiredState | undefined {
+    return this.owedLooks.get(this.device);
+  }
+
+  private set owed(look: DesiredState | undefined) {
+    this.owedLooks.set(this.device, look);
   }
 
   /** This, `interrupt` and `refresh` settle with the next frame. */
@@ -166,7 +180,9 @@ export class Canvas {
   }
 
   /** Someone switched the light on at the light itself. After a sunset it would otherwise stay at its last glow. */
-  switchedOn(): void {
+  switchedOn({ source }: Cause): void {
+    // It came on while Hearth was not running, and has the look that someone has settled for.
+    if (source === 'startup') this.owed = undefined;
     if (!this.owed) return;
     this.scope.after(Math.max(0, this.releasedAt + ECHO_MS - this.scope.clock.monotonic()), () => {
       const unattended = this.device.state.on === true && !this.animating && !this.writing;

@@ -16,26 +16,30 @@ import { canPlay, whyNot } from '../suitability.ts';
 import type { Send } from './canvas.ts';
 import { type Effect, Light } from './light.ts';
 import { lookFor, shadeOf } from './looks.ts';
+import type { OwedLooks } from './owed-looks.ts';
 
 export interface DirectorOptions {
   registry: Registry;
   scope: Scope;
   modes: ModeCatalog;
   fadeMs: number;
+  /** By default they are kept in memory alone. */
+  owedLooks?: OwedLooks;
   /** Throws if the light has no such preset. */
   presetFor: (device: Device, id: string) => Preset;
 }
 
 /** The mode engine on the device model. Every `set` of a light passes through here. */
 export class Director implements Effects {
-  private readonly options: DirectorOptions;
+  private readonly options: Required<DirectorOptions>;
   private readonly lights = new Map<Device, Light>();
 
   constructor(options: DirectorOptions) {
     const { registry, scope } = options;
-    this.options = options;
+    this.options = { owedLooks: new Map(), ...options };
     scope.onClose(registry.intercept(this.intercept));
     scope.onClose(registry.on((event) => this.lights.get(event.device)?.handle(event)));
+    for (const device of this.options.owedLooks.keys()) this.lightOf(device);
   }
 
   /** The devices on which `stop` would do something. */
@@ -142,7 +146,7 @@ export class Director implements Effects {
     if (known) return known;
     const scope = device.scope.child();
     scope.onClose(this.options.scope.onClose(() => scope.close()));
-    const light = new Light(device, scope, this.options.fadeMs);
+    const light = new Light(device, scope, this.options);
     this.lights.set(device, light);
     scope.onClose(() => this.lights.delete(device));
     return light;

@@ -12,6 +12,7 @@ import { levelOf, shadeAt, still } from '../shade.ts';
 import { fitNotification } from './blinks.ts';
 import { Canvas, type Send } from './canvas.ts';
 import { lookFor, shadeOf } from './looks.ts';
+import type { OwedLooks } from './owed-looks.ts';
 
 /** Changes closer together than this are a slider being dragged, which a whole fade would trail behind. */
 const DRAG_GAP_MS = 500;
@@ -51,11 +52,14 @@ export class Light {
   private before?: { on: boolean; look: DesiredState };
   private changedAt = -Infinity;
 
-  constructor(device: Device, scope: Scope, fadeMs: number) {
+  constructor(device: Device, scope: Scope, { fadeMs, owedLooks }: { fadeMs: number; owedLooks: OwedLooks }) {
     this.device = device;
     this.scope = scope;
     this.fadeMs = fadeMs;
-    this.canvas = new Canvas(device, scope, { onEnd: () => this.finish(), onBroken: (error) => this.giveUp(error) });
+    this.canvas = new Canvas(device, scope, owedLooks, {
+      onEnd: () => this.finish(),
+      onBroken: (error) => this.giveUp(error),
+    });
   }
 
   get effect(): Effect | undefined {
@@ -177,7 +181,7 @@ export class Light {
     } else if (on === false || (colorMode && !canvas.animating)) {
       this.abandon(event.cause);
     } else if (on) {
-      canvas.switchedOn();
+      canvas.switchedOn(event.cause);
     }
   }
 
