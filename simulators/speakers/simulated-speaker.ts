@@ -17,6 +17,8 @@ export interface SpeakerOptions {
 export class SimulatedSpeaker extends FrameLog {
   /** It acknowledges this many commands without acting on them. */
   ignoredCommands = 0;
+  /** This many connections fail after its next command. */
+  dropsAfterCommand = 0;
   /** The vendor's app is open on the phone: while the speaker is on, connections to it fail. */
   private appOpen = false;
   peripheral!: Peripheral;
@@ -71,6 +73,8 @@ export class SimulatedSpeaker extends FrameLog {
       this.record(data);
       if (this.ignoredCommands > 0) this.ignoredCommands--;
       else if (data.length === 7) this.set({ state: data[6] === 0x01 ? ON_WITH_PHONE : STANDBY });
+      this.peripheral.controller.failingConnects += this.dropsAfterCommand;
+      this.dropsAfterCommand = 0;
     };
     return [
       { uuid: 'c6d6dc0d07f547ef9b59630622b01fd3', properties: ['write'], onWrite },

@@ -97,6 +97,28 @@ test('the command line names what is nearby, and adopts a strip without a restar
   await eventually(() => expect(shelf.frames).toContain('7e 00 04 f0 00 01 ff 00 ef'));
 });
 
+test('"adopt --test" tries a strip or a speaker, and adds neither', async () => {
+  const stairs = await SimulatedStrip.add(air, { address: '72:16:03:00:55:66', name: 'QHM-5566' });
+  const garden = await SimulatedSpeaker.add(air, { address: 'C0:28:8D:00:55:66' });
+  const results = await Promise.all([
+    bridge.hearth('adopt', '72:16:03:00:55:66', '--test'),
+    bridge.hearth('adopt', garden.address, '--test', '--host', '001A7D003344'),
+  ]);
+  expect(results).toEqual([
+    {
+      code: 0,
+      stdout: 'It was driven as QHM.\n',
+      stderr: 'It should now be red.\nIt should now be green.\nIt should now be blue.\n',
+    },
+    { code: 0, stdout: 'The speaker is on.\n', stderr: '' },
+  ]);
+  expect(stairs.frames).toEqual(
+    expect.arrayContaining(['56 ff 00 00 00 f0 aa', '56 00 ff 00 00 f0 aa', '56 00 00 ff 00 f0 aa']),
+  );
+  expect(garden.frames).toEqual(['00 1a 7d 00 33 44 01']);
+  expect(Object.keys(await availability()).sort()).toEqual(['Bathroom', 'Desk', 'Kettle', 'Shelf']);
+});
+
 test('an effect outlives the radio process, and Wemo control does not wait for it', async () => {
   await bridge.control.call('effects.play', { devices: ['Desk'], effect: { mode: 'rainbow' } });
   const colorsSince = (count: number) =>

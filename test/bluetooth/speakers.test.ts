@@ -151,6 +151,27 @@ test("when the vendor's app blocks off, the switch goes back to on and the log s
   ]);
 });
 
+test('a command is checked even if the next connection drops', async () => {
+  const { speaker, device, hurried, log } = await bathroom({ model: 'BOOM 2' });
+  speaker.ignoredCommands = 1;
+  speaker.dropsAfterCommand = 1;
+  await hurried(device.set({ on: true }, CLI));
+  expect([speaker.frames, speaker.on, log.lines]).toEqual([[ON, ON], true, []]);
+});
+
+test('a command that cannot be checked is logged, and the speaker is soon asked again', async () => {
+  const { speaker, device, hurried, skip, log } = await bathroom({ model: 'BOOM 2' });
+  speaker.ignoredCommands = 1;
+  speaker.dropsAfterCommand = 3;
+  await hurried(device.set({ on: true }, CLI));
+  expect([speaker.on, device.state.on]).toEqual([false, true]);
+  expect(log.lines).toEqual([
+    'warn: Bathroom took the command but did not say whether it is on; Home shows it so until it does.',
+  ]);
+  await skip(20_000, { scanning: false });
+  await eventually(() => expect(device.state.on).toBe(false));
+});
+
 test('a mistyped address is reported as not found, and nothing is tried', async () => {
   const { air, startPart, searchInVain, log } = await radioRig();
   await startPart(start, { speakers: [{ address: ADDRESS }, { address: ADDRESS.toLowerCase() }] });

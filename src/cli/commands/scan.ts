@@ -38,7 +38,11 @@ export function addScanCommands(program: Command, cli: Cli): void {
           : cli.client.call('strips.adopt', { address, name }));
         cli.print(view, `${view.name} was added as ${view.id}.`);
       } else if (isSpeaker) {
-        cli.print(await cli.client.call('speakers.test', { address, host }), 'The speaker was switched on.');
+        const result = await cli.client.call('speakers.test', { address, host });
+        cli.print(
+          result,
+          result.on ? 'The speaker is on.' : 'The speaker took the command, but did not say that it is on.',
+        );
       } else {
         const onUpdate = ({ showing }: { showing: string }): void => cli.progress(`It should now be ${showing}.`);
         const result = await cli.client.call('strips.test', { address }, { onUpdate });

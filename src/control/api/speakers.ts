@@ -2,6 +2,7 @@ import type { DeviceView } from '../device-view.ts';
 
 export interface SpeakerTestResult {
   name?: string;
+  /** Absent if it took the command but could not be asked afterwards. */
   on?: boolean;
   battery?: number;
 }

@@ -13,6 +13,8 @@ import { Speaker } from './speaker.ts';
 const LISTEN_EVERY_MS = 20_000;
 /** For models that do not advertise their state. Each read costs the speaker battery. */
 const READ_EVERY_MS = 5 * 60_000;
+/** After a command that could not be confirmed, this many visits try to read the speaker. */
+const READS_IN_DOUBT = 3;
 const MISSES_UNTIL_UNAVAILABLE = 2;
 
 export interface SpeakerDriverOptions {
@@ -33,6 +35,7 @@ export class SpeakerDriver implements DeviceDriver {
   /** Goes up as a write starts and ends, so that a reading from before or during one can be told apart. */
   private writeMarks = 0;
   private readAt = -Infinity;
+  private readsOwed = 0;
   private misses = 0;
 
   constructor(options: SpeakerDriverOptions) {
@@ -51,6 +54,11 @@ export class SpeakerDriver implements DeviceDriver {
     try {
       const reading = await this.connections.run('link', () => this.speaker.switch(on, this.host, signal));
       this.present();
+      this.readsOwed = reading.on === undefined ? READS_IN_DOUBT : 0;
+      if (reading.on === undefined) {
+        const doubt = `did not say whether it is ${on ? 'on' : 'off'}; Home shows it so until it does`;
+        device.scope.log.warn(`${device.name} took the command but ${doubt}.`);
+      }
       return reading;
     } catch (error) {
       if (codeOf(error) === 'not-found') device.markUnavailable(messageOf(error));
@@ -68,7 +76,8 @@ export class SpeakerDriver implements DeviceDriver {
     const marks = this.writeMarks;
     const undisturbed = (): boolean => marks % 2 === 0 && marks === this.writeMarks;
     try {
-      const reading = (await this.speaker.listen(scope.signal)) ?? (await this.readIfDue());
+      const advertised = await this.speaker.listen(scope.signal);
+      const reading = advertised ?? (await this.readIfDue());
       if (undisturbed()) device.report(reading);
       this.present();
       return LISTEN_EVERY_MS;
@@ -83,11 +92,14 @@ export class SpeakerDriver implements DeviceDriver {
   private async readIfDue(): Promise<Reading> {
     const { device, scope } = this.options;
     const { clock, signal } = scope;
-    const due = clock.monotonic() - this.readAt >= READ_EVERY_MS || !device.available;
+    const due = clock.monotonic() - this.readAt >= READ_EVERY_MS || this.readsOwed > 0 || !device.available;
     if (!due || this.connections.isBusy('link')) return {};
     this.readAt = clock.monotonic();
+    if (this.readsOwed > 0) this.readsOwed--;
     try {
-      return await this.connections.run('link', () => this.speaker.read(signal, { background: true }));
+      const reading = await this.connections.run('link', () => this.speaker.read(signal, { background: true }));
+      this.readsOwed = 0;
+      return reading;
     } catch (error) {
       if (codeOf(error) === 'unsupported') throw error;
       if (codeOf(error) === 'conflict') this.readAt = -Infinity;

@@ -72,19 +72,22 @@ export class Speaker {
     return attempt();
   }
 
-  /** An empty reading if the speaker cannot be asked: it did acknowledge the command. */
+  /** Empty if the speaker cannot be asked. That is no failure: one that has come on may be held by its app. */
   private async readingAfter(on: boolean, signal: AbortSignal): Promise<Reading> {
-    const { radio, clock } = this.options;
-    if (!readingIn(this.heard)) {
-      await sleep(clock, SETTLE_MS[on ? 'on' : 'off'], signal);
-      return this.read(signal).catch(() => ({}));
-    }
+    if (readingIn(this.heard)) {
+      const advertised = await this.advertisedAfter(on, signal);
+      if (advertised.on !== undefined) return advertised;
+    } else await sleep(this.options.clock, SETTLE_MS[on ? 'on' : 'off'], signal);
+    return this.retrying(signal, () => this.read(signal)).catch(() => ({}));
+  }
+
+  private async advertisedAfter(on: boolean, signal: AbortSignal): Promise<Reading> {
     let latest: Reading = {};
     const confirms = (advertisement: Advertisement): boolean => {
       if (this.isMine(advertisement)) latest = readingIn(advertisement) ?? latest;
       return latest.on === on;
     };
-    await radio.find(confirms, { withinMs: CONFIRM_WITHIN_MS, signal }).catch(() => undefined);
+    await this.options.radio.find(confirms, { withinMs: CONFIRM_WITHIN_MS, signal }).catch(() => undefined);
     return latest;
   }
 
