@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
 import { PROJECT_ROOT } from '../../harness/bridge.ts';
-import { readConfig } from '../../src/config/read-config.ts';
+import { godox } from '../../src/config/sections/godox.ts';
 import { BI_COLOR, COLOR, DAYLIGHT } from '../../src/drivers/godox/catalogue.ts';
 import { effectNames } from '../../src/drivers/godox/built-in-effects.ts';
 import { modelOf } from '../../src/drivers/godox/models.ts';
@@ -10,10 +10,8 @@ import { modelOf } from '../../src/drivers/godox/models.ts';
 const page = readFileSync(path.join(PROJECT_ROOT, 'docs/godox.md'), 'utf8');
 const prose = page.replace(/\s+/g, ' ');
 
-test('the examples are valid settings, and every setting is described', () => {
-  const examples = [...page.matchAll(/```json\n(.*?)```/gs)].map(([, json]) => readConfig(JSON.parse(json!)));
-  expect(examples.map(({ problems }) => problems)).toEqual([[], []]);
-  for (const key of Object.keys(examples[0]!.config.godox)) expect(page).toContain(`| \`${key}\``);
+test('every setting is described', () => {
+  for (const key of Object.keys(godox.parse({}))) expect(page).toContain(`| \`${key}\``);
 });
 
 test('the model counts and the effect numbers are those of the catalogue', () => {

@@ -24,6 +24,20 @@ describe('commands', () => {
     expect(lamp.frames).toEqual([ON, HALF_AT_4500, PURPLE, OFF, ON, PURPLE]);
   });
 
+  test('Adaptive Lighting sends no "on" after a restart, unless it travels with a wish', async () => {
+    const rig = godoxRig();
+    const { device: before, lamp } = await rig.ready('Key');
+    await rig.set(before, { brightness: 50, kelvin: 3000 });
+    await rig.restart();
+    const device = rig.registry.find('Key');
+    const drift = () => device.set({ kelvin: 4500 }, { source: 'adaptive-lighting' });
+    await rig.finish(drift());
+    expect(lamp.frames.slice(2)).toEqual([HALF_AT_4500]);
+
+    await rig.finish(Promise.all([drift(), device.set({ on: true }, { source: 'homekit' }), drift()]));
+    expect(lamp.frames.slice(-2)).toEqual([ON, HALF_AT_4500]);
+  });
+
   test('brightness resends the mode that is showing', async () => {
     const rig = godoxRig();
     const { device, lamp } = await rig.ready('Key');

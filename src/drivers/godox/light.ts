@@ -1,3 +1,4 @@
+import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { Descriptor, DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import type { Registry } from '../../devices/registry.ts';
@@ -47,6 +48,7 @@ export class GodoxLight implements DeviceDriver {
   private listenedForModel = false;
   /** By us, in this run: the stored state may be a power cut behind. */
   private switchedOn = false;
+  private lastWish?: Cause;
   private paintedAt = -Infinity;
 
   constructor(options: LightOptions) {
@@ -86,7 +88,10 @@ export class GodoxLight implements DeviceDriver {
     const look = desired.on === false ? undefined : lookFrame(this.model, target);
     // No light says whether it is on, so "on" by itself is always sent; a new look for a lit light needs none.
     const lit = this.switchedOn && this.device.available && hasAny(desired, LOOK_KEYS);
-    const switches = context.frame ? desired.on !== undefined : !lit;
+    // Adaptive Lighting resumes at every start, and must not light a lamp that was switched off with its own button.
+    const isDrift = context.cause.source === 'adaptive-lighting' && this.device.lastAsked === this.lastWish;
+    this.lastWish = this.device.lastAsked;
+    const switches = context.frame ? desired.on !== undefined : !lit && !isDrift;
     const frames = [...(switches ? [powerFrame(look !== undefined)] : []), ...(look ? [look.frame] : [])];
     const send = async (route: Route): Promise<boolean> => {
       this.reader.noteCommand();
@@ -100,7 +105,7 @@ export class GodoxLight implements DeviceDriver {
     } catch (error) {
       throw this.failed(error);
     }
-    this.switchedOn = look !== undefined;
+    if (switches) this.switchedOn = look !== undefined;
     if (this.reader.answered) this.checkIn(CHECK_SOON_MS);
     return look?.assumed;
   }
