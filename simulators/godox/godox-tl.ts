@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { SimulatedGodoxLight } from './light.ts';
 
-export const GODOX_TL_SEQUENCE = 1234;
+const GODOX_TL_SEQUENCE = 1234;
 
 /** Leaves lights and `folder` as godox-tl would: each light is a network of its own, at address 2. */
 export function provisionWithGodoxTl(folder: string, lights: Record<string, SimulatedGodoxLight>): void {

@@ -27,7 +27,7 @@ export const COMMAND = {
 };
 
 /** The controller's buffers for outgoing data, which all its links share. */
-export const BUFFERS = 8;
+const BUFFERS = 8;
 
 /** The results of the commands that change nothing here. */
 export const FIXED_RESULTS = new Map<number, string>([

@@ -4,7 +4,7 @@ import * as z from 'zod';
 
 const MAX_PARAMS = 32;
 
-export const paramsSchema = z
+const paramsSchema = z
   .record(z.string().max(40), z.union([z.number(), z.string().max(1000), z.array(z.string().max(64)).max(32)]))
   .refine((params) => Object.keys(params).length <= MAX_PARAMS, `must have at most ${MAX_PARAMS} keys`);
 

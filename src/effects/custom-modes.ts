@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as z from 'zod';
@@ -7,6 +6,7 @@ import type { Clock } from '../support/clock.ts';
 import { withDeadline } from '../support/deadline.ts';
 import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import { explain, firstIssue, isRecord } from '../support/forgiving.ts';
+import { expandHome } from '../support/home-path.ts';
 import type { Mode } from './mode.ts';
 
 const LOAD_WITHIN_MS = 5000;
@@ -37,7 +37,7 @@ const modesSchema = z.array(
 
 /** Runs a user's module, whose default export is a mode or a list of them. A relative path starts at `folder`. */
 export async function loadCustomModes(file: string, folder: string, clock: Clock): Promise<Mode[]> {
-  const absolute = path.resolve(folder, file.replace(/^~(?=[/\\])/, homedir));
+  const absolute = path.resolve(folder, expandHome(file));
   const refusal = (reason: string): HearthError =>
     new HearthError('invalid', `The custom modes in ${absolute} cannot be used: ${reason}`);
   if (!existsSync(absolute)) throw refusal('there is no such file.');

@@ -1,3 +1,4 @@
+import type { EffectChoice } from '../effects/choice.ts';
 import { comparable } from '../support/text.ts';
 import { labelOf } from './sentence.ts';
 import type { Action, DeviceRef, Rule, Scene, TriggerAction } from './types.ts';
@@ -32,6 +33,15 @@ export function actionsOf(rule: Rule): [TriggerAction, ...TriggerAction[]] {
     case 'away':
       return [ON, OFF];
   }
+}
+
+/** What only the mode engine can check in a rule. Most rules have none, and must not cause it to be loaded. */
+export function effectChoicesOf(rule: Rule): EffectChoice[] {
+  return actionsOf(rule).flatMap((action): EffectChoice[] => {
+    if (action.type === 'effect') return [{ mode: action.mode, params: action.params }];
+    if (action.type !== 'notify' || action.color === undefined) return [];
+    return [{ mode: 'notification', params: { color: action.color } }];
+  });
 }
 
 /** A scene goes to its own devices, and so does the end of a schedule that has nothing but a scene. */

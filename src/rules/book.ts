@@ -69,10 +69,13 @@ export class Book {
   }
 
   /** Edits run one at a time, each on the outcome of the last. If `edit` throws or the disk refuses, nothing changes. */
-  update<Result>(edit: (contents: Contents) => [Contents, Result], cause?: Cause): Promise<Result> {
+  update<Result>(
+    edit: (contents: Contents) => [Contents, Result] | Promise<[Contents, Result]>,
+    cause?: Cause,
+  ): Promise<Result> {
     return this.edits.run('book', async () => {
       const before = this.contents;
-      const [after, result] = edit(before);
+      const [after, result] = await edit(before);
       if (after === before) return result;
       checkLimits(after);
       await this.file.save(after);

@@ -4,7 +4,7 @@ import { DAYS, type Period } from './types.ts';
 import { weekdayOf } from './zone.ts';
 
 /** With an offset, the sun can put a start on the day before or after its own, and the end a day later still. */
-export const DAYS_BEHIND = 3;
+const DAYS_BEHIND = 3;
 const DAYS_AHEAD = 1;
 
 /** Two dates in each month of one year, the solstices among them. */

@@ -39,7 +39,7 @@ export interface Interval {
 
 type TimedRule = Rule & (ScheduleRule | WindowRule | AwayRule);
 
-export function isTimed(rule: Rule): rule is TimedRule {
+function isTimed(rule: Rule): rule is TimedRule {
   return rule.type === 'schedule' || rule.type === 'window' || rule.type === 'away';
 }
 
@@ -89,7 +89,7 @@ export function upcoming(rule: Rule, setting: Setting, from: number, moments: nu
   return events.filter(({ at }) => at <= last).sort(inOrder);
 }
 
-function inOrder(a: PlannedEvent, b: PlannedEvent): number {
+export function inOrder(a: PlannedEvent, b: PlannedEvent): number {
   return a.at - b.at || a.rank - b.rank;
 }
 
@@ -127,7 +127,7 @@ function expand(rule: TimedRule, span: Span, { almanac, scenes }: Setting, emit:
   }
 }
 
-export function isOutOfSeason(rule: TimedRule, { start, end }: Span): boolean {
+function isOutOfSeason(rule: TimedRule, { start, end }: Span): boolean {
   const times = timesOf(rule);
   return end <= start && (times.start.sun ?? times.end.sun) !== undefined;
 }

@@ -8,6 +8,7 @@ import { viewOfEvent } from './preview.ts';
 import { Review } from './review/warnings.ts';
 import type { Engine } from './run/engine.ts';
 import { describeRule } from './sentence.ts';
+import { atOnce } from './steps.ts';
 import type { Action, Rule, Warning } from './types.ts';
 import type { EventView, Heartbeat, Overview, RuleView, Switches } from './views.ts';
 import { HOUR_MS } from './zone.ts';
@@ -68,7 +69,7 @@ export class Presenter {
     const now = this.scope.clock.now();
     const stamp = `${directory.revision} ${Math.floor(now / HOUR_MS)}`;
     if (this.reviewed?.contents !== book.contents || this.reviewed.stamp !== stamp) {
-      this.reviewed = { contents: book.contents, stamp, review: new Review(book.rules, book, directory, now) };
+      this.reviewed = { contents: book.contents, stamp, review: atOnce(Review.of(book.rules, book, directory, now)) };
     }
     return this.reviewed.review.warningsFor(rule, hour12);
   }
@@ -83,7 +84,7 @@ export class Presenter {
       (other.type === 'trigger' && edited.type === 'trigger') || keysOf(other).some((key) => keys.has(key));
     const rule = { ...edited, enabled: true };
     const others = book.rules.filter((other) => other.id !== rule.id && meets(other));
-    return new Review([...others, rule], book, directory, this.scope.clock.now()).warningsFor(rule, hour12);
+    return atOnce(Review.of([...others, rule], book, directory, this.scope.clock.now())).warningsFor(rule, hour12);
   }
 
   sentence(rule: Rule, hour12?: boolean): string {

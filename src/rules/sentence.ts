@@ -53,7 +53,7 @@ export function describeDays(days: readonly Day[]): string {
 }
 
 /** `what` names the devices. */
-export function describeAction(action: TriggerAction, what: string, wording: Wording = {}): string {
+function describeAction(action: TriggerAction, what: string, wording: Wording = {}): string {
   const seconds = 'fadeSeconds' in action ? action.fadeSeconds : undefined;
   const fade = seconds ? ` over ${describeDuration(seconds)}` : '';
   switch (action.type) {

@@ -8,7 +8,7 @@ export interface TimeOfDay {
 }
 
 export const DAY_SECONDS = 86_400;
-export const MAX_SUN_OFFSET_SECONDS = DAY_SECONDS / 2;
+const MAX_SUN_OFFSET_SECONDS = DAY_SECONDS / 2;
 export const TIME_EXAMPLES = '20:30, 8:30 PM, noon or sunset-30m';
 
 const LONGEST_TEXT = 60;

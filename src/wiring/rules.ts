@@ -1,6 +1,7 @@
 import { rulesMethods } from '../control/api/rules.ts';
 import type { Cause } from '../devices/cause.ts';
 import type { Device } from '../devices/device.ts';
+import { checkRules } from '../rules/doctor.ts';
 import { Rules } from '../rules/service.ts';
 import type { Candidate, ImportReport } from '../rules/types.ts';
 import type { Part, PartContext } from './part.ts';
@@ -24,11 +25,11 @@ export function start({ scope, storage, registry, config, use }: PartContext): R
   });
   return {
     methods: rulesMethods(rules),
-    check: () => rules.findings(),
+    check: () => checkRules(rules),
     perform: (device, action, cause) => rules.perform(device, action, cause),
     async runScene(idOrName, cause) {
       await rules.runScene(idOrName, cause);
     },
-    addRules: (candidates, options) => rules.import({ rules: [...candidates] }, options),
+    addRules: (candidates, options) => rules.import({ rules: candidates }, options),
   };
 }

@@ -105,7 +105,12 @@ test('a damaged folder imports what it can, and names the rest without quoting k
     { name: 'keyless', note: expect.stringContaining('no device key') },
   ]);
   expect(skipped).toEqual([
-    { name: 'cut', reason: 'cut.json is damaged: it is not JSON.' },
+    {
+      name: 'cut',
+      reason: expect.stringMatching(
+        /^cut.json is broken at line \d, column \d+: it ends too soon; mend it or copy it again.$/,
+      ),
+    },
     { name: 'gone', reason: expect.stringContaining('Its file of keys is not in') },
     { name: 'short', reason: 'short.json is damaged: "app_key" must be 32 hex digits.' },
     { name: 'odd', reason: 'odd.json is damaged: "iv_index" must be a number.' },
@@ -122,7 +127,12 @@ test('without a usable registry the state files are enough, and a failed bind is
   writeFileSync(path.join(folder, 'registry.json'), '{"lights": {"key"');
   const { imported, skipped } = await run();
   expect(imported.map(({ name }) => name).sort()).toEqual(['key', 'unbound']);
-  expect(skipped).toEqual([{ name: 'registry.json', reason: 'registry.json is damaged: it is not JSON.' }]);
+  expect(skipped).toEqual([
+    {
+      name: 'registry.json',
+      reason: 'registry.json is broken at line 1, column 18: it ends too soon; mend it or copy it again.',
+    },
+  ]);
   expect([await works('key'), await works('unbound')]).toEqual([true, true]);
 });
 
@@ -145,6 +155,16 @@ test('encoding, case and number spelling make no difference', async () => {
   writeFileSync(registry, `\ufeff${readFileSync(registry, 'utf8').replaceAll('\n', '\r\n')}`, 'utf16le');
   expect((await run()).imported).toEqual([{ id: 'godox-a4c138000001', name: 'Küche' }]);
   expect(await works('Küche')).toBe(true);
+});
+
+test('a name from a registry that is not Unicode comes with a note, since its code page is a guess', async () => {
+  const { folder, run } = await godoxTl(['Küche', 'key']);
+  const registry = path.join(folder, 'registry.json');
+  writeFileSync(registry, readFileSync(registry, 'utf8'), 'latin1');
+  expect((await run()).imported.map(({ name, note }) => [name, note])).toEqual([
+    ['Küche', 'Rename it if its name looks wrong: registry.json is not Unicode, so it was read as Windows-1252.'],
+    ['key', undefined],
+  ]);
 });
 
 test("a light that takes no new sender is reached from godox-tl's own address after a rebind", async () => {

@@ -3,11 +3,13 @@ import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { PROJECT_ROOT } from '../../harness/bridge.ts';
-import { parseJson } from '../../src/rules/import/json.ts';
 import { mergeFile } from '../../src/rules/import/merge.ts';
 import { readRuleFile } from '../../src/rules/import/rule-file.ts';
+import { atOnce } from '../../src/rules/steps.ts';
 import { MAX_FILE_BYTES, MAX_RULES } from '../../src/rules/types.ts';
 import { HearthError } from '../../src/support/errors.ts';
+import { parseUserJson } from '../../src/support/user-json.ts';
+import { COLOR_LIGHT } from '../support/home.ts';
 import { describeWithRecordings, RECORDINGS } from '../support/recordings.ts';
 import { HOUR, rig } from './rig.ts';
 
@@ -25,7 +27,7 @@ const dibby = (fields: object = {}) => ({
 
 function imported(content: unknown) {
   const bytes = content instanceof Uint8Array ? content : JSON.stringify(content);
-  const [{ rules }, { entries }] = mergeFile({ rules: [], scenes: [] }, readRuleFile(bytes), { now: 0 });
+  const [{ rules }, { entries }] = atOnce(mergeFile({ rules: [], scenes: [] }, readRuleFile(bytes), { now: 0 }));
   return { rules, entries };
 }
 
@@ -167,6 +169,13 @@ describe('a file', () => {
     expect([Buffer.from(text), utf16(`\ufeff${text}`)].flatMap((bytes) => readRuleFile(bytes).notes)).toEqual([]);
   });
 
+  test('with one stray byte keeps its other names, and has a note', () => {
+    const bytes = Buffer.from(JSON.stringify([dibby(), dibby({ id: 'other', name: 'Hall?' })]));
+    bytes[bytes.indexOf('?')] = 0xff;
+    expect(imported(bytes).rules.map(({ name }) => name)).toEqual(['Café', 'Hall\ufffd']);
+    expect(readRuleFile(bytes).notes).toEqual([expect.stringContaining('has bytes that are not UTF-8')]);
+  });
+
   test('is taken for JSON exactly when it is JSON', () => {
     const damaged = fc.tuple(fc.json({ maxDepth: 4 }), fc.nat(30), fc.constantFrom('', '', ...'{}[]",:\\0e-. \n'));
     const succeeds = (parse: () => unknown, expected: new (...args: any[]) => Error) => {
@@ -178,7 +187,7 @@ describe('a file', () => {
     };
     const property = fc.property(damaged, ([json, at, character]) => {
       const changed = json.slice(0, at) + character + json.slice(at + (character ? 1 : 0));
-      expect(succeeds(() => parseJson(changed, ''), HearthError)).toBe(
+      expect(succeeds(() => parseUserJson({ text: changed }, '', ''), HearthError)).toBe(
         succeeds(() => JSON.parse(changed), SyntaxError),
       );
     });
@@ -224,6 +233,39 @@ describe('importing', () => {
     ]);
     await home.call('import', { ...file(dibby()), replace: true });
     expect((await home.call('list')).rules).toMatchObject([{ rule: { start: '07:00', version: 3 } }]);
+  });
+
+  test('many rules leaves the bridge free in between, and an edit made meanwhile is kept', async () => {
+    const home = rig();
+    let converted = 0;
+    function* rules() {
+      while (converted++ < 500) {
+        yield { name: 'Many', rule: { type: 'schedule', name: `Rule ${converted}`, targets: ['Lamp'], start: '7' } };
+      }
+    }
+    const importing = home.rules.import({ rules: rules() });
+    await new Promise(setImmediate);
+    expect(converted).toBeGreaterThan(0);
+    expect(converted).toBeLessThan(500);
+    await Promise.all([importing, home.save({ start: '8' })]);
+    expect(home.rules.book.rules).toHaveLength(501);
+  });
+
+  test('an effect that cannot be played says so, and only effects load the mode engine', async () => {
+    const home = rig({ devices: {} });
+    home.add('Desk', { on: false }, COLOR_LIGHT);
+    const notesFor = async (action: unknown) => {
+      const { entries } = await home.call(
+        'import',
+        file({ type: 'schedule', name: 'A', targets: ['Desk'], start: '7', action }),
+      );
+      return entries[0].notes;
+    };
+    expect([await notesFor('on'), home.effects.loads]).toEqual([[], 0]);
+    expect(await notesFor({ mode: 'rainbow' })).toEqual([]);
+    expect(await notesFor({ mode: 'rainbw' })).toEqual([
+      expect.stringContaining('Its effect will not play. There is no mode "rainbw"'),
+    ]);
   });
 
   test('a device that is known by its address alone waits for the user to say which it is', async () => {

@@ -2,6 +2,7 @@ import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import { scratchFolder } from '../support/home.ts';
+import { checkRules } from '../../src/rules/doctor.ts';
 import { DAY, HOUR, MINUTE, NEW_YORK, PERSON, rig, SECOND } from './rig.ts';
 
 test('what fires is what the preview showed, across a clock change', async () => {
@@ -140,7 +141,7 @@ describe('after a restart', () => {
   test('damaged rules are reported, not taken for none', async () => {
     const folder = scratchFolder();
     writeFileSync(path.join(folder, 'rules.json'), '{"version": 1, "data": {"rules": [{"id": "a"}], "scenes": []}}');
-    expect(rig({ folder }).rules.findings()).toMatchObject([
+    expect(checkRules(rig({ folder }).rules)).toMatchObject([
       { status: 'problem', message: expect.stringContaining('damaged'), remedy: expect.stringMatching(/^Import/) },
     ]);
   });

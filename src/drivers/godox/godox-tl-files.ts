@@ -2,9 +2,9 @@ import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 import * as z from 'zod';
 import { parseBluetoothAddress } from '../../support/bluetooth-address.ts';
-import { decodeText } from '../../support/decode-text.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 import { isRecord, readForgivingly } from '../../support/forgiving.ts';
+import { parseUserJson, userText } from '../../support/user-json.ts';
 
 // godox-tl keeps `registry.json`, {"lights": {NAME: {name, address, statePath, nodeAddress?}}}, and one file of keys per
 // light, `states/NAME.json`. Renaming or forgetting a light there leaves that file where it was. This only reads them.
@@ -45,6 +45,8 @@ export interface FoundLight {
   state: z.infer<typeof stateFile>;
   /** Otherwise it was forgotten in godox-tl, or its bind failed there, or the registry is damaged. */
   registered: boolean;
+  /** Why its name may be garbled. */
+  doubt?: string;
 }
 
 export interface Skipped {
@@ -63,7 +65,8 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
   const states = path.join(folder, 'states');
   const claimed = new Set<string>();
 
-  for (const [label, raw] of (await orSkip('registry.json', () => registryEntries(folder))) ?? []) {
+  const registry = await orSkip('registry.json', () => readRegistry(folder));
+  for (const [label, raw] of registry?.entries ?? []) {
     await orSkip(label, async () => {
       const { name = label, address, statePath = '', nodeAddress } = parse(registryEntry, raw, 'registry.json');
       // The folder may have been copied from another machine, where the path was right.
@@ -72,19 +75,22 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
         path.join(states, path.win32.basename(statePath)),
         path.join(states, path.basename(`${label}.json`)),
       ]);
-      if (file === undefined) throw new HearthError('not-found', `Its file of keys is not in ${states}.`);
+      const doubt = /[^ -~]/.test(name + statePath) ? registry?.doubt : undefined;
+      if (file === undefined) {
+        throw new HearthError('not-found', `Its file of keys is not in ${states}${doubt ? `; ${doubt}` : ''}.`);
+      }
       claimed.add(file);
-      const state = parse(stateFile, await readJson(file), path.basename(file));
+      const state = await readState(file);
       const bluetoothAddress =
         parseBluetoothAddress(address ?? '') ?? parseBluetoothAddress(state.device_address ?? '');
       const node_address = nodeAddress ?? state.node_address;
-      lights.push({ name, bluetoothAddress, state: { ...state, node_address }, registered: true });
+      lights.push({ name, bluetoothAddress, state: { ...state, node_address }, registered: true, doubt });
     });
   }
   for (const { name, file } of (await orSkip('states', () => stateFiles(states))) ?? []) {
     if (claimed.has(file)) continue;
     await orSkip(name, async () => {
-      const state = parse(stateFile, await readJson(file), path.basename(file));
+      const state = await readState(file);
       lights.push({
         name,
         bluetoothAddress: parseBluetoothAddress(state.device_address ?? ''),
@@ -96,14 +102,17 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
   return { lights, skipped };
 }
 
-async function registryEntries(folder: string): Promise<[string, unknown][]> {
-  const file = path.join(folder, 'registry.json');
-  const registry = await readJson(file).catch((error: unknown) => {
-    if (codeOf(error) === 'not-found') return { lights: {} };
+async function readRegistry(folder: string): Promise<{ entries: [string, unknown][]; doubt?: string }> {
+  const { json, doubt } = await readJson(path.join(folder, 'registry.json')).catch((error: unknown) => {
+    if (codeOf(error) === 'not-found') return { json: { lights: {} }, doubt: undefined };
     throw error;
   });
-  if (!isRecord(registry) || !isRecord(registry.lights)) throw new HearthError('invalid', 'It has no "lights" block.');
-  return withinLimit(Object.entries(registry.lights));
+  if (!isRecord(json) || !isRecord(json.lights)) throw new HearthError('invalid', 'It has no "lights" block.');
+  return { entries: withinLimit(Object.entries(json.lights)), doubt };
+}
+
+async function readState(file: string): Promise<FoundLight['state']> {
+  return parse(stateFile, (await readJson(file)).json, path.basename(file));
 }
 
 async function stateFiles(states: string): Promise<{ name: string; file: string }[]> {
@@ -130,7 +139,7 @@ async function firstFile(candidates: readonly string[]): Promise<string | undefi
   return undefined;
 }
 
-async function readJson(file: string): Promise<unknown> {
+async function readJson(file: string): Promise<{ json: unknown; doubt?: string }> {
   const name = path.basename(file);
   const refuse = (error: unknown): never => {
     throw unreadable(file, error);
@@ -138,13 +147,11 @@ async function readJson(file: string): Promise<unknown> {
   const facts = await stat(file).catch(refuse);
   if (!facts.isFile()) throw new HearthError('invalid', `${name} is not a file.`);
   if (facts.size > MAX_FILE_BYTES) throw new HearthError('too-large', `${name} is larger than 1 MB.`);
-  const text = decodeText(await readFile(file).catch(refuse));
-  try {
-    return JSON.parse(text);
-  } catch {
-    // The parser's own message would quote the file, keys and all.
-    throw new HearthError('invalid', `${name} is damaged: it is not JSON.`);
-  }
+  const source = userText(await readFile(file).catch(refuse));
+  return {
+    json: parseUserJson(source, name, 'mend it or copy it again'),
+    doubt: source.doubt && `${name} ${source.doubt}`,
+  };
 }
 
 function parse<T>(schema: z.ZodType<T>, input: unknown, fileName: string): T {

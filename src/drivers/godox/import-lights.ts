@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { tidyName } from '../../devices/preferences.ts';
 import { codeOf, HearthError } from '../../support/errors.ts';
+import { expandHome } from '../../support/home-path.ts';
 import { k3 } from '../../transports/mesh/codecs/crypto.ts';
 import { SEQUENCE_SPACE } from '../../transports/mesh/reservations.ts';
 import type { Fleet } from './fleet.ts';
@@ -40,15 +41,15 @@ export async function importLights(fleet: Fleet, folders: readonly string[]): Pr
     const added = await fleet.store.update((draft) =>
       lights.flatMap((light) => {
         const result = enrol(fleet, draft, light);
-        if ('id' in result) return [result];
+        if ('id' in result) return [{ record: result, doubt: light.doubt }];
         skipped.push({ name: light.name, ...result });
         return [];
       }),
     );
-    const imported = added.map((record) => {
+    const imported = added.map(({ record, doubt }) => {
       const light = fleet.run(record);
       light.watch();
-      return { id: record.id, name: light.device.name, note: noteOn(record) };
+      return { id: record.id, name: light.device.name, note: noteOn(record, doubt) };
     });
     return { folder, imported, skipped };
   });
@@ -56,7 +57,7 @@ export async function importLights(fleet: Fleet, folders: readonly string[]): Pr
 
 async function firstFolder(folders: readonly string[]): Promise<string> {
   for (const typed of folders) {
-    const given = path.resolve(typed.replace(/^~(?=$|[\\/])/, homedir()));
+    const given = path.resolve(expandHome(typed));
     try {
       return (await stat(given)).isDirectory() ? given : path.dirname(given);
     } catch (error) {
@@ -112,7 +113,11 @@ function networkOf({ state }: FoundLight): NetworkRecord {
   };
 }
 
-function noteOn({ bound, deviceKey }: LightRecord): string | undefined {
-  if (deviceKey === undefined) return 'It has no device key, so it can be controlled, but not rebound or reset.';
-  return bound ? undefined : 'It was not in registry.json, so its set-up is repeated as soon as it is in range.';
+function noteOn({ bound, deviceKey }: LightRecord, doubt: string | undefined): string | undefined {
+  const notes = [
+    doubt && `Rename it if its name looks wrong: ${doubt}.`,
+    deviceKey === undefined && 'It has no device key, so it can be controlled, but not rebound or reset.',
+    !bound && 'It was not in registry.json, so its set-up is repeated as soon as it is in range.',
+  ];
+  return notes.filter(Boolean).join(' ') || undefined;
 }

@@ -7,6 +7,7 @@ import { behaviourOf, type KeyOf, plainKey } from '../actions.ts';
 import type { Contents } from '../book.ts';
 import { pinScenes, rebindRule, rebindScene } from '../references.ts';
 import { parseSubmitted, ruleDraft, sceneDraft } from '../schema.ts';
+import type { Steps } from '../steps.ts';
 import type { Candidate, DeviceRef, ImportEntry, ImportReport, Stored } from '../types.ts';
 import { iso } from '../zone.ts';
 import type { RuleFile } from './rule-file.ts';
@@ -34,14 +35,14 @@ interface Merged<Draft> {
 }
 
 /** Adds a file's rules and scenes to the contents. It returns the same contents if the file has nothing new. */
-export function mergeFile(contents: Contents, file: RuleFile, options: MergeOptions): [Contents, ImportReport] {
+export function* mergeFile(contents: Contents, file: RuleFile, options: MergeOptions): Steps<[Contents, ImportReport]> {
   const { bind, keyOf } = options.devices ?? { bind: (ref: DeviceRef) => ref, keyOf: plainKey };
-  const scenes = merge(contents.scenes, file.scenes ?? [], options, {
+  const scenes = yield* merge(contents.scenes, file.scenes ?? [], options, {
     kind: 'scene',
     schema: sceneDraft,
     prepare: (scene) => rebindScene(scene, bind, keyOf),
   });
-  const rules = merge(contents.rules, file.rules, options, {
+  const rules = yield* merge(contents.rules, file.rules, options, {
     kind: 'rule',
     schema: ruleDraft,
     prepare: (rule) => pinScenes(rebindRule(rule, bind, keyOf), scenes.items, scenes.aliases),
@@ -61,16 +62,20 @@ export function mergeFile(contents: Contents, file: RuleFile, options: MergeOpti
   return [merged, report];
 }
 
-function merge<Draft extends { name: string }>(
+function* merge<Draft extends { name: string }>(
   existing: readonly (Draft & Stored)[],
-  candidates: readonly Candidate[],
+  candidates: Iterable<Candidate>,
   { now, replace = false, devices }: MergeOptions,
   { kind, schema, prepare }: Kind<Draft>,
-): Merged<Draft> {
+): Steps<Merged<Draft>> {
   const identityOf = (draft: Draft): string =>
     `${comparable(draft.name)} ${behaviourOf(draft, devices?.keyOf ?? plainKey)}`;
   const items = new Map(existing.map((item) => [item.id, item]));
-  const identities = new Map(existing.map((item) => [identityOf(item), item.id]));
+  const identities = new Map<string, string>();
+  for (const item of existing) {
+    identities.set(identityOf(item), item.id);
+    yield;
+  }
   const aliases = new Map<string, string>();
 
   const admit = ({ rule, changes = [] }: Candidate): Pick<ImportEntry, 'status' | 'notes' | 'id'> => {
@@ -79,8 +84,7 @@ function merge<Draft extends { name: string }>(
     const identity = identityOf(draft);
     // An id that the file has used already belongs to the first of them. One made from the content is as stable.
     const ownId = submitted.id === undefined || aliases.has(submitted.id) ? undefined : submitted.id;
-    const content = `${comparable(draft.name)} ${behaviourOf(submitted.draft, plainKey)}`;
-    const id = identities.get(identity) ?? ownId ?? createHash('sha256').update(content).digest('hex').slice(0, 12);
+    const id = identities.get(identity) ?? ownId ?? idFromContent(submitted.draft);
     if (ownId !== undefined) aliases.set(ownId, id);
     if (identities.has(identity)) return { status: 'duplicate', notes: [], id };
     const before = items.get(id);
@@ -93,7 +97,7 @@ function merge<Draft extends { name: string }>(
     return { status: changes.length > 0 ? 'changed' : 'imported', notes: [...new Set(changes)], id };
   };
 
-  const entries = candidates.map((candidate): ImportEntry => {
+  const entryFor = (candidate: Candidate): ImportEntry => {
     const about = { kind, name: tidyName(candidate.name) };
     try {
       if (candidate.leftOut === undefined) return { ...about, ...admit(candidate) };
@@ -102,6 +106,17 @@ function merge<Draft extends { name: string }>(
       if (!(error instanceof HearthError)) throw error;
       return { ...about, status: 'left-out', notes: [error.message] };
     }
-  });
+  };
+
+  const entries: ImportEntry[] = [];
+  for (const candidate of candidates) {
+    entries.push(entryFor(candidate));
+    yield;
+  }
   return { items: [...items.values()], entries, aliases };
+}
+
+function idFromContent(draft: { name: string }): string {
+  const content = `${comparable(draft.name)} ${behaviourOf(draft, plainKey)}`;
+  return createHash('sha256').update(content).digest('hex').slice(0, 12);
 }

@@ -1,4 +1,5 @@
 import { preview, type PreviewRequest } from '../preview.ts';
+import { atOnce } from '../steps.ts';
 import type { Preview } from '../views.ts';
 import { mergeFile } from './merge.ts';
 import { readRuleFile } from './rule-file.ts';
@@ -6,7 +7,7 @@ import { readRuleFile } from './rule-file.ts';
 /** What a file's rules would do once imported. The file's own place fills in what the request leaves out. */
 export function previewFile(content: Uint8Array | string, request: PreviewRequest, now: number): Preview {
   const file = readRuleFile(content);
-  const [{ rules, scenes }, report] = mergeFile({ rules: [], scenes: [] }, file, { now, located: true });
+  const [{ rules, scenes }, report] = atOnce(mergeFile({ rules: [], scenes: [] }, file, { now, located: true }));
   const result = preview({ rules, scenes, place: file.place ?? {} }, request, now);
   const leftOut = report.entries.filter(({ status }) => status === 'left-out');
   const notes = leftOut.map(({ name, notes: why }) => `"${name}" is left out. ${why.join(' ')}`);

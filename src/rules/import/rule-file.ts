@@ -1,21 +1,18 @@
-import { isUtf8 } from 'node:buffer';
-import { decodeText } from '../../support/decode-text.ts';
 import { HearthError } from '../../support/errors.ts';
 import { isRecord, readForgivingly } from '../../support/forgiving.ts';
+import { parseUserJson, userText } from '../../support/user-json.ts';
 import { letters } from '../fields.ts';
 import { checkFileSize } from '../limits.ts';
 import { placeSchema } from '../schema.ts';
 import { type Candidate, MAX_RULES, MAX_SCENES, type Place, type Rule, type Scene } from '../types.ts';
 import { dibbyCandidate, dibbyDevices } from './dibby.ts';
-import { parseJson } from './json.ts';
 
 const FORMAT = 'hearth-rules';
 const FORMAT_VERSION = 1;
-const LEGACY_NOTE =
-  'The file is not Unicode, so it was read as Windows-1252. If names look wrong, save it as UTF-8 and import that.';
 
 export interface RuleFile {
-  rules: Candidate[];
+  /** To be gone through once: a file's rules are converted as they are asked for. */
+  rules: Iterable<Candidate>;
   scenes?: Candidate[];
   place?: Place;
   notes?: string[];
@@ -37,9 +34,9 @@ export function exportRules(rules: readonly Rule[], scenes: readonly Scene[], lo
 /** Reads Hearth's export, or Dibby's store (`dwmRules`), export (`rules`) or bare list. Throws if it is none of them. */
 export function readRuleFile(content: Uint8Array | string): RuleFile {
   checkFileSize(content.length);
-  // UTF-16 has a zero in every ASCII character.
-  const isLegacy = typeof content !== 'string' && !isUtf8(content) && !content.subarray(0, 8).includes(0);
-  const root = parseJson(textOf(content), isLegacy ? 'save it as UTF-8, or mend it' : 'mend it or export it again');
+  const source = userText(content);
+  refuseOtherFormats(source.text);
+  const root = parseUserJson(source, 'The file', 'mend it or export it again');
   const keys = new Map(Object.entries(isRecord(root) ? root : {}).map(([key, value]) => [letters(key), value]));
   if (keys.get('format') === FORMAT && Number(keys.get('version')) > FORMAT_VERSION) {
     throw new HearthError('unsupported', 'The file was exported by a newer Hearth; update the plugin to import it.');
@@ -56,31 +53,29 @@ export function readRuleFile(content: Uint8Array | string): RuleFile {
     );
   }
   const devices = dibbyDevices(keys.get('devices'));
+  function* candidates(list: unknown[]): Generator<Candidate> {
+    for (const [index, rule] of list.entries()) {
+      const name = nameOf(rule, `Rule ${index + 1}`);
+      yield keys.has('format') || isHearths(rule) ? { name, rule } : dibbyCandidate(name, rule, devices);
+    }
+  }
   const place = readForgivingly(anyPlace, keys.get('location'));
   const { lat, lng, latitude = lat, longitude = lng, timeZone } = place.value ?? {};
   const badPlace = place.problems.find(({ kind }) => kind === 'invalid');
   return {
-    rules: listOf(rules, 'rules', MAX_RULES).map((rule, index) => {
-      const name = nameOf(rule, `Rule ${index + 1}`);
-      return keys.has('format') || isHearths(rule) ? { name, rule } : dibbyCandidate(name, rule, devices);
-    }),
+    rules: candidates(listOf(rules, 'rules', MAX_RULES)),
     scenes: listOf(keys.get('scenes'), 'scenes', MAX_SCENES).map((scene, index) => {
       return { name: nameOf(scene, `Scene ${index + 1}`), rule: scene };
     }),
     place: { ...(latitude !== undefined && longitude !== undefined && { latitude, longitude }), timeZone },
     notes: [
-      ...(isLegacy ? [LEGACY_NOTE] : []),
+      ...(source.doubt ? [`The file ${source.doubt}. If names look wrong, save it as UTF-8 and import that.`] : []),
       ...(badPlace ? [`The file's location was left out: ${badPlace.path || 'it'} ${badPlace.message}.`] : []),
     ],
   };
 }
 
-function textOf(content: Uint8Array | string): string {
-  const decoded = typeof content === 'string' ? content : decodeText(content);
-  let end = decoded.length;
-  // Some Windows tools pad a file with zeros, or end it with Ctrl-Z.
-  while (end > 0 && (decoded[end - 1] === '\0' || decoded[end - 1] === '\x1a')) end--;
-  const text = decoded.slice(0, end).replace(/^\ufeff+/, '');
+function refuseOtherFormats(text: string): void {
   const start = text.trimStart().slice(0, 200);
   if (start === '') throw new HearthError('invalid', 'The file is empty.');
   if (/^"?\w[\w ]*"?[,;\t]"?\w/.test(start)) {
@@ -89,7 +84,6 @@ function textOf(content: Uint8Array | string): string {
       "The file looks like CSV, which lacks parts of Dibby's rules; export them as JSON.",
     );
   }
-  return text;
 }
 
 function listOf(value: unknown, what: string, most: number): unknown[] {

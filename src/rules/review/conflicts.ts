@@ -2,7 +2,8 @@ import { actionFor, actionsOf, type KeyOf, powerOf, targetsOf } from '../actions
 import { edgesOf, reactionTo, SOURCE_NEEDS } from '../conditions.ts';
 import { append } from '../lists.ts';
 import { isUnlimited, spansAround } from '../periods.ts';
-import { plan, type PlannedEvent, type Setting } from '../planner.ts';
+import { inOrder, plan, type PlannedEvent, type Setting } from '../planner.ts';
+import type { Steps } from '../steps.ts';
 import type { DeviceRef, Period, Rule, TriggerRule } from '../types.ts';
 import { MINUTE_MS, WEEK_MS } from '../zone.ts';
 
@@ -25,7 +26,7 @@ interface Wish {
 }
 
 /** Among the enabled rules, over the coming week. A pair of rules is reported once. */
-export function findConflicts(rules: readonly Rule[], setting: Setting, keyOf: KeyOf, now: number): Conflict[] {
+export function* findConflicts(rules: readonly Rule[], setting: Setting, keyOf: KeyOf, now: number): Steps<Conflict[]> {
   const enabled = rules.filter((rule) => rule.enabled);
   const found = new Map<string, Conflict>();
   const report = (conflict: Conflict): void => {
@@ -33,16 +34,22 @@ export function findConflicts(rules: readonly Rule[], setting: Setting, keyOf: K
     if (conflict.on !== conflict.off && !found.has(pair)) found.set(pair, conflict);
   };
   const byDevice = new Map<string, PlannedEvent[]>();
-  for (const event of plan(enabled, setting, { from: now, to: now + WEEK_MS, inProgress: true })) {
-    append(byDevice, keyOf(event.target), event);
+  const week = { from: now, to: now + WEEK_MS, inProgress: true };
+  for (const rule of enabled) {
+    for (const event of plan([rule], setting, week)) append(byDevice, keyOf(event.target), event);
+    yield;
   }
-  for (const events of byDevice.values()) checkEvents(events, setting, report);
+  for (const events of byDevice.values()) yield* checkEvents(events.sort(inOrder), setting, report);
   checkStandingRules(enabled, setting, keyOf, report);
-  checkTriggers(enabled, setting, keyOf, now, report);
+  yield* checkTriggers(enabled, setting, keyOf, now, report);
   return [...found.values()];
 }
 
-function checkEvents(events: readonly PlannedEvent[], { scenes }: Setting, report: (found: Conflict) => void): void {
+function* checkEvents(
+  events: readonly PlannedEvent[],
+  { scenes }: Setting,
+  report: (found: Conflict) => void,
+): Steps<void> {
   let recent: { event: PlannedEvent; power: string }[] = [];
   for (const event of events) {
     const { at, rule, target } = event;
@@ -56,6 +63,7 @@ function checkEvents(events: readonly PlannedEvent[], { scenes }: Setting, repor
       report({ how: at - earlier.at < MINUTE_MS ? 'same-moment' : 'within-window', on, off, target, at });
     }
     if (recent.push({ event, power }) > COMPARED) recent.shift();
+    yield;
   }
 }
 
@@ -80,13 +88,13 @@ function checkStandingRules(rules: Rule[], { scenes }: Setting, keyOf: KeyOf, re
   }
 }
 
-function checkTriggers(
+function* checkTriggers(
   rules: Rule[],
   setting: Setting,
   keyOf: KeyOf,
   now: number,
   report: (found: Conflict) => void,
-): void {
+): Steps<void> {
   const wishes = new Map<string, (Wish & { rule: TriggerRule })[]>();
   for (const rule of rules) {
     if (rule.type !== 'trigger') continue;
@@ -106,6 +114,7 @@ function checkTriggers(
         append(wishes, keyFor(power), { rule, target });
       }
     }
+    yield;
   }
 }
 

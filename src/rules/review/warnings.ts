@@ -5,6 +5,7 @@ import { append } from '../lists.ts';
 import type { Setting } from '../planner.ts';
 import { canPerform } from '../run/performer.ts';
 import { DAY_NAMES, describeTime, labelOf, listOf } from '../sentence.ts';
+import type { Steps } from '../steps.ts';
 import { formatTime } from '../time-text.ts';
 import type { DeviceRef, Rule, Warning } from '../types.ts';
 import { DAY_MS, MINUTE_MS, WEEK_MS, weekdayOf } from '../zone.ts';
@@ -23,15 +24,20 @@ export class Review {
   private readonly conflicts = new Map<string, Conflict[]>();
   private readonly cycles: Cycles;
 
-  constructor(rules: readonly Rule[], setting: Setting, directory: Directory, now: number) {
+  private constructor(rules: readonly Rule[], setting: Setting, directory: Directory, now: number) {
     this.setting = setting;
     this.directory = directory;
     this.now = now;
     this.names = new Map(rules.map(({ id, name }) => [id, name]));
     this.cycles = findCycles(rules, setting.scenes, directory.keyOf);
-    for (const conflict of findConflicts(rules, setting, directory.keyOf, now)) {
-      for (const { id } of [conflict.on, conflict.off]) append(this.conflicts, id, conflict);
+  }
+
+  static *of(rules: readonly Rule[], setting: Setting, directory: Directory, now: number): Steps<Review> {
+    const review = new Review(rules, setting, directory, now);
+    for (const conflict of yield* findConflicts(rules, setting, directory.keyOf, now)) {
+      for (const { id } of [conflict.on, conflict.off]) append(review.conflicts, id, conflict);
     }
+    return review;
   }
 
   warningsFor(rule: Rule, hour12 = false): Warning[] {

@@ -77,7 +77,7 @@ export function bindModel(elementAddress: number, { company, id }: VendorModel):
 }
 
 /** Page 0. */
-export function decodeComposition(page: Buffer): Composition | undefined {
+function decodeComposition(page: Buffer): Composition | undefined {
   const word = (offset: number): number => page.readUInt16LE(offset);
   const elements: Composition['elements'] = [];
   let at = 10;

@@ -1,5 +1,3 @@
-import { HearthError } from '../../support/errors.ts';
-
 const MAX_DEPTH = 32;
 
 const SPACE = /[ \t\r\n]*/y;
@@ -7,20 +5,23 @@ const LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const PLAIN_TEXT = /[ !#-[\]-\uffff]*/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 
-/** `JSON.parse`, but a failure names its line and column, which Node's own message often leaves out. */
-export function parseJson(text: string, remedy: string): unknown {
-  new Scanner(text, remedy).check();
-  return JSON.parse(text);
+/** Where and why text is not JSON, such as `line 3, column 1: a colon was expected`. Node often leaves that out. */
+export function jsonFault(text: string): string | undefined {
+  try {
+    new Scanner(text).check();
+    return undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError) return error.message;
+    throw error;
+  }
 }
 
 class Scanner {
   private readonly text: string;
-  private readonly remedy: string;
   private at = 0;
 
-  constructor(text: string, remedy: string) {
+  constructor(text: string) {
     this.text = text;
-    this.remedy = remedy;
   }
 
   check(): void {
@@ -82,7 +83,6 @@ class Scanner {
   private fail(reason: string): never {
     const lines = this.text.slice(0, this.at).split(/\r\n|\r|\n/);
     const where = `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
-    const why = this.commonSlip() ?? reason;
-    throw new HearthError('invalid', `The file is broken at ${where}: ${why}; ${this.remedy}.`);
+    throw new SyntaxError(`${where}: ${this.commonSlip() ?? reason}`);
   }
 }

@@ -1,0 +1,37 @@
+import type { Finding } from '../support/finding.ts';
+import type { Rules } from './service.ts';
+
+const check = 'Rules';
+const WARNINGS_SHOWN = 20;
+
+export function checkRules({ book, engine, presenter }: Rules): Finding[] {
+  const enabled = book.rules.filter((rule) => rule.enabled);
+  const remedy = 'Edit the rule on the settings page.';
+  const warnings = enabled.flatMap((rule) => {
+    const last = engine.outcomes.lastOf(rule.id);
+    const failure = last?.outcome === 'failed' ? [`It failed last time. ${last.message ?? ''}`] : [];
+    const messages = [...presenter.warningsFor(rule).map(({ message }) => message), ...failure];
+    return messages.map((message): Finding => ({
+      check,
+      status: 'warning',
+      message: `"${rule.name}": ${message}`,
+      remedy,
+    }));
+  });
+  const hidden = warnings.length - WARNINGS_SHOWN;
+  const more = hidden > 0 ? `; "hearth rules list" has ${hidden} more warnings` : '';
+  const message = `${enabled.length} of ${book.rules.length} enabled, in ${book.almanac.zone.name}${more}.`;
+  const { problem } = presenter.heartbeat;
+  return [problem ? asFinding(problem) : { check, status: 'ok', message }, ...warnings.slice(0, WARNINGS_SHOWN)];
+}
+
+/** A heartbeat's problem is its cause, a semicolon and its remedy. */
+function asFinding(problem: string): Finding {
+  const [cause = '', remedy] = problem.split('; ');
+  return {
+    check,
+    status: 'problem',
+    message: `${cause}.`,
+    remedy: remedy?.replace(/^./, (first) => first.toUpperCase()),
+  };
+}
