@@ -6,6 +6,7 @@ import path from 'node:path';
 import { ControlClient } from '../src/control/client.ts';
 import { isRecord } from '../src/support/forgiving.ts';
 import { Controller, type Pairing } from './controller.ts';
+import { freezeWithPairingIntact } from './freeze.ts';
 import { freePort } from './ports.ts';
 import { inPrivateNetwork } from './private-network.ts';
 import { eventually } from './wait.ts';
@@ -132,6 +133,7 @@ export class Bridge {
     await Promise.all(this.controllers.splice(0).map((controller) => controller.close()));
     if (!this.child || !this.running) return;
     const exited = once(this.child, 'exit');
+    if (signal === 'SIGKILL') await freezeWithPairingIntact(this.child, this.storage);
     this.child.kill(signal);
     await exited;
   }

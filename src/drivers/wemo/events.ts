@@ -7,6 +7,7 @@ import type { EventServer } from '../../transports/upnp/event-server.ts';
 import type { HttpClient } from '../../transports/upnp/http.ts';
 import { Subscription, type SubscriptionOptions } from '../../transports/upnp/subscription.ts';
 import type { WemoLink } from './link.ts';
+import { isRtos } from './tools/firmware.ts';
 
 /** `unproven`: subscribed, but nothing has come. RTOS firmware sends no first event, so that may mean nothing. */
 export type EventStatus = 'working' | 'unproven' | 'missing' | 'refused' | 'off';
@@ -103,7 +104,7 @@ export class WemoEvents {
       this.missed = this.quiet = false;
       this.options.onEvent(event);
     };
-    const sendsFirstEvent = !/RTOS/i.test(description.fields.firmwareVersion ?? '');
+    const sendsFirstEvent = !isRtos(description);
     this.firstEventBy = sendsFirstEvent ? scope.clock.monotonic() + FIRST_EVENT_MS : Infinity;
     this.quiet = false;
     this.epoch = link.epoch;

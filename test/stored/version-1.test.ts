@@ -1,0 +1,47 @@
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import * as hap from '@homebridge/hap-nodejs';
+import { expect, test } from '@jest/globals';
+import { Bridge, PROJECT_ROOT } from '../../harness/bridge.ts';
+import { freePort } from '../../harness/ports.ts';
+import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
+import { afterThisTest } from '../support/home.ts';
+
+// The demo's storage, in format version 1; its keys and token belong to simulators. Users' files look like these, so
+// they are never edited: a change of format adds a migration.
+const FOLDER = path.join(PROJECT_ROOT, 'test/stored/version-1');
+const stored = (name: string) => JSON.parse(readFileSync(path.join(FOLDER, `${name}.json`), 'utf8')).data;
+
+test('files of version 1 open whole, and their accessories keep their identities', async () => {
+  const air = await VirtualRadio.start();
+  afterThisTest(() => air.stop());
+  const remote = { enabled: true, host: '127.0.0.1', port: await freePort() };
+  const bridge = await Bridge.create({ env: air.env, config: { remote } });
+  afterThisTest(() => bridge.dispose());
+  cpSync(FOLDER, path.join(bridge.storage, 'hearth'), { recursive: true });
+  await bridge.start();
+  const { control } = bridge;
+
+  const known = stored('devices').filter(({ descriptor }: any) => !descriptor.virtual);
+  const lastState = (id: string) => stored('states').find((each: any) => each.id === id)?.state ?? {};
+  expect((await control.call('devices.list', {})).filter(({ driver }) => driver !== 'mqtt')).toMatchObject(
+    known.map(({ descriptor: { id, name, kind }, preferences }: any) => {
+      return { id, kind, name: preferences.name ?? name, state: lastState(id) };
+    }),
+  );
+  expect((await control.call('rules.list', {})).rules.map(({ rule }) => rule)).toEqual(stored('rules').rules);
+  expect(await control.call('rules.export', {})).toMatchObject({ scenes: [{ name: 'Film night' }] });
+  expect(await control.call('effects.presets', {})).toMatchObject(stored('presets'));
+  expect(await control.call('godox.lights', {})).toMatchObject([{ id: 'godox-a4c138000001' }]);
+  expect(await control.call('wemoTools.ruleBackups', { device: 'Garden lights' })).toHaveLength(1);
+  expect(JSON.stringify(await control.call('remote.status', {}))).toContain(stored('remote').token);
+
+  const cache = JSON.parse(readFileSync(path.join(bridge.storage, 'accessories/cachedAccessories'), 'utf8'));
+  const identities = [
+    ...stored('devices').map(({ descriptor }: any) => `homebridge-hearth:${descriptor.id}`),
+    'Greenhouse Sensor',
+  ];
+  expect(cache.map(({ UUID }: any) => UUID).sort()).toEqual(identities.map((each) => hap.uuid.generate(each)).sort());
+  expect(readdirSync(path.join(bridge.storage, 'hearth')).filter((name) => name.includes('damaged'))).toEqual([]);
+  expect(bridge.log).not.toMatch(/could not start|Unexpected error/);
+});
