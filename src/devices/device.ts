@@ -45,6 +45,8 @@ export class Device {
   signal?: string;
   /** The latest wish of a person or a rule, even one that changed nothing. Each wish is a new object. */
   lastAsked?: Cause;
+  /** A rule must hear within 10 s that it went off, so a driver that polls should do so that often. */
+  closelyWatched = false;
   private described: Descriptor;
   private absenceLogged = false;
   private known: DeviceState;

@@ -68,7 +68,13 @@ export class PartHost {
       }).catch((error: unknown) => [problem(name, messageOf(error))]),
     );
     const failed = [...this.failures].map(([name, message]) => problem(name, message));
-    return [...(await Promise.all(checks)).flat(), ...failed];
+    const resting = (Object.keys(this.table) as (keyof Parts)[]).flatMap((name): Finding[] => {
+      const { title, unused } = this.table[name];
+      return unused && !this.started.has(name) && !this.failures.has(name)
+        ? [{ check: title, status: 'ok', message: unused }]
+        : [];
+    });
+    return [...(await Promise.all(checks)).flat(), ...failed, ...resting];
   }
 
   private keepStarting(name: keyof Parts): void {

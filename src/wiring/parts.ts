@@ -27,6 +27,8 @@ export interface PartEntry<Started> {
   /** For the log and the doctor. */
   title: string;
   load: () => Promise<{ start: (context: PartContext) => Started | Promise<Started> }>;
+  /** What the doctor says while it is not loaded. */
+  unused?: string;
   /** The `driver` of the devices that it runs. A part with known devices starts with Homebridge. */
   driver?: string;
   /** Whether else it starts with Homebridge. If not, it starts when another part or a control call needs it. */
@@ -38,6 +40,7 @@ export type PartTable = { [Name in keyof Parts]: PartEntry<Parts[Name]> };
 export const PARTS: PartTable = {
   wemo: {
     title: 'Wemo',
+    unused: 'Discovery is off, and no address is given.',
     load: () => import('./wemo.ts'),
     driver: 'wemo',
     wanted: ({ config }) => config.wemo.discovery || config.wemo.hosts.length > 0,
@@ -47,7 +50,11 @@ export const PARTS: PartTable = {
     load: () => import('./wemo-tools.ts'),
     wanted: ({ config, storage }) => config.wemo.longPress.length > 0 || storage.has('wemo-long-press'),
   },
-  bluetooth: { title: 'Bluetooth', load: () => import('./bluetooth.ts') },
+  bluetooth: {
+    title: 'Bluetooth',
+    unused: 'Not in use; "hearth scan" tries the adapter.',
+    load: () => import('./bluetooth.ts'),
+  },
   strips: {
     title: 'LED strips',
     load: () => import('./strips.ts'),
@@ -74,6 +81,7 @@ export const PARTS: PartTable = {
       config.effects.presets.length > 0 ||
       config.effects.customModes !== undefined ||
       storage.has('presets') ||
+      storage.has('owed-looks') ||
       registry.all().some(({ capabilities }) => capabilities.animation?.fades ?? capabilities.presets?.length),
   },
   rules: {
@@ -84,6 +92,7 @@ export const PARTS: PartTable = {
   },
   mqtt: {
     title: 'MQTT',
+    unused: 'No broker is set.',
     load: () => import('./mqtt.ts'),
     // Without a broker its accessories must still say "No Response".
     wanted: ({ config, accessories }) =>

@@ -261,3 +261,13 @@ describe('events that are refused', () => {
     expect(home.device(plug).state.on).toBe(true);
   });
 });
+
+test('a polled plug that a rule watches is read within 10 s, whatever the polling interval', async () => {
+  const plug = await plugIn(new SimulatedPlug());
+  const home = await wemoHome([plug], { wemo: { pollSeconds: 20 }, configured: [{ id: plug.id, noEvents: true }] });
+  home.device(plug).closelyWatched = true;
+  await home.pass(20_000);
+  await plug.press();
+  await home.pass(9000);
+  expect(home.device(plug).state.on).toBe(true);
+});

@@ -1,8 +1,7 @@
 import type { Finding } from '../../support/finding.ts';
+import { count } from '../../support/text.ts';
 import type { EventStatus } from './events.ts';
 import type { WemoFleet } from './fleet.ts';
-
-const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
 export async function examine(fleet: WemoFleet): Promise<Finding[]> {
   return [await examineDiscovery(fleet), ...examineConfig(fleet), ...examineEvents(fleet)];

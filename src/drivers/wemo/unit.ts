@@ -150,7 +150,8 @@ export class WemoUnit {
     this.failures = 0;
     this.failure = undefined;
     this.backoff.reset();
-    const poll = pollDelay(family, readings.values, events.status, this.context.options);
+    const closelyWatched = members.all.some((device) => device.closelyWatched);
+    const poll = pollDelay(family, readings.values, events.status, { ...this.context.options, closelyWatched });
     return Math.min(poll, Math.max(RETRY.firstMs, events.msUntilRenewal));
   }
 
