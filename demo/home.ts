@@ -5,6 +5,7 @@ import * as effects from './effects.ts';
 import type { Exhibit } from './exhibit.ts';
 import * as godox from './godox.ts';
 import * as mqtt from './mqtt.ts';
+import * as remote from './remote.ts';
 import * as rules from './rules.ts';
 import * as wemoTools from './wemo-tools.ts';
 import * as wemo from './wemo.ts';
@@ -37,6 +38,7 @@ export async function startDemo(options: BridgeOptions = {}): Promise<Demo> {
   };
   try {
     for (const { start } of EXHIBITS) exhibits.push(await start(air));
+    exhibits.push(await remote.start(options));
     bridge.options = [...exhibits, options].reduce(withExhibit, options);
     await bridge.start();
     for (const exhibit of exhibits) await exhibit.furnish?.(bridge);

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { BRIDGE_PIN } from '../harness/bridge.ts';
 import { HomebridgeUi, UI_LOGIN } from '../harness/ui.ts';
 import { startDemo } from './home.ts';
+import { remoteLink } from './remote.ts';
 
 const { values: flags } = parseArgs({
   options: { lan: { type: 'boolean', default: false }, verbose: { type: 'boolean', default: false } },
@@ -22,6 +23,7 @@ try {
   const commands = ['devices', ...demo.commands, 'watch', 'doctor'];
   console.log(`
 Homebridge UI: ${ui.url}  (Plugins > Hearth > Plugin Config)
+Web remote:    ${await remoteLink(demo.bridge)}
 ${
   password === undefined
     ? 'Everything is on loopback. To pair an iPhone: npm run demo -- --lan'
