@@ -1,17 +1,14 @@
 import type { VNode } from 'preact';
 import type { Capabilities } from '../../../src/devices/capabilities.ts';
 import type { DesiredState, DeviceState } from '../../../src/devices/state.ts';
-import { clamp } from '../../../src/support/numbers.ts';
 import { Choice, type Options, Select, Slider } from '../kit/fields.tsx';
 import { titleOf } from '../kit/wording.ts';
 import { cssColor, cssWhite, RAINBOW } from './appearance.ts';
+import { type ColorMode, colorsOf, whitesOf } from './look.ts';
 
-type ColorMode = DeviceState['colorMode'];
 type Rgbw = NonNullable<DeviceState['rgbw']>;
 
 const CHANNELS = ['Red', 'Green', 'Blue', 'White'];
-/** For a light that mixes its white from colours. */
-const MIXED_WHITES = { minKelvin: 2000, maxKelvin: 6500 };
 
 interface Props {
   capabilities: Capabilities;
@@ -28,20 +25,12 @@ export function hasColors({ color, whiteTemperature, rgbw, builtInEffects }: Cap
 
 export function ColorControls({ capabilities, state, onChange, optional = false }: Props): VNode {
   const { builtInEffects = [], whiteTemperature } = capabilities;
-  const { minKelvin, maxKelvin } = whiteTemperature ?? MIXED_WHITES;
-  const {
-    hue = 30,
-    saturation = 100,
-    rgbw = [0, 0, 0, 255],
-    builtInEffect = { name: builtInEffects[0] ?? '' },
-  } = state;
-  const kelvin = clamp(state.kelvin ?? 3000, minKelvin, maxKelvin);
-  const present = {
-    color: { hue, saturation },
-    white: { kelvin },
-    rgbw: { rgbw },
-    'built-in-effect': { builtInEffect },
-  };
+  const { minKelvin, maxKelvin } = whitesOf(capabilities);
+  const present = colorsOf(capabilities, state);
+  const { hue, saturation } = present.color;
+  const { kelvin } = present.white;
+  const { rgbw } = present.rgbw;
+  const { builtInEffect } = present['built-in-effect'];
   const offers = [
     [undefined, 'Unchanged', optional],
     ['color', 'Colour', capabilities.color],

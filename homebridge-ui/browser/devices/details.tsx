@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { PreferenceChanges } from '../../../src/control/api/devices.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import { describeDuration } from '../../../src/rules/sentence.ts';
@@ -13,6 +13,7 @@ import { call } from '../link/api.ts';
 import { GodoxSettings, SpeakerSettings, StripSettings } from './bluetooth-settings.tsx';
 import { DeviceCard } from './card.tsx';
 import { showDevice } from './home.ts';
+import { KeepLook } from './keep-look.tsx';
 import { WemoSettings } from './wemo-settings.tsx';
 
 const FIXED = 'config.json sets this; change it under Settings, Device options.';
@@ -49,9 +50,10 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
               Maker: info.manufacturer,
               Model: info.model,
               Firmware: info.firmware,
+              Through: info.hub,
               Address: info.address,
               Signal: info.signal,
-              Serial: info.serial,
+              Serial: info.serial !== info.address && info.serial,
               'On today':
                 state.onSecondsToday !== undefined && describeDuration(Math.round(state.onSecondsToday / 60) * 60),
               'Energy in all': state.kwhTotal !== undefined && amount(state.kwhTotal, 'kWh', 2),
@@ -60,7 +62,10 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
           />
         </Panel>
       </div>
-      {BrandSettings && <BrandSettings device={device} />}
+      <div class="h-folds">
+        {device.capabilities.brightness && device.driver !== 'mqtt' && <KeepLook device={device} />}
+        {BrandSettings && <BrandSettings device={device} />}
+      </div>
       <div class="h-actions">
         {device.canBlink && (
           <TaskButton icon="sun" run={() => call('devices.blink', { device: id }).then(() => `${name} has blinked.`)}>
@@ -94,6 +99,7 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
 function Preferences({ device }: { device: DeviceView }): VNode {
   const { id, kind, capabilities, fixedByConfig } = device;
   const [name, setName] = useState<string | undefined>(device.name);
+  useEffect(() => setName(device.name), [device.name]);
   const [asked, setAsked] = useState<PreferenceChanges>({});
   const action = useAction({ shared: true });
   const preferences = { ...device.preferences, ...(action.busy && asked) };

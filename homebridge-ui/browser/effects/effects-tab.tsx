@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { summarise } from '../../../src/control/wording.ts';
 import type { ModeInfo } from '../../../src/effects/mode.ts';
 import type { Preset, PresetView } from '../../../src/effects/preset.ts';
 import { listOf } from '../../../src/rules/sentence.ts';
+import { glowOf } from '../devices/appearance.ts';
 import { devices } from '../devices/home.ts';
+import { colorModeOf, describeLook } from '../devices/look.ts';
 import { Button, TaskButton } from '../kit/buttons.tsx';
 import { type Query, useQuery } from '../kit/hooks.ts';
 import { Behind, Row } from '../kit/layout.tsx';
@@ -13,19 +14,26 @@ import { useStore } from '../kit/store.ts';
 import { joined } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 import { EffectEditor } from './effect-editor.tsx';
+import { LookEditor } from './look-editor.tsx';
 import { mayAutoplay, Stage, usePreview } from './preview.tsx';
+
+/** What an editor is for. */
+type Subject = ModeInfo | 'look';
 
 export function EffectsTab(): VNode {
   const modes = useQuery('effects.modes', {});
-  const presets = useQuery('effects.presets', {}, { version: useStore(devices).length });
-  const [{ mode, preset, saved }, setView] = useState<{ mode?: ModeInfo; preset?: Preset; saved?: Preset }>({});
+  // A preset that is saved elsewhere shows in the capabilities of its lights.
+  const offered = useStore(devices).map(({ capabilities }) => capabilities.presets);
+  const presets = useQuery('effects.presets', {}, { version: JSON.stringify(offered) });
+  const [{ mode, preset, saved }, setView] = useState<{ mode?: Subject; preset?: Preset; saved?: Preset }>({});
   const [playing, setPlaying] = useState(mayAutoplay());
   const onSaved = (saved: Preset): void => {
     presets.reload();
     setView({ saved });
   };
+  const editing = { preset, onSaved, onBack: () => setView({}) };
   return (
-    <Behind screen={mode && <EffectEditor mode={mode} preset={preset} onBack={() => setView({})} onSaved={onSaved} />}>
+    <Behind screen={mode === 'look' ? <LookEditor {...editing} /> : mode && <EffectEditor mode={mode} {...editing} />}>
       <div class="h-toolbar">
         <p class="h-hint">Choose one to adjust it, try it on a light, or keep it for Home.</p>
         <Button onClick={() => setPlaying(!playing)}>{playing ? 'Pause' : 'Play'} previews</Button>
@@ -38,7 +46,12 @@ export function EffectsTab(): VNode {
                 <Tile key={each.name} mode={each} playing={playing} onOpen={() => setView({ mode: each })} />
               ))}
             </div>
-            <h2 class="h-caption">Presets</h2>
+            <div class="h-toolbar">
+              <h2 class="h-caption">Presets</h2>
+              <Button icon="plus" onClick={() => setView({ mode: 'look' })}>
+                Save a look
+              </Button>
+            </div>
             {saved && (
               <Note tone="ok" focus>
                 “{saved.name}” is saved, and is a switch in Home.
@@ -66,7 +79,7 @@ function Tile({ mode, playing, onOpen }: { mode: ModeInfo; playing: boolean; onO
 interface PresetsProps {
   query: Query<PresetView[]>;
   modes: ModeInfo[];
-  onEdit: (mode: ModeInfo, preset: Preset) => void;
+  onEdit: (mode: Subject, preset: Preset) => void;
 }
 
 function Presets({ query, modes, onEdit }: PresetsProps): VNode {
@@ -76,16 +89,19 @@ function Presets({ query, modes, onEdit }: PresetsProps): VNode {
     const mode = modes.find((each) => each.name === effect?.mode);
     const names = lights.filter((light) => shownOn.includes(light.id)).map((light) => light.name);
     const showing = lights.filter(({ state }) => state.preset === id).map((light) => light.id);
+    const content = mode?.title ?? effect?.mode ?? describeLook(look);
     const detail = (
       <>
-        {joined(mode?.title ?? effect?.mode ?? summarise(look), listOf(names), fixedByConfig && 'from config.json')}
+        {joined(content !== name && content, listOf(names, 2), fixedByConfig && 'from config.json')}
         {problem && <p class="h-warning">{problem}</p>}
       </>
     );
+    const subject = effect ? mode : 'look';
+    const glow = glowOf({ ...look, effect: effect?.mode, colorMode: colorModeOf(look) });
     return (
-      <Row key={id} title={name} detail={detail}>
-        {mode && !fixedByConfig && (
-          <Button look="quiet" icon="edit" label={`Edit ${name}`} onClick={() => onEdit(mode, preset)} />
+      <Row key={id} icon={effect ? 'sparkle' : 'light'} glow={glow} title={name} detail={detail}>
+        {subject && !fixedByConfig && (
+          <Button look="quiet" icon="edit" label={`Edit ${name}`} onClick={() => onEdit(subject, preset)} />
         )}
         <TaskButton
           look="quiet"
@@ -115,7 +131,7 @@ function Presets({ query, modes, onEdit }: PresetsProps): VNode {
         presets.length > 0 ? (
           <ul class="h-list">{presets.map(row)}</ul>
         ) : (
-          <p class="h-hint">None yet. Open an effect above and save it, and it becomes a switch in Home.</p>
+          <p class="h-hint">None yet. Save an effect from above, or a light's look, and it becomes a switch in Home.</p>
         )
       }
     </Loaded>

@@ -143,6 +143,8 @@ export function Facts({ rows }: { rows: Record<string, string | false | undefine
 
 interface RowProps {
   icon?: IconName;
+  /** A CSS background that lights the icon. */
+  glow?: string;
   title: string;
   detail?: ComponentChildren;
   /** Its controls. */
@@ -150,11 +152,11 @@ interface RowProps {
 }
 
 /** One entry of a `<ul class="h-list">`. */
-export function Row({ icon, title, detail, children }: RowProps): VNode {
+export function Row({ icon, glow, title, detail, children }: RowProps): VNode {
   return (
     <li class="h-row">
       {icon && (
-        <span class="h-badge">
+        <span class="h-badge" data-lit={glow && 'light'} style={{ '--glow': glow }}>
           <Icon name={icon} />
         </span>
       )}

@@ -1,10 +1,7 @@
 import type { VNode } from 'preact';
 import type { DeviceView } from '../../../src/control/device-view.ts';
-import type { Capabilities } from '../../../src/devices/capabilities.ts';
-import type { DesiredState, DeviceState } from '../../../src/devices/state.ts';
 import type { Action, TriggerAction } from '../../../src/rules/types.ts';
-import { ApplianceControls } from '../devices/appliance-controls.tsx';
-import { ColorControls, hasColors } from '../devices/color-controls.tsx';
+import { LookFields } from '../devices/look-fields.tsx';
 import { ColorField, ParamFields } from '../effects/param-fields.tsx';
 import { type FieldProps, NumberField, Select } from '../kit/fields.tsx';
 import { useQuery } from '../kit/hooks.ts';
@@ -90,54 +87,6 @@ export function ActionFields({ label, value, onChange, targets, triggered = fals
       </div>
       {value.type === 'set' && <LookFields value={value} onChange={onChange} targets={targets} />}
       {value.type === 'effect' && <EffectFields value={value} onChange={onChange} />}
-    </>
-  );
-}
-
-function LookFields({ value, onChange, targets }: Of<'set'> & Pick<Props, 'targets'>): VNode {
-  // Whatever one of the devices can do is on offer; each does as much of it as it can.
-  const capabilities = targets.reduce<Capabilities>((all, device) => ({ ...all, ...device.capabilities }), {});
-  const { hue, saturation, kelvin, rgbw, builtInEffect, ...others } = value;
-  const modes: [DeviceState['colorMode'], unknown][] = [
-    ['built-in-effect', builtInEffect],
-    ['rgbw', rgbw],
-    ['color', hue ?? saturation],
-    ['white', kelvin],
-  ];
-  const set = (change: DesiredState): void => onChange({ ...value, ...change });
-  const colorMode = modes.find(([, given]) => given !== undefined)?.[0];
-  return (
-    <>
-      <div class="h-fields">
-        {(capabilities.brightness ?? value.brightness) !== undefined && (
-          <NumberField
-            label="Brightness (%)"
-            placeholder="Unchanged"
-            value={value.brightness}
-            onChange={(brightness) => set({ brightness })}
-          />
-        )}
-        {capabilities.door && (
-          <Select
-            label="Door"
-            value={value.doorTarget}
-            options={[
-              ['open', 'Open'],
-              ['closed', 'Closed'],
-            ]}
-            onChange={(doorTarget) => set({ doorTarget })}
-          />
-        )}
-      </div>
-      <ApplianceControls device={{ capabilities }} wish={{ state: value, set }} />
-      {(hasColors(capabilities) || colorMode) && (
-        <ColorControls
-          optional
-          capabilities={capabilities}
-          state={{ ...value, colorMode }}
-          onChange={(color) => onChange({ ...others, ...color })}
-        />
-      )}
     </>
   );
 }
