@@ -17,6 +17,7 @@ const ICONS: Partial<Record<DeviceView['kind'], IconName>> = {
   humidifier: 'drop',
   purifier: 'wind',
   heater: 'heat',
+  hub: 'light',
 };
 
 export const RAINBOW = `#f00, #ff0, #0f0, #0ff, #00f, #f0f, #f00`;
@@ -44,8 +45,9 @@ export function glowOf({ effect, colorMode, hue = 0, saturation = 0, kelvin = 27
 }
 
 /** The line under a device's name. */
-export function statusOf({ available, capabilities }: DeviceView, state: DeviceState): string {
+export function statusOf({ kind, available, capabilities }: DeviceView, state: DeviceState): string {
   if (!available) return 'Not responding';
+  if (kind === 'hub') return 'No bulbs are paired with it';
   const { on, brightness, preset, effect, builtInEffect, colorMode, motion, contactOpen, door } = state;
   const playing =
     capabilities.presets?.find(({ id }) => id === preset)?.name ??
@@ -70,10 +72,10 @@ function applianceReadingsOf(state: DeviceState): (string | false | undefined)[]
     on && mode && titleOf(mode),
     status && titleOf(status),
     celsius !== undefined && amount(celsius, '°C', 1),
-    humidity !== undefined && `${Math.round(humidity)}% humidity`,
+    humidity !== undefined && `${Math.round(humidity)}%\u00a0humidity`,
     water && water !== 'ok' && `Water ${water}`,
     airQuality && `Air ${airQuality}`,
-    filterExpired ? 'Change the filter' : filterLife !== undefined && `Filter ${Math.round(filterLife)}%`,
+    filterExpired ? 'Change the filter' : filterLife !== undefined && `Filter\u00a0${Math.round(filterLife)}%`,
   ];
 }
 

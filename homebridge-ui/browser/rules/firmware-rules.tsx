@@ -20,15 +20,19 @@ const COPIED: Record<CopyReport['rules'][number]['outcome'], [string, Tone]> = {
   'left-out': ['Left out.', 'warning'],
 };
 
-/** Not a Link's bulbs, whose ids are Zigbee addresses, nor its groups, whose ids add to the Link's. */
-export function holdsRules({ driver, id }: DeviceView): boolean {
-  return driver === 'wemo' && !/^wemo-([\dA-F]{16}|.+-.+)$/i.test(id);
+/** The list opens on one of these, since appliances seldom have rules. */
+const LIKELY_KINDS: DeviceView['kind'][] = ['outlet', 'switch', 'light'];
+
+/** A Link's bulbs and groups hold none. */
+export function holdsRules({ driver, info }: DeviceView): boolean {
+  return driver === 'wemo' && info.hub === undefined;
 }
 
 export function FirmwareRulesView(): VNode {
   const wemos = useStore(devices).filter(holdsRules);
   const [chosen, setChosen] = useState<string>();
-  const device = wemos.find(({ id }) => id === chosen) ?? wemos[0];
+  const device =
+    wemos.find(({ id }) => id === chosen) ?? wemos.find(({ kind }) => LIKELY_KINDS.includes(kind)) ?? wemos[0];
   return (
     <>
       <div class="h-fields">
@@ -45,7 +49,7 @@ export function FirmwareRulesView(): VNode {
   );
 }
 
-export function FirmwareRules({ device: { id: device } }: { device: DeviceView }): VNode {
+export function FirmwareRules({ device: { id: device, capabilities } }: { device: DeviceView }): VNode {
   const query = useQuery('wemoTools.rules', { device });
   const [adding, setAdding] = useState(false);
   const [report, setReport] = useState<CopyReport>();
@@ -88,7 +92,7 @@ export function FirmwareRules({ device: { id: device } }: { device: DeviceView }
               />
             ) : (
               <div class="h-actions">
-                {editable && (
+                {editable && capabilities.power && (
                   <Button icon="plus" onClick={() => setAdding(true)}>
                     Add a rule to the device
                   </Button>

@@ -7,7 +7,7 @@ import { Behind } from '../kit/layout.tsx';
 import { Note, Waiting } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
 import { Tabs } from '../kit/tabs.tsx';
-import { joined, timeOf } from '../kit/wording.ts';
+import { joined, momentOf, timeOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 import { FirmwareRulesView, holdsRules } from './firmware-rules.tsx';
 import { ImportRules } from './import-rules.tsx';
@@ -69,11 +69,12 @@ function Heartbeat({ timeZone }: { timeZone: string }): VNode | null {
     return () => clearInterval(timer);
   }, []);
   if (!beat) return null;
-  if (beat.problem) {
+  if (beat.restsUntil) {
     return (
       <Note tone="problem">
-        {beat.problem}
-        <div class="h-actions" hidden={!beat.problem.includes('trust-clock')}>
+        The clock has gone back, so schedules rest rather than fire twice. They resume:{' '}
+        {momentOf(beat.restsUntil, timeZone)}.
+        <div class="h-actions">
           <TaskButton
             confirm="Is the clock right now? Rules may then fire again at times that have been."
             run={() => call('rules.trustClock', {})}
@@ -84,6 +85,7 @@ function Heartbeat({ timeZone }: { timeZone: string }): VNode | null {
       </Note>
     );
   }
+  if (beat.problem) return <Note tone="problem">{beat.problem}</Note>;
   const checked = timeOf(beat.at, timeZone);
   if (Date.now() - beat.heardAt > MISSED_BEATS * beat.everyMs) {
     return <Note tone="problem">The scheduler has not reported since {checked}; restart Homebridge.</Note>;
