@@ -6,7 +6,7 @@ import { Button } from '../kit/buttons.tsx';
 import { TextField } from '../kit/fields.tsx';
 import { useAction, useFields, useQuery } from '../kit/hooks.ts';
 import { Note, Outcome } from '../kit/notes.tsx';
-import { Steps } from '../kit/steps.tsx';
+import { Steps, withStep } from '../kit/steps.tsx';
 import { useStore } from '../kit/store.ts';
 import { call } from '../link/api.ts';
 import type { StepsProps } from './candidate.ts';
@@ -21,7 +21,7 @@ export function Provision({ candidate, onAdded }: StepsProps): VNode {
   const action = useAction();
   const keysSavedFor = useStore(devices).find(({ id }) => id === lightId)?.id;
   const onUpdate = (progress: ProvisionProgress): void => {
-    setSteps((earlier) => [...earlier.filter(({ number }) => number < progress.number), progress]);
+    setSteps((earlier) => withStep(earlier, progress));
     if (progress.device !== undefined) change({ lightId: progress.device });
   };
   // Once its keys are saved the light may have joined our network, and then it cannot be provisioned a second time.

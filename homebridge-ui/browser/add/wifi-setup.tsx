@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { SetupDevice, SetupProgress, WifiNetwork } from '../../../src/control/api/wemo-tools.ts';
+import type { SetupDevice, SetupProgress, SetupResult, WifiNetwork } from '../../../src/control/api/wemo-tools.ts';
 import { Select, TextField } from '../kit/fields.tsx';
 import { useFields } from '../kit/hooks.ts';
 import { Form, Panel } from '../kit/layout.tsx';
+import { Note } from '../kit/notes.tsx';
 import { Steps } from '../kit/steps.tsx';
 import { call } from '../link/api.ts';
 
@@ -42,29 +43,30 @@ export function WifiSetup(): VNode {
 }
 
 function Join({ address, device, networks }: Found): VNode {
-  const [{ network, password, running }, change] = useFields<{
+  const [{ network, password, running, result }, change] = useFields<{
     network?: WifiNetwork;
     password?: string;
     running: boolean;
+    result?: SetupResult;
   }>({
     network: networks.find(({ problem }) => !problem),
     running: false,
   });
   const [steps, setSteps] = useState<SetupProgress[]>([]);
-  const join = async (signal: AbortSignal): Promise<string> => {
+  const join = async (signal: AbortSignal): Promise<void> => {
     if (!network) {
       throw new Error('The Wemo sees no network that it can join; move it nearer your router. It needs 2.4 GHz.');
     }
     setSteps([]);
-    change({ running: true });
+    change({ running: true, result: undefined });
     const onUpdate = (step: SetupProgress): void =>
       setSteps((earlier) => [...earlier.filter(({ message }) => message !== step.message), step]);
     const params = { address, ssid: network.ssid, password: network.open ? undefined : password };
-    const { message } = await call('wemoTools.setupJoin', params, { signal, onUpdate }).finally(() =>
+    const result = await call('wemoTools.setupJoin', params, { signal, onUpdate }).finally(() =>
       change({ running: false }),
     );
     setSteps([]);
-    return message;
+    change({ result });
   };
   return (
     <Panel title={device.name} hint={`${device.model}, ${device.serial}`}>
@@ -89,6 +91,7 @@ function Join({ address, device, networks }: Found): VNode {
         </div>
         <Steps steps={steps} running={running} />
       </Form>
+      {result && <Note tone={result.confirmed ? 'ok' : 'warning'}>{result.message}</Note>}
     </Panel>
   );
 }

@@ -1,13 +1,15 @@
 import type { VNode } from 'preact';
-import type { GodoxLightView } from '../../../src/control/api/godox.ts';
+import { useState } from 'preact/hooks';
+import type { GodoxLightView, ProvisionProgress } from '../../../src/control/api/godox.ts';
 import type { StripSettingsView } from '../../../src/control/api/strips.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import { PhoneField } from '../add/adopt-speaker.tsx';
-import { TaskButton } from '../kit/buttons.tsx';
+import { Button } from '../kit/buttons.tsx';
 import { NumberField, Select, TextField } from '../kit/fields.tsx';
-import { useFields, useQuery } from '../kit/hooks.ts';
+import { useAction, useFields, useQuery } from '../kit/hooks.ts';
 import { Facts, Fold, Form } from '../kit/layout.tsx';
-import { Loaded, Note } from '../kit/notes.tsx';
+import { Loaded, Note, Outcome } from '../kit/notes.tsx';
+import { Steps, withStep } from '../kit/steps.tsx';
 import { call } from '../link/api.ts';
 import { schemaOf } from '../settings/config.ts';
 import { ObjectFields } from '../settings/schema-form.tsx';
@@ -30,10 +32,11 @@ export function StripSettings({ device: { id } }: Props): VNode {
 
 function StripForm({ id, view }: { id: string; view: StripSettingsView }): VNode {
   const [{ settings }, change] = useFields<{ settings: object }>(view);
+  const { properties } = schemaOf('strips').items ?? {};
   return (
     <Form submit="Apply" onSubmit={() => call('strips.configure', { device: id, settings }).then(() => APPLIED)}>
       <ObjectFields
-        schema={schemaOf('strips').items ?? {}}
+        schema={{ properties: { ...properties, model: { ...properties?.model, examples: view.models } } }}
         omit={['name', 'address']}
         value={settings}
         onChange={(next) => change({ settings: next ?? {} })}
@@ -70,11 +73,6 @@ const TROUBLES = {
 export function GodoxSettings({ device: { id, available } }: Props): VNode {
   const query = useQuery('godox.lights', {}, { version: available });
   const light = query.data?.find((each) => each.id === id);
-  const rebind = async (signal: AbortSignal): Promise<string> => {
-    await call('godox.rebind', { device: id }, { signal });
-    query.reload();
-    return 'The light is set up.';
-  };
   return (
     <Fold title="Godox light" hint="Its mesh link and its model" open={!available}>
       <Loaded query={query}>
@@ -90,10 +88,8 @@ export function GodoxSettings({ device: { id, available } }: Props): VNode {
                   'Read-back': light.readsBack ? 'Works' : 'No answer so far',
                 }}
               />
-              <div class="h-actions">
-                <TaskButton run={rebind}>Set up again</TaskButton>
-              </div>
-              <GodoxForm light={light} />
+              <GodoxForm light={light} onApplied={query.reload} />
+              <SetUpAgain device={id} onDone={query.reload} />
             </>
           )
         }
@@ -102,13 +98,44 @@ export function GodoxSettings({ device: { id, available } }: Props): VNode {
   );
 }
 
-function GodoxForm({ light: { id, settings, override: stored, fixedByConfig } }: { light: GodoxLightView }): VNode {
+function SetUpAgain({ device, onDone }: { device: string; onDone: () => void }): VNode {
+  const action = useAction();
+  const [steps, setSteps] = useState<ProvisionProgress[]>([]);
+  const rebind = async (signal: AbortSignal): Promise<string> => {
+    setSteps([]);
+    const onUpdate = (step: ProvisionProgress): void => setSteps((earlier) => withStep(earlier, step));
+    await call('godox.rebind', { device }, { signal, onUpdate });
+    setSteps([]);
+    onDone();
+    return 'The light is set up.';
+  };
+  return (
+    <>
+      <div class="h-toolbar h-divided">
+        <p class="h-hint">For a light that was reset, or that ignores commands.</p>
+        <Button busy={action.busy} onClick={() => action.run(rebind)}>
+          Set up again
+        </Button>
+      </div>
+      <Steps steps={steps} running={action.busy} />
+      <Outcome of={action} />
+    </>
+  );
+}
+
+function GodoxForm({ light, onApplied }: { light: GodoxLightView; onApplied: () => void }): VNode {
+  const { id, settings, override: stored, fixedByConfig } = light;
   const [override, change] = useFields(stored);
   const models = useQuery('godox.models', {}).data;
   const lock = (key: keyof typeof override): { disabled?: boolean; hint?: string } =>
     fixedByConfig.includes(key) ? { disabled: true, hint: 'config.json sets this.' } : {};
+  const apply = async (): Promise<string> => {
+    await call('godox.configure', { device: id, override });
+    onApplied();
+    return APPLIED;
+  };
   return (
-    <Form submit="Apply" onSubmit={() => call('godox.configure', { device: id, override }).then(() => APPLIED)}>
+    <Form submit="Apply" onSubmit={apply}>
       <div class="h-fields">
         <TextField
           label="Model"

@@ -4,7 +4,7 @@ import { useQuery } from '../kit/hooks.ts';
 import { Row } from '../kit/layout.tsx';
 import { Outcome } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
-import { joined } from '../kit/wording.ts';
+import { joined, titleOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 import { devices } from './home.ts';
 
@@ -24,7 +24,7 @@ export function MqttAccessories(): VNode | null {
           <Row
             key={name}
             title={name}
-            detail={joined(...new Set(services.map(({ type }) => type)), !reachable && 'Not responding')}
+            detail={joined(...new Set(services.map(({ type }) => titleOf(type))), !reachable && 'Not responding')}
           >
             <TaskButton
               label={`Remove ${name}`}

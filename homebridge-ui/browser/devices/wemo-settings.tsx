@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import type { ResetScope, WemoDetails } from '../../../src/control/api/wemo-tools.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import { TaskButton } from '../kit/buttons.tsx';
@@ -21,15 +22,21 @@ export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
     'wemoTools.details',
     holdsRules(device) && device.available ? { device: device.id } : undefined,
   );
+  // The long press and a reset both change the rules on the device, which are then read again.
+  const [edits, setEdits] = useState(0);
   if (!holdsRules(device)) return null;
   return (
     <>
       <Fold title="Rules on the device" hint="Such as those that Belkin's app left there">
-        <FirmwareRules device={device} />
+        <FirmwareRules key={edits} device={device} />
       </Fold>
       <Fold title="Wemo tools" hint="Its own name, long press, HomeKit code, reset">
         {device.available ? (
-          <Loaded query={query}>{(details) => <ToolForms device={device.id} details={details} />}</Loaded>
+          <Loaded query={query}>
+            {(details) => (
+              <ToolForms device={device.id} details={details} onRulesChanged={() => setEdits((count) => count + 1)} />
+            )}
+          </Loaded>
         ) : (
           <p>These need the device to respond.</p>
         )}
@@ -38,11 +45,25 @@ export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
   );
 }
 
-function ToolForms({ device, details }: { device: string; details: WemoDetails }): VNode {
+interface ToolProps {
+  device: string;
+  details: WemoDetails;
+  onRulesChanged: () => void;
+}
+
+function ToolForms({ device, details, onRulesChanged }: ToolProps): VNode {
   const [{ ownName, standbyWatts, longPress, scope }, change] = useFields({ ...details, scope: 'data' as ResetScope });
   const action = useAction();
   const setLongPress = (enabled: boolean): void =>
-    action.run(async () => change({ longPress: await call('wemoTools.setLongPress', { device, enabled }) }));
+    action.run(async () => {
+      change({ longPress: await call('wemoTools.setLongPress', { device, enabled }) });
+      onRulesChanged();
+    });
+  const reset = async (): Promise<string> => {
+    const { message } = await call('wemoTools.reset', { device, scope, confirm: true });
+    if (scope === 'data') onRulesChanged();
+    return message;
+  };
   return (
     <>
       <Form
@@ -95,17 +116,14 @@ function ToolForms({ device, details }: { device: string; details: WemoDetails }
           </TaskButton>
         </div>
       )}
-      <div class="h-inline">
+      <div class="h-inline h-divided">
         <Select
           label="What to reset"
           value={scope}
           options={Object.entries(RESETS).map(([each, [title]]) => [each as ResetScope, title])}
           onChange={(scope) => change({ scope })}
         />
-        <TaskButton
-          confirm={RESETS[scope][1]}
-          run={async () => (await call('wemoTools.reset', { device, scope, confirm: true })).message}
-        >
+        <TaskButton confirm={RESETS[scope][1]} run={reset}>
           Reset
         </TaskButton>
       </div>

@@ -14,6 +14,8 @@ type Value = Params[string];
 
 /** A slider with more positions than this cannot be aimed. */
 const MOST_SLIDER_STEPS = 400;
+/** A longer unit goes in the label, or it would shorten its slider. */
+const LONGEST_SYMBOL = 3;
 
 const hexOf = (css: string): string => toHex(parseColor(css) ?? [255, 255, 255]);
 
@@ -49,10 +51,11 @@ function ParamField({
     case 'number': {
       const { min, max, step = 1, unit } = spec;
       const number = value === undefined ? undefined : parseNumber(String(value));
-      if ((max - min) / step <= MOST_SLIDER_STEPS) {
-        return <Slider {...field} {...{ min, max, step }} unit={unit && ` ${unit}`} value={number ?? spec.default} />;
-      }
       const label = unit ? `${spec.title} (${unit})` : spec.title;
+      if ((max - min) / step <= MOST_SLIDER_STEPS) {
+        const wording = unit && unit.length <= LONGEST_SYMBOL ? { unit: unit === '%' ? unit : ` ${unit}` } : { label };
+        return <Slider {...field} {...{ min, max, step }} {...wording} value={number ?? spec.default} />;
+      }
       return <NumberField {...field} label={label} placeholder={String(spec.default)} value={number} />;
     }
     case 'color':

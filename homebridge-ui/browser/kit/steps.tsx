@@ -1,6 +1,11 @@
 import type { VNode } from 'preact';
 import { Icon } from './icon.tsx';
 
+/** `steps` with `step` as the newest. One that comes again replaces itself and those after it. */
+export function withStep<Step extends { number: number }>(steps: Step[], step: Step): Step[] {
+  return [...steps.filter(({ number }) => number < step.number), step];
+}
+
 /** The steps of a long task so far. The last is under way, or else is where it stopped. */
 export function Steps({
   steps,

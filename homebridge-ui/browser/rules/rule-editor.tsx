@@ -64,13 +64,15 @@ export function RuleEditor({ stored, onBack, onSaved }: Props): VNode {
           value={chosen}
           onChange={(keys) => change({ targets: keys.flatMap((key) => choosable.get(key) ?? []) })}
         />
-        <Choice
-          label="Kind of rule"
-          hint={RULE_TYPES[rule.type].hint}
-          value={rule.type}
-          options={TYPE_OPTIONS}
-          onChange={(type) => setRule(draftOf(type, rule))}
-        />
+        <div class="h-kinds">
+          <Choice
+            label="Kind of rule"
+            hint={RULE_TYPES[rule.type].hint}
+            value={rule.type}
+            options={TYPE_OPTIONS}
+            onChange={(type) => setRule(draftOf(type, rule))}
+          />
+        </div>
         <TypeFields key={rule.type} rule={rule} change={change} targets={all.filter(({ id }) => chosen.includes(id))} />
         <Check
           label="Show a switch for this rule in Home"
@@ -119,10 +121,13 @@ function NextFirings({ events }: { events: EventView[] }): VNode {
   const timeZone = useStore(overview)?.place.timeZone;
   const moments = new Set(events.map(({ at, action }) => `${momentOf(at, timeZone)}: ${action}`));
   return (
-    <ul aria-label="Next firings">
-      {[...moments].map((moment) => (
-        <li key={moment}>{moment}</li>
-      ))}
-    </ul>
+    <>
+      <p class="h-caption">Next</p>
+      <ul aria-label="Next firings">
+        {[...moments].map((moment) => (
+          <li key={moment}>{moment}</li>
+        ))}
+      </ul>
+    </>
   );
 }

@@ -165,17 +165,17 @@ function AwayFields({ rule, change }: Props<AwayRule>): VNode {
 
 function RangeFields({ label, value, onChange }: FieldProps<MinuteRange>): VNode {
   return (
-    <>
+    <div class="h-range">
       {(['min', 'max'] as const).map((end) => (
         <NumberField
           key={end}
           required
-          label={`${label} for at ${end === 'min' ? 'least' : 'most'} (minutes)`}
+          label={`${label} at ${end === 'min' ? 'least' : 'most'} (min)`}
           value={value[end]}
           onChange={(minutes) => onChange({ ...value, [end]: minutes })}
         />
       ))}
-    </>
+    </div>
   );
 }
 

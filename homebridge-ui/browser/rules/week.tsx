@@ -80,7 +80,9 @@ function Day({ day, plan, timeZone }: { day: SunDay; plan: Plan; timeZone: strin
   const now = new Date().toISOString();
   return (
     <>
-      <span class="h-week-day">{formatDate(day.start, { weekday: 'short', day: 'numeric', timeZone })}</span>
+      <span class="h-week-day">
+        {formatDate(day.start, { weekday: 'short', timeZone })} {formatDate(day.start, { day: 'numeric', timeZone })}
+      </span>
       <div class="h-week-track" aria-hidden="true">
         {nightOf(day).map(([from, to]) => (
           <span key={from} data-part="night" style={between(from, to)} />

@@ -7,6 +7,7 @@ export interface Schema {
   description?: string;
   default?: unknown;
   enum?: (string | number)[];
+  examples?: string[];
   writeOnly?: boolean;
   required?: string[];
   properties?: Record<string, Schema>;

@@ -8,6 +8,8 @@ import { useQuery } from '../kit/hooks.ts';
 import { Loaded, Note } from '../kit/notes.tsx';
 import { call } from '../link/api.ts';
 
+const LOOPBACK = /^(localhost$|127\.|\[::1\]$)/;
+
 export function RemoteAccess(): VNode {
   const query = useQuery('remote.status', {});
   const revoke = async (): Promise<string> => {
@@ -34,7 +36,7 @@ function RemoteLink({
 }): VNode {
   // The name by which this browser reached Homebridge also works from outside a container, where its own addresses do not.
   const { hostname } = window.location;
-  const reachedAs = status.everywhere && !/^(localhost$|127\.|\[::1\]$)/.test(hostname) ? [hostname] : [];
+  const reachedAs = status.everywhere && !LOOPBACK.test(hostname) ? [hostname] : [];
   const hosts = [...new Set([...reachedAs, ...status.hosts])];
   const [host = hostname, setHost] = useState(hosts[0]);
   const url = `http://${host}:${status.port}/?token=${status.token}`;
@@ -49,6 +51,11 @@ function RemoteLink({
         <a href={url} target="_blank" rel="noreferrer">
           {url}
         </a>
+        {LOOPBACK.test(host) && (
+          <Note tone="warning">
+            This address works only on the computer that runs Homebridge, so no phone can open it.
+          </Note>
+        )}
         {hosts.length > 1 && (
           <Select
             label="Address in the link"

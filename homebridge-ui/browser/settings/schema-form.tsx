@@ -54,6 +54,7 @@ export function SchemaField({ label, focus, ...props }: Props & { label: string;
       {...field}
       value={textOf(value)}
       placeholder={fallback}
+      suggestions={schema.examples}
       type={schema.writeOnly ? 'password' : undefined}
     />
   );
@@ -108,7 +109,8 @@ export function ListField({
           <SchemaField
             label={name}
             focus={index === added}
-            schema={items}
+            // The lines of a list share one description, under the last.
+            schema={index === rows.length - 1 ? items : { ...items, description: undefined }}
             path={path && `${path}[${index}]`}
             value={row}
             onChange={(next) => set(rows.with(index, next ?? blank))}

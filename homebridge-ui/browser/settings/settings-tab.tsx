@@ -46,7 +46,7 @@ export function SettingsTab(): VNode {
               key !== 'location' &&
               isSection(schema) && <Section key={key} name={key} schema={schema} value={fieldOf(config, key)} />,
           )}
-          <Fold title="General">
+          <Fold title="General" hint={plain.map(([key, { title = key }]) => title).join(', ')}>
             {plain.map(([key, schema]) => (
               <SchemaField
                 key={key}
