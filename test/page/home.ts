@@ -8,6 +8,8 @@ import { GodoxStudio } from '../../simulators/godox/studio.ts';
 import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
 import { SimulatedSpeaker } from '../../simulators/speakers/simulated-speaker.ts';
 import { SimulatedStrip } from '../../simulators/strips/simulated-strip.ts';
+import { SimulatedHeater, SimulatedMaker } from '../../simulators/wemo/appliances.ts';
+import { SimulatedLink } from '../../simulators/wemo/link.ts';
 import { SimulatedDimmer, SimulatedInsight, SimulatedPlug } from '../../simulators/wemo/switches.ts';
 import { AccessPoint } from '../../simulators/wemo/tools/access-point.ts';
 import { addAdministration } from '../../simulators/wemo/tools/administration.ts';
@@ -26,7 +28,11 @@ export async function startHome(stops: (() => unknown)[]) {
     dimmer: new SimulatedDimmer({ name: 'Dimmer' }),
     washer: new SimulatedInsight({ name: 'Washer' }),
     oddlyNamed: new SimulatedPlug({ name: MARKUP }),
+    heater: new SimulatedHeater({ name: 'Heater' }),
+    garage: new SimulatedMaker({ name: 'Garage' }),
+    link: new SimulatedLink({ name: 'Hall Link' }),
   };
+  wemos.link.pair('Bulb', { color: true });
   const [spare, boxed] = [new SimulatedPlug({ name: 'Spare' }), new SimulatedPlug({ name: 'Wemo Mini' })];
   const everyWemo = [...Object.values(wemos), spare, boxed];
   stops.push(
@@ -37,6 +43,7 @@ export async function startHome(stops: (() => unknown)[]) {
   await Promise.all(everyWemo.map((wemo) => wemo.start()));
   const archive = appArchive([{ name: 'From the app', rows: [{ DeviceID: wemos.porch.udn, DayID: 2 }] }]);
   addAdministration(wemos.porch, { rules: new RulesStore(wemos.porch, archive) });
+  addAdministration(wemos.washer);
   new AccessPoint(boxed, { networks: [{ ssid: 'Home', password: 'correct horse' }] });
   const desk = await SimulatedStrip.add(air, { address: '72:16:03:00:11:22' });
   const waiting = {
@@ -51,7 +58,7 @@ export async function startHome(stops: (() => unknown)[]) {
     env: air.env,
     config: {
       location: { latitude: 51.5, longitude: -0.12, timeZone: 'UTC' },
-      wemo: { hosts: Object.values(wemos).map(({ address }) => address) },
+      wemo: { hosts: Object.values(wemos).map(({ address }) => address), makers: [{ id: 'Garage', garageDoor: true }] },
       strips: [{ name: 'Desk', address: desk.address }],
       mqtt: { password: 'hunter2' },
       remote: { enabled: true, host: '127.0.0.1', port: await freePort() },
@@ -64,7 +71,7 @@ export async function startHome(stops: (() => unknown)[]) {
   stops.push(() => browser.close());
   await eventually(async () => {
     const responding = (await bridge.control.call('devices.list', {})).filter(({ available }) => available);
-    if (responding.length < 6) throw new Error(`Only ${responding.length} devices respond.`);
+    if (responding.length < 9) throw new Error(`Only ${responding.length} devices respond.`);
   });
   return { ...wemos, desk, studio, waiting, bridge, control: bridge.control, ui, browser };
 }

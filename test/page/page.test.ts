@@ -66,6 +66,28 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.findsItAccessible();
     });
 
+    test('cards work a door and an appliance', async () => {
+      await you.press('Open Garage');
+      await you.role('button', 'Close Garage').waitFor();
+      await eventually(() => expect(home.garage.pulses).toBe(1));
+      await you.press('Controls of Heater');
+      await you.field('Target of Heater').fill('25');
+      await eventually(() => expect(home.heater.attributes.SetTemperature).toBe(77));
+    });
+
+    test("a Wemo's tools write to the device, and a Link's bulb has none", async () => {
+      await you.press('Washer: details');
+      await you.unfold('Wemo tools');
+      await you.field('Idle below (W)').fill('3,5');
+      await you.press('Apply');
+      await eventually(() => expect(home.washer.standbyMilliwatts).toBe(3500));
+      await you.press('Back');
+
+      await you.press('Bulb: details');
+      await you.sees('Hall Link');
+      expect(await you.frame.getByText('Wemo tools').count()).toBe(0);
+    });
+
     test('a write that fails says so, and the switch goes back', async () => {
       home.oddlyNamed.faults.bareErrors = true;
       afterThisTest(() => (home.oddlyNamed.faults = {}));
@@ -137,6 +159,15 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.sees('Added to Hearth and to Home: Key light.');
       await you.field('Brightness of Key light').fill('30');
       await eventually(() => expect(light.lamp).toMatchObject({ on: true, brightness: 30 }));
+
+      await you.press('Key light: details');
+      await you.unfold('Godox light');
+      await you.field('Warmest white (K)').fill('3300');
+      await you.press('Apply');
+      await you.sees('Applied.');
+      expect((await device('Key light'))?.capabilities.whiteTemperature?.minKelvin).toBe(3300);
+      await you.press('Set up again');
+      await you.sees('The light is set up.');
     });
 
     test('a strip and a speaker are tested, then adopted', async () => {
@@ -350,7 +381,7 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.role('button', 'Run Film').waitFor();
     });
 
-    test("a Wemo's own rules are copied, switched off, added to and deleted", async () => {
+    test("a Wemo's own rules are copied, switched off, added to, deleted and brought back", async () => {
       const onDevice = async () => (await home.control.call('wemoTools.rules', { device: 'Porch' })).rules;
       await you.press('Porch: details');
       await you.unfold('Rules on the device');
@@ -368,6 +399,10 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.press('Delete From the app');
       await you.role('switch', 'From the app').waitFor({ state: 'detached' });
       expect(await onDevice()).toMatchObject([{ name: 'Morning', summary: expect.stringContaining('06:30') }]);
+      await you.press('Undo the last edit');
+      await you.press('Undo the last edit');
+      await you.role('switch', 'From the app').waitFor();
+      expect(await onDevice()).toHaveLength(2);
     });
   });
 
@@ -395,6 +430,37 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
     expect(await home.control.call('effects.presets', {})).toMatchObject([{ effect: { params: { speed: 0.5 } } }]);
     const controller = await home.bridge.controller();
     await eventually(async () => expect(JSON.stringify(await controller.accessory('Desk'))).toContain('Party'));
+  });
+
+  test("a light's present look is kept as a preset, edited, and copied from another light", async () => {
+    const { control } = home;
+    const preset = async (name: string) =>
+      (await control.call('effects.presets', {})).find((each) => each.name === name);
+    await control.call('devices.set', { device: 'Desk', state: { kelvin: 3000 } });
+    await control.call('devices.set', { device: 'Desk', state: { hue: 120, saturation: 100, brightness: 40 } });
+    await you.goTo('Effects');
+    await you.goTo('Devices');
+    await you.press('Desk: details');
+    await you.unfold('Keep this look');
+    await you.field('Name of the preset').fill('Lawn');
+    await you.press('Save as a preset');
+    await you.sees('“Lawn” is saved');
+    expect((await preset('Lawn'))?.look).toEqual({ hue: 120, saturation: 100, brightness: 40 });
+
+    await you.goTo('Effects');
+    await you.press('Edit Lawn');
+    await you.role('radio', 'White').check();
+    await you.findsItAccessible();
+    await you.press('Save as a preset');
+    await you.sees(/White, 3000\sK · 40% · Desk/);
+
+    await control.call('devices.set', { device: 'Dimmer', state: { brightness: 25 } });
+    await you.press('Save a look');
+    await you.field('Name').fill('Low');
+    await you.field('Copy the present look of').selectOption('Dimmer');
+    await you.press('Save as a preset');
+    await you.sees('“Low” is saved');
+    expect(await preset('Low')).toMatchObject({ look: { brightness: 25 }, shownOn: [home.dimmer.id] });
   });
 
   test("Health shows the doctor's findings, and the diagnostics hold no secret", async () => {
