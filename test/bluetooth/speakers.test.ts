@@ -90,6 +90,19 @@ test('a BOOM 3 is followed without a single connection, and silence is not "off"
   await eventually(() => expect([device.available, device.state.on]).toEqual([false, true]));
 });
 
+test('a BOOM 3 that must stay on is listened to more often', async () => {
+  const { speaker, device, skip } = await bathroom();
+  device.closelyWatched = true;
+  for (const [state, ms] of [
+    [0x20, 20_000],
+    [0, 7000],
+  ]) {
+    speaker.set({ state });
+    await skip(ms, { scanning: false });
+    await eventually(() => expect(device.state.on).toBe(state !== 0));
+  }
+});
+
 test('a BOOM 2 is read rarely, and never written to by itself', async () => {
   const { speaker, device, skip, hurried } = await bathroom({ model: 'BOOM 2' });
   expect(device.state).toEqual({ on: false, battery: 91 });

@@ -163,6 +163,19 @@ describe('read-back', () => {
     expect(strip.state.rgb).toEqual([8, 6, 3]);
   });
 
+  test('is every few seconds for a strip that must stay on, even after its link was released', async () => {
+    const { strip, device, skip } = await desk();
+    device.closelyWatched = true;
+    await skip(120_000);
+    await eventually(() => expect(strip.peripheral.connected).toBe(false));
+    for (const on of [true, false]) {
+      strip.state.on = on;
+      await skip(4000);
+      await eventually(() => expect(device.state.on).toBe(on));
+    }
+    expect(strip.peripheral.connections).toBe(2);
+  });
+
   test('goes on in brief visits once the link is released for the phone app', async () => {
     const { strip, device, skip } = await desk();
     await skip(120_000);

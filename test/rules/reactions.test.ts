@@ -91,6 +91,17 @@ describe('always on', () => {
     expect(home.switched).toEqual(['06:00:00 Lamp on', '06:01:00 Lamp on', '06:02:00 Lamp off', '06:02:00 Lamp on']);
   });
 
+  test('has its devices watched closely for as long as it is enabled, also one that turns up later', async () => {
+    const home = rig({ devices: { Lamp: { on: true }, Fan: { on: true } } });
+    await home.save({ type: 'always-on', name: 'Keep', targets: ['Lamp', 'Pump'] });
+    await home.save({ type: 'timer', seconds: 60, targets: ['Fan'] });
+    home.add('Pump', { on: true });
+    const watched = () => home.registry.list().flatMap(({ name, closelyWatched }) => (closelyWatched ? name : []));
+    expect(watched()).toEqual(['Lamp', 'Pump']);
+    await home.call('enable', { rule: 'Keep', enabled: false });
+    expect(watched()).toEqual([]);
+  });
+
   test('wins over a trigger that switches the device off again', async () => {
     const home = rig({ devices: { Lamp: { on: true } } });
     await home.save({ type: 'always-on', name: 'Keep' });

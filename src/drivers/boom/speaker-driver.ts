@@ -11,6 +11,7 @@ import type { Reading } from './protocol.ts';
 import { Speaker } from './speaker.ts';
 
 const LISTEN_EVERY_MS = 20_000;
+const LISTEN_WATCHED_MS = 7000;
 /** For models that do not advertise their state. Each read costs the speaker battery. */
 const READ_EVERY_MS = 5 * 60_000;
 /** After a command that could not be confirmed, this many visits try to read the speaker. */
@@ -80,7 +81,7 @@ export class SpeakerDriver implements DeviceDriver {
       const reading = advertised ?? (await this.readIfDue());
       if (undisturbed()) device.report(reading);
       this.present();
-      return LISTEN_EVERY_MS;
+      return advertised && device.closelyWatched ? LISTEN_WATCHED_MS : LISTEN_EVERY_MS;
     } catch (error) {
       const gone = ++this.misses >= MISSES_UNTIL_UNAVAILABLE || !device.available;
       const quiet = radio.status.state === 'unavailable';

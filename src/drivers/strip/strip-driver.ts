@@ -17,6 +17,8 @@ import { stateFrom, type Status } from './status.ts';
 const ATTEMPTS = 3;
 const VISIT_LINKED_MS = 15_000;
 const VISIT_RELEASED_MS = 90_000;
+/** Two of these, around a release of the link, and a connect fit into 10 s. */
+const VISIT_WATCHED_MS = 4000;
 /** A strip's status can trail a change by this long, and must not undo it. */
 const STATUS_TRAILS_MS = 30_000;
 const FORGET_AFTER_MS = 10_000;
@@ -117,11 +119,11 @@ export class StripDriver implements DeviceDriver {
         // It falls silent when a write connects to it.
         if (!heard && !(this.connection ?? this.connecting)) throw notHeard(address);
         if (heard) device.signal = `${heard.rssi} dBm`;
-      } else await this.connectAndCatchUp({ keep: !justLooking });
+      } else await this.connectAndCatchUp({ keep: !justLooking || this.watched });
       this.failures = 0;
       device.markAvailable();
-      if (this.connection) return VISIT_LINKED_MS;
-      return this.owesRestore ? this.backoff.next() : VISIT_RELEASED_MS;
+      if (this.connection) return this.pause(VISIT_LINKED_MS);
+      return this.owesRestore ? this.backoff.next() : this.pause(VISIT_RELEASED_MS);
     } catch (error) {
       const missing = codeOf(error) === 'not-found';
       this.failed(error, { final: missing && (!justLooking || this.failures > 0) });
@@ -144,6 +146,15 @@ export class StripDriver implements DeviceDriver {
     });
     if (this.trustsStatus) await connection.askStatus(scope.signal);
     if (!keep && !this.writing && this.wroteAt === wroteAt) await connection.link.close();
+  }
+
+  private get watched(): boolean {
+    const { closelyWatched, descriptor } = this.options.device;
+    return closelyWatched && !descriptor.writeOnly;
+  }
+
+  private pause(usualMs: number): number {
+    return this.watched ? VISIT_WATCHED_MS : usualMs;
   }
 
   private get trustsStatus(): boolean {
@@ -176,7 +187,7 @@ export class StripDriver implements DeviceDriver {
     this.connection = undefined;
     if (reason !== 'lost' || lastedMs > STEADY_AFTER_MS) this.backoff.reset();
     if (reason === 'lost') this.owesRestore = true;
-    this.rounds.visitIn(reason === 'lost' ? this.backoff.next() : VISIT_RELEASED_MS);
+    this.rounds.visitIn(reason === 'lost' ? this.backoff.next() : this.pause(VISIT_RELEASED_MS));
   }
 
   private onStatus(status: Status, connection: StripConnection): void {

@@ -1,3 +1,4 @@
+import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { Emitter } from '../../support/emitter.ts';
@@ -114,6 +115,7 @@ export class Engine {
     scope.onClose(book.on(({ before }) => this.onEdit(before)));
     scope.onClose(() => this.runner.hasRecordedAhead && this.state.saveNow());
     this.runner.start();
+    this.markWatched(registry.list());
     for (const rule of book.rules) if (rule.enabled && rule.type !== 'trigger') this.review(rule);
   }
 
@@ -152,6 +154,7 @@ export class Engine {
 
   private onDeviceEvent(event: DeviceEvent): void {
     this.deliveries.handle(event);
+    if (event.type === 'added' || event.type === 'described') this.markWatched([event.device]);
     if (event.type !== 'state' && event.type !== 'press' && event.type !== 'availability') return;
     for (const rule of this.index.watchers.get(event.device.id) ?? []) {
       if (rule.type === 'trigger') this.triggers.handle(rule, event);
@@ -172,6 +175,7 @@ export class Engine {
       if (!book.rule(id)) this.outcomes.forget(id);
     }
     this.runner.replan();
+    this.markWatched(this.options.registry.list());
     const begun = book.rules.filter((rule) => rule.enabled && (ended.has(rule.id) || !older.has(rule.id)));
     for (const rule of begun) this.review(rule);
     // A window that is open when its rule begins takes effect at once, which is what "vacation mode on" means.
@@ -180,6 +184,12 @@ export class Engine {
     if (inProgress.length === 0) return;
     scope.run(this.state.saveNow);
     this.fire(inProgress);
+  }
+
+  private markWatched(devices: readonly Device[]): void {
+    for (const device of devices) {
+      device.closelyWatched = this.index.watchers.get(device.id)?.some(({ type }) => type === 'always-on') === true;
+    }
   }
 
   /** Looks at a rule's devices as they are now. */
