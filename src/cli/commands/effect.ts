@@ -5,7 +5,7 @@ import type { EffectChoice } from '../../effects/choice.ts';
 import type { FlatPreset } from '../../effects/presets/flat.ts';
 import { HearthError } from '../../support/errors.ts';
 import { parseNumber } from '../../support/numbers.ts';
-import { comparable } from '../../support/text.ts';
+import { comparable, count } from '../../support/text.ts';
 import { type Cli, numberBetween } from '../cli.ts';
 
 interface EffectOptions extends Pick<FlatPreset, 'mode' | 'speed' | 'color' | 'brightness' | 'rgbw'> {
@@ -97,8 +97,7 @@ async function save(cli: Cli, name: string, devices: string[], options: EffectOp
   const known = await cli.client.call('effects.presets', {});
   const id = known.find((preset) => comparable(preset.name) === comparable(name))?.id;
   const saved = await cli.client.call('effects.savePreset', { preset: { id, name, devices, ...content } });
-  const count = saved.shownOn.length;
-  cli.print(saved, `Saved the preset "${saved.name}"; it is a switch on ${count} ${count === 1 ? 'light' : 'lights'}.`);
+  cli.print(saved, `Saved the preset "${saved.name}"; it is a switch on ${count(saved.shownOn.length, 'light')}.`);
 }
 
 async function effectOf(options: EffectOptions): Promise<EffectChoice> {

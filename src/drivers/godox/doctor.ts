@@ -1,11 +1,10 @@
 import type { Finding } from '../../support/finding.ts';
+import { count } from '../../support/text.ts';
 import type { MeshNetwork } from '../../transports/mesh/mesh-network.ts';
 import type { AutoProvisioner } from './auto-provision.ts';
 import type { Fleet } from './fleet.ts';
 
 const check = 'Godox';
-
-const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
 export function checkGodox(fleet: Fleet, auto: AutoProvisioner): Finding[] {
   const findings = fleet.networks.flatMap((network) => checkNetwork(fleet, network));

@@ -4,7 +4,7 @@ import type { Registry } from '../../devices/registry.ts';
 import { isEmpty, without } from '../../devices/state.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
-import { comparable, truncate } from '../../support/text.ts';
+import { truncate } from '../../support/text.ts';
 import type { ModeCatalog } from '../catalog.ts';
 import type { Preset, PresetView } from '../preset.ts';
 import { canPlay, whyNot } from '../suitability.ts';
@@ -137,7 +137,7 @@ export class Presets {
     const { preset, fixedByConfig } = entry;
     const devices = this.registry.list();
     const absences = preset.devices.map((name) => {
-      const device = devices.find((each) => isCalled(each, name));
+      const device = devices.find((each) => each.isCalled(name));
       return device ? this.misfit(preset, device) : `No device is called "${truncate(name, 80)}".`;
     });
     const shownOn = devices.filter((device) => hasSwitch(device, preset)).map(({ id }) => id);
@@ -157,12 +157,7 @@ function hasSwitch(device: Device, preset: Preset): boolean {
 
 function isFor({ devices }: Preset, device: Device): boolean {
   if (devices.length === 0) return device.capabilities.brightness === true;
-  return devices.some((name) => isCalled(device, name));
-}
-
-/** The light's own name counts too, so that renaming it does not take away its presets. */
-function isCalled(device: Device, name: string): boolean {
-  return [device.id, device.name, device.descriptor.name].map(comparable).includes(comparable(name));
+  return devices.some((name) => device.isCalled(name));
 }
 
 function failureOf(attempt: () => unknown): string | undefined {
