@@ -1,5 +1,7 @@
 import { comparable } from '../../../src/support/text.ts';
 
+export { count } from '../../../src/support/text.ts';
+
 /** Whether the browser's locale counts the day in 12 hours. */
 export const HOUR_12 = new Intl.DateTimeFormat(undefined, { hour: 'numeric' }).resolvedOptions().hour12 ?? false;
 
@@ -26,10 +28,6 @@ export function momentOf(at: string | number, timeZone?: string): string {
 
 export function amount(value: number, unit: string, digits = 0): string {
   return `${Number(value.toFixed(digits)).toLocaleString()}\u00a0${unit}`;
-}
-
-export function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }
 
 /** `warm-white` and `warmWhite` both become `Warm white`. */

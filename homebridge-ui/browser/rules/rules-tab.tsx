@@ -46,6 +46,7 @@ export function RulesTab(): VNode {
     <Behind screen={open && screens[open]}>
       {problem}
       <Tabs minor label="Rules" tabs={views} current={view} onChange={setView} />
+      {view !== 'wemo' && <Heartbeat timeZone={overview.place.timeZone} />}
       {view === 'rules' && (
         <RuleList
           overview={overview}
@@ -56,7 +57,7 @@ export function RulesTab(): VNode {
       )}
       {view === 'week' && <Week overview={overview} />}
       {view === 'scenes' && <Scenes scenes={overview.scenes} />}
-      {view === 'wemo' ? <FirmwareRulesView /> : <Heartbeat timeZone={overview.place.timeZone} />}
+      {view === 'wemo' && <FirmwareRulesView />}
     </Behind>
   );
 }

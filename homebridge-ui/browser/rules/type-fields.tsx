@@ -170,7 +170,7 @@ function RangeFields({ label, value, onChange }: FieldProps<MinuteRange>): VNode
         <NumberField
           key={end}
           required
-          label={`${label} at ${end === 'min' ? 'least' : 'most'} (min)`}
+          label={`${label} at ${end === 'min' ? 'least' : 'most'} (minutes)`}
           value={value[end]}
           onChange={(minutes) => onChange({ ...value, [end]: minutes })}
         />
