@@ -38,7 +38,7 @@ const PICTURES: Picture[] = [
   {
     name: 'effects',
     colorScheme: 'dark',
-    endsAt: 'h2:text("Presets")',
+    endsAt: 'button:has-text("Save a look")',
     async arrange(frame) {
       await frame.getByRole('tab', { name: 'Effects' }).click();
       await frame.getByRole('button', { name: /^Rainbow/ }).waitFor();
