@@ -49,6 +49,8 @@ export class InstantRadio implements radio.Radio {
   status: radio.RadioStatus = { state: 'ready' };
   /** Time spent in `find`. */
   scannedMs = 0;
+  /** Other devices have all the links: a command gets its turn, and a routine check gives up. */
+  crowded = false;
   readonly peripherals: InstantPeripheral[] = [];
   private readonly scope: Scope;
   private readonly statuses: Emitter<radio.RadioStatus>;
@@ -100,7 +102,12 @@ export class InstantRadio implements radio.Radio {
     return undefined;
   }
 
-  async connect(address: string, { service, signal, hold }: radio.ConnectOptions = {}): Promise<radio.Link> {
+  async connect(
+    address: string,
+    { service, signal, hold, background }: radio.ConnectOptions = {},
+  ): Promise<radio.Link> {
+    if (this.crowded) await sleep(this.scope.clock, 2000, signal);
+    if (this.crowded && background) throw new HearthError('conflict', 'All connections are in use.');
     const peripheral = this.peripherals.find(({ options }) => options.address === address)!;
     if (peripheral.connected) throw new HearthError('conflict', `Hearth is already connected to ${address}.`);
     if (!peripheral.powered || !peripheral.controller.connectable) {

@@ -38,6 +38,16 @@ describe('commands', () => {
     expect(lamp.frames.slice(-2)).toEqual([ON, HALF_AT_4500]);
   });
 
+  test('a command that meets a routine check on a full adapter still gets its turn', async () => {
+    const rig = godoxRig();
+    const { lamp, light } = await rig.ready('Key');
+    rig.radio.crowded = true;
+    light.peripheral.disconnect();
+    await rig.pass(1500);
+    await rig.set(rig.registry.find('Key'), { on: true });
+    expect(lamp.on).toBe(true);
+  });
+
   test('brightness resends the mode that is showing', async () => {
     const rig = godoxRig();
     const { device, lamp } = await rig.ready('Key');

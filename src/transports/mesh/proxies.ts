@@ -41,7 +41,7 @@ export class Proxies {
   private readonly detours = new WeakMap<MeshNode, Proxy>();
   private readonly failedAt = new Map<string, number>();
   private readonly connects = new KeyedQueue();
-  private connectingAny?: Promise<Proxy>;
+  private connectingAny?: { proxy: Promise<Proxy>; background?: boolean };
 
   constructor(options: ProxiesOptions) {
     this.options = options;
@@ -71,10 +71,15 @@ export class Proxies {
     if (open) return open;
     const only = this.options.complete && this.options.nodes.size === 1;
     const alternative = (): Promise<Proxy | undefined> => Promise.resolve(this.routeOf(node));
-    this.connectingAny ??= this.connect(node, only, { background, alternative }).finally(() => {
-      this.connectingAny = undefined;
+    const attempt = (this.connectingAny ??= {
+      background,
+      proxy: this.connect(node, only, { background, alternative }).finally(() => (this.connectingAny = undefined)),
     });
-    return this.connectingAny;
+    return attempt.proxy.catch((error: unknown) => {
+      // A routine check soon gives up on a full adapter; a command that joined it must still get its turn.
+      if (attempt.background && !background && codeOf(error) === 'conflict') return this.reach(node, { background });
+      throw error;
+    });
   }
 
   async reachDirectly(node: MeshNode, options: DirectOptions): Promise<Proxy> {
