@@ -16,7 +16,7 @@ export interface ActivityEntry {
   at: string;
   id: string;
   name: string;
-  /** What happened, in a few words: `on, brightness 40`. */
+  /** What happened, in a few words: `on, brightness 40%`. */
   summary: string;
   changes?: DeviceState;
   cause?: Cause;

@@ -7,6 +7,25 @@ const WORDS: Record<string, [whenFalse: string, whenTrue: string]> = {
   inUse: ['idle', 'in use'],
 };
 
+/** `#` stands for the value. */
+const PHRASES: Record<string, string> = {
+  brightness: 'brightness #%',
+  hue: 'hue #°',
+  saturation: 'saturation #%',
+  kelvin: '# K',
+  watts: '# W',
+  kwhToday: '# kWh today',
+  kwhTotal: '# kWh in all',
+  onSecondsToday: 'on for # s today',
+  battery: 'battery #%',
+  celsius: '# °C',
+  targetCelsius: 'target # °C',
+  humidity: 'humidity #%',
+  targetHumidity: 'target humidity #%',
+  cookMinutes: '# min left',
+  filterLife: 'filter #%',
+};
+
 /** A state, or a change of state, in a few words. */
 export function summarise(state: DeviceState): string {
   return Object.entries(state)
@@ -14,7 +33,8 @@ export function summarise(state: DeviceState): string {
     .map(([key, value]) => {
       const label = key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
       if (typeof value === 'boolean') return WORDS[key]?.[Number(value)] ?? `${label} ${value ? 'yes' : 'no'}`;
-      if (typeof value === 'number') return `${label} ${Number(value.toFixed(3))}`;
+      if (typeof value === 'number')
+        return (PHRASES[key] ?? `${label} #`).replace('#', String(Number(value.toFixed(3))));
       if (value === null) return `no ${label}`;
       return `${label} ${typeof value === 'object' && 'name' in value ? value.name : String(value)}`;
     })

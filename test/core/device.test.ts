@@ -142,7 +142,7 @@ describe('causes', () => {
     const activity = new Activity(scope, registry);
     await device.set({ brightness: 40 }, { source: 'rule', name: 'Dusk' });
     device.report({ watts: 3 }, { source: 'device' });
-    expect(activity.recent()).toMatchObject([{ name: 'Lamp', summary: 'brightness 40, on', cause: { name: 'Dusk' } }]);
+    expect(activity.recent()).toMatchObject([{ name: 'Lamp', summary: 'brightness 40%, on', cause: { name: 'Dusk' } }]);
     for (let turn = 0; turn < 600; turn++) device.report({ on: turn % 2 === 1 });
     expect(activity.recent()).toHaveLength(500);
   });

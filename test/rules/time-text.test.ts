@@ -77,7 +77,7 @@ test.each([
   [{ start: 'sunset-15m', end: '23:00' }, 'Every day 15 min before sunset, turn Lamp on; at 11:00 PM, turn it off.'],
   [
     { start: '7am', days: 'weekdays', action: { brightness: 40, fadeSeconds: 600 } },
-    'On weekdays at 7:00 AM, set Lamp to brightness 40 over 10 min.',
+    'On weekdays at 7:00 AM, set Lamp to brightness 40% over 10 min.',
   ],
   [
     { type: 'window', days: ['fri'], start: '22:00', end: '6:00' },

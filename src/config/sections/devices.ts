@@ -20,4 +20,4 @@ export const devices = z
     }),
   )
   .default([])
-  .meta({ title: 'Device options', description: 'These win over changes made on the settings page or with "hearth".' });
+  .meta({ title: 'Device options', description: 'These win over changes made under Devices or with "hearth".' });

@@ -54,4 +54,4 @@ export const effects = z
     }),
   })
   .prefault({})
-  .meta({ title: 'Effects' });
+  .meta({ title: 'Effects', description: 'Fades, presets for Home, and your own modes.' });

@@ -68,4 +68,4 @@ export const godox = z
       .meta({ title: 'Model overrides', description: 'For a light that is not what Hearth takes it for.' }),
   })
   .prefault({})
-  .meta({ title: 'Godox lights', description: 'Add a light on the settings page, or with "hearth provision".' });
+  .meta({ title: 'Godox lights', description: 'Automatic provisioning, and overrides for a model.' });

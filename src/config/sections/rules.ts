@@ -14,4 +14,4 @@ export const rules = z
     }),
   })
   .prefault({})
-  .meta({ title: 'Rules', description: 'The rules themselves are edited on the settings page or imported.' });
+  .meta({ title: 'Rules', description: 'How late a missed event may still be carried out.' });

@@ -67,4 +67,4 @@ export const wemo = z
     }),
   })
   .prefault({})
-  .meta({ title: 'Belkin Wemo' });
+  .meta({ title: 'Belkin Wemo', description: 'Discovery, addresses, events and garage doors.' });
