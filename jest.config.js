@@ -5,6 +5,6 @@ export default {
   transform: { '\\.tsx?$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   // A ceiling for hung tests, not an expectation: speed is measured by `npm run bench`.
   testTimeout: 60_000,
-  // Most tests wait on sockets, so two workers pay off even on two cores.
-  maxWorkers: 2,
+  // Most tests wait on sockets, so three workers pay off even on two cores.
+  maxWorkers: 3,
 };

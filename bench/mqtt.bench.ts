@@ -7,7 +7,7 @@ import { type Benchmark, median } from './measure.ts';
 
 const ACCESSORIES = 140;
 const SETS = 100_000;
-const ROUNDS = 3;
+const ROUNDS = 5;
 
 const names = Array.from({ length: ACCESSORIES }, (_, index) => `lamp ${index}`);
 

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { BRIDGE_PIN } from '../harness/bridge.ts';
 import { HomebridgeUi, UI_LOGIN } from '../harness/ui.ts';
@@ -16,6 +17,7 @@ const interrupted = Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) =>
 console.log('Starting Homebridge with a simulated home...');
 const demo = await startDemo({
   openToLan: flags.lan,
+  nodeArgs: flags.lan ? [] : ['--require', path.join(import.meta.dirname, 'loopback-only.cjs')],
   onOutput: flags.verbose ? (text) => process.stdout.write(text) : undefined,
 });
 try {

@@ -15,6 +15,8 @@ export function configJsonSchema(): SchemaNode {
     override({ jsonSchema }) {
       // Forms fill in the defaults of single fields; a default for a whole section only adds noise.
       if (jsonSchema.type === 'object' || JSON.stringify(jsonSchema.default) === '[]') delete jsonSchema.default;
+      // Homebridge's validator knows no formats; the pattern beside this says the same.
+      delete jsonSchema.format;
       if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
       if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
     },
