@@ -76,8 +76,9 @@ async function useIt(): Promise<void> {
 
 /** A value for every field. `typed` ones fit their types, as those of Homebridge's verification do. */
 function nonsense(node: SchemaNode, typed: boolean): unknown {
-  if (node.type === 'object')
+  if (node.type === 'object') {
     return Object.fromEntries(fieldsOf(node).map(([key, field]) => [key, nonsense(field, typed)]));
+  }
   if (node.type === 'array') return [nonsense(node.items as SchemaNode, typed)];
   if (!typed) return { not: ['a', 'value'] };
   if (node.type === 'string') return node.enum?.[0] ?? 'not a <real> value';

@@ -19,8 +19,9 @@ export async function checkAccessories({ home, tally, switches }: Scene, control
     else if (id !== (switches.get(name) ?? id)) tally.fail(`${name} has a new identity in HomeKit.`);
     if (id !== undefined) switches.set(name, id);
   }
-  if (accessories.length > home.subjects.length + home.unprovisioned.length)
+  if (accessories.length > home.subjects.length + home.unprovisioned.length) {
     tally.fail('HomeKit has stray accessories.');
+  }
 }
 
 /**
@@ -56,11 +57,12 @@ export async function checkAgreement(
         await controller.write({ [id]: subject.isOn() });
       }
       if (status === 0 && Boolean(value) === subject.isOn()) differing.delete(subject);
-      else
+      else {
         differing.set(
           subject,
           `${subject.name} is ${subject.isOn() ? 'on' : 'off'}, HomeKit says ${JSON.stringify(value ?? status)}`,
         );
+      }
     }
     const elapsed = performance.now() - since;
     if (differing.size === 0) return elapsed;

@@ -20,8 +20,9 @@ export class MqttSwitches {
 
   async add(names: string[]): Promise<Subject[]> {
     await eventually(() => {
-      if (!this.flow.seen.some(({ topic }) => topic.endsWith('/connected')))
+      if (!this.flow.seen.some(({ topic }) => topic.endsWith('/connected'))) {
         throw new Error('Hearth is not connected.');
+      }
     });
     await Promise.all(names.map((name) => this.flow.request('add', { name, service: 'Switch' })));
     for (const name of names) this.turn(name, false);

@@ -70,8 +70,9 @@ export class Activity {
         return { summary: `${event.press} press`, cause: { source: 'device' } };
       case 'availability':
         // Answering after a start is not news.
-        if (event.device.available)
+        if (event.device.available) {
           return this.absent.delete(event.device) ? { summary: 'responding again' } : undefined;
+        }
         this.absent.add(event.device);
         return { summary: 'not responding' };
       case 'write-failed':

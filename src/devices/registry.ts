@@ -120,8 +120,9 @@ export class Registry {
 
   /** For drivers: keeps running figures. Unless `promptly`, they are written half-hourly and at shutdown. */
   tally(id: string, tally: unknown, { promptly = false } = {}): void {
-    if (JSON.stringify(tally) !== JSON.stringify(this.tallyOf(id)))
+    if (JSON.stringify(tally) !== JSON.stringify(this.tallyOf(id))) {
       this.store.updateLast(id, { tally }, promptly ? 'now' : 'eventually');
+    }
   }
 
   save(): Promise<void> {
@@ -147,8 +148,9 @@ export class Registry {
   /** Resolves once the change is on disk. A key set to undefined returns to its default. */
   async setPreferences(device: Device, changes: Preferences): Promise<void> {
     const fixed = Object.keys(this.configuredFor(device.descriptor)).find((key) => key in changes);
-    if (fixed)
+    if (fixed) {
       throw new HearthError('conflict', `"${fixed}" of ${device.name} is set in config.json; change it there.`);
+    }
     const before = this.store.known.get(device.id)?.preferences ?? {};
     this.updateKnown(device.id, { preferences: without({ ...before, ...changes }) });
     try {

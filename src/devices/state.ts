@@ -79,8 +79,9 @@ export function difference(current: DeviceState, next: DeviceState): DeviceState
   const changes: Record<string, unknown> = {};
   for (const key of Object.keys(next) as (keyof DeviceState)[]) {
     const [old, value] = [current[key], next[key]];
-    if (old !== value && (typeof old !== 'object' || JSON.stringify(old) !== JSON.stringify(value)))
+    if (old !== value && (typeof old !== 'object' || JSON.stringify(old) !== JSON.stringify(value))) {
       changes[key] = value;
+    }
   }
   return changes;
 }

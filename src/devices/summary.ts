@@ -33,8 +33,9 @@ export function summarise(state: DeviceState): string {
     .map(([key, value]) => {
       const label = key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
       if (typeof value === 'boolean') return WORDS[key]?.[Number(value)] ?? `${label} ${value ? 'yes' : 'no'}`;
-      if (typeof value === 'number')
+      if (typeof value === 'number') {
         return (PHRASES[key] ?? `${label} #`).replace('#', String(Number(value.toFixed(3))));
+      }
       if (value === null) return `no ${label}`;
       return `${label} ${typeof value === 'object' && 'name' in value ? value.name : String(value)}`;
     })

@@ -62,8 +62,9 @@ function straighten(wrapped: z.ZodType, input: unknown, path: string, problems: 
   const text = String(input).trim();
   if (schema instanceof z.ZodNumber) return parseNumber(text) ?? input;
   if (schema instanceof z.ZodBoolean) return BOOLEANS.get(text.toLowerCase()) ?? input;
-  if (schema instanceof z.ZodEnum)
+  if (schema instanceof z.ZodEnum) {
     return schema.options.find((each) => spelling(`${each}`) === spelling(text)) ?? input;
+  }
   // Spaces may be part of a password.
   if (schema instanceof z.ZodString) return wrapped.meta()?.writeOnly ? String(input) : text;
   return input;

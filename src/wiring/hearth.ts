@@ -63,8 +63,9 @@ export function startHearth({ scope, api, block, accessories, restoreMqtt }: Lau
 
   const openControl = async (isRetry = false): Promise<void> => {
     await serveControl(scope, socketPath(api.user.storagePath()), parts.dispatch).catch((error: unknown) => {
-      if (!isRetry)
+      if (!isRetry) {
         log.error(`The settings page and the "hearth" command cannot reach the plugin: ${messageOf(error)}`);
+      }
       scope.after(STORAGE_RETRY_MS, () => openControl(true));
     });
   };

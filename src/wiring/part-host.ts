@@ -98,8 +98,9 @@ export class PartHost {
       if (!scope.closed && this.failures.get(name) !== message) scope.log.error(message);
       this.failures.set(name, message);
       this.started.delete(name);
-      for (const device of this.shared.registry.ofDriver(driver ?? ''))
+      for (const device of this.shared.registry.ofDriver(driver ?? '')) {
         device.markUnavailable(message, { quiet: true });
+      }
       await scope.close();
       throw new HearthError(error instanceof HearthError ? error.code : 'internal', message, { cause: error });
     }

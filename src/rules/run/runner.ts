@@ -75,8 +75,9 @@ export class Runner {
 
   private get trouble(): Pick<Heartbeat, 'problem' | 'restsUntil'> {
     const { wall } = this.seen;
-    if (!this.clockIsSet)
+    if (!this.clockIsSet) {
       return { problem: 'The clock has not been set, so no schedule runs; turn on network time (NTP).' };
+    }
     const end = this.coverage.endOf(wall) ?? wall;
     if (end - wall < MINUTE_MS) return {};
     const restsUntil = iso(end);
