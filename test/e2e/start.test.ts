@@ -1,6 +1,10 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { expect, test } from '@jest/globals';
 import { Bridge } from '../../harness/bridge.ts';
-import { afterThisTest } from '../support/home.ts';
+import { eventually } from '../../harness/wait.ts';
+import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
+import { afterThisTest, testHome } from '../support/home.ts';
 
 test('an empty home pairs, and answers the command line', async () => {
   const bridge = await Bridge.start();
@@ -15,4 +19,38 @@ test('an empty home pairs, and answers the command line', async () => {
   });
   expect((await bridge.hearth('doctor')).stdout).toMatch(/^ok +Storage/m);
   expect((await bridge.control.call('system.status', {})).parts).toEqual([]);
+});
+
+/** Prints each module as Homebridge loads it. */
+const TRACE_MODULES = `import { registerHooks } from 'node:module';
+registerHooks({ load: (url, context, next) => (console.log('loading', url), next(url, context)) });`;
+
+test('a Wemo-only home loads no Bluetooth, MQTT, SQLite, colour or sun code', async () => {
+  const plug = await new SimulatedPlug({ name: 'Kettle' }).start();
+  afterThisTest(() => plug.stop());
+  const nodeArgs = ['--import', `data:text/javascript,${encodeURIComponent(TRACE_MODULES)}`];
+  const bridge = await Bridge.start({ config: { wemo: { hosts: [plug.address] } }, nodeArgs });
+  afterThisTest(() => bridge.dispose());
+  await eventually(() => bridge.control.call('devices.set', { device: 'Kettle', state: { on: true } }));
+  await bridge.control.call('system.doctor', {});
+
+  expect((await bridge.control.call('system.status', {})).parts).toEqual(['wemo']);
+  expect(bridge.log).toMatch(/^loading .*chunks\/wemo-/m);
+  expect(bridge.log).not.toMatch(/^loading .*\/(noble|mqtt|sql\.js|fflate|chroma-js|suncalc|node-ssdp)\//m);
+  expect(bridge.log).not.toMatch(/^loading .*chunks\/(bluetooth|godox|mqtt|effects|rules|wemo-tools)-/m);
+});
+
+test('devices past the limit of 149 cost one log line, and leave the cache sound', async () => {
+  const bridge = await Bridge.create();
+  afterThisTest(() => bridge.dispose());
+  const { addDevice, scope } = testHome({ folder: path.join(bridge.storage, 'hearth') });
+  for (let number = 1; number <= 152; number++) addDevice(`Plug ${number}`);
+  await scope.close();
+
+  for (let start = 0; start < 2; start++) {
+    await bridge.restart('SIGKILL');
+    const cache = JSON.parse(readFileSync(path.join(bridge.storage, 'accessories/cachedAccessories'), 'utf8'));
+    expect([cache.length, bridge.log.match(/limit of 149|Could not restore/g)]).toEqual([149, ['limit of 149']]);
+  }
+  expect(await (await bridge.controller()).accessories()).toHaveLength(149);
 });
