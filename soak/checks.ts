@@ -67,11 +67,20 @@ export async function checkAgreement(
     const elapsed = performance.now() - since;
     if (differing.size === 0) return elapsed;
     if (elapsed > AGREE_WITHIN_MS) {
-      tally.fail(`30 s after the last fault: ${[...differing.values()].join('; ')}.`);
+      for (const [{ name }, difference] of differing) {
+        tally.fail(`30 s after the last fault ${difference}.\n${await historyOf(home.bridge, name)}`);
+      }
       return elapsed;
     }
     await delay(250);
   }
+}
+
+async function historyOf({ control }: Bridge, name: string): Promise<string> {
+  const device = (await control.call('devices.list', {})).find((each) => each.name === name);
+  const entries = (await control.call('activity.list', {})).filter((each) => each.name === name).slice(0, 6);
+  const history = entries.reverse().map(({ at, summary, cause }) => `  ${at} ${summary} (${cause?.source ?? ''})`);
+  return [...history, `  ${JSON.stringify(device?.state)} ${device?.reason ?? ''}`].join('\n');
 }
 
 export interface Usage {
