@@ -48,6 +48,15 @@ describe('commands', () => {
     expect(lamp.on).toBe(true);
   });
 
+  test('the frame that switches a light on fails if the light is not there to take it', async () => {
+    const rig = godoxRig();
+    await rig.ready('Proxy');
+    const { device, light } = await rig.ready('Key');
+    light.powerOff();
+    await expect(rig.finish(device.paint({ on: true, brightness: 50 }, { source: 'effect' }))).rejects.toThrow();
+    expect(device.available).toBe(false);
+  });
+
   test('brightness resends the mode that is showing', async () => {
     const rig = godoxRig();
     const { device, lamp } = await rig.ready('Key');

@@ -99,13 +99,16 @@ export class GodoxLight implements DeviceDriver {
       return (await Promise.all(frames.map((frame) => endpoint.tell(route, toAccessMessage(frame))))).every(Boolean);
     };
     if (switches) this.switchedOn = false;
-    if (context.frame) return this.paint(send, signal);
+    if (context.frame && !switches) return this.paint(send, signal);
+    // A frame that switches is confirmed like a command: no later frame would make up for its loss.
+    if (context.frame) this.refuseWhileAbsent();
     try {
       this.reached(await this.member.deliver(send, { signal }));
     } catch (error) {
       throw this.failed(error);
     }
     if (switches) this.switchedOn = look !== undefined;
+    if (context.frame) return undefined;
     if (this.reader.answered) this.checkIn(CHECK_SOON_MS);
     return look?.assumed;
   }
@@ -139,13 +142,17 @@ export class GodoxLight implements DeviceDriver {
 
   private async paint(send: (route: Route) => Promise<boolean>, signal: AbortSignal): Promise<undefined> {
     const { network, node } = this.member;
-    const { availability } = this.device;
-    // The checks look for an absent light, with backoff. Frames would keep the radio scanning without a break.
-    if (availability.status === 'unavailable') throw new HearthError('unreachable', availability.reason);
+    this.refuseWhileAbsent();
     await this.options.pacer.turn(signal);
     this.paintedAt = this.scope.clock.monotonic();
     await send(await network.routeTo(node, { signal }));
     return undefined;
+  }
+
+  /** The checks look for an absent light, with backoff. Frames would keep the radio scanning without a break. */
+  private refuseWhileAbsent(): void {
+    const { availability } = this.device;
+    if (availability.status === 'unavailable') throw new HearthError('unreachable', availability.reason);
   }
 
   private checkIn(ms: number): void {
