@@ -7,6 +7,7 @@ import type { Subject } from './home.ts';
 import type { Scene } from './traffic.ts';
 
 export const AGREE_WITHIN_MS = 30_000;
+const TAP_AFTER_MS = 15_000;
 
 /** No accessory is lost, doubled or under a new identity. Notes the switches of those that are new. */
 export async function checkAccessories({ home, tally, switches }: Scene, controller: Controller): Promise<void> {
@@ -27,15 +28,11 @@ export async function checkAccessories({ home, tally, switches }: Scene, control
 /**
  * Resolves with how long after `since` the last device agreed with HomeKit. Rules go on switching meanwhile.
  *
- * One exception is counted rather than failed. A kill between a command and its saving, or while the disk is full,
- * leaves the stored state behind. A Godox light cannot be asked, and starting must switch nothing, so `afterKill` it
- * gets the one tap that puts it right.
+ * One exception is counted rather than failed. A Godox light cannot be asked whether it is on, so Hearth is wrong about
+ * it after a kill before the state was saved, or a command that arrived but whose confirmation did not. Starting must
+ * switch nothing, so such a light gets the one tap that puts it right.
  */
-export async function checkAgreement(
-  scene: Scene,
-  controller: Controller,
-  { since, afterKill }: { since: number; afterKill: boolean },
-): Promise<number> {
+export async function checkAgreement(scene: Scene, controller: Controller, since: number): Promise<number> {
   const { home, tally, switches } = scene;
   const differing = new Map(home.subjects.filter(({ name }) => switches.has(name)).map((subject) => [subject, '']));
   const tapped = new Set<Subject>();
@@ -43,25 +40,19 @@ export async function checkAgreement(
     for (const subject of differing.keys()) {
       const id = switches.get(subject.name) ?? '';
       const { status, value } = await controller.read(id);
-      const settled = performance.now() - since > AGREE_WITHIN_MS / 2;
-      if (
-        afterKill &&
-        subject.unreadable &&
-        settled &&
-        status === 0 &&
-        Boolean(value) !== subject.isOn() &&
-        !tapped.has(subject)
-      ) {
-        tapped.add(subject);
-        tally.count('Godox states that were stale after a kill');
-        await controller.write({ [id]: subject.isOn() });
+      const on = subject.isOn();
+      if (status === 0 && Boolean(value) === on) {
+        differing.delete(subject);
+        continue;
       }
-      if (status === 0 && Boolean(value) === subject.isOn()) differing.delete(subject);
-      else {
-        differing.set(
-          subject,
-          `${subject.name} is ${subject.isOn() ? 'on' : 'off'}, HomeKit says ${JSON.stringify(value ?? status)}`,
-        );
+      differing.set(
+        subject,
+        `${subject.name} is ${on ? 'on' : 'off'}, HomeKit says ${JSON.stringify(value ?? status)}`,
+      );
+      if (subject.unreadable && !tapped.has(subject) && status === 0 && performance.now() - since > TAP_AFTER_MS) {
+        tapped.add(subject);
+        tally.count('Godox lights that needed a tap');
+        await controller.write({ [id]: on });
       }
     }
     const elapsed = performance.now() - since;

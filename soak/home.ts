@@ -72,6 +72,8 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
       wemo: { hosts: wemos.map(({ host }) => host) },
       strips: strips.map(({ address }, n) => ({ name: `Strip ${n + 1}`, address })),
       speakers: speakers.map(({ address }, n) => ({ name: `Speaker ${n + 1}`, address })),
+      // Room for every device: a strip whose link was released is looked at only every 90 s.
+      bluetooth: { maxLinks: 12 },
       mqtt: { url: broker.url, publish_devices: true },
     },
     env: air.env,

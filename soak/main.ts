@@ -47,7 +47,7 @@ async function round(withKills: boolean): Promise<number> {
   if (!bridge.running) throw new Error('Homebridge has crashed.');
   const controller = await bridge.controller();
   await checkAccessories(scene, controller);
-  const agreedMs = await checkAgreement(scene, controller, { since: calmSince, afterKill: withKills });
+  const agreedMs = await checkAgreement(scene, controller, calmSince);
   await traffic;
   await controller.close();
   for (const problem of await scene.ledger.audit()) tally.fail(problem);
@@ -64,7 +64,7 @@ async function checkControl(): Promise<void> {
   const controller = await bridge.controller();
   await eventually(() => controller.accessory('Godox 6'));
   await checkAccessories(scene, controller);
-  await checkAgreement(scene, controller, { since: performance.now(), afterKill: true });
+  await checkAgreement(scene, controller, performance.now());
   for (const on of [true, false]) {
     await controller.write(Object.fromEntries([...scene.switches.values()].map((id) => [id, on])));
     await eventually(() => {
