@@ -43,6 +43,8 @@ export class Broker {
         done(null, !login || (username === login.username && password?.toString() === login.password)),
       authorizeSubscribe: (_client, subscription, done) => done(null, this.denySubscriptions ? null : subscription),
     });
+    // Aedes drops a retained message as a duplicate when a later, unretained one has overtaken it on the way out.
+    aedes.on('client', (client) => Object.assign(client, { duplicates: new Proxy({}, { get: () => 0 }) }));
     const server = createServer({ noDelay: true }, (socket) => {
       this.connections++;
       this.sockets.add(socket.on('close', () => this.sockets.delete(socket)));

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { Bridge, runHearth } from '../../harness/bridge.ts';
@@ -99,15 +99,21 @@ test('a schedule fires once through a power cut, and switches in Home work rules
   );
   const allDay = { start: '00:00', end: '00:00', enabled: false, showInHome: true };
   await save({ type: 'window', name: 'Vacation mode', targets: ['Lamp'], ...allDay });
-  const wasOn = freezer.on;
-  // On a busy machine the moment can pass before the rule is saved.
+  let [wasOn, due] = [false, ''];
+  // On a busy machine the moment can pass before the rule is saved; then it is set up again.
   await eventually(async () => {
-    const due = new Date(Date.now() + 2500).toISOString();
-    const flip = { type: 'schedule', name: 'Flip', targets: ['Freezer'], start: due.slice(11, 19), action: 'toggle' };
+    await bridge.control.call('rules.remove', { rule: 'Flip' }).catch(() => undefined);
+    [wasOn, due] = [freezer.on, new Date(Date.now() + 2500).toISOString().slice(0, 19)];
+    const flip = { type: 'schedule', name: 'Flip', targets: ['Freezer'], start: due.slice(11), action: 'toggle' };
     const { next, last } = await save(flip);
-    expect((last ?? next)?.at.slice(0, 19)).toBe(due.slice(0, 19));
+    expect((last ?? next)?.at.slice(0, 19)).toBe(due);
   });
   await eventually(() => expect(freezer.on).toBe(!wasOn));
+  // A busy disk can take longer than the record's head start.
+  await eventually(() => {
+    const { covered } = JSON.parse(readFileSync(path.join(bridge.storage, 'hearth/rules-state.json'), 'utf8')).data;
+    expect(Math.max(...covered.flat())).toBeGreaterThanOrEqual(Date.parse(`${due}Z`));
+  });
   await bridge.restart('SIGKILL');
 
   const home = await bridge.controller();
