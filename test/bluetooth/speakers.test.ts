@@ -107,8 +107,11 @@ test('a BOOM 2 is read rarely, and never written to by itself', async () => {
   const { speaker, device, skip, hurried } = await bathroom({ model: 'BOOM 2' });
   expect(device.state).toEqual({ on: false, battery: 91 });
   speaker.set({ state: 0x40 });
+  // Unheard at first, or the scan could be over before it is seen.
+  speaker.peripheral.inRange = false;
   await skip(200_000, { scanning: false });
   await skip(0, { scanning: true });
+  speaker.peripheral.inRange = true;
   await skip(0, { scanning: false });
   expect(speaker.peripheral.connections).toBe(1);
   await skip(100_000);
