@@ -188,6 +188,16 @@ test('a command that cannot be checked is logged, and the speaker is soon asked 
   await eventually(() => expect(device.state.on).toBe(false));
 });
 
+test('a command that failed may have arrived, so the speaker is soon asked', async () => {
+  const { speaker, device, hurried, skip } = await bathroom({ model: 'BOOM 2' });
+  speaker.peripheral.controller.failingConnects = 3;
+  await hurried(device.set({ on: true }, CLI));
+  expect(device.state.on).toBe(false);
+  speaker.set({ state: 0x40 });
+  await skip(20_000, { scanning: false });
+  await eventually(() => expect(device.state.on).toBe(true));
+});
+
 test('a mistyped address is reported as not found, and nothing is tried', async () => {
   const { air, startPart, searchInVain, log } = await radioRig();
   await startPart(start, { speakers: [{ address: ADDRESS }, { address: ADDRESS.toLowerCase() }] });

@@ -181,9 +181,22 @@ describe('read-back', () => {
     await skip(120_000);
     await eventually(() => expect(strip.peripheral.connected).toBe(false));
     strip.state.on = true;
-    await skip(90_000);
+    await skip(20_000);
     await eventually(() => expect([device.state.on, strip.peripheral.connected]).toEqual([true, false]));
     expect(new Set(strip.frames)).toEqual(new Set([ASK]));
+  });
+
+  test('is asked for as soon as a status can be believed again after a command', async () => {
+    const { strip, device, skip, clock } = await desk();
+    await skip(10_000);
+    await device.set({ on: false }, CLI);
+    const wroteAt = clock.monotonic();
+    strip.state.on = true;
+    await eventually(async () => {
+      await skip(500);
+      expect(device.state.on).toBe(true);
+    });
+    expect(clock.monotonic() - wroteAt).toBeLessThan(34_000);
   });
 });
 

@@ -2,6 +2,7 @@ import { cpSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import type { Device } from '../../src/devices/device.ts';
 import { encodeNetworkPdu } from '../../src/transports/mesh/codecs/network.ts';
 import { splitProxyMessage } from '../../src/transports/mesh/codecs/proxy.ts';
 import { scratchFolder } from '../support/home.ts';
@@ -123,7 +124,66 @@ describe('commands', () => {
   });
 });
 
+describe('a switch that goes out and is not confirmed', () => {
+  async function unconfirmed(send: (device: Device) => Promise<void>) {
+    const rig = godoxRig();
+    const { device, light, lamp } = await rig.ready('Key');
+    await rig.set(device, { on: false });
+    light.faults.mute = true;
+    await expect(rig.finish(send(device))).rejects.toThrow();
+    expect([lamp.on, device.state.on]).toEqual([true, false]);
+    return { rig, device, light, lamp };
+  }
+  const switchOn = (device: Device) => device.set({ on: true }, { source: 'cli' });
+
+  test('is sent again when the light answers, so that Home shows it', async () => {
+    const { rig, device, light, lamp } = await unconfirmed(switchOn);
+    light.faults.mute = false;
+    await rig.pass(25_000);
+    expect([lamp.on, device.state.on]).toEqual([true, true]);
+    const { count } = lamp;
+    await rig.pass(100_000);
+    expect(lamp.count).toBe(count);
+  });
+
+  test('gives way to a later wish, even one that could not be sent', async () => {
+    const { rig, device, light, lamp } = await unconfirmed(switchOn);
+    light.faults.mute = false;
+    light.powerOff();
+    await expect(rig.set(device, { on: false })).rejects.toThrow();
+    light.powerOn();
+    await rig.pass(25_000);
+    expect([lamp.on, device.state.on]).toEqual([false, false]);
+  });
+
+  test('is undone if it was the start of an effect', async () => {
+    const { rig, device, light, lamp } = await unconfirmed((key) => key.paint({ on: true }, { source: 'effect' }));
+    light.faults.mute = false;
+    await rig.pass(25_000);
+    expect([lamp.on, device.state.on]).toEqual([false, false]);
+  });
+
+  test('is forgotten after two minutes, when the light may have been switched by hand', async () => {
+    const { rig, device, light, lamp } = await unconfirmed(switchOn);
+    await rig.pass(120_000);
+    const { count } = lamp;
+    light.faults.mute = false;
+    await rig.pass(70_000);
+    expect([device.available, lamp.count]).toEqual([true, count]);
+  });
+});
+
 describe('one connection', () => {
+  test('a light is soon found again after a short absence, however many commands failed meanwhile', async () => {
+    const rig = godoxRig();
+    const { device, light } = await rig.ready('Key');
+    light.powerOff();
+    for (let tap = 0; tap < 7; tap++) await expect(rig.set(device, { on: true })).rejects.toThrow();
+    light.powerOn();
+    await rig.pass(16_000);
+    expect(device.available).toBe(true);
+  });
+
   test('when the proxy is unplugged, the strongest of the others takes over', async () => {
     const rig = godoxRig();
     const [a, b, c] = [await rig.ready('A'), await rig.ready('B'), await rig.ready('C')];

@@ -1,11 +1,11 @@
 import type { Device } from '../../devices/device.ts';
 import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import type { DesiredState, DeviceState } from '../../devices/state.ts';
-import { Backoff } from '../../support/backoff.ts';
 import { codeOf, messageOf } from '../../support/errors.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
+import { Retries } from '../../transports/bluetooth/retries.ts';
 import { Rounds } from '../../transports/bluetooth/rounds.ts';
 import type { Reading } from './protocol.ts';
 import { Speaker } from './speaker.ts';
@@ -32,7 +32,7 @@ export class SpeakerDriver implements DeviceDriver {
   private readonly options: SpeakerDriverOptions;
   private readonly speaker: Speaker;
   private readonly connections = new KeyedQueue<'link'>();
-  private readonly backoff = new Backoff({ firstMs: 5000, maxMs: 60_000 });
+  private readonly retries: Retries;
   /** Goes up as a write starts and ends, so that a reading from before or during one can be told apart. */
   private writeMarks = 0;
   private readAt = -Infinity;
@@ -44,6 +44,7 @@ export class SpeakerDriver implements DeviceDriver {
     const { device, scope, radio, address, host } = options;
     this.host = host;
     this.speaker = new Speaker({ radio, clock: scope.clock, address });
+    this.retries = new Retries(scope.clock, { firstMs: 5000, maxMs: 60_000 });
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
     new Rounds({ scope, radio, visit: () => this.visit(), onRadioDown }).visitIn(0);
   }
@@ -62,6 +63,8 @@ export class SpeakerDriver implements DeviceDriver {
       }
       return reading;
     } catch (error) {
+      // Only the answer may have been lost.
+      if (codeOf(error) !== 'refused') this.readsOwed = READS_IN_DOUBT;
       if (codeOf(error) === 'not-found') device.markUnavailable(messageOf(error));
       // It did say so, which matters if the switch in Home was wrong all along.
       else if (codeOf(error) === 'refused') device.report({ on: !on });
@@ -86,7 +89,7 @@ export class SpeakerDriver implements DeviceDriver {
       const gone = ++this.misses >= MISSES_UNTIL_UNAVAILABLE || !device.available;
       const quiet = radio.status.state === 'unavailable';
       if (gone && undisturbed() && !scope.closed) device.markUnavailable(messageOf(error), { quiet });
-      return this.backoff.next();
+      return this.retries.next();
     }
   }
 
@@ -112,7 +115,7 @@ export class SpeakerDriver implements DeviceDriver {
   private present(): void {
     const { device } = this.options;
     this.misses = 0;
-    this.backoff.reset();
+    this.retries.reset();
     if (this.speaker.heard) device.signal = `${this.speaker.heard.rssi} dBm`;
     device.markAvailable();
   }

@@ -58,7 +58,7 @@ export class Fleet {
     this.reservations = new Reservations(options.storage);
     // Each imported light is a network with a link of its own, and they must leave room for other devices.
     this.holds = { free: Math.floor(options.maxLinks / 2) };
-    for (const record of this.store.data.lights) this.run(record).watch();
+    for (const record of this.store.data.lights) this.run(record).checks.start();
     for (const device of this.keyless) device.markUnavailable(this.keysLost);
   }
 

@@ -48,7 +48,7 @@ export async function importLights(fleet: Fleet, folders: readonly string[]): Pr
     );
     const imported = added.map(({ record, doubt }) => {
       const light = fleet.run(record);
-      light.watch();
+      light.checks.start();
       return { id: record.id, name: light.device.name, note: noteOn(record, doubt) };
     });
     return { folder, imported, skipped };

@@ -2,13 +2,12 @@ import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { Descriptor, DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import type { Registry } from '../../devices/registry.ts';
-import { type DesiredState, type DeviceState, hasAny, LOOK_KEYS } from '../../devices/state.ts';
-import { Backoff } from '../../support/backoff.ts';
-import type { Timer } from '../../support/clock.ts';
-import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
+import { type DesiredState, type DeviceState, hasAny, LOOK_KEYS, without } from '../../devices/state.ts';
+import { HearthError } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
 import type { Route } from '../../transports/mesh/node.ts';
+import { CHECK_SOON_MS, Checks } from './checks.ts';
 import { powerFrame, toAccessMessage } from './frames.ts';
 import { capabilitiesOf, lookFrame } from './look.ts';
 import { Member, type MemberOptions } from './member.ts';
@@ -19,8 +18,8 @@ import { RecordReader } from './record-reader.ts';
 
 export const DRIVER = 'godox';
 
-/** Long enough for a slider to come to rest, and for a lost link to be gone at both ends. */
-const CHECK_SOON_MS = 1000;
+/** A light that returns later than this may have been switched by hand meanwhile, and is left alone. */
+const SETTLE_WITHIN_MS = 120_000;
 const MODEL_HEARD_WITHIN_MS = 3000;
 
 export interface LightOptions extends Omit<MemberOptions, 'onChanged' | 'onLinkLost'> {
@@ -33,38 +32,42 @@ export interface LightOptions extends Omit<MemberOptions, 'onChanged' | 'onLinkL
   forget: (light: GodoxLight) => Promise<string>;
 }
 
-/** One light in the device model: it carries out writes, and watches whether the light is still there. */
+/** One light in the device model: it carries out writes, and reads back what the light can tell. */
 export class GodoxLight implements DeviceDriver {
   readonly scope: Scope;
   readonly member: Member;
   readonly device: Device;
+  readonly checks: Checks;
   model: Model;
   private readonly options: LightOptions;
   private readonly reader: RecordReader;
-  private readonly retries: Backoff;
-  private nextCheck?: Timer;
-  private watching = false;
-  private checking = false;
   private listenedForModel = false;
   /** By us, in this run: the stored state may be a power cut behind. */
   private switchedOn = false;
+  /** The latest wish, after a switch went out and was not confirmed. */
+  private doubt?: { desired: DesiredState; cause: Cause; until: number };
   private lastWish?: Cause;
   private paintedAt = -Infinity;
 
   constructor(options: LightOptions) {
-    const { scope, registry, radio, network, pollMs } = options;
+    const { scope, registry, network } = options;
     this.options = options;
     this.scope = scope;
     this.reader = new RecordReader(network.endpoint);
-    this.retries = new Backoff({ firstMs: 2000, maxMs: Math.max(pollMs, 60_000) });
     this.member = new Member({
       ...options,
       onChanged: () => this.refresh(),
-      onLinkLost: () => this.device.available && this.checkIn(CHECK_SOON_MS),
+      onLinkLost: () => this.device.available && this.checks.soon(),
     });
     this.model = options.modelOf(options.record);
     this.device = registry.attach(this.describe(), this);
-    scope.onClose(radio.onStatus(({ state }) => state === 'ready' && this.checkIn(0)));
+    this.checks = new Checks({
+      ...options,
+      member: this.member,
+      device: this.device,
+      prepare: () => this.listenForModel(),
+      onAnswer: (route) => this.settleDoubt().then(() => this.readBack(route)),
+    });
   }
 
   get status(): 'ready' | 'unfinished' | 'reset' {
@@ -74,13 +77,6 @@ export class GodoxLight implements DeviceDriver {
 
   get readsBack(): boolean {
     return this.reader.answered;
-  }
-
-  /** Checks on the light now and from time to time. That switches nothing. */
-  watch(): void {
-    this.watching = true;
-    this.retries.reset();
-    this.checkIn(0);
   }
 
   async apply(desired: DesiredState, context: WriteContext): Promise<DeviceState | undefined> {
@@ -93,7 +89,9 @@ export class GodoxLight implements DeviceDriver {
     this.lastWish = this.device.lastAsked;
     const switches = context.frame ? desired.on !== undefined : !lit && !isDrift;
     const frames = [...(switches ? [powerFrame(look !== undefined)] : []), ...(look ? [look.frame] : [])];
+    let sent = false;
     const send = async (route: Route): Promise<boolean> => {
+      sent = true;
       this.reader.noteCommand();
       const { endpoint } = this.member.network;
       return (await Promise.all(frames.map((frame) => endpoint.tell(route, toAccessMessage(frame))))).every(Boolean);
@@ -103,41 +101,22 @@ export class GodoxLight implements DeviceDriver {
     // A frame that switches is confirmed like a command: no later frame would make up for its loss.
     if (context.frame) this.refuseWhileAbsent();
     try {
-      this.reached(await this.member.deliver(send, { signal }));
+      this.checks.reached(await this.member.deliver(send, { signal }));
     } catch (error) {
-      throw this.failed(error);
+      if (switches) this.noteFailedSwitch(desired, context, { sent });
+      throw this.checks.failed(error);
     }
-    if (switches) this.switchedOn = look !== undefined;
+    if (switches) {
+      this.switchedOn = look !== undefined;
+      this.doubt = undefined;
+    }
     if (context.frame) return undefined;
-    if (this.reader.answered) this.checkIn(CHECK_SOON_MS);
+    if (this.reader.answered) this.checks.soon();
     return look?.assumed;
   }
 
   forget(): Promise<string> {
     return this.options.forget(this);
-  }
-
-  /** Takes a failure for what it says about the light, and returns it in words for the user. */
-  failed(error: unknown): HearthError {
-    const { presence, record } = this.member;
-    const code = error instanceof HearthError ? error.code : 'internal';
-    const rebind = `run "hearth rebind ${record.id}"`;
-    let reason = messageOf(error);
-    if (code === 'not-found' && presence !== 'member') {
-      if (presence === 'moved') reason = `Another app has taken it over; factory-reset it, then ${rebind}.`;
-      else reason = `${record.bound ? 'It was factory-reset' : 'Its provisioning was cut short'}; ${rebind}.`;
-    } else if (!record.bound && !reason.includes('rebind')) reason += ` Hearth keeps trying, or ${rebind}.`;
-    if (code !== 'stopped' && !this.scope.closed) {
-      this.device.markUnavailable(reason, { quiet: this.options.radio.status.state === 'unavailable' });
-      this.checkIn(this.retries.next());
-    }
-    return new HearthError(code === 'not-found' ? 'unreachable' : code, reason, { cause: error });
-  }
-
-  reached({ proxy, node }: Route): void {
-    this.retries.reset();
-    this.device.signal = proxy.node === node ? `${proxy.bearer.link.rssi} dBm` : 'through another light';
-    this.device.markAvailable();
   }
 
   private async paint(send: (route: Route) => Promise<boolean>, signal: AbortSignal): Promise<undefined> {
@@ -155,32 +134,21 @@ export class GodoxLight implements DeviceDriver {
     if (availability.status === 'unavailable') throw new HearthError('unreachable', availability.reason);
   }
 
-  private checkIn(ms: number): void {
-    if (!this.watching || this.checking) return;
-    this.nextCheck?.cancel();
-    this.nextCheck = this.scope.after(ms, () => this.check());
+  private noteFailedSwitch(wish: DesiredState, { frame, cause }: WriteContext, { sent }: { sent: boolean }): void {
+    const { doubt } = this;
+    const now = this.scope.clock.monotonic();
+    const inDoubt = sent || now < (doubt?.until ?? now);
+    if (!inDoubt || cause === doubt?.cause) return;
+    // An effect that could not start is not what the light owes; what Home goes on showing is.
+    const desired = frame ? { on: this.device.state.on === true } : without(wish, ['preset']);
+    // A cause of its own, by which our second try is told from a new wish.
+    this.doubt = { desired, cause: { ...cause }, until: now + SETTLE_WITHIN_MS };
   }
 
-  private async check(): Promise<void> {
-    const { member, scope } = this;
-    this.checking = true;
-    try {
-      await this.listenForModel();
-      const route = await member.deliver(() => Promise.resolve(true), { signal: scope.signal, background: true });
-      this.reached(route);
-      const intact = await this.readBack(route).then(
-        () => true,
-        () => false,
-      );
-      this.checking = false;
-      this.checkIn(intact ? this.options.pollMs : CHECK_SOON_MS);
-    } catch (error) {
-      this.checking = false;
-      if (codeOf(error) !== 'conflict') return void this.failed(error);
-      // It was heard, but the adapter is full of links that are in use. A command would make room.
-      this.device.markAvailable();
-      this.checkIn(this.options.pollMs);
-    }
+  /** Home shows the command as failed, and the light may have obeyed it. Only sending it again makes the two agree. */
+  private async settleDoubt(): Promise<void> {
+    const { doubt, device, scope } = this;
+    if (doubt && scope.clock.monotonic() < doubt.until && !device.busy) await device.write(doubt.desired, doubt.cause);
   }
 
   private async readBack(route: Route): Promise<void> {

@@ -77,10 +77,10 @@ export class Provisioning {
       await this.bind(light, job);
     } catch (error) {
       if (codeOf(error) === 'unsupported') throw await this.giveBack(light, address);
-      const { code, message } = light.failed(error);
+      const { code, message } = light.checks.failed(error);
       throw new HearthError(code, `The keys of ${light.device.name} are saved, but it is not set up yet. ${message}`);
     } finally {
-      light.watch();
+      light.checks.start();
     }
     // A name given earlier with "hearth rename" would hide this one.
     if (request.name !== undefined && light.device.name !== light.member.record.name) {
@@ -115,14 +115,14 @@ export class Provisioning {
       const address = member.record.bluetoothAddress;
       if (member.presence === 'reset' && address !== undefined) return this.provisionNow({ address }, job);
       // It may still be within another light's reach.
-      if (member.presence === 'moved' || !network.proxies.routeOf(node)) throw light.failed(error);
+      if (member.presence === 'moved' || !network.proxies.routeOf(node)) throw light.checks.failed(error);
     }
     try {
       await this.bind(light, job, { orChangeSource: true });
     } catch (error) {
-      throw light.failed(error);
+      throw light.checks.failed(error);
     }
-    light.watch();
+    light.checks.start();
     return device;
   }
 
@@ -143,7 +143,7 @@ export class Provisioning {
     const route = await network.routeTo(node, { signal });
     await member.probe(route);
     await network.consolidate();
-    light.reached(await network.routeTo(node, { signal }));
+    light.checks.reached(await network.routeTo(node, { signal }));
   }
 
   private async giveBack(light: GodoxLight, address: string): Promise<HearthError> {

@@ -2,12 +2,12 @@ import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import { type DesiredState, difference, hasAny, isEmpty, LOOK_KEYS } from '../../devices/state.ts';
-import { Backoff } from '../../support/backoff.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { StripSettings } from '../../support/strip-settings.ts';
 import type { LinkEnd, Radio } from '../../transports/bluetooth/radio.ts';
+import { Retries } from '../../transports/bluetooth/retries.ts';
 import { Rounds } from '../../transports/bluetooth/rounds.ts';
 import { notHeard } from '../../transports/bluetooth/supervised-radio.ts';
 import { StripConnection } from './connection.ts';
@@ -16,7 +16,10 @@ import { stateFrom, type Status } from './status.ts';
 
 const ATTEMPTS = 3;
 const VISIT_LINKED_MS = 15_000;
-const VISIT_RELEASED_MS = 90_000;
+/** A brief connection, so that Home follows the remote control and the wall switch within half a minute. */
+const VISIT_RELEASED_MS = 20_000;
+/** A strip that cannot be read is only listened for. */
+const LISTEN_EVERY_MS = 90_000;
 /** Two of these, around a release of the link, and a connect fit into 10 s. */
 const VISIT_WATCHED_MS = 4000;
 /** A strip's status can trail a change by this long, and must not undo it. */
@@ -37,7 +40,7 @@ export interface StripOptions {
 export class StripDriver implements DeviceDriver {
   private readonly options: StripOptions;
   private readonly rounds: Rounds;
-  private readonly backoff = new Backoff({ firstMs: 250, maxMs: 30_000 });
+  private readonly retries: Retries;
   private readonly showing = new KeyedQueue<'show'>();
   private connection?: StripConnection;
   private connecting?: Promise<StripConnection>;
@@ -53,6 +56,7 @@ export class StripDriver implements DeviceDriver {
     this.options = options;
     const { device, scope, radio, settings } = options;
     device.describe(describeStrip(device.descriptor, settings));
+    this.retries = new Retries(scope.clock, { firstMs: 250, maxMs: 30_000 });
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
     this.rounds = new Rounds({ scope, radio, visit: () => this.visit(), onRadioDown });
     this.rounds.visitIn(0);
@@ -85,7 +89,7 @@ export class StripDriver implements DeviceDriver {
         } catch (error) {
           if (!frame && attempt < ATTEMPTS && passing.includes(codeOf(error) ?? '') && !signal.aborted) continue;
           this.failed(error, { final: !frame || codeOf(error) === 'not-found' });
-          if (!this.connection) this.rounds.visitIn(this.backoff.next());
+          if (!this.connection) this.rounds.visitIn(this.retries.next());
           throw error;
         }
       }
@@ -122,21 +126,23 @@ export class StripDriver implements DeviceDriver {
       } else await this.connectAndCatchUp({ keep: !justLooking || this.watched });
       this.failures = 0;
       device.markAvailable();
-      if (this.connection) return this.pause(VISIT_LINKED_MS);
-      return this.owesRestore ? this.backoff.next() : this.pause(VISIT_RELEASED_MS);
+      if (this.owesRestore && !this.connection) return this.retries.next();
+      if (!this.connection) this.retries.reset();
+      return this.pause();
     } catch (error) {
       const missing = codeOf(error) === 'not-found';
       this.failed(error, { final: missing && (!justLooking || this.failures > 0) });
       // With no way to ask it, a strip that has been away is taken to have lost power.
       if (missing && this.everConnected && device.descriptor.writeOnly && !device.available) this.owesRestore = true;
-      return this.backoff.next();
+      return this.retries.next();
     }
   }
 
   private async connectAndCatchUp({ keep }: { keep: boolean }): Promise<void> {
     const { device, scope } = this.options;
     const wroteAt = this.wroteAt;
-    const connection = await this.connect({ background: true });
+    // A strip that may be showing the wrong thing is worth another's turn.
+    const connection = await this.connect({ background: !this.owesRestore });
     await this.showing.run('show', async () => {
       // A write carries the whole state, and a newer one.
       if (!this.owesRestore || this.writing) return;
@@ -153,13 +159,19 @@ export class StripDriver implements DeviceDriver {
     return closelyWatched && !descriptor.writeOnly;
   }
 
-  private pause(usualMs: number): number {
-    return this.watched ? VISIT_WATCHED_MS : usualMs;
+  /** Until the next visit to a strip that is well. One falls just as its status can be believed again. */
+  private pause(): number {
+    if (this.options.device.descriptor.writeOnly) return this.connection ? VISIT_LINKED_MS : LISTEN_EVERY_MS;
+    const usual = this.watched ? VISIT_WATCHED_MS : this.connection ? VISIT_LINKED_MS : VISIT_RELEASED_MS;
+    return this.msUntilTrusted > 0 ? Math.min(usual, this.msUntilTrusted) : usual;
+  }
+
+  private get msUntilTrusted(): number {
+    return this.wroteAt + STATUS_TRAILS_MS - this.options.scope.clock.monotonic();
   }
 
   private get trustsStatus(): boolean {
-    const sinceWrite = this.options.scope.clock.monotonic() - this.wroteAt;
-    return !this.writing && !this.owesRestore && sinceWrite > STATUS_TRAILS_MS;
+    return !this.writing && !this.owesRestore && this.msUntilTrusted <= 0;
   }
 
   private async connect({ background }: { background: boolean }): Promise<StripConnection> {
@@ -185,9 +197,9 @@ export class StripDriver implements DeviceDriver {
 
   private onClose({ reason }: LinkEnd, lastedMs: number): void {
     this.connection = undefined;
-    if (reason !== 'lost' || lastedMs > STEADY_AFTER_MS) this.backoff.reset();
+    if (reason !== 'lost' || lastedMs > STEADY_AFTER_MS) this.retries.reset();
     if (reason === 'lost') this.owesRestore = true;
-    this.rounds.visitIn(reason === 'lost' ? this.backoff.next() : this.pause(VISIT_RELEASED_MS));
+    this.rounds.visitIn(reason === 'lost' ? this.retries.next() : this.pause());
   }
 
   private onStatus(status: Status, connection: StripConnection): void {

@@ -1,0 +1,31 @@
+import { Backoff } from '../../support/backoff.ts';
+import type { Clock } from '../../support/clock.ts';
+
+const EARLY_MS = 120_000;
+const LONGEST_EARLY_PAUSE_MS = 15_000;
+
+/**
+ * The pauses between searches for an absent device. Most absences are short, so they stay short for the first minutes,
+ * however many commands fail meanwhile. After that, scanning would only crowd the air.
+ */
+export class Retries {
+  private readonly clock: Clock;
+  private readonly backoff: Backoff;
+  private since?: number;
+
+  constructor(clock: Clock, limits: { firstMs: number; maxMs: number }) {
+    this.clock = clock;
+    this.backoff = new Backoff(limits);
+  }
+
+  next(): number {
+    const now = this.clock.monotonic();
+    this.since ??= now;
+    return Math.min(this.backoff.next(), now - this.since < EARLY_MS ? LONGEST_EARLY_PAUSE_MS : Infinity);
+  }
+
+  reset(): void {
+    this.since = undefined;
+    this.backoff.reset();
+  }
+}
