@@ -28,9 +28,8 @@ export async function checkAccessories({ home, tally, switches }: Scene, control
 /**
  * Resolves with how long after `since` the last device agreed with HomeKit. Rules go on switching meanwhile.
  *
- * One exception is counted rather than failed. A Godox light cannot be asked whether it is on, so Hearth is wrong about
- * it after a kill before the state was saved, or a command that arrived but whose confirmation did not. Starting must
- * switch nothing, so such a light gets the one tap that puts it right.
+ * One case is counted rather than failed, because nothing can mend it: a light that cannot be asked, whose last command
+ * was not on disk when Homebridge was killed. Starting must switch nothing, so it gets the tap that puts it right.
  */
 export async function checkAgreement(scene: Scene, controller: Controller, since: number): Promise<number> {
   const { home, tally, switches } = scene;
@@ -49,9 +48,10 @@ export async function checkAgreement(scene: Scene, controller: Controller, since
         subject,
         `${subject.name} is ${on ? 'on' : 'off'}, HomeKit says ${JSON.stringify(value ?? status)}`,
       );
-      if (subject.unreadable && !tapped.has(subject) && status === 0 && performance.now() - since > TAP_AFTER_MS) {
+      const unknowable = subject.commands && subject.commands.count() === subject.commands.atKill;
+      if (unknowable && !tapped.has(subject) && status === 0 && performance.now() - since > TAP_AFTER_MS) {
         tapped.add(subject);
-        tally.count('Godox lights that needed a tap');
+        tally.count('write-only lights that needed a tap after a kill');
         await controller.write({ [id]: on });
       }
     }

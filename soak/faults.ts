@@ -3,7 +3,7 @@ import { watch } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Faults } from '../simulators/wemo/wemo.ts';
 import type { Dice } from './dice.ts';
-import type { Home } from './home.ts';
+import { type Home, READABLE_STRIPS } from './home.ts';
 
 /** Breaks something, waits for `lasting` if the fault is one that lasts, and mends it. */
 type Inflict = (home: Home, dice: Dice, lasting: () => Promise<void>) => Promise<unknown>;
@@ -66,7 +66,8 @@ function lasts(name: string, group: string, begin: (home: Home, dice: Dice) => (
 export const DEVICE_FAULTS: Fault[] = [
   ...[0, 3, 4, 5, 7].flatMap(wemoFaults),
   lasts('strip loses power', 'strip', ({ strips }, dice) => {
-    const strip = dice.pick(strips);
+    // Nothing shows that a write-only strip without a link has been away for a few seconds.
+    const strip = dice.pick(strips.slice(0, READABLE_STRIPS));
     strip.cutPower();
     return () => strip.restorePower();
   }),
@@ -118,17 +119,26 @@ export const DISK_FAULTS: Fault[] = [
 ];
 
 const WRITE_WITHIN_MS = 3000;
+/** What the radio had in hand is still delivered. */
+const LAST_PACKETS_MS = 250;
+
+export async function killAndStart({ bridge, subjects }: Home): Promise<void> {
+  await bridge.stop('SIGKILL');
+  await delay(LAST_PACKETS_MS);
+  for (const { commands } of subjects) if (commands) commands.atKill = commands.count();
+  await bridge.start();
+}
 
 export const KILLS: Fault[] = [
-  { name: 'Homebridge is killed', group: 'bridge', inflict: ({ bridge }) => bridge.restart('SIGKILL') },
+  { name: 'Homebridge is killed', group: 'bridge', inflict: killAndStart },
   {
     name: 'Homebridge is killed as it writes',
     group: 'bridge',
-    async inflict({ bridge, disk }) {
-      const watcher = watch(disk.folder);
+    async inflict(home) {
+      const watcher = watch(home.disk.folder);
       await Promise.race([once(watcher, 'change'), delay(WRITE_WITHIN_MS)]);
       watcher.close();
-      await bridge.restart('SIGKILL');
+      await killAndStart(home);
     },
   },
 ];

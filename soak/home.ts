@@ -23,8 +23,8 @@ export interface Subject {
   /** What the simulator itself says. */
   isOn: () => boolean;
   isLight?: boolean;
-  /** Its protocol has no way to ask whether it is on. */
-  unreadable?: boolean;
+  /** For one that cannot be asked whether it is on: how many commands it has had, now and at the last kill. */
+  commands?: { count: () => number; atKill?: number };
 }
 
 export interface Home {
@@ -43,6 +43,9 @@ export interface Home {
   stop: () => Promise<void>;
 }
 
+/** The first of the strips. The others are write-only. */
+export const READABLE_STRIPS = 4;
+
 const times = <T>(count: number, make: (number: number) => T): T[] =>
   Array.from({ length: count }, (_, n) => make(n + 1));
 
@@ -60,8 +63,14 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
   await Promise.all(wemos.map((wemo) => wemo.start()));
   const air = await VirtualRadio.start({ paced: true });
   const studio = new GodoxStudio(air);
-  const strips = await Promise.all(times(6, (n) => SimulatedStrip.add(air, { address: `72:16:03:00:00:0${n}` })));
-  const speakers = await Promise.all(times(2, (n) => SimulatedSpeaker.add(air, { address: `C0:28:8D:00:00:0${n}` })));
+  const strips = await Promise.all(
+    times(6, (n) =>
+      SimulatedStrip.add(air, { address: `72:16:03:00:00:0${n}`, kind: n > READABLE_STRIPS ? 'elk' : 'triones' }),
+    ),
+  );
+  const speakers = await Promise.all(
+    times(2, (n) => SimulatedSpeaker.add(air, { address: `C0:28:8D:00:00:0${n}`, model: n > 1 ? 'BOOM 2' : 'BOOM 3' })),
+  );
   const lights = await Promise.all(times(6, (n) => studio.add({ address: `A4:C1:38:00:00:0${n}` })));
   const broker = await Broker.start();
   const mqtt = new MqttSwitches(await Flow.connect(broker.url));
@@ -72,8 +81,6 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
       wemo: { hosts: wemos.map(({ host }) => host) },
       strips: strips.map(({ address }, n) => ({ name: `Strip ${n + 1}`, address })),
       speakers: speakers.map(({ address }, n) => ({ name: `Speaker ${n + 1}`, address })),
-      // Room for every device: a strip whose link was released is looked at only every 90 s.
-      bluetooth: { maxLinks: 12 },
       mqtt: { url: broker.url, publish_devices: true },
     },
     env: air.env,
@@ -88,13 +95,18 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     address,
     isOn: () => lamp.on,
     isLight: true,
-    unreadable: true,
+    commands: { count: () => lamp.count },
   }));
   const unprovisioned = godox.splice(4);
   for (const { address, name } of godox) await bridge.control.call('godox.provision', { address, name });
   const subjects: Subject[] = [
     ...wemos.map((wemo) => ({ name: wemo.name, isOn: () => wemo.on, isLight: wemo instanceof SimulatedDimmer })),
-    ...strips.map((strip, n) => ({ name: `Strip ${n + 1}`, isOn: () => strip.state.on, isLight: true })),
+    ...strips.map((strip, n) => ({
+      name: `Strip ${n + 1}`,
+      isOn: () => strip.state.on,
+      isLight: true,
+      commands: n < READABLE_STRIPS ? undefined : { count: () => strip.count },
+    })),
     ...speakers.map((speaker, n) => ({ name: `Speaker ${n + 1}`, isOn: () => speaker.on })),
     ...godox,
     ...(await mqtt.add(times(16, (n) => `Relay ${n}`))),

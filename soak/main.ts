@@ -4,6 +4,7 @@ import { eventually } from '../harness/wait.ts';
 import { messageOf } from '../src/support/errors.ts';
 import { AGREE_WITHIN_MS, checkAccessories, checkAgreement, checkFlat, measureUsage, type Usage } from './checks.ts';
 import { Dice } from './dice.ts';
+import { killAndStart } from './faults.ts';
 import { buildHome } from './home.ts';
 import { RuleLedger } from './rule-ledger.ts';
 import { storm } from './storm.ts';
@@ -57,7 +58,7 @@ async function round(withKills: boolean): Promise<number> {
 
 /** After a last power cut, every device must obey; for a Godox light that proves its keys. */
 async function checkControl(): Promise<void> {
-  await bridge.restart('SIGKILL');
+  await killAndStart(home);
   for (const problem of await scene.ledger.audit()) tally.fail(problem);
   await scene.ledger.disableAll();
   while (home.unprovisioned.length > 0) await provisionNext(home);
