@@ -41,9 +41,9 @@ export function normalise(
   device: { name: string; capabilities: Capabilities; expected: DeviceState },
   desired: DesiredState,
 ): DesiredState {
-  const { name, capabilities, expected } = device;
+  const { capabilities, expected } = device;
   const [unsupported] = unsupportedKeys(capabilities, desired);
-  if (unsupported) throw new HearthError('unsupported', `${name} has no "${unsupported}" setting.`);
+  if (unsupported) throw new HearthError('unsupported', `${device.name} has no "${unsupported}" setting.`);
 
   const wish = capabilities.power ? impliedPower(desired) : without(desired);
   if (wish.on === false) return without(wish, ONLY_WHILE_ON);
@@ -55,7 +55,10 @@ export function normalise(
     const wanted = comparable(wish.builtInEffect.name);
     const known = names.find((each) => comparable(each) === wanted);
     if (known === undefined) {
-      throw new HearthError('invalid', `${name} has no such built-in effect; it has ${names.slice(0, 30).join(', ')}.`);
+      throw new HearthError(
+        'invalid',
+        `${device.name} has no such built-in effect; it has ${names.slice(0, 30).join(', ')}.`,
+      );
     }
     return { ...result, builtInEffect: { ...wish.builtInEffect, name: known } };
   }

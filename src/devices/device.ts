@@ -6,7 +6,7 @@ import type { Capabilities, Kind } from './capabilities.ts';
 import type { Cause } from './cause.ts';
 import { Coalescer } from './coalescer.ts';
 import { mergeDesired, normalise, outcomeOf } from './desired.ts';
-import type { Descriptor, DeviceDriver } from './driver.ts';
+import { configKeysOf, type Descriptor, type DeviceDriver } from './driver.ts';
 import type { DeviceEvent } from './events.ts';
 import { type Preferences, tidyName } from './preferences.ts';
 import { type DesiredState, type DeviceState, difference, isEmpty, LOOK_KEYS, type Press, without } from './state.ts';
@@ -143,8 +143,7 @@ export class Device {
 
   /** Whether an entry of `config.json` means this device: by id, serial number, its own name or the user's. */
   isCalled(entry: string): boolean {
-    const { id, name, info } = this.described;
-    return [id, name, this.name, info.serial ?? id].map(comparable).includes(comparable(entry));
+    return [...configKeysOf(this.described), comparable(this.name)].includes(comparable(entry));
   }
 
   /** Resolves when the device has the new state. An unavailable device is still tried: it may be back. */

@@ -6,7 +6,7 @@ import { comparable, truncate } from '../support/text.ts';
 import { Device, type DeviceHost, type WriteInterceptor } from './device.ts';
 import type { KnownDevice } from './device-files.ts';
 import { DeviceStore, isWorthStoring, type Urgency } from './device-store.ts';
-import type { Descriptor, DeviceDriver } from './driver.ts';
+import { configKeysOf, type Descriptor, type DeviceDriver } from './driver.ts';
 import type { DeviceEvent } from './events.ts';
 import type { Preferences } from './preferences.ts';
 import { isEmpty, METER_KEYS, without } from './state.ts';
@@ -137,9 +137,9 @@ export class Registry {
   }
 
   /** The preferences that `config.json` sets. They win over the page and the CLI. */
-  configuredFor({ id, name, info }: Descriptor): Preferences {
+  configuredFor(descriptor: Descriptor): Preferences {
     if (this.configured.length === 0) return {};
-    const keys = [id, name, info.serial ?? id].map(comparable);
+    const keys = configKeysOf(descriptor);
     return this.configured
       .filter(({ key }) => keys.includes(key))
       .reduce<Preferences>((all, { preferences }) => ({ ...all, ...without(preferences) }), {});

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from '@jest/globals';
 import { ManualClock } from '../../harness/manual-clock.ts';
 import { freePort } from '../../harness/ports.ts';
@@ -9,7 +10,7 @@ import { eventually } from '../../harness/wait.ts';
 import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
 import { Discovery } from '../../src/drivers/wemo/discovery.ts';
 import { builtFile } from '../../src/support/package-info.ts';
-import { HttpClient } from '../../src/transports/upnp/http.ts';
+import { type Endpoint, HttpClient } from '../../src/transports/upnp/http.ts';
 import { afterThisTest, testHome } from '../support/home.ts';
 import { plugIn } from './support.ts';
 
@@ -41,10 +42,44 @@ describe('HTTP', () => {
     await eventually(() => expect(connection?.destroyed).toBe(true));
   });
 
-  test('something other than HTTP is a bad reply', async () => {
-    const endpoint = await rawServer((socket) => socket.end('SSH-2.0-dropbear\r\n'));
-    await expect(new HttpClient(new ManualClock()).request(endpoint, GET)).rejects.toMatchObject({
-      failure: 'bad-reply',
+  describe.each(['GET', 'SUBSCRIBE'] as const)('%s', (method) => {
+    const ask = (endpoint: Endpoint, clock = new ManualClock()) =>
+      new HttpClient(clock).request(endpoint, { method, path: '/a b/é' }).catch((error) => error.failure);
+
+    test.each<[string, string, (socket: Socket) => unknown]>([
+      ['something other than HTTP', 'bad-reply', (socket) => socket.end('SSH-2.0-dropbear\r\n')],
+      ['headers without end', 'bad-reply', (socket) => socket.write(`HTTP/1.1 200 OK\r\nA: ${'a'.repeat(99_999)}`)],
+      ['a hang-up', 'dropped', (socket) => socket.end()],
+      ['a reset', 'dropped', (socket) => socket.resetAndDestroy()],
+    ])('answered by %s fails as %s', async (_name, failure, answer) => {
+      expect(await ask(await rawServer(answer))).toBe(failure);
+    });
+
+    test.each(['', 'HTTP/1.1 101 Switching\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n'])(
+      'answered by no more than %j ends by its deadline',
+      async (answer) => {
+        const clock = new ManualClock();
+        let answered = false;
+        const endpoint = await rawServer((socket) => socket.write(answer, () => (answered = true)));
+        const outcome = ask(endpoint, clock);
+        await eventually(() => expect(answered).toBe(true));
+        await delay(20);
+        await clock.advance(3000);
+        expect(await outcome).toMatch(/silent|dropped/);
+      },
+    );
+
+    test('to a closed port says so', async () => {
+      expect(await ask({ host: '127.0.0.1', port: await freePort() })).toBe('port-closed');
+    });
+
+    test('has a stated length if any, an escaped path and no keep-alive', async () => {
+      const plug = await plugIn(new SimulatedPlug());
+      await ask(plug);
+      expect(plug.requests).toMatchObject([
+        { path: '/a%20b/%C3%A9', headers: { connection: 'close', host: plug.address } },
+      ]);
+      expect(plug.requests[0]!.headers['transfer-encoding']).toBeUndefined();
     });
   });
 

@@ -1,10 +1,9 @@
-import { type ClientRequest, type IncomingMessage, request as httpRequest, type RequestOptions } from 'node:http';
-import { connect, type Socket } from 'node:net';
-import axios from 'axios';
+import axios, { type InternalAxiosRequestConfig } from 'axios';
 import type { Clock } from '../../support/clock.ts';
 import { codeOf } from '../../support/errors.ts';
 import { formatHostAddress } from '../../support/host-address.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
+import { Connection } from './connection.ts';
 import { UpnpError } from './errors.ts';
 
 /** `host` is an IPv4 address: some firmware answers 500 to a request that is addressed by name. */
@@ -51,72 +50,65 @@ export class HttpClient {
 
   /** Resolves whatever the status. Rejects with an `UpnpError`, or with the reason of the signal. */
   request(endpoint: Endpoint, request: HttpRequest): Promise<HttpReply> {
-    const address = formatHostAddress(endpoint);
-    return this.queue.run(address, () => this.exchange(address, request));
+    return this.queue.run(formatHostAddress(endpoint), () => this.exchange(endpoint, request));
   }
 
-  private async exchange(address: string, request: HttpRequest): Promise<HttpReply> {
-    const { method, path, headers, body, signal, timeoutMs = TIMEOUT_MS, maxBytes = MAX_BYTES } = request;
+  private async exchange(endpoint: Endpoint, request: HttpRequest): Promise<HttpReply> {
+    const { method, signal, timeoutMs = TIMEOUT_MS, maxBytes = MAX_BYTES } = request;
     signal?.throwIfAborted();
     const connection = new Connection();
     const timer = this.clock.after(timeoutMs, connection.cut);
     signal?.addEventListener('abort', connection.cut);
     try {
-      const reply = await client.request<Buffer>({
-        method,
-        url: `http://${address}${pathOf(path)}`,
-        headers: { ...headers, Connection: 'close', Accept: false, 'Accept-Encoding': false },
-        data: body,
-        maxContentLength: maxBytes,
-        transport: connection,
-      });
-      // A reply without a length ends with its connection, so one that we cut short looks complete.
-      if (connection.wasCut) throw new Error('Cut short.');
-      const { localAddress = '' } = connection;
-      return { status: reply.status, headers: reply.headers, body: reply.data, localAddress };
+      const fetch = method === 'GET' || method === 'POST' ? fetchWhole : fetchHeaders;
+      const reply = await connection.use(endpoint.host, endpoint.port, () => fetch(connection, endpoint, request));
+      return { ...reply, localAddress: connection.localAddress ?? '' };
     } catch (error) {
       signal?.throwIfAborted();
-      throw explain(error, connection, address, maxBytes);
+      throw explain(error, connection, formatHostAddress(endpoint), maxBytes);
     } finally {
       timer.cancel();
       signal?.removeEventListener('abort', connection.cut);
-      connection.cut();
     }
   }
 }
 
-const client = new axios.Axios({
-  adapter: 'http',
-  responseType: 'arraybuffer',
-  proxy: false,
-  maxRedirects: 0,
-  decompress: false,
-  validateStatus: null,
-});
+type Reply = Omit<HttpReply, 'localAddress'>;
 
-/** axios's way to the socket. It tells a host that is down from one that listens and says nothing. */
-class Connection {
-  /** Set once connected. */
-  localAddress?: string;
-  wasCut = false;
-  private outgoing?: ClientRequest;
+/** By itself: the merging of defaults and interceptors around it is a fifth of what a request costs. */
+const axiosAdapter = axios.getAdapter('http');
 
-  request(options: RequestOptions, onReply: (reply: IncomingMessage) => void): ClientRequest {
-    // With no agent nothing is pooled: devices close after each reply, some without saying so.
-    const createConnection = (): Socket => {
-      const socket = connect(Number(options.port || 80), String(options.hostname));
-      return socket.once('connect', () => (this.localAddress = socket.localAddress));
-    };
-    const { method, path, headers, hostname, port } = options;
-    this.outgoing = httpRequest({ method, path, headers, hostname, port, createConnection }, onReply);
-    if (this.wasCut) this.outgoing.destroy();
-    return this.outgoing;
-  }
-
-  readonly cut = (): void => {
-    this.wasCut = true;
-    this.outgoing?.destroy();
+async function fetchWhole(connection: Connection, endpoint: Endpoint, request: HttpRequest): Promise<Reply> {
+  const { method, path, headers, body, maxBytes = MAX_BYTES } = request;
+  const config: InternalAxiosRequestConfig = {
+    method,
+    url: `http://${formatHostAddress(endpoint)}${pathOf(path)}`,
+    headers: new axios.AxiosHeaders({ ...headers, Connection: 'close', 'Accept-Encoding': false }),
+    data: body,
+    responseType: 'arraybuffer',
+    maxContentLength: maxBytes,
+    maxRedirects: 0,
+    proxy: false,
+    decompress: false,
+    transport: connection,
   };
+  const reply = await axiosAdapter(config);
+  return { status: reply.status, headers: reply.headers, body: reply.data as Buffer };
+}
+
+/** GENA has no bodies, and its renewals are half of an idle home's requests. This costs half of what axios does. */
+async function fetchHeaders(connection: Connection, { host, port }: Endpoint, request: HttpRequest): Promise<Reply> {
+  const { method } = request;
+  const { pathname, search } = new URL(`http://${host}${pathOf(request.path)}`);
+  const headers = { ...request.headers, Connection: 'close', 'Content-Length': 0 };
+  return new Promise((resolve, reject) => {
+    connection
+      .request({ method, path: pathname + search, headers, hostname: host, port }, (reply) => {
+        resolve({ status: reply.statusCode ?? 0, headers: reply.headers, body: Buffer.alloc(0) });
+      })
+      .on('error', reject)
+      .end();
+  });
 }
 
 function pathOf(pathOrUrl: string): string {
