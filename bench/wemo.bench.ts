@@ -14,7 +14,7 @@ import { canReadUsage, cpuMs, residentMiB } from './process-usage.ts';
 type Report = (figure: Figure) => void;
 
 const PLUGS = 20;
-const STARTS = 5;
+const STARTS = 15;
 /** Longer than the write window, so that each write meets an idle device. */
 const REST_MS = 150;
 const ACT_AFTER_MS = 30;

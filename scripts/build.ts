@@ -24,9 +24,8 @@ const { metafile } = await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  // What every home loads is compiled in, without the parts that we do not use.
   external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
-    (name) => name !== 'zod' && !COMPILED_IN.includes(name),
+    (name) => !COMPILED_IN.includes(name),
   ),
   plugins: [leanImports],
   metafile: true,

@@ -16,6 +16,9 @@ const BOOLEANS = new Map<string, boolean>([
   ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
 ]);
 
+/** zod would compile a parser for each schema first, which takes longer than reading a config or a file once. */
+export const READ_ONCE = { jitless: true };
+
 const spelling = (word: string): string => word.toLowerCase().replace(/[\s_-]/g, '');
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -29,7 +32,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 export function readForgivingly<T>(schema: z.ZodType<T>, input: unknown): { value?: T; problems: Problem[] } {
   const problems: Problem[] = [];
   const cleaned = clean(schema, input, '', problems);
-  return { value: schema.safeParse(cleaned).data, problems };
+  return { value: schema.safeParse(cleaned, READ_ONCE).data, problems };
 }
 
 /** Returns input that `schema` accepts, or undefined. */
@@ -38,7 +41,7 @@ function clean(schema: z.ZodType, input: unknown, path: string, problems: Proble
   if (input === undefined || input === null || (typeof input === 'string' && input.trim() === '')) return undefined;
   const before = problems.length;
   const straightened = straighten(schema, input, path, problems);
-  const result = schema.safeParse(straightened, { error: explain });
+  const result = schema.safeParse(straightened, { ...READ_ONCE, error: explain });
   if (result.success) return straightened;
   const reported = new Set(problems.slice(before).map((problem) => problem.path));
   for (const issue of result.error.issues) {

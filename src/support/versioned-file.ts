@@ -5,6 +5,7 @@ import { writeAtomically } from './atomic-write.ts';
 import type { Clock } from './clock.ts';
 import { decodeText } from './decode-text.ts';
 import { codeOf, HearthError, messageOf } from './errors.ts';
+import { READ_ONCE } from './forgiving.ts';
 import type { Logger } from './logger.ts';
 
 export interface FileFormat<T> {
@@ -113,12 +114,15 @@ export class VersionedFile<T> {
   }
 
   private parse(text: string): T {
-    const { version, data } = envelope.parse(JSON.parse(text));
+    const { version, data } = envelope.parse(JSON.parse(text), READ_ONCE);
     if (version > this.version) {
       throw new HearthError('storage', `${this.path} was written by a newer Hearth; update the plugin to use it.`);
     }
     const pending = this.format.migrations?.slice(version - 1) ?? [];
-    return this.format.schema.parse(pending.reduce((older, migrate) => migrate(older), data));
+    return this.format.schema.parse(
+      pending.reduce((older, migrate) => migrate(older), data),
+      READ_ONCE,
+    );
   }
 
   private serialise(data: T): string {
