@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { watch } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Disk } from '../harness/disk.ts';
 import type { Faults } from '../simulators/wemo/wemo.ts';
 import type { Dice } from './dice.ts';
 import { type Home, READABLE_STRIPS } from './home.ts';
@@ -107,16 +108,17 @@ export const SERVICE_FAULTS: Fault[] = [
   }),
 ];
 
-export const DISK_FAULTS: Fault[] = [
-  lasts('disk is full', 'disk', ({ disk }) => {
-    disk.fill();
-    return () => disk.mend();
-  }),
-  lasts('disk is read-only', 'disk', ({ disk }) => {
-    if (!disk.makeReadOnly()) disk.makeReadOnly();
-    return () => disk.mend();
-  }),
-];
+export function diskFaults(what: string, disks: Disk[]): Fault[] {
+  const afflict = (name: string, begin: (disk: Disk) => unknown): Fault =>
+    lasts(`${what} is ${name}`, 'disk', () => {
+      disks.forEach(begin);
+      return () => disks.forEach((disk) => disk.mend());
+    });
+  return [
+    afflict('full', (disk) => disk.fill()),
+    afflict('read-only', (disk) => disk.makeReadOnly() || disk.makeReadOnly()),
+  ];
+}
 
 const WRITE_WITHIN_MS = 3000;
 /** What the radio had in hand is still delivered. */

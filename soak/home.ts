@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { Bridge } from '../harness/bridge.ts';
+import { Disk } from '../harness/disk.ts';
 import { eventually } from '../harness/wait.ts';
 import { GodoxStudio } from '../simulators/godox/studio.ts';
 import { Broker } from '../simulators/mqtt/broker.ts';
@@ -14,7 +15,6 @@ import {
   SimulatedPlug,
   type SimulatedSwitch,
 } from '../simulators/wemo/switches.ts';
-import { Disk } from './disk.ts';
 import { MqttSwitches } from './mqtt-switches.ts';
 
 /** A device as the fault run judges it. */
@@ -29,7 +29,10 @@ export interface Subject {
 
 export interface Home {
   bridge: Bridge;
+  /** Hearth's folder. */
   disk: Disk;
+  /** The folders that Homebridge itself writes to. */
+  homebridgeDisks: Disk[];
   air: VirtualRadio;
   broker: Broker;
   mqtt: MqttSwitches;
@@ -88,6 +91,7 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     onOutput,
   });
   const disk = new Disk(path.join(bridge.storage, 'hearth'));
+  const homebridgeDisks = ['persist', 'accessories'].map((name) => new Disk(path.join(bridge.storage, name)));
   await bridge.start();
 
   const godox = lights.map(({ address, lamp }, n) => ({
@@ -118,9 +122,23 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
 
   const stop = async (): Promise<void> => {
     await bridge.stop('SIGKILL');
-    disk.release();
+    for (const each of [disk, ...homebridgeDisks]) each.release();
     await Promise.all([bridge.dispose(), mqtt.flow.close(), studio.stop(), ...wemos.map((wemo) => wemo.stop())]);
     await Promise.all([air.stop(), broker.stop()]);
   };
-  return { bridge, disk, air, broker, mqtt, studio, wemos, strips, speakers, subjects, unprovisioned, stop };
+  return {
+    bridge,
+    disk,
+    homebridgeDisks,
+    air,
+    broker,
+    mqtt,
+    studio,
+    wemos,
+    strips,
+    speakers,
+    subjects,
+    unprovisioned,
+    stop,
+  };
 }

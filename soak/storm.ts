@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../src/support/errors.ts';
-import { DEVICE_FAULTS, DISK_FAULTS, type Fault, KILLS, SERVICE_FAULTS } from './faults.ts';
+import { DEVICE_FAULTS, diskFaults, type Fault, KILLS, SERVICE_FAULTS } from './faults.ts';
 import type { Scene } from './traffic.ts';
 
 const LONGEST_FAULT_MS = 12_000;
@@ -20,10 +20,15 @@ export async function storm({ home, dice, tally }: Scene, signal: AbortSignal, w
       busy.set(group, running);
     }
   };
+  // Homebridge cannot start, or finish adding an accessory, on a disk that refuses; no plugin can change that.
+  const onDisk =
+    withKills || home.unprovisioned.length > 0
+      ? diskFaults("Hearth's folder", [home.disk])
+      : diskFaults('all storage', [home.disk, ...home.homebridgeDisks]);
   await Promise.all([
     inflictFrom(DEVICE_FAULTS, 1000),
     inflictFrom(SERVICE_FAULTS, 12_000),
-    home.disk.canFail && inflictFrom(DISK_FAULTS, 20_000),
+    home.disk.canFail && inflictFrom(onDisk, 20_000),
     withKills && inflictFrom(KILLS, 20_000),
   ]);
   await Promise.all(busy.values());

@@ -2,6 +2,7 @@ import type { API, PlatformAccessory } from 'homebridge';
 import { messageOf } from '../support/errors.ts';
 import type { Logger } from '../support/logger.ts';
 import { PLATFORM_NAME, PLUGIN_NAME } from '../support/package-info.ts';
+import { writeObstacle } from '../support/write-obstacle.ts';
 
 /** Hearth's accessories on the bridge. Homebridge rewrites its whole cache file on each call, so pass batches. */
 export class AccessoryCache {
@@ -25,6 +26,16 @@ export class AccessoryCache {
 
   all(): PlatformAccessory[] {
     return [...this.accessories.values()];
+  }
+
+  /**
+   * Why no accessory, service or characteristic may be added or removed now, as a sentence. A second after such a change
+   * HAP rewrites its pairing files in place: on a read-only disk that stops Homebridge, and on a full one it can unpair it.
+   */
+  obstacle(): string | undefined {
+    const folder = this.api.user.persistPath();
+    const obstacle = writeObstacle(folder);
+    return obstacle && `${folder} ${obstacle}.`;
   }
 
   /** Returns those that the bridge refused. They are left neither on it nor in its cache. */

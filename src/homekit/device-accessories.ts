@@ -3,7 +3,7 @@ import { blink, canBlink } from '../devices/blink.ts';
 import type { Device } from '../devices/device.ts';
 import type { DeviceEvent } from '../devices/events.ts';
 import type { Registry } from '../devices/registry.ts';
-import { messageOf } from '../support/errors.ts';
+import { HearthError, messageOf } from '../support/errors.ts';
 import { PLUGIN_NAME } from '../support/package-info.ts';
 import type { Scope } from '../support/scope.ts';
 import type { AccessoryCache } from './accessory-cache.ts';
@@ -12,6 +12,8 @@ import { noResponse } from './hap-values.ts';
 import { categoryOf, MAPPINGS } from './mappings/index.ts';
 import { describeAccessory } from './mappings/information.ts';
 import { safeName } from './names.ts';
+
+const DISK_RETRY_MS = 5000;
 
 interface Shown {
   binder: Binder;
@@ -28,6 +30,7 @@ export class DeviceAccessories {
   private readonly shown = new Map<string, Shown>();
   private readonly outdated = new Set<string>();
   private readonly refused = new Set<string>();
+  private waitingForDisk = false;
 
   constructor(options: { api: API; cache: AccessoryCache; registry: Registry; scope: Scope }) {
     this.api = options.api;
@@ -57,6 +60,8 @@ export class DeviceAccessories {
   }
 
   removeOrphan(id: string): void {
+    const obstacle = this.cache.obstacle();
+    if (obstacle !== undefined) throw new HearthError('storage', obstacle);
     this.outdated.add(id);
     this.sync();
   }
@@ -65,11 +70,22 @@ export class DeviceAccessories {
     const { id, descriptor } = event.device;
     if (descriptor.selfManaged) return;
     if (event.type === 'added' || event.type === 'described' || event.type === 'removed') {
-      if (this.outdated.size === 0) this.scope.after(0, () => this.sync());
+      if (this.outdated.size === 0) this.scope.after(0, () => this.syncWhenSafe());
       this.outdated.add(id);
     } else {
       this.shown.get(id)?.binder.handle(event);
     }
+  }
+
+  private syncWhenSafe(): void {
+    const obstacle = this.cache.obstacle();
+    if (obstacle === undefined) this.sync();
+    else {
+      if (!this.waitingForDisk)
+        this.scope.log.error(`${obstacle} Until then, new and changed devices stay out of Home.`);
+      this.scope.after(DISK_RETRY_MS, () => this.syncWhenSafe());
+    }
+    this.waitingForDisk = obstacle !== undefined;
   }
 
   private sync(): void {

@@ -36,6 +36,8 @@ export class VersionedFile<T> {
   private readonly clock: Clock;
   private readonly log: Logger;
   private readonly version: number;
+  /** Damaged files that could not be set aside yet. */
+  private readonly damaged = new Set<string>();
   private stored?: string;
   private loadFailure?: HearthError;
   private writing: Promise<unknown> = Promise.resolve();
@@ -104,13 +106,25 @@ export class VersionedFile<T> {
       return { data: this.parse(decodeText(bytes)) };
     } catch (error) {
       if (error instanceof HearthError) throw error;
-      const aside = `${file}${DAMAGED_MARK}${this.clock.now()}`;
-      renameSync(file, aside);
       // The parser's own message may quote the file, and some files hold keys.
       const where = error instanceof z.ZodError ? ` at "${error.issues[0]?.path.join('.') ?? ''}"` : '';
-      this.log.error(`${file} is damaged${where} and was set aside as ${path.basename(aside)}.`);
+      this.damaged.add(file);
+      try {
+        this.log.error(`${file} is damaged${where} and was set aside as ${this.setAside(file)}.`);
+      } catch {
+        // A failing SD card turns read-only just as it damages files, and the copy is needed most then.
+        this.log.error(`${file} is damaged${where}, and will be set aside when the disk can be written.`);
+      }
       return 'damaged';
     }
+  }
+
+  /** Returns its new name. */
+  private setAside(file: string): string {
+    const aside = `${file}${DAMAGED_MARK}${this.clock.now()}`;
+    if (existsSync(file)) renameSync(file, aside);
+    this.damaged.delete(file);
+    return path.basename(aside);
   }
 
   private parse(text: string): T {
@@ -133,6 +147,7 @@ export class VersionedFile<T> {
     if (text === this.stored) return;
     this.stored = undefined;
     try {
+      for (const file of this.damaged) this.setAside(file);
       // The copy goes first: a failure then leaves the file as it was, and the copy is never the older of the two.
       await writeAtomically(`${this.path}.bak`, text);
       await writeAtomically(this.path, text);

@@ -20,6 +20,7 @@ function setUp({ cached = [] as any[], folder = undefined as string | undefined 
   const inner = (list: any[]) => list.map((each) => Object.assign(each, owner)._associatedHAPAccessory);
   const api: any = {
     hap,
+    user: { persistPath: () => home.folder },
     platformAccessory: PlatformAccessory,
     registerPlatformAccessories: (_plugin: string, _alias: string, list: any[]) =>
       bridge.addBridgedAccessories(inner(list)),

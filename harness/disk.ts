@@ -1,11 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { inPrivateNetwork } from '../harness/private-network.ts';
+import { inPrivateNetwork } from './private-network.ts';
 
 const SIZE_MIB = 8;
 
-/** Hearth's folder on a small file system of its own, which can really fill up or turn read-only, even for root. */
+/** A new folder on a small file system of its own, which can really fill up or turn read-only, even for root. */
 export class Disk {
   readonly folder: string;
   /** False where nothing can be mounted. The private network comes with private mounts. */
@@ -15,7 +15,7 @@ export class Disk {
   constructor(folder: string) {
     this.folder = folder;
     this.ballast = path.join(folder, 'ballast');
-    mkdirSync(folder);
+    mkdirSync(folder, { recursive: true });
     this.canFail = inPrivateNetwork && this.mount('-t', 'tmpfs', '-o', `size=${SIZE_MIB}m,mode=700`, 'tmpfs');
   }
 
