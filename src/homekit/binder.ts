@@ -35,14 +35,17 @@ export class Binder {
   readonly hap: HAP;
   readonly accessory: PlatformAccessory;
   readonly device: Device;
+  /** False while HAP would fail, and stop Homebridge, if it were given something to save. */
+  readonly canSave: () => boolean;
   private readonly writer: RequestWriter;
   private readonly claimed = new Set<Service | Characteristic>();
   private readonly bound = new Map<Characteristic, Binding & { writes: number }>();
   private readonly listeners: ((event: DeviceEvent) => void)[] = [];
   private primaryService?: Service;
 
-  constructor(hap: HAP, accessory: PlatformAccessory, device: Device) {
+  constructor(hap: HAP, accessory: PlatformAccessory, device: Device, canSave: () => boolean) {
     this.hap = hap;
+    this.canSave = canSave;
     this.accessory = accessory;
     this.device = device;
     this.writer = new RequestWriter(device);

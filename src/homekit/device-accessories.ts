@@ -129,7 +129,7 @@ export class DeviceAccessories {
     if (before?.shape === shape && before.binder.device === device) return false;
     before?.binder.release();
 
-    const binder = new Binder(this.api.hap, accessory, device);
+    const binder = new Binder(this.api.hap, accessory, device, () => this.cache.obstacle() === undefined);
     this.shown.set(device.id, { binder, shape });
     accessory.context = { deviceId: device.id };
     accessory.removeAllListeners('identify');

@@ -1,11 +1,12 @@
 import * as hap from '@homebridge/hap-nodejs';
-import { expect, test } from '@jest/globals';
+import { expect, jest, test } from '@jest/globals';
 import fc from 'fast-check';
 import { PlatformAccessory } from '../../node_modules/homebridge/dist/platformAccessory.js';
 import { ManualClock } from '../../harness/manual-clock.ts';
 import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';
 import { DeviceAccessories } from '../../src/homekit/device-accessories.ts';
 import { safeName } from '../../src/homekit/names.ts';
+import { adaptiveLightingCurve } from '../godox/adaptive-lighting.ts';
 import { COLOR_LIGHT, testHome } from '../support/home.ts';
 
 const { On, Brightness, Hue, Saturation, ColorTemperature } = hap.Characteristic;
@@ -180,4 +181,22 @@ test('any name becomes one that Home accepts', () => {
     }),
     { seed: 1 },
   );
+});
+
+test("a rule's colour ends Adaptive Lighting, but not while HAP could not save that", async () => {
+  const { add, cache, characteristic, clock } = setUp();
+  const { device } = await add('Lamp', COLOR_LIGHT);
+  const { CharacteristicValueTransitionControl, CharacteristicValueActiveTransitionCount } = hap.Characteristic;
+  [characteristic(ColorTemperature).iid, characteristic(Brightness).iid] = [11, 12];
+  const curve = adaptiveLightingCurve('2.11', '2.12', 250);
+  await characteristic(CharacteristicValueTransitionControl).handleSetRequest(curve, {});
+  const activeAfter = async (hue: number) => {
+    await clock.advance(100);
+    await device.set({ hue, saturation: 100 }, { source: 'rule' });
+    return characteristic(CharacteristicValueActiveTransitionCount).value;
+  };
+  const obstacle = jest.spyOn(cache, 'obstacle').mockReturnValue('The disk is read-only.');
+  expect(await activeAfter(120)).toBe(1);
+  obstacle.mockRestore();
+  expect(await activeAfter(240)).toBe(0);
 });

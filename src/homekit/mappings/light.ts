@@ -54,7 +54,8 @@ function offerAdaptiveLighting(binder: Binder, bulb: InstanceType<typeof Service
   binder.characteristic(bulb, hap.Characteristic.CharacteristicValueTransitionControl);
   binder.characteristic(bulb, hap.Characteristic.CharacteristicValueActiveTransitionCount);
   binder.onEvent((event) => {
-    if (overridesAdaptiveLighting(event) && controller.isAdaptiveLightingActive()) controller.disableAdaptiveLighting();
+    const overridden = overridesAdaptiveLighting(event) && controller.isAdaptiveLightingActive();
+    if (overridden && binder.canSave()) controller.disableAdaptiveLighting();
   });
 }
 
