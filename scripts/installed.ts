@@ -1,6 +1,16 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -13,6 +23,21 @@ const scratch = mkdtempSync(path.join(tmpdir(), 'hearth-installed-'));
 
 function npm(folder: string, ...args: string[]): string {
   return execFileSync('npm', [...args, '--loglevel=error'], { cwd: folder, encoding: 'utf8', timeout: 300_000 });
+}
+
+function git(...args: string[]): string {
+  return execFileSync('git', args, { cwd: PROJECT_ROOT, encoding: 'utf8' });
+}
+
+/** Packs a copy, since packing rebuilds `dist`, which other checks may be using. Returns the file. */
+function pack(): string {
+  const copy = path.join(scratch, 'copy');
+  for (const file of git('ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0')) {
+    const source = path.join(PROJECT_ROOT, file);
+    if (file && existsSync(source)) cpSync(source, path.join(copy, file));
+  }
+  symlinkSync(path.join(PROJECT_ROOT, 'node_modules'), path.join(copy, 'node_modules'));
+  return path.join(copy, npm(copy, 'pack').trim().split('\n').at(-1) ?? '');
 }
 
 function megabytes(folder: string): string {
@@ -40,9 +65,8 @@ function installAndTry(label: string, source: string, homebridge: string): void 
 }
 
 try {
-  const tarball = npm(PROJECT_ROOT, 'pack', '--pack-destination', scratch).trim().split('\n').at(-1) ?? '';
-  installAndTry('npm pack', path.join(scratch, tarball), '1.11.4');
-  const commit = execFileSync('git', ['rev-parse', 'HEAD'], { cwd: PROJECT_ROOT, encoding: 'utf8' }).trim();
+  installAndTry('npm pack', pack(), '1.11.4');
+  const commit = git('rev-parse', 'HEAD').trim();
   installAndTry('git (the last commit)', `git+${pathToFileURL(PROJECT_ROOT).href}#${commit}`, '2.1.0');
 } finally {
   rmSync(scratch, { recursive: true, force: true });
