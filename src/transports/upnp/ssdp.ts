@@ -1,11 +1,11 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { networkInterfaces } from 'node:os';
 import type { Timer } from '../../support/clock.ts';
 import { withDeadline } from '../../support/deadline.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import { parseHostAddress } from '../../support/host-address.ts';
-import { builtFile } from '../../support/package-info.ts';
 import type { Scope } from '../../support/scope.ts';
+import { startProcess } from '../../support/start-process.ts';
 import type { Endpoint } from './http.ts';
 import type { RawAnswer, SearchMessage, SearchRequest } from './ssdp-messages.ts';
 
@@ -71,7 +71,7 @@ export class SsdpSearcher implements Searcher {
   }
 
   private ask(request: SearchRequest, onAnswer: (answer: SsdpAnswer) => void): Promise<void> {
-    const helper = this.helper?.connected ? this.helper : startHelper();
+    const helper = this.helper?.connected ? this.helper : startProcess('transports/upnp/ssdp-process.js');
     this.helper = helper;
     return new Promise((resolve, reject) => {
       for (const event of ['message', 'exit', 'error']) helper.removeAllListeners(event);
@@ -91,11 +91,6 @@ export class SsdpSearcher implements Searcher {
     this.helper?.kill('SIGKILL');
     this.helper = undefined;
   }
-}
-
-function startHelper(): ChildProcess {
-  const script = builtFile('transports/upnp/ssdp-process.js');
-  return fork(script, { execArgv: [], stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
 }
 
 /** An answer counts only if it is to our question, and points to the host that sent it. */
