@@ -42,6 +42,16 @@ describe('subscriptions', () => {
     expect(home.clock.pendingTimers).toBe(0);
   });
 
+  test('when this computer gets a new address, the device is given that one', async () => {
+    const plug = await plugIn(new SimulatedPlug());
+    const home = await wemoHome([plug]);
+    home.http.ownAddress = loopbackAddress();
+    await home.pass(21_000);
+    expect(plug.subscribers.all).toMatchObject([{ callback: expect.stringContaining(`//${home.http.ownAddress}:`) }]);
+    await plug.press();
+    expect(home.changes).toEqual([['device', { on: true }]]);
+  });
+
   test('a short grant is renewed before it runs out', async () => {
     const plug = await plugIn(new SimulatedPlug());
     plug.faults.intercept = async ({ method }, normally) => {

@@ -20,6 +20,8 @@ export async function plugIn<Device extends SimulatedWemo>(device: Device) {
 /** Real HTTP that knows when it is only waiting for silent devices, so that the clock moves on no sooner. */
 class WatchedHttp extends HttpClient {
   devices: SimulatedWemo[] = [];
+  /** Stands in for a new lease: on loopback, every connection comes from one address. */
+  ownAddress?: string;
   private readonly turns = new KeyedQueue();
   private readonly active = new Set<() => boolean>();
 
@@ -34,7 +36,10 @@ class WatchedHttp extends HttpClient {
       const before = silences();
       const isStalled = () => silences() > before;
       this.active.add(isStalled);
-      return super.request(endpoint, request).finally(() => this.active.delete(isStalled));
+      return super
+        .request(endpoint, request)
+        .then((reply) => ({ ...reply, localAddress: this.ownAddress ?? reply.localAddress }))
+        .finally(() => this.active.delete(isStalled));
     });
   }
 }
@@ -130,7 +135,7 @@ export async function wemoHome(devices: SimulatedWemo[], options: HomeOptions = 
   afterThisTest(() => finish(home.scope.close()));
   fleet.start();
   await pass(runMs);
-  return { ...home, clock, fleet, searcher, changes, pass, finish, device, set, restart };
+  return { ...home, clock, fleet, http, searcher, changes, pass, finish, device, set, restart };
 }
 
 export function subscribes(device: SimulatedWemo) {

@@ -51,9 +51,13 @@ export class Subscription {
     }
   }
 
-  /** Rejects with `bad-reply` if the device no longer knows it, as after a reboot. */
+  /** Rejects with `bad-reply` if the device no longer knows it, as after a reboot, or has our old address in it. */
   async renew(signal: AbortSignal): Promise<void> {
-    await this.subscribe({ SID: this.sid ?? '' }, signal);
+    const { localAddress } = await this.subscribe({ SID: this.sid ?? '' }, signal);
+    // A renewal carries no callback, so the device would go on granting them while its events go nowhere.
+    if (localAddress !== this.options.localAddress) {
+      throw new UpnpError('bad-reply', 'This computer has a new address.');
+    }
   }
 
   /** Stops listening without a word to the device, whose address may be another's by now. */
