@@ -20,6 +20,14 @@ describe('as a switch', () => {
     expect(canBlink(home.device(maker))).toBe(false);
   });
 
+  test('an event that is cut short is settled by a read, and stays out of the log', async () => {
+    const { maker, home, state } = await makerHome({});
+    maker.attributes.Sensor = 1;
+    await maker.notify({ attributeList: '<attribute><name>Sensor</name><val' });
+    await home.pass(500);
+    expect([state().contactOpen, home.log.lines]).toEqual([true, [expect.stringMatching(/^info: Found/)]]);
+  });
+
   test.each([false, true])('a momentary relay shows off again (events lost: %s)', async (loseEvents) => {
     const { maker, home, state } = await makerHome({}, { SensorPresent: 0 });
     maker.faults = { loseEvents };

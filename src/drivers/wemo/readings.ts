@@ -1,5 +1,6 @@
 import { isEmpty, without } from '../../devices/state.ts';
 import type { Clock } from '../../support/clock.ts';
+import { failedWith } from '../../transports/upnp/errors.ts';
 import type { Fields } from '../../transports/upnp/xml.ts';
 import type { Family, Values } from './family.ts';
 
@@ -63,7 +64,8 @@ export class Readings {
   hear(variables: Fields[], overtaken: boolean): { changed: boolean; read: boolean } {
     const { family, values, heardDuringWrite } = this;
     const writing = heardDuringWrite !== undefined;
-    const heard = variables.reduce<Values>((all, variable) => ({ ...all, ...without(family.hear(variable)) }), {});
+    const heard = this.valuesIn(variables);
+    if (!heard) return { changed: false, read: true };
     if (writing) Object.assign(heardDuringWrite, heard);
     const changes = this.changesIn(heard);
     if (isEmpty(changes)) return { changed: false, read: false };
@@ -77,6 +79,16 @@ export class Readings {
     if (!this.hasRead) return { changed: false, read: false };
     this.take(changes);
     return { changed: true, read: family.needsRead?.(changes) === true || overtaken };
+  }
+
+  /** Undefined if the XML inside a variable is damaged. */
+  private valuesIn(variables: Fields[]): Values | undefined {
+    try {
+      return variables.reduce<Values>((all, variable) => ({ ...all, ...without(this.family.hear(variable)) }), {});
+    } catch (error) {
+      if (failedWith(error, 'bad-reply', 'too-large')) return undefined;
+      throw error;
+    }
   }
 
   private beWary(): void {
