@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { FirmwareRulesView, NewFirmwareRule } from '../../control/api/wemo-tools.ts';
 import { formatTime, parseDuration, parseTime } from '../../rules/time-text.ts';
-import { type Day, DAYS } from '../../rules/types.ts';
+import type { Day } from '../../rules/types.ts';
 import { HearthError } from '../../support/errors.ts';
 import { type Cli, numberBetween, table } from '../cli.ts';
 
@@ -11,13 +11,6 @@ interface AddOptions {
   days?: string;
   countdown?: string;
 }
-
-const DAY_SETS = new Map<string, readonly Day[]>([
-  ['daily', DAYS],
-  ['weekdays', DAYS.slice(0, 5)],
-  ['weekend', DAYS.slice(5)],
-  ['weekends', DAYS.slice(5)],
-]);
 
 export function addFirmwareRuleCommands(wemo: Command, cli: Cli): void {
   const rules = wemo.command('rules').description('the rules stored in a device; "rules DEVICE" lists them');
@@ -36,7 +29,8 @@ export function addFirmwareRuleCommands(wemo: Command, cli: Cli): void {
     .option('--days <days>', 'such as mon,wed or mon-fri or weekends (default: daily)')
     .option('--countdown <length>', 'switch off this long after it comes on, such as 20m')
     .action(async (device: string, words: string[], options: AddOptions) => {
-      show(await cli.client.call('wemoTools.addRule', { device, rule: newRule(words.join(' '), options) }));
+      const rule = await newRule(words.join(' '), options);
+      show(await cli.client.call('wemoTools.addRule', { device, rule }));
     });
 
   for (const word of ['enable', 'disable', 'delete']) {
@@ -81,7 +75,7 @@ function ruleLines({ access, rules, notice }: FirmwareRulesView): string[] {
   return [...table([['ID', 'NAME', 'STATE', 'DEVICES', 'DOES'], ...rows]), '', notice];
 }
 
-function newRule(name: string, { on, off, days, countdown }: AddOptions): NewFirmwareRule {
+async function newRule(name: string, { on, off, days, countdown }: AddOptions): Promise<NewFirmwareRule> {
   const start = on ?? off;
   if (countdown !== undefined && start === undefined && days === undefined) {
     const minutes = (parseDuration(countdown) ?? NaN) / 60;
@@ -93,7 +87,7 @@ function newRule(name: string, { on, off, days, countdown }: AddOptions): NewFir
   }
   const end = on !== undefined && off !== undefined ? clockTime(off) : undefined;
   const startAction = on === undefined ? 'off' : 'on';
-  return { kind: 'schedule', name, days: readDays(days ?? 'daily'), start: clockTime(start), startAction, end };
+  return { kind: 'schedule', name, days: await readDays(days ?? 'daily'), start: clockTime(start), startAction, end };
 }
 
 function clockTime(text: string): string {
@@ -103,13 +97,13 @@ function clockTime(text: string): string {
   return formatTime(time).replace(/^24/, '00');
 }
 
-function readDays(text: string): Day[] {
-  const words = text.toLowerCase().replace(/\s*[-–]\s*/g, '-');
-  return (words.match(/[^\s,;]+/g) ?? ['']).flatMap((word) => {
-    const set = DAY_SETS.get(word);
-    if (set) return set;
-    const [from = -1, to = from, extra] = word.split('-').map((name) => DAYS.findIndex((day) => name.startsWith(day)));
-    if (from >= 0 && to >= 0 && extra === undefined) return [...DAYS, ...DAYS].slice(from, to + (to < from ? 8 : 1));
+async function readDays(text: string): Promise<Day[]> {
+  // The schemas of rules would slow down the start of every other verb.
+  const { days } = await import('../../rules/fields.ts');
+  const words = text.replace(/\s*[-–]\s*/g, '-').match(/[^\s,;]+/g) ?? [''];
+  return words.flatMap((word) => {
+    const { data } = days.safeParse(word);
+    if (data) return data;
     throw new HearthError('invalid', `"${word}" is not a day; write mon,wed or mon-fri, weekdays, weekends or daily.`);
   });
 }
