@@ -56,18 +56,23 @@ describe("the broker's address", () => {
     [{ url: 'MQTTS://broker.example' }, 'mqtts://broker.example:8883'],
     [{ url: 'wss://broker.example:30149/mqtt?token=secret' }, 'wss://broker.example:30149'],
     [{ url: 'ws://broker.example:80', port: 9001 }, 'ws://broker.example:9001'],
+    [{ url: 'mqtt://192.000.002.010' }, 'mqtt://192.0.2.10:1883'],
+    [{ url: 'mqtt://Büro.example' }, 'mqtt://büro.example:1883'],
     [{ url: 'mqtt://[::1]:1884' }, 'mqtt://[::1]:1884'],
     [{ url: 'mqtt+unix:///run/broker.sock' }, 'mqtt+unix:///run/broker.sock'],
   ])('%j is %s', (settings, label) => {
     expect(brokerAddress(settings).label).toBe(label);
   });
 
-  test.each(['http://me:secret@broker.example', 'mqtt://me:secret', 'mqtt://', 'mqtt://broker.example:99999'])(
-    '%s is refused without being quoted',
-    (url) => {
-      expect(() => brokerAddress({ url })).toThrow(/^The broker's "url" (?!.*secret)/);
-    },
-  );
+  test.each([
+    'http://me:secret@broker.example',
+    'mqtt://me:secret',
+    'mqtt://',
+    'mqtt://broker.example:99999',
+    'wss://192.0.2.300/mqtt?token=secret',
+  ])('%s is refused without being quoted', (url) => {
+    expect(() => brokerAddress({ url })).toThrow(/^The broker's "url" (?!.*secret)/);
+  });
 
   test('any password in the URL is read, escaped or not, and never shown', () => {
     const property = fc.property(fc.string(), fc.boolean(), (password, escape) => {

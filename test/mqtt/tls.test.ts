@@ -5,8 +5,12 @@ import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { Bridge } from '../../harness/bridge.ts';
 import { freePort } from '../../harness/ports.ts';
+import { eventually } from '../../harness/wait.ts';
 import { Flow } from '../../simulators/mqtt/flow.ts';
 import { findProgram, Mosquitto } from '../../simulators/mqtt/mosquitto.ts';
+import { BrokerLink } from '../../src/mqtt/broker/link.ts';
+import { MAX_PACKET_BYTES } from '../../src/mqtt/broker/packet-clipper.ts';
+import { afterThisTest, testHome } from '../support/home.ts';
 import { untilConnected } from './rig.ts';
 
 const login = { username: 'flows', password: ' spaced secret ' };
@@ -15,7 +19,7 @@ const login = { username: 'flows', password: ' spaced secret ' };
   let folder: string;
   let broker: Mosquitto;
   let bridge: Bridge;
-  const ports = { tls: 0, mutual: 0, ws: 0 };
+  const ports = { tls: 0, mutual: 0, ws: 0, wss: 0 };
   const file = (name: string) => path.join(folder, name);
 
   function selfSigned(name: string) {
@@ -27,12 +31,14 @@ const login = { username: 'flows', password: ' spaced secret ' };
   beforeAll(async () => {
     folder = mkdtempSync(path.join(tmpdir(), 'hearth-tls-'));
     for (const name of ['broker', 'client']) selfSigned(name);
-    for (const name of ['tls', 'mutual', 'ws'] as const) ports[name] = await freePort();
+    for (const name of ['tls', 'mutual', 'ws', 'wss'] as const) ports[name] = await freePort();
     const secure = [`certfile ${file('broker.pem')}`, `keyfile ${file('broker.key')}`];
     const config = [
       [`listener ${ports.tls} 127.0.0.1`, ...secure],
       [`listener ${ports.mutual} 127.0.0.1`, ...secure, `cafile ${file('client.pem')}`, 'require_certificate true'],
       [`listener ${ports.ws} 127.0.0.1`, 'protocol websockets', 'socket_domain ipv4'],
+      [`listener ${ports.wss} 127.0.0.1`, 'protocol websockets', 'socket_domain ipv4', ...secure],
+      [`listener 0 ${file('broker.sock')}`],
     ].flat();
     broker = await Mosquitto.start({ port: await freePort(), login, config });
     const mqtt = { url: `mqtts://127.0.0.1:${ports.tls}`, ...login, ca: file('broker.pem') };
@@ -60,12 +66,33 @@ const login = { username: 'flows', password: ' spaced secret ' };
   test('a client certificate is presented', async () => {
     const pair = { cert: file('client.pem'), key: file('client.key') };
     expect(await tryOut({ port: ports.mutual, ...pair })).toMatch(/^Connected/);
+    expect(await tryOut({ url: 'tcp://127.0.0.1', port: ports.mutual, ...pair })).toMatch(/^Connected/);
     expect(await tryOut({ port: ports.mutual })).toMatch(/^Cannot connect/);
   });
 
   test("WebSockets use the URL's own port", async () => {
     const url = `ws://127.0.0.1:${ports.ws}`;
     expect(await tryOut({ url: `${url}/mqtt`, port: undefined })).toBe(`Connected to ${url}.`);
+  });
+
+  test('a link over secure WebSockets checks the certificate, and carries messages both ways', async () => {
+    const settings = { url: 'wss://127.0.0.1/mqtt', port: ports.wss, ...login, ca: file('broker.pem') };
+    expect(await tryOut({ ...settings, ca: undefined })).toMatch(/certificate is not trusted/);
+
+    const link = new BrokerLink(testHome().scope);
+    link.subscribe('in/#', ({ payload }) => link.publish('out', `${payload.length}`, { qos: 1, retain: false }));
+    link.start(settings);
+    const flow = await Flow.connect(broker.url, { ...login, filters: ['out'] });
+    afterThisTest(() => flow.close());
+    await eventually(() => expect(link.status.state).toBe('connected'));
+    for (const size of [1, 300_000, 2]) flow.publish('in', Buffer.alloc(size));
+    // The packet's other four bytes are its topic and that topic's length.
+    await eventually(() => expect(flow.seen.map(({ text }) => Number(text))).toEqual([1, MAX_PACKET_BYTES - 4, 2]));
+  });
+
+  test('a Unix socket is a way in', async () => {
+    const url = `mqtt+unix://${file('broker.sock')}`;
+    expect(await tryOut({ url, port: undefined })).toBe(`Connected to ${url}.`);
   });
 
   test('a PEM file that was saved on Windows is read', async () => {

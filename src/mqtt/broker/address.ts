@@ -1,5 +1,6 @@
 import { unescape } from 'node:querystring';
 import { HearthError } from '../../support/errors.ts';
+import { parseHostAddress } from '../../support/host-address.ts';
 
 /** The part of the `mqtt` block that says how to reach the broker. */
 export interface BrokerSettings {
@@ -39,17 +40,19 @@ export function brokerAddress(settings: BrokerSettings): BrokerAddress {
   // Under a scheme of its own, URL would drop a port that it takes for the default.
   const url = URL.parse(`mqtt://${rest}`);
   const local = protocol === 'mqtt+unix';
-  if (!url || (!local && url.hostname === '')) throw invalid('is not an address');
+  const hostname = parseHostAddress(unescape(url?.hostname ?? ''))?.host ?? url?.hostname ?? '';
+  // What the WebSocket library cannot parse, it quotes whole, secrets included.
+  if (!url || (!local && !URL.canParse(`ws://${hostname}`))) throw invalid('is not an address');
   const port = settings.port ?? (Number(url.port) || USUAL_PORTS[protocol]);
   return {
     protocol,
-    host: url.hostname.replace(/^\[|\]$/g, ''),
+    host: hostname.replace(/^\[|\]$/g, ''),
     port,
     path: url.pathname + url.search || undefined,
     username: user === undefined ? settings.username : unescape(user),
     password: password === undefined ? settings.password : unescape(password),
     clientId: url.searchParams.get('clientId') ?? settings.client_id,
-    label: `${protocol}://${local ? url.pathname : `${url.hostname}:${port}`}`,
+    label: `${protocol}://${local ? url.pathname : `${hostname}:${port}`}`,
   };
 }
 

@@ -139,7 +139,8 @@ type Will = NonNullable<IClientOptions['will']>;
 function clientOptions({ address, will }: SessionOptions): IClientOptions {
   const { protocol, host, port, path, username, password, clientId } = address;
   return {
-    protocol: protocol as IClientOptions['protocol'],
+    // With a client certificate MQTT.js turns `mqtt` into `mqtts`, but throws at its alias.
+    protocol: (protocol === 'tcp' ? 'mqtt' : protocol) as IClientOptions['protocol'],
     // The WebSocket transport pastes the host into a URL.
     host: protocol.startsWith('ws') && host.includes(':') ? `[${host}]` : host,
     port,
