@@ -134,8 +134,9 @@ export class BrokerLink {
   private deliver(message: Message): void {
     if (this.scope.closed) return;
     try {
+      const { topic } = message;
       // `a/#` matches `a` too.
-      this.subscriptions.find(({ root }) => `${message.topic}/`.startsWith(root))?.handle(message);
+      this.subscriptions.find(({ root }) => topic.startsWith(root) || `${topic}/` === root)?.handle(message);
     } catch (error) {
       this.scope.log.error(`Unexpected error in handling an MQTT message: ${messageOf(error)}`);
     }

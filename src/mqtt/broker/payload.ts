@@ -27,7 +27,10 @@ function parse(text: string): unknown {
 
 function isDeeperThan(value: unknown, levels: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((inner) => isDeeperThan(inner, levels - 1));
+  if (levels === 0) return true;
+  // A plain loop: this runs for each of up to 40,000 messages a second.
+  for (const key in value) if (isDeeperThan((value as Record<string, unknown>)[key], levels - 1)) return true;
+  return false;
 }
 
 /** A JSON value as a template string prints it, except that an object with a `toString` key cannot make it throw. */
