@@ -1,15 +1,15 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
 import { ManualClock } from '../../harness/manual-clock.ts';
+import { eventually } from '../../harness/wait.ts';
 import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';
 import { Keeper } from '../../src/mqtt/accessories/keeper.ts';
 import { testHome } from '../support/home.ts';
 
-test("a file that cannot be saved does not have Homebridge's cache rewritten at each retry", async () => {
+test("values are saved within half an hour, without a rewrite of Homebridge's cache", async () => {
   const clock = new ManualClock();
   const { scope, storage, folder, log } = testHome({ clock });
-  writeFileSync(path.join(folder, 'mqtt-accessories.json'), '{"version": 99, "data": {}}');
   let rewrites = 0;
   const cache = new AccessoryCache({ updatePlatformAccessories: () => rewrites++ } as any, log);
   cache.restore({
@@ -19,7 +19,8 @@ test("a file that cannot be saved does not have Homebridge's cache rewritten at 
     services: [],
   } as any);
 
-  new Keeper({ scope, storage, cache, onApplied: () => undefined }).noteValue();
-  await clock.advance(31 * 60_000);
-  expect([rewrites, log.lines]).toEqual([1, [expect.stringContaining('newer Hearth')]]);
+  new Keeper({ scope, storage, cache, onApplied: () => undefined }).noteValue(cache.all()[0]!);
+  await clock.advance(30 * 60_000);
+  await eventually(() => expect(readFileSync(path.join(folder, 'mqtt-accessories.json'), 'utf8')).toContain('lamp'));
+  expect([rewrites, log.lines]).toEqual([0, []]);
 });

@@ -50,10 +50,12 @@ test('requests that change no structure do not write to the disk', async () => {
   expect(written()).toEqual(before);
 });
 
-test('values survive an orderly restart, and reachability does not', async () => {
+test('values survive a restart by our own file alone, and reachability does not', async () => {
+  const oldCache = readFileSync(cacheFile());
   rig.flow.send('set', { name: 'probe', characteristic: 'CurrentTemperature', value: -7.26 });
   await rig.must('set/reachability', { name: 'probe', reachable: false });
   await rig.bridge.stop('SIGTERM');
+  writeFileSync(cacheFile(), oldCache);
   await rig.start();
 
   expect(await rig.flow.request('get')).toMatchObject({
@@ -88,9 +90,10 @@ test("a damaged file of our own is set aside, and written again from Homebridge'
   expect(JSON.parse(readFileSync(ownFile(), 'utf8')).data.accessories).toHaveLength(3);
 });
 
-test('an accessory that our own file could not take is kept from the cache', async () => {
+test('an accessory and a value that our own file could not take are kept from the cache', async () => {
   const obstacle = `${ownFile()}.bak.tmp`;
   mkdirSync(obstacle);
+  rig.flow.send('set', { name: 'probe', characteristic: 'CurrentTemperature', value: 12 });
   await rig.must('add', { name: 'unsaved', service: 'Switch' });
   await eventually(() => expect(rig.bridge.log).toMatch(/Cannot save .*mqtt-accessories/));
   await rig.bridge.stop('SIGKILL');
@@ -98,7 +101,10 @@ test('an accessory that our own file could not take is kept from the cache', asy
   // For the next test, which needs a start of its own otherwise.
   rig.flow.send('set', { name: 'unsaved', characteristic: 'On', value: true }, { retain: true });
   await rig.start();
-  expect(await rig.flow.request('get')).toHaveProperty('unsaved');
+  expect(await rig.flow.request('get')).toMatchObject({
+    unsaved: {},
+    probe: { characteristics: { probe: { CurrentTemperature: 12 } } },
+  });
 });
 
 test('a retained value sets the state at a start, but is no event for rules', async () => {

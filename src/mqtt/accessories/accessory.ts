@@ -78,7 +78,9 @@ export class MqttAccessory {
   /** Writes down what HAP's own form of the accessory does not keep. */
   stamp(revision: number): void {
     const types = [...this.services.values()].map(({ name, type }): [string, string] => [name, type]);
-    this.platform.context = { name: this.name, types, firmware: this.information.firmwarerevision, revision };
+    const firmware = this.information.firmwarerevision;
+    const { valueChanges } = contextOf(this.platform);
+    this.platform.context = { name: this.name, types, firmware, revision, valueChanges };
   }
 
   private wire(plan: ServicePlan): void {

@@ -41,7 +41,7 @@ export class Collection {
       flows,
       catalogue: this.catalogue,
       onValue: (slot, origin) => {
-        this.keeper.noteValue();
+        this.keeper.noteValue(slot.service.accessory.platform);
         this.values.emit({ slot, origin });
       },
     };

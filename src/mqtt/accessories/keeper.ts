@@ -42,7 +42,6 @@ export class Keeper {
   private readonly crowdedOut: Map<string, AccessoryRecord>;
   private revision: number;
   private storedRevision: number;
-  private cacheLacksValues = false;
 
   constructor(options: KeeperOptions) {
     const { scope, cache, storage } = options;
@@ -53,12 +52,7 @@ export class Keeper {
     this.revision = Math.max(revision, ...this.cached().map((accessory) => contextOf(accessory).revision ?? 0));
     this.crowdedOut = new Map(accessories.filter(({ UUID }) => !cache.get(UUID)).map((each) => [each.UUID, each]));
     this.batches = new Coalescer({ scope, pauseAfter: () => 0, merge: () => true, send: () => this.commit() });
-    this.background = new BackgroundSaver(scope, () => {
-      // While our own file refuses, this is retried every few seconds, and must not rewrite the cache each time.
-      if (this.cacheLacksValues) cache.update(this.cached());
-      this.cacheLacksValues = false;
-      return this.save();
-    });
+    this.background = new BackgroundSaver(scope, () => this.save());
   }
 
   cached(): PlatformAccessory[] {
@@ -83,8 +77,10 @@ export class Keeper {
     this.saving = saving;
   }
 
-  noteValue(): void {
-    this.cacheLacksValues = true;
+  /** Values go to our file alone: each rewrite of the cache is a chance to tear it, for every plugin on the bridge. */
+  noteValue(accessory: PlatformAccessory): void {
+    const context = contextOf(accessory);
+    context.valueChanges = (context.valueChanges ?? 0) + 1;
     this.background.saveWithin(VALUES_WITHIN_MS);
   }
 

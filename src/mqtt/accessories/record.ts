@@ -21,6 +21,8 @@ export const recordSchema = z.object({
       firmware: z.string().optional(),
       /** The revision of our file in which it last changed. */
       revision: z.number().optional(),
+      /** Counts its changes of value, which tells whether the cache or our file has the later ones. */
+      valueChanges: z.number().optional(),
     })
     .prefault({}),
   services: z.array(
@@ -82,6 +84,18 @@ export function rebuild(api: API, catalogue: Catalogue, record: AccessoryRecord)
     for (const characteristic of saved.characteristics) restoreCharacteristic(catalogue, service, characteristic);
   }
   return accessory;
+}
+
+/** Brings the values of a cached accessory up to date, if the record is a later one of the same structure. */
+export function catchUp(accessory: PlatformAccessory, { context: saved, services }: AccessoryRecord): void {
+  const context = contextOf(accessory);
+  if (saved.revision !== context.revision || (saved.valueChanges ?? 0) <= (context.valueChanges ?? 0)) return;
+  context.valueChanges = saved.valueChanges;
+  for (const { UUID, subtype, characteristics } of services) {
+    const values = new Map(characteristics.map((each) => [each.UUID, each.value]));
+    const service = accessory.services.find((each) => each.UUID === UUID && each.subtype === subtype);
+    for (const each of service?.characteristics ?? []) each.value = values.get(each.UUID) ?? each.value;
+  }
 }
 
 function restoreCharacteristic(

@@ -5,7 +5,7 @@ import { messageOf } from '../../support/errors.ts';
 import type { Logger } from '../../support/logger.ts';
 import type { Storage } from '../../support/storage.ts';
 import { Catalogue } from './catalogue.ts';
-import { ACCESSORIES_FILE, type AccessoryRecord, contextOf, isMqttAccessory, rebuild } from './record.ts';
+import { ACCESSORIES_FILE, type AccessoryRecord, catchUp, contextOf, isMqttAccessory, rebuild } from './record.ts';
 import { findOrphans, type OriginalCaches, recordOfOriginal } from './takeover.ts';
 
 export interface RestoreOptions {
@@ -46,6 +46,10 @@ export function restoreAccessories(options: RestoreOptions): void {
     return cached <= revision && cached !== stored.get(accessory.UUID);
   };
   cache.unregister(inCache().filter(isBehind));
+  for (const record of records) {
+    const cached = cache.get(record.UUID);
+    if (cached) catchUp(cached, record);
+  }
   const missing = records.filter(({ UUID }) => !cache.get(UUID));
   const restored = register(missing, (record) => record);
   if (restored > 0) log.info(`MQTT accessories that Homebridge's cache lacked and were restored: ${restored}.`);
