@@ -52,7 +52,7 @@ export class Rules {
     this.directory = directory;
     this.effects = effects;
     this.editor = new Editor(book, directory, scope.clock);
-    this.performer = new Performer(scope, effects);
+    this.performer = new Performer(effects);
     this.engine = new Engine({ scope, storage, registry, book, directory, performer: this.performer, settings });
     this.presenter = new Presenter({ scope, book, directory, engine: this.engine });
     this.engine.start();

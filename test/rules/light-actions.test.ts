@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { DIMMER } from '../effects/support.ts';
 import { COLOR_LIGHT } from '../support/home.ts';
 import { MINUTE, PERSON, rig, SECOND } from './rig.ts';
 
@@ -26,6 +27,60 @@ test('the end of a timed effect leaves a later choice alone', async () => {
   void desk.device.set({ hue: 120, saturation: 100 }, PERSON);
   await home.run(10 * SECOND);
   expect(desk.device.state).toMatchObject({ on: true, hue: 120, colorMode: 'color' });
+});
+
+test.each([
+  ['on', { type: 'on' }],
+  ['a brightness', { brightness: 40 }],
+])('a timed effect ends although another rule has sent %s meanwhile', async (_what, action) => {
+  const { home, desk } = await lit({ mode: 'rainbow', seconds: 10 });
+  await home.save({ name: 'Other', start: '06:00:17', targets: ['Desk'], action });
+  await home.run(10 * SECOND);
+  expect(desk.device.state).toMatchObject({ on: true, colorMode: 'white', effect: null });
+});
+
+test('the end of a timed effect leaves the same mode alone if someone has since started it', async () => {
+  const { home, desk } = await lit({ mode: 'rainbow', seconds: 10 });
+  void (await home.effects.part!).effects.play([desk.device], { mode: 'rainbow' }, PERSON);
+  await home.run(10 * SECOND);
+  expect(desk.device.state.effect).toBe('rainbow');
+});
+
+test.each([
+  ['solid', { color: 'blue' }, true],
+  ['solid', { color: 'blue' }, false],
+  ['transition', { to: 'blue', seconds: 1 }, true],
+])('a timed %s of %j stays for its time, then gives way to a light whose power was %s', async (mode, params, on) => {
+  const { home, desk } = await lit({ mode, params, seconds: 10 }, { ...WARM, on });
+  expect(desk.device.showing).toMatchObject({ on: true, hue: 240 });
+  await home.run(10 * SECOND);
+  expect(desk.device.showing).toMatchObject({ ...WARM, on });
+});
+
+test('a light that is away when its timed effect ends is restored on return', async () => {
+  const { home, desk } = await lit({ mode: 'rainbow', seconds: 10 }, { ...WARM, on: false });
+  desk.unplug();
+  await home.run(10 * SECOND);
+  desk.plugIn();
+  await home.run(SECOND);
+  expect(desk.device.state.on).toBe(false);
+});
+
+test('a dimmer that cannot play an effect is switched on', async () => {
+  const home = rig();
+  const { device } = home.add('Hall', { on: false }, DIMMER);
+  await home.save({ start: '06:00:01', targets: ['Hall'], action: { mode: 'rainbow' } });
+  await home.run(2 * SECOND);
+  expect([device.state.on, (await home.view()).last.outcome]).toEqual([true, 'done']);
+});
+
+test('a light that fails is not held against the others of its rule', async () => {
+  const home = rig();
+  const [desk, shelf] = ['Desk', 'Shelf'].map((name) => home.add(name, WARM, COLOR_LIGHT));
+  shelf.unplug();
+  await home.save({ start: '06:00:01', targets: ['Desk', 'Shelf'], action: { mode: 'solid' } });
+  await home.run(5 * SECOND);
+  expect(desk.writes).toHaveLength(1);
 });
 
 test('a fade takes its time', async () => {

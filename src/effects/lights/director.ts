@@ -18,6 +18,9 @@ import { type Effect, Light } from './light.ts';
 import { lookFor, shadeOf } from './looks.ts';
 import type { OwedLooks } from './owed-looks.ts';
 
+/** Starts of an effect that are this close together are meant as one. */
+const JOIN_WITHIN_MS = 100;
+
 export interface DirectorOptions {
   registry: Registry;
   scope: Scope;
@@ -47,12 +50,12 @@ export class Director implements Effects {
     return [...this.lights].filter(([, light]) => light.occupied).map(([device]) => device);
   }
 
-  check(choice: EffectChoice): void {
-    this.prepare(choice);
+  check(choice: EffectChoice): Mode {
+    return this.prepare(choice).mode;
   }
 
-  async play(devices: readonly Device[], choice: EffectChoice, cause: Cause): Promise<void> {
-    const { mode, effect } = this.prepare(choice);
+  async play(devices: readonly Device[], choice: EffectChoice, cause: Cause, forMs?: number): Promise<void> {
+    const { mode, effect } = this.prepare(choice, forMs);
     await onEach(devices, async (device) => {
       if (!canPlay(device, mode)) throw new HearthError('unsupported', whyNot(device.name, mode));
       const look = fixedLook(device, effect);
@@ -123,21 +126,22 @@ export class Director implements Effects {
     return effect.animation.ending === 'restore' ? light.notify(effect, cause) : light.play(effect, cause);
   }
 
-  private prepare({ mode: name, params = {}, brightness }: EffectChoice): { mode: Mode; effect: Effect } {
+  private prepare(
+    { mode: name, params = {}, brightness }: EffectChoice,
+    forMs?: number,
+  ): { mode: Mode; effect: Effect } {
     const { modes, scope } = this.options;
     const mode = modes.find(name);
     const signature = JSON.stringify([mode.name, params]);
-    // Home starts a scene's lights one by one, so an endless effect joins the same one on any other light.
+    const now = scope.clock.monotonic();
+    // Rules and Home's scenes start their lights one by one, so an effect joins the same one on any other light.
     const leader = [...this.lights.values()]
       .map((light) => light.effect)
-      .find((effect) => effect?.signature === signature && effect.animation.durationMs === undefined);
-    const { animation, startedAt } = leader ?? {
-      animation: modes.animate(name, params),
-      startedAt: scope.clock.monotonic(),
-    };
+      .find((effect) => effect?.signature === signature && isJoinable(effect, now));
+    const { animation, startedAt } = leader ?? { animation: modes.animate(name, params), startedAt: now };
     return {
       mode,
-      effect: { name: mode.name, animation, startedAt, signature, brightness: brightness ?? mode.brightness },
+      effect: { name: mode.name, animation, startedAt, signature, brightness: brightness ?? mode.brightness, forMs },
     };
   }
 
@@ -153,9 +157,13 @@ export class Director implements Effects {
   }
 }
 
+function isJoinable({ animation, startedAt }: Effect, now: number): boolean {
+  return animation.durationMs === undefined || now - startedAt < JOIN_WITHIN_MS;
+}
+
 /** An effect that never moves, such as `solid`, is simply the light's colour. A dark colour dims the light. */
-function fixedLook(device: Device, { animation, brightness }: Effect): DesiredState | undefined {
-  if (animation.durationMs !== 0 || (animation.ending ?? 'keep') !== 'keep') return undefined;
+function fixedLook(device: Device, { animation, brightness, forMs }: Effect): DesiredState | undefined {
+  if (forMs !== undefined || animation.durationMs !== 0 || (animation.ending ?? 'keep') !== 'keep') return undefined;
   const { brightness: level = 100, ...color } = lookFor(device.capabilities, shadeAt(animation, 0));
   const untouched = brightness === undefined && level === 100;
   return fitTo(device.capabilities, {

@@ -3,6 +3,7 @@ import { mergeDesired, outcomeOf } from '../../devices/desired.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
 import { COLOR_KEYS, type DesiredState, hasAny, LOOK_KEYS, without } from '../../devices/state.ts';
+import type { Timer } from '../../support/clock.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Animation } from '../mode.ts';
@@ -28,6 +29,8 @@ export interface Effect {
   /** Percent. The default is the light's own. */
   brightness?: number;
   preset?: string;
+  /** It is stopped this long after its first frame, and holds its last colour until then. */
+  forMs?: number;
   /** Makes it a timed fade to this state: the animation is shown as it is, and any change ends it. */
   destination?: DesiredState;
   /** Equal for effects that differ only in when they were started. */
@@ -50,6 +53,7 @@ export class Light {
   private playing?: Playing;
   /** What was there before the present effect or preset, and the ones that it followed. */
   private before?: { on: boolean; look: DesiredState };
+  private timeLimit?: Timer;
   private changedAt = -Infinity;
 
   constructor(device: Device, scope: Scope, { fadeMs, owedLooks }: { fadeMs: number; owedLooks: OwedLooks }) {
@@ -105,6 +109,9 @@ export class Light {
       if (current()) this.abandon(cause);
       throw error;
     }
+    if (effect.forMs === undefined || !current()) return;
+    this.timeLimit?.cancel();
+    this.timeLimit = this.scope.after(effect.forMs, () => current() && this.stopUnasked(cause));
   }
 
   /** The state never hears of a notification, so what it says is what comes back afterwards. */
@@ -242,7 +249,7 @@ export class Light {
     if (!playing) return canvas.land({ on: canvas.expected.on === true }, canvas.cause);
     const { effect, track, cause } = playing;
     const { ending, durationMs = 0 } = effect.animation;
-    if (ending === 'hold') return;
+    if (ending === 'hold' || (effect.forMs !== undefined && ending !== 'off')) return;
     const last = lookFor(device.capabilities, shadeAt(track.animation, durationMs));
     const lit = ending !== 'off' && last.brightness !== 0;
     this.playing = this.before = undefined;
@@ -261,9 +268,18 @@ export class Light {
     const { device, canvas, playing } = this;
     this.scope.log.error(`An effect on ${device.name} was stopped because its mode failed: ${messageOf(error)}`);
     const cause: Cause = { source: 'effect', name: playing?.effect.name };
-    // The model logs a write that fails.
-    if (playing) this.stop(cause).catch(() => undefined);
+    if (playing) this.stopUnasked(cause);
     else canvas.land({ on: canvas.expected.on === true }, cause);
+  }
+
+  /** Nobody hears of a failure, so a light that is out of reach is restored when it returns. */
+  private stopUnasked(cause: Cause): void {
+    const { before, device, canvas } = this;
+    const { lastAsked } = device;
+    this.stop(cause).catch(() => {
+      if (!before || canvas.animating || device.lastAsked !== lastAsked) return;
+      canvas.land(before.on ? { ...before.look, on: true } : { on: false }, cause);
+    });
   }
 
   /** Lets go of the light without telling it anything. */
