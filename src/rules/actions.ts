@@ -51,6 +51,11 @@ export function targetsOf(rule: Rule, action: TriggerAction, scenes: readonly Sc
   return sceneOf(scenes, source.scene)?.states.map(({ device }) => device) ?? [];
 }
 
+/** Every device that a rule may act on. */
+export function reachOf(rule: Rule, scenes: readonly Scene[]): DeviceRef[] {
+  return actionsOf(rule).flatMap((action) => targetsOf(rule, action, scenes));
+}
+
 /** What a scene does to one of its devices. Any other action is returned as it is. */
 export function actionFor<Given extends TriggerAction>(
   action: Given,

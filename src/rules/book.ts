@@ -8,6 +8,7 @@ import { comparable, truncate } from '../support/text.ts';
 import type { VersionedFile } from '../support/versioned-file.ts';
 import { Almanac } from './almanac.ts';
 import { checkLimits } from './limits.ts';
+import type { Setting } from './planner.ts';
 import { placeSchema, ruleDraft, sceneDraft, stored } from './schema.ts';
 import type { Place, Rule, Scene } from './types.ts';
 
@@ -58,6 +59,11 @@ export class Book {
 
   get scenes(): readonly Scene[] {
     return this.contents.scenes;
+  }
+
+  /** As it is now, for work that an edit may overtake. */
+  get setting(): Setting {
+    return { almanac: this.almanac, scenes: this.scenes };
   }
 
   rule(id: string): Rule | undefined {

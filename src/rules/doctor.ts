@@ -4,13 +4,13 @@ import type { Rules } from './service.ts';
 const check = 'Rules';
 const WARNINGS_SHOWN = 20;
 
-export function checkRules({ book, engine, presenter }: Rules): Finding[] {
+export async function checkRules({ book, engine, presenter }: Rules): Promise<Finding[]> {
   const enabled = book.rules.filter((rule) => rule.enabled);
   const remedy = 'Edit the rule on the settings page.';
-  const warnings = enabled.flatMap((rule) => {
+  const byRule = await presenter.withReview(enabled, (rule, review) => {
     const last = engine.outcomes.lastOf(rule.id);
     const failure = last?.outcome === 'failed' ? [`It failed last time. ${last.message ?? ''}`] : [];
-    const messages = [...presenter.warningsFor(rule).map(({ message }) => message), ...failure];
+    const messages = [...review.warningsFor(rule).map(({ message }) => message), ...failure];
     return messages.map((message): Finding => ({
       check,
       status: 'warning',
@@ -18,6 +18,7 @@ export function checkRules({ book, engine, presenter }: Rules): Finding[] {
       remedy,
     }));
   });
+  const warnings = byRule.flat();
   const hidden = warnings.length - WARNINGS_SHOWN;
   const more = hidden > 0 ? `; "hearth rules list" has ${hidden} more warnings` : '';
   const message = `${enabled.length} of ${book.rules.length} enabled, in ${book.almanac.zone.name}${more}.`;

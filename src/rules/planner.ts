@@ -5,6 +5,7 @@ import type { Almanac } from './almanac.ts';
 import { awayPattern } from './away-pattern.ts';
 import { type Span, spansAround, timesOf } from './periods.ts';
 import { labelOf } from './sentence.ts';
+import { atOnce, type Steps } from './steps.ts';
 import type { Action, AwayRule, DeviceRef, Rule, Scene, ScheduleRule, WindowRule } from './types.ts';
 import { DAY_MS } from './zone.ts';
 
@@ -45,6 +46,10 @@ function isTimed(rule: Rule): rule is TimedRule {
 
 /** What the enabled rules will do, in order. The runner and every preview get their events here and nowhere else. */
 export function plan(rules: readonly Rule[], setting: Setting, interval: Interval): PlannedEvent[] {
+  return atOnce(planInSteps(rules, setting, interval));
+}
+
+export function* planInSteps(rules: readonly Rule[], setting: Setting, interval: Interval): Steps<PlannedEvent[]> {
   const { from, to, inProgress = false, limit = Infinity } = interval;
   const events: PlannedEvent[] = [];
   const keep = (event: PlannedEvent): void => {
@@ -58,8 +63,10 @@ export function plan(rules: readonly Rule[], setting: Setting, interval: Interva
     for (const span of spansAround(rule, setting.almanac, from, to)) {
       if (Math.max(span.start, span.end) >= from && Math.min(span.start, span.end) < to) {
         expand(rule, span, setting, keep);
+        yield;
       }
     }
+    yield;
   }
   return events.sort(inOrder);
 }

@@ -1,5 +1,5 @@
 import type { Scope } from '../support/scope.ts';
-import { actionsOf, actsAlike, sceneOf, targetsOf } from './actions.ts';
+import { actionsOf, actsAlike, reachOf, sceneOf, targetsOf } from './actions.ts';
 import type { Book, Contents } from './book.ts';
 import { reactionTo } from './conditions.ts';
 import type { Directory } from './directory.ts';
@@ -8,7 +8,7 @@ import { viewOfEvent } from './preview.ts';
 import { Review } from './review/warnings.ts';
 import type { Engine } from './run/engine.ts';
 import { describeRule } from './sentence.ts';
-import { atOnce } from './steps.ts';
+import { inSlices, mapInSteps } from './steps.ts';
 import type { Action, Rule, Warning } from './types.ts';
 import type { EventView, Heartbeat, Overview, RuleView, Switches } from './views.ts';
 import { HOUR_MS } from './zone.ts';
@@ -22,7 +22,7 @@ export class Presenter {
   private readonly book: Book;
   private readonly directory: Directory;
   private readonly engine: Engine;
-  private reviewed?: { contents: Contents; stamp: string; review: Review };
+  private reviewed?: { contents: Contents; stamp: string; review: Promise<Review> };
 
   constructor({ scope, book, directory, engine }: { scope: Scope; book: Book; directory: Directory; engine: Engine }) {
     this.scope = scope;
@@ -43,48 +43,46 @@ export class Presenter {
     };
   }
 
-  overview(hour12?: boolean): Overview {
+  async overview(hour12?: boolean): Promise<Overview> {
     const { rules, scenes, almanac } = this.book;
     return {
-      rules: rules.map((rule) => this.view(rule, hour12)),
+      rules: await this.views(rules, hour12),
       scenes: [...scenes],
       heartbeat: this.heartbeat,
       place: { ...almanac.place, timeZone: almanac.zone.name },
     };
   }
 
-  view(rule: Rule, hour12?: boolean, warnings = this.warningsFor(rule, hour12)): RuleView {
-    const last = this.engine.outcomes.lastOf(rule.id);
-    return {
-      rule,
-      sentence: this.sentence(rule, hour12),
-      next: rule.enabled ? this.next(rule) : undefined,
-      last,
-      warnings,
-    };
+  views(rules: readonly Rule[], hour12?: boolean): Promise<RuleView[]> {
+    return this.withReview(rules, (rule, review) => this.view(rule, review.warningsFor(rule, hour12), hour12));
   }
 
-  warningsFor(rule: Rule, hour12?: boolean): Warning[] {
-    const { book, directory } = this;
-    const now = this.scope.clock.now();
-    const stamp = `${directory.revision} ${Math.floor(now / HOUR_MS)}`;
+  async viewOfEdit(rule: Rule, hour12?: boolean): Promise<RuleView> {
+    return this.view(rule, await this.warningsForEdit(rule, hour12), hour12);
+  }
+
+  /** Goes through rules with the review of the whole book, which is kept for up to an hour. */
+  async withReview<Result>(rules: readonly Rule[], convert: (rule: Rule, review: Review) => Result): Promise<Result[]> {
+    const { book, directory, scope } = this;
+    const stamp = `${directory.revision} ${Math.floor(scope.clock.now() / HOUR_MS)}`;
     if (this.reviewed?.contents !== book.contents || this.reviewed.stamp !== stamp) {
-      this.reviewed = { contents: book.contents, stamp, review: atOnce(Review.of(book.rules, book, directory, now)) };
+      this.reviewed = { contents: book.contents, stamp, review: this.review(book.rules) };
     }
-    return this.reviewed.review.warningsFor(rule, hour12);
+    const review = await this.reviewed.review;
+    const steps = mapInSteps(rules, (rule) => convert(rule, review));
+    return inSlices(steps, scope.signal);
   }
 
   /** For one rule that is being edited, as if it were enabled. Only the rules that it can meet are looked at. */
-  warningsForEdit(edited: Rule, hour12?: boolean): Warning[] {
+  async warningsForEdit(edited: Rule, hour12?: boolean): Promise<Warning[]> {
     const { book, directory } = this;
-    const keysOf = (rule: Rule): string[] =>
-      actionsOf(rule).flatMap((action) => targetsOf(rule, action, book.scenes).map(directory.keyOf));
+    const keysOf = (rule: Rule): string[] => reachOf(rule, book.scenes).map(directory.keyOf);
     const keys = new Set(keysOf(edited));
     const meets = (other: Rule): boolean =>
       (other.type === 'trigger' && edited.type === 'trigger') || keysOf(other).some((key) => keys.has(key));
     const rule = { ...edited, enabled: true };
     const others = book.rules.filter((other) => other.id !== rule.id && meets(other));
-    return atOnce(Review.of([...others, rule], book, directory, this.scope.clock.now())).warningsFor(rule, hour12);
+    return (await this.review([...others, rule])).warningsFor(rule, hour12);
   }
 
   sentence(rule: Rule, hour12?: boolean): string {
@@ -100,6 +98,21 @@ export class Presenter {
     const open = isRunning ? [] : inProgressAt([rule], this.book, now);
     const later = upcoming(rule, this.book, now + 1, MOMENTS_SHOWN - Math.min(1, open.length));
     return [...open, ...later].map((event) => viewOfEvent(event, this.directory));
+  }
+
+  private review(rules: readonly Rule[]): Promise<Review> {
+    const { book, directory, scope } = this;
+    return inSlices(Review.of(rules, book.setting, directory, scope.clock.now()), scope.signal);
+  }
+
+  private view(rule: Rule, warnings: Warning[], hour12?: boolean): RuleView {
+    return {
+      rule,
+      sentence: this.sentence(rule, hour12),
+      next: rule.enabled ? this.next(rule) : undefined,
+      last: this.engine.outcomes.lastOf(rule.id),
+      warnings,
+    };
   }
 
   private next(rule: Rule): EventView | undefined {

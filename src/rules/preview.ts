@@ -4,9 +4,10 @@ import { truncate } from '../support/text.ts';
 import { actionFor, type KeyOf, plainKey, powerOf } from './actions.ts';
 import { Almanac } from './almanac.ts';
 import { append } from './lists.ts';
-import { plan, type PlannedEvent, type Setting } from './planner.ts';
+import { type PlannedEvent, planInSteps, type Setting } from './planner.ts';
 import { obstacleTo } from './review/obstacles.ts';
 import { labelOf } from './sentence.ts';
+import { mapInSteps, type Steps } from './steps.ts';
 import { parseTime } from './time-text.ts';
 import type { DeviceRef, Place, Rule, Scene } from './types.ts';
 import type { EventView, Preview, Timeline } from './views.ts';
@@ -62,44 +63,47 @@ export interface PreviewRequest extends Place {
   to?: string;
 }
 
-export function preview(
+export function* preview(
   { rules, scenes, place }: { rules: readonly Rule[]; scenes: readonly Scene[]; place: Place },
   request: PreviewRequest,
   now: number,
   names = AS_WRITTEN,
-): Preview {
+): Steps<Preview> {
   const setting = { almanac: new Almanac({ ...place, ...without(request, ['from', 'to']) }), scenes };
   const { zone } = setting.almanac;
   const from = request.from === undefined ? now : parseInstant(request.from, zone);
   const to = request.to === undefined ? from + WEEK_MS : parseInstant(request.to, zone);
   if (to < from) throw new HearthError('invalid', 'The preview ends before it starts; swap "from" and "to".');
   if (to - from > MAX_PREVIEW_DAYS * DAY_MS) throw new HearthError('too-large', 'A preview covers ten years at most.');
-  const events = plan(rules, setting, { from, to, limit: MAX_PREVIEW_EVENTS });
-  const notes = rules.flatMap((rule) => {
+  const planned = yield* planInSteps(rules, setting, { from, to, limit: MAX_PREVIEW_EVENTS });
+  const events = yield* mapInSteps(planned, (event) => viewOfEvent(event, names));
+  const notes = yield* mapInSteps(rules, (rule) => {
     const obstacle = rule.enabled ? obstacleTo(rule, setting, from, to) : undefined;
     return obstacle === undefined ? [] : [`"${rule.name}": ${obstacle}`];
   });
-  return { events: events.map((event) => viewOfEvent(event, names)), timeZone: zone.name, notes };
+  return { events, timeZone: zone.name, notes: notes.flat() };
 }
 
-export function timeline(
+export function* timeline(
   rules: readonly Rule[],
   setting: Setting,
   { firstDay, days, device }: { firstDay: number; days: number; device?: string },
   names: Names,
-): Timeline {
+): Steps<Timeline> {
   const { zone } = setting.almanac;
   const [from, to] = [zone.instantOf(firstDay * DAY_MS), zone.instantOf((firstDay + days) * DAY_MS)];
   const lanes = new Map<string, PlannedEvent[]>();
   // Rules repeat weekly, so the week before tells whether a device starts the timeline on.
-  for (const event of plan(rules, setting, { from: from - WEEK_MS, to, limit: 2 * MAX_PREVIEW_EVENTS })) {
+  for (const event of yield* planInSteps(rules, setting, { from: from - WEEK_MS, to, limit: 2 * MAX_PREVIEW_EVENTS })) {
     append(lanes, names.keyOf(event.target), event);
+    yield;
   }
   const rows = new Map<string, Timeline['devices'][number]>();
   for (const [key, events] of lanes) {
     const [first] = events;
     if (!first) continue;
-    const shown = events.filter(({ at }) => at >= from).map((event) => viewOfEvent(event, names));
+    const within = events.filter(({ at }) => at >= from);
+    const shown = yield* mapInSteps(within, (event) => viewOfEvent(event, names));
     const spans = spansOf(events, setting, from, to);
     rows.set(key, { id: first.target.id, name: names.nameOf(first.target), spans, events: shown });
   }

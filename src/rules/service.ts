@@ -79,7 +79,7 @@ export class Rules {
       const rule = { ...pinned, id, version: 0, changedAt: '' };
       await this.checkEffects(rule);
       const { presenter } = this;
-      const [next, warnings] = [presenter.firstFirings(rule), presenter.warningsForEdit(rule, hour12)];
+      const [next, warnings] = [presenter.firstFirings(rule), await presenter.warningsForEdit(rule, hour12)];
       return { rule: pinned, sentence: presenter.sentence(rule, hour12), next, warnings };
     } catch (error) {
       if (error instanceof HearthError) return { error: error.message };

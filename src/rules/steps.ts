@@ -6,6 +6,15 @@ const STEPS_PER_SLICE = 100;
 /** Work that grows with the number of rules. It yields wherever it can be paused. */
 export type Steps<Result> = Generator<undefined, Result, undefined>;
 
+export function* mapInSteps<Item, Result>(items: Iterable<Item>, convert: (item: Item) => Result): Steps<Result[]> {
+  const results: Result[] = [];
+  for (const item of items) {
+    results.push(convert(item));
+    yield;
+  }
+  return results;
+}
+
 export function atOnce<Result>(steps: Steps<Result>): Result {
   for (;;) {
     const step = steps.next();

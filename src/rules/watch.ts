@@ -1,4 +1,3 @@
-import type { Timer } from '../support/clock.ts';
 import type { Unsubscribe } from '../support/emitter.ts';
 import type { Rules } from './service.ts';
 import type { RulesUpdate } from './views.ts';
@@ -15,26 +14,37 @@ export function watchRules(
   const { book, engine, presenter, registry } = rules;
   const scope = rules.scope.child();
   const changed = new Set<string>();
-  let all = false;
-  let gathering: Timer | undefined;
-  const flush = (): void => {
-    gathering = undefined;
-    const fresh = [...changed].flatMap((id) => book.rule(id) ?? []);
+  let all = true;
+  /** From the first news until its update has been sent, so that none overtakes another. */
+  let busy = true;
+  const flush = async (): Promise<void> => {
+    const fresh = all ? undefined : [...changed].flatMap((id) => book.rule(id) ?? []);
     changed.clear();
-    send(all ? { all: presenter.overview(hour12) } : { changed: fresh.map((rule) => presenter.view(rule, hour12)) });
     all = false;
+    try {
+      const update = fresh
+        ? { changed: await presenter.views(fresh, hour12) }
+        : { all: await presenter.overview(hour12) };
+      if (!scope.closed) send(update);
+    } finally {
+      busy = all || changed.size > 0;
+      if (busy) scope.after(GATHER_MS, flush);
+    }
   };
   const note = (ruleId?: string): void => {
     if (ruleId === undefined) all = true;
     else changed.add(ruleId);
-    gathering ??= scope.after(GATHER_MS, flush);
+    if (!busy) scope.after(GATHER_MS, flush);
+    busy = true;
   };
 
-  send({ all: presenter.overview(hour12) });
   scope.onClose(book.on(() => note()));
   scope.onClose(engine.news.on(note));
   // Sentences and warnings hold the names of devices.
   scope.onClose(registry.on(({ type }) => (type === 'added' || type === 'removed' || type === 'described') && note()));
-  scope.every(presenter.heartbeat.everyMs, () => send({ heartbeat: presenter.heartbeat }));
+  scope.run(async () => {
+    await flush();
+    scope.every(presenter.heartbeat.everyMs, () => send({ heartbeat: presenter.heartbeat }));
+  });
   return () => void scope.close();
 }

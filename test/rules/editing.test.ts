@@ -1,6 +1,8 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
+import { eventually } from '../../harness/wait.ts';
+import { checkRules } from '../../src/rules/doctor.ts';
 import { COLOR_LIGHT } from '../support/home.ts';
 import { HOUR, LONDON, MINUTE, PERSON, rig, SECOND } from './rig.ts';
 
@@ -172,6 +174,39 @@ test('a watcher hears of edits, firings and the heartbeat', async () => {
     { changed: [{ last: { outcome: 'done' } }] },
     { heartbeat: { everyMs: 5000 } },
   ]);
+});
+
+test('a long list, check-up or preview leaves the bridge free in between', async () => {
+  const home = rig();
+  const rules = Array.from({ length: 40 }, (_, index) => {
+    return { type: 'schedule', name: `Rule ${index}`, targets: ['Lamp'], start: '7' };
+  });
+  await home.call('import', { text: JSON.stringify(rules) });
+  const letsOthersRun = (work: unknown) => {
+    let turned = false;
+    setImmediate(() => (turned = true));
+    return Promise.resolve(work).then(() => turned);
+  };
+  expect(await letsOthersRun(checkRules(home.rules))).toBe(true);
+  home.add('Newcomer');
+  for (const name of ['list', 'preview', 'timeline', 'check']) {
+    expect([name, await letsOthersRun(home.call(name, { rule: rules[0] }))]).toEqual([name, true]);
+  }
+});
+
+test('a watcher ends up with the last of several edits, in order', async () => {
+  const home = rig();
+  const counts: number[] = [];
+  void home.call('watch', {}, { update: ({ all }: any) => all && counts.push(all.rules.length) });
+  for (let made = 0; made < 4; made++) {
+    await home.save({ type: 'away', name: `Away ${made}`, start: '7', end: '6' });
+    await home.run(50);
+  }
+  await eventually(async () => {
+    await home.run(50);
+    expect(counts.at(-1)).toBe(4);
+  });
+  expect(counts).toEqual(counts.toSorted());
 });
 
 test('"run now" runs a disabled rule, and says so when it fails', async () => {

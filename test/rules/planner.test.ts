@@ -4,12 +4,13 @@ import { Temporal } from 'temporal-polyfill';
 import { sunToday } from '../../src/rules/almanac.ts';
 import { plan, upcoming } from '../../src/rules/planner.ts';
 import { preview } from '../../src/rules/preview.ts';
+import { atOnce } from '../../src/rules/steps.ts';
 import type { Place } from '../../src/rules/types.ts';
 import { Zone } from '../../src/rules/zone.ts';
 import { DAY, LONDON, MINUTE, NEW_YORK, rule, settingAt, TROMSO } from './rig.ts';
 
 function previewOf(fields: object[], place: Place, from: string, to: string) {
-  return preview({ rules: fields.map(rule), scenes: [], place }, { from, to }, 0);
+  return atOnce(preview({ rules: fields.map(rule), scenes: [], place }, { from, to }, 0));
 }
 
 /** As `2027-03-14T11:00 on`, in UTC. */

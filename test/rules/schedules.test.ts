@@ -141,7 +141,7 @@ describe('after a restart', () => {
   test('damaged rules are reported, not taken for none', async () => {
     const folder = scratchFolder();
     writeFileSync(path.join(folder, 'rules.json'), '{"version": 1, "data": {"rules": [{"id": "a"}], "scenes": []}}');
-    expect(checkRules(rig({ folder }).rules)).toMatchObject([
+    expect(await checkRules(rig({ folder }).rules)).toMatchObject([
       { status: 'problem', message: expect.stringContaining('damaged'), remedy: expect.stringMatching(/^Import/) },
     ]);
   });

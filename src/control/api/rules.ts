@@ -4,6 +4,7 @@ import { find } from '../../rules/book.ts';
 import { parseInstant, preview, type PreviewRequest, timeline } from '../../rules/preview.ts';
 import { parseSubmitted, placeSchema, sceneDraft } from '../../rules/schema.ts';
 import type { Rules } from '../../rules/service.ts';
+import { inSlices } from '../../rules/steps.ts';
 import type { Firing, ImportReport, Place, Rule, RuleDraft, Scene, SceneDraft } from '../../rules/types.ts';
 import type { DraftCheck, Heartbeat, Overview, Preview, RulesUpdate } from '../../rules/views.ts';
 import type { RuleView, SunDay, Switches, Timeline } from '../../rules/views.ts';
@@ -82,8 +83,6 @@ const ruleSwitch = oneRule.extend({ enabled: z.boolean() });
 export function rulesMethods(rules: Rules): Methods<RulesApi> {
   const { book, editor, engine, presenter, directory, registry } = rules;
   const { clock } = rules.scope;
-  const edited = (rule: Rule, hour12?: boolean): RuleView =>
-    presenter.view(rule, hour12, presenter.warningsForEdit(rule, hour12));
 
   return {
     'rules.list': method(worded, ({ hour12 }) => presenter.overview(hour12)),
@@ -91,12 +90,14 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
     'rules.heartbeat': method(none, () => presenter.heartbeat),
     'rules.check': method(worded.extend({ rule: z.unknown() }), ({ rule, hour12 }) => rules.checkDraft(rule, hour12)),
     'rules.save': method(worded.extend({ rule: z.unknown() }), async ({ rule, hour12 }, { cause }) =>
-      edited(await rules.save(rule, cause), hour12),
+      presenter.viewOfEdit(await rules.save(rule, cause), hour12),
     ),
     'rules.enable': method(ruleSwitch, async ({ rule, enabled, version, hour12 }, { cause }) =>
-      edited(await editor.enable(rule, enabled, { version, cause }), hour12),
+      presenter.viewOfEdit(await editor.enable(rule, enabled, { version, cause }), hour12),
     ),
-    'rules.duplicate': method(oneRule, async ({ rule, hour12 }) => edited(await editor.duplicate(rule), hour12)),
+    'rules.duplicate': method(oneRule, async ({ rule, hour12 }) =>
+      presenter.viewOfEdit(await editor.duplicate(rule), hour12),
+    ),
     'rules.remove': method(oneRule, ({ rule, version }) => editor.removeRule(rule, version)),
     'rules.run': method(oneRule, ({ rule }) => engine.runNow(find(book.rules, 'rule', rule))),
     'rules.link': method(z.object({ unknown: z.string(), device: z.string() }), async ({ unknown, device }) => {
@@ -104,15 +105,18 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
     }),
     'rules.trustClock': method(none, () => engine.trustClock().then(() => presenter.heartbeat)),
 
-    'rules.preview': method(placeSchema.extend({ from: z.string().optional(), to: z.string().optional() }), (request) =>
-      preview({ ...book.contents, place: book.almanac.place }, request, clock.now(), directory),
+    'rules.preview': method(
+      placeSchema.extend({ from: z.string().optional(), to: z.string().optional() }),
+      (request, { signal }) =>
+        inSlices(preview({ ...book.contents, place: book.almanac.place }, request, clock.now(), directory), signal),
     ),
     'rules.timeline': method(
       z.object({ device: z.string().optional(), from: z.string().optional(), days: z.int().min(1).max(31).default(7) }),
-      ({ device, from, days }) => {
+      ({ device, from, days }, { signal }) => {
         const { zone } = book.almanac;
         const firstDay = zone.dayOf(from === undefined ? clock.now() : parseInstant(from, zone));
-        return timeline(book.rules, book, { firstDay, days, device: device && registry.find(device).id }, directory);
+        const shown = { firstDay, days, device: device && registry.find(device).id };
+        return inSlices(timeline(book.rules, book.setting, shown, directory), signal);
       },
     ),
     'rules.sun': method(placeSchema, (place) => sunToday({ ...book.almanac.place, ...without(place) }, clock.now())),

@@ -7,7 +7,7 @@ import { behaviourOf, type KeyOf, plainKey } from '../actions.ts';
 import type { Contents } from '../book.ts';
 import { pinScenes, rebindRule, rebindScene } from '../references.ts';
 import { parseSubmitted, ruleDraft, sceneDraft } from '../schema.ts';
-import type { Steps } from '../steps.ts';
+import { mapInSteps, type Steps } from '../steps.ts';
 import type { Candidate, DeviceRef, ImportEntry, ImportReport, Stored } from '../types.ts';
 import { iso } from '../zone.ts';
 import type { RuleFile } from './rule-file.ts';
@@ -108,11 +108,7 @@ function* merge<Draft extends { name: string }>(
     }
   };
 
-  const entries: ImportEntry[] = [];
-  for (const candidate of candidates) {
-    entries.push(entryFor(candidate));
-    yield;
-  }
+  const entries = yield* mapInSteps(candidates, entryFor);
   return { items: [...items.values()], entries, aliases };
 }
 

@@ -8,7 +8,7 @@ import { readRuleFile } from './rule-file.ts';
 export function previewFile(content: Uint8Array | string, request: PreviewRequest, now: number): Preview {
   const file = readRuleFile(content);
   const [{ rules, scenes }, report] = atOnce(mergeFile({ rules: [], scenes: [] }, file, { now, located: true }));
-  const result = preview({ rules, scenes, place: file.place ?? {} }, request, now);
+  const result = atOnce(preview({ rules, scenes, place: file.place ?? {} }, request, now));
   const leftOut = report.entries.filter(({ status }) => status === 'left-out');
   const notes = leftOut.map(({ name, notes: why }) => `"${name}" is left out. ${why.join(' ')}`);
   return { ...result, notes: [...report.notes, ...notes, ...result.notes] };
