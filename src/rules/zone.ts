@@ -35,8 +35,11 @@ export class Zone {
   }
 
   get name(): string {
-    // A host whose zone Intl does not know has none here.
-    return (this.format ?? new Intl.DateTimeFormat()).resolvedOptions().timeZone || 'UTC';
+    const { timeZone } = (this.format ?? new Intl.DateTimeFormat()).resolvedOptions();
+    if (timeZone && timeZone !== 'Etc/Unknown') return timeZone;
+    // An empty or odd TZ leaves the host's zone without a name that clients could use. These count hours westwards.
+    const behind = new Date().getTimezoneOffset() / 60;
+    return behind !== 0 && Number.isInteger(behind) ? `Etc/GMT${behind > 0 ? '+' : ''}${behind}` : 'UTC';
   }
 
   wallOf(instant: number): number {

@@ -1,4 +1,4 @@
-import { describe, expect, test } from '@jest/globals';
+import { describe, expect, jest, test } from '@jest/globals';
 import fc from 'fast-check';
 import { Temporal } from 'temporal-polyfill';
 import { sunToday } from '../../src/rules/almanac.ts';
@@ -211,4 +211,19 @@ test('a preview refuses what is backwards or too long', () => {
   expect(() => planned({ start: '7' }, LONDON, '2027-01-02', '2027-01-01')).toThrow('ends before it starts');
   expect(() => planned({ start: '7' }, LONDON, '2027-01-02', '2047-01-01')).toThrow('ten years at most');
   expect(() => planned({ start: '7' }, { timeZone: 'Mars' }, '2027-01-01', '2027-01-02')).toThrow('is not a time zone');
+});
+
+test.each([
+  ['Etc/Unknown', 0, 'UTC'],
+  [undefined, -60, 'Etc/GMT-1'],
+  [undefined, 300, 'Etc/GMT+5'],
+  [undefined, -330, 'UTC'],
+])("a host's zone that is called %s, %i minutes behind UTC, gets the usable name %s", (timeZone, behind, name) => {
+  const spies = [
+    jest.spyOn(Intl.DateTimeFormat.prototype, 'resolvedOptions').mockReturnValue({ timeZone } as any),
+    jest.spyOn(Date.prototype, 'getTimezoneOffset').mockReturnValue(behind),
+  ];
+  const given = new Zone().name;
+  for (const spy of spies) spy.mockRestore();
+  expect(given).toBe(name);
 });
