@@ -1,4 +1,4 @@
-import { readdirSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import { scratchFolder } from '../support/home.ts';
@@ -94,6 +94,37 @@ describe('after a restart', () => {
     const again = await home.restart('cut', { at: '2027-01-04T06:00:30Z' });
     await again.run(HOUR);
     expect(again.switched).toEqual([]);
+  });
+
+  test('with a disk that refuses, a toggle fires on time but is not caught up, and other events are', async () => {
+    const devices = { Lamp: { on: false }, Porch: { on: false } };
+    const home = rig({ devices });
+    await home.save({ start: '06:01', action: 'toggle' });
+    await home.save({ name: 'Other', start: '06:02', targets: ['Porch'] });
+    mkdirSync(path.join(home.folder, 'rules-state.json.bak.tmp'));
+    await home.run(MINUTE);
+    expect(home.switched).toEqual(['06:01:00 Lamp on']);
+    const again = await home.restart('cut', { at: '2027-01-04T06:03Z' });
+    await again.run(SECOND);
+    expect(again.switched).toEqual(['06:03:00 Porch on']);
+    expect((await again.view()).last).toMatchObject({ outcome: 'skipped', message: expect.stringContaining('disk') });
+  });
+
+  test('a toggle that was missed is caught up', async () => {
+    const home = rig();
+    await home.save({ start: '06:01', action: 'toggle' });
+    const again = await home.restart('cut', { at: '2027-01-04T06:03Z' });
+    await again.run(SECOND);
+    expect(again.switched).toEqual(['06:03:00 Lamp on']);
+  });
+
+  test('the record of firings opens although a scene owed an unknown device nothing', async () => {
+    const home = rig();
+    await home.call('saveScene', { scene: { name: 'Bare', states: [{ device: 'Attic', state: {} }] } });
+    await home.save({ start: '06:00:01', action: { scene: 'Bare' } });
+    await home.run(5 * SECOND);
+    const again = await home.restart('stop', { at: '2027-01-04T06:01Z' });
+    expect(again.log.lines).toEqual([]);
   });
 
   test('an event that an orderly stop just missed is caught up', async () => {

@@ -96,7 +96,7 @@ export class Engine {
       watchMs: WATCH_MS,
       plan: (interval) => plan(book.rules, book, interval),
       keyOf: directory.keyOf,
-      fire: (events) => this.fire(events),
+      fire: (events, how) => (how === 'missed' ? this.catchUp(events) : this.fire(events)),
       record: this.state.saveNow,
       onJump: (ms) => this.onJump(ms),
     });
@@ -209,6 +209,15 @@ export class Engine {
     );
     this.timers.countdowns.clockJumped(ms);
     this.triggers.countdowns.clockJumped(ms);
+  }
+
+  /** A disk that takes no record now may have lost that of a toggle too, and a second toggle would undo the first. */
+  private catchUp(events: readonly PlannedEvent[]): void {
+    const isUnsafe = ({ action }: PlannedEvent): boolean => this.state.refused && action.type === 'toggle';
+    this.fire(events.filter((event) => !isUnsafe(event)));
+    for (const { rule } of events.filter(isUnsafe)) {
+      this.note(rule, { outcome: 'skipped', message: 'It may have toggled already, and the disk keeps no record.' });
+    }
   }
 
   private fire(events: readonly PlannedEvent[]): void {

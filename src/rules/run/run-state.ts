@@ -18,12 +18,15 @@ const countdowns = z.array(
   ofRule.extend({ slot: z.string(), since: z.number(), active: z.boolean().optional(), chain }),
 );
 
+/** A scene may hold a device with no state, which a rule's own action may not. */
+const owedAction = z.union([action, z.strictObject({ type: z.literal('set'), fadeSeconds: z.number().optional() })]);
+
 /** Instants are ms since 1970. */
 const runStateSchema = z.object({
   covered: z.array(z.tuple([z.number(), z.number()])),
   timers: countdowns,
   triggers: countdowns,
-  owed: z.array(ofRule.extend({ target: deviceRef, action, at: z.number(), staleAt: z.number(), chain })),
+  owed: z.array(ofRule.extend({ target: deviceRef, action: owedAction, at: z.number(), staleAt: z.number(), chain })),
   last: z.array(
     ofRule.extend({
       at: z.number(),
@@ -37,6 +40,8 @@ export type RunState = z.infer<typeof runStateSchema>;
 /** What the engine needs to pick up where it stopped. It is written when something happens, never on a beat. */
 export class RunStateFile {
   readonly loaded: RunState = { covered: [], timers: [], triggers: [], owed: [], last: [] };
+  /** Whether the disk turned down the latest `saveNow`. */
+  refused = false;
   private readonly file: VersionedFile<RunState>;
   private readonly saver: BackgroundSaver;
   private readonly snapshot: () => RunState;
@@ -57,7 +62,15 @@ export class RunStateFile {
   }
 
   /** Never rejects: a failure is left to the saver, which reports it once and tries again. */
-  readonly saveNow = (): Promise<void> => this.file.save(this.snapshot()).catch(() => this.saveSoon());
+  readonly saveNow = async (): Promise<void> => {
+    try {
+      await this.file.save(this.snapshot());
+      this.refused = false;
+    } catch {
+      this.refused = true;
+      this.saveSoon();
+    }
+  };
 
   saveSoon(promptly = true): void {
     this.saver.saveWithin(promptly ? PROMPTLY_MS : EVENTUALLY_MS);

@@ -28,7 +28,8 @@ export interface RunnerOptions {
   watchMs: number;
   plan: (interval: Interval) => PlannedEvent[];
   keyOf: KeyOf;
-  fire: (events: PlannedEvent[]) => void;
+  /** `missed` events are being caught up, after an attempt to `record` them. */
+  fire: (events: PlannedEvent[], how: 'due' | 'missed') => void;
   /** Puts `covered` on disk. */
   record: () => Promise<void>;
   onJump: (ms: number) => void;
@@ -131,7 +132,7 @@ export class Runner {
     const last = due.at(-1);
     if (!last) return;
     if (last.at > this.recordedTo) this.options.scope.run(this.options.record);
-    this.options.fire(due);
+    this.options.fire(due, 'due');
   }
 
   /** Picks up after a start, a jump or a suspend. The last `awakeMs` count as time spent running. */
@@ -159,7 +160,7 @@ export class Runner {
       await withDeadline(deadline, record).catch(() => undefined);
       this.catchingUp = false;
       try {
-        fire(missed);
+        fire(missed, 'missed');
       } finally {
         this.replan();
       }
