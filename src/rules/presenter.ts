@@ -120,11 +120,11 @@ export class Presenter {
     const [planned] = upcoming(rule, book, this.scope.clock.now() + 1, 1);
     if (planned) return viewOfEvent(planned, directory);
     if (rule.type === 'timer') {
-      const [first] = engine.timers.countdowns.dueFor(rule.id).sort((a, b) => a.at - b.at);
+      const [first] = engine.reactions.timers.countdowns.dueFor(rule.id).sort((a, b) => a.at - b.at);
       const action = actionsOf(rule)[0] as Action;
       return first && viewOfEvent({ at: first.at, rule, target: { id: first.slot }, action }, directory);
     }
-    const delay = engine.triggers.countdowns.dueFor(rule.id).find(({ slot }) => slot === 'delay');
+    const delay = engine.reactions.triggers.countdowns.dueFor(rule.id).find(({ slot }) => slot === 'delay');
     if (rule.type !== 'trigger' || !delay) return undefined;
     const action = reactionTo(rule, delay.active ?? true);
     const [target] = targetsOf(rule, action, book.scenes);

@@ -3,7 +3,8 @@ import type { DeviceEvent } from '../../devices/events.ts';
 import { ON } from '../actions.ts';
 import type { Rule } from '../types.ts';
 import { DAY_MS } from '../zone.ts';
-import { RateLimit, type ReactionContext } from './reaction.ts';
+import { RateLimit } from './rate-limit.ts';
+import type { ReactionContext } from './reaction-context.ts';
 
 const CORRECTIONS_PER_MINUTE = 60;
 const PAUSE_MS = 10_000;
@@ -11,12 +12,14 @@ const PAUSE_MS = 10_000;
 /** Switches a device back on, whoever switched it off. */
 export class AlwaysOn {
   private readonly context: ReactionContext;
+  private readonly reviewRule: (rule: Rule) => void;
   /** Spares the relay of a device that switches itself off again at once. */
   private readonly limit = new RateLimit(CORRECTIONS_PER_MINUTE);
   private readonly pausing = new WeakSet<Device>();
 
-  constructor(context: ReactionContext) {
+  constructor(context: ReactionContext, reviewRule: (rule: Rule) => void) {
     this.context = context;
+    this.reviewRule = reviewRule;
   }
 
   handle(rule: Rule, event: DeviceEvent): void {
@@ -39,7 +42,7 @@ export class AlwaysOn {
       this.pausing.delete(device);
       const current = book.rule(rule.id);
       if (current === rule && device.expected.on !== true) switchOn();
-      else if (current?.enabled) this.context.review(current);
+      else if (current?.enabled) this.reviewRule(current);
     });
   }
 }

@@ -5,7 +5,7 @@ import { isWithin, lastedWithin } from '../periods.ts';
 import type { Rule, TimerRule } from '../types.ts';
 import { DAY_MS, MINUTE_MS } from '../zone.ts';
 import { type Countdown, Countdowns } from './countdowns.ts';
-import type { ReactionContext } from './reaction.ts';
+import type { ReactionContext } from './reaction-context.ts';
 
 const LOOK_AHEAD_MS = 15 * DAY_MS;
 

@@ -7,7 +7,8 @@ import type { Cycles } from '../review/cycles.ts';
 import type { Rule, TriggerRule } from '../types.ts';
 import { MINUTE_MS } from '../zone.ts';
 import { type Countdown, Countdowns } from './countdowns.ts';
-import { RateLimit, type ReactionContext } from './reaction.ts';
+import { RateLimit } from './rate-limit.ts';
+import type { ReactionContext } from './reaction-context.ts';
 
 /** For rules in a cycle: the last resort, for a device that reports our own write as its own doing. */
 const CYCLE_FIRINGS_PER_MINUTE = 20;
