@@ -17,15 +17,18 @@ export function watchRules(
   let all = true;
   /** From the first news until its update has been sent, so that none overtakes another. */
   let busy = true;
-  const flush = async (): Promise<void> => {
+  const sendNews = async (): Promise<void> => {
     const fresh = all ? undefined : [...changed].flatMap((id) => book.rule(id) ?? []);
     changed.clear();
     all = false;
+    const update = fresh
+      ? { changed: await presenter.views(fresh, hour12) }
+      : { all: await presenter.overview(hour12) };
+    if (!scope.closed) send(update);
+  };
+  const flush = async (): Promise<void> => {
     try {
-      const update = fresh
-        ? { changed: await presenter.views(fresh, hour12) }
-        : { all: await presenter.overview(hour12) };
-      if (!scope.closed) send(update);
+      await sendNews();
     } finally {
       busy = all || changed.size > 0;
       if (busy) scope.after(GATHER_MS, flush);
