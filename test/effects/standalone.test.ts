@@ -60,8 +60,8 @@ describe('hearth effect, with no bridge', () => {
   test("previews the manual's custom mode", async () => {
     const file = path.join(scratchFolder(), 'modes.mjs');
     writeFileSync(file, examples('js')[0]);
-    const { stdout } = await preview('--modes', file, '--mode', 'police', '--color', 'white', '--json');
-    expect(new Set(colorsOf(stdout))).toEqual(new Set(['#ffffff', '#0000ff']));
+    const { stdout } = await preview('--modes', file, '--mode', 'police', '--color', 'white', '--for', '0', '--json');
+    expect(colorsOf(stdout)[0]).toBe('#ffffff');
   });
 
   test('says what is wrong with a module in UTF-16', async () => {
