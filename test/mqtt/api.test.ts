@@ -1,17 +1,21 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statfsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import { PROJECT_ROOT } from '../../harness/bridge.ts';
 import { type Controller, NO_RESPONSE } from '../../harness/controller.ts';
+import { Disk } from '../../harness/disk.ts';
+import { inPrivateNetwork } from '../../harness/private-network.ts';
 import { eventually } from '../../harness/wait.ts';
 import { readConfig } from '../../src/config/read-config.ts';
 import { createRig, type Rig } from './rig.ts';
 
 let rig: Rig;
 let home: Controller;
+let disk: Disk;
 
 beforeAll(async () => {
   rig = await createRig({ topic_type: 'single' });
+  disk = new Disk(path.join(rig.bridge.storage, 'persist'));
   await rig.start();
   home = await rig.bridge.controller();
 });
@@ -21,7 +25,11 @@ afterEach(async () => {
   await rig.flow.drain();
   expect(rig.bridge.log).not.toMatch(/Unexpected error|Lost the MQTT broker/);
 });
-afterAll(() => rig.dispose());
+afterAll(async () => {
+  await rig.bridge.stop('SIGKILL');
+  disk.release();
+  await rig.dispose();
+});
 
 const refusal = (message: string | RegExp) => ({
   ack: false,
@@ -225,6 +233,35 @@ test.each<[string, (text: string) => Buffer]>([
   rig.flow.send('add', encode('{"name": "Küche", "service": "Switch"}'));
   expect(await messages()).toMatchObject([{ message: "accessory 'Küche', service_name 'Küche' is added." }]);
 });
+
+(inPrivateNetwork ? test : test.skip)(
+  "while Homebridge's disk is full, values change and structure does not",
+  async () => {
+    await rig.must('add', { name: 'lamp', service: 'Lightbulb' });
+    // Not to the last byte: HAP may still be about to save an earlier change.
+    const { bavail, bsize } = statfsSync(disk.folder);
+    writeFileSync(path.join(disk.folder, 'ballast'), Buffer.alloc(bavail * bsize - 2 ** 19));
+    try {
+      for (const [verb, request] of Object.entries({
+        add: { name: 'plug', service: 'Outlet' },
+        'add/service': { name: 'lamp', service_name: 'fan', service: 'Fan' },
+        set: { name: 'lamp', characteristic: 'Brightness', value: 5 },
+        'remove/service': { name: 'lamp', service_name: 'lamp' },
+        remove: { name: 'lamp' },
+      })) {
+        expect(await rig.flow.request(verb, request)).toEqual(refusal(/persist is on a full disk/));
+      }
+      await expect(rig.bridge.control.call('mqtt.remove', { name: 'lamp' })).rejects.toThrow('full disk');
+      await expect(rig.bridge.control.call('devices.forget', { device: 'lamp' })).rejects.toThrow('full disk');
+      set('lamp', 'On', true);
+      expect(await rig.flow.request('get')).toEqual({
+        lamp: { services: { lamp: 'Lightbulb' }, characteristics: { lamp: { On: true } } },
+      });
+    } finally {
+      disk.mend();
+    }
+  },
+);
 
 describe('the examples in the manual', () => {
   const manual = readFileSync(path.join(PROJECT_ROOT, 'docs/mqtt.md'), 'utf8');

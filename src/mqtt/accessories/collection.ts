@@ -1,6 +1,7 @@
-import type { API } from 'homebridge';
+import type { API, Characteristic } from 'homebridge';
 import type { AccessoryCache } from '../../homekit/accessory-cache.ts';
 import { Emitter } from '../../support/emitter.ts';
+import { HearthError } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import { type Information, MqttAccessory } from './accessory.ts';
@@ -19,19 +20,24 @@ export interface CollectionOptions {
   flows: Flows;
 }
 
-/** The accessories that flows added, by name. A change is in memory at once, and on the bridge with its batch. */
+/**
+ * The accessories that flows added, by name. A change is in memory at once, and on the bridge with its batch. A change
+ * of structure throws, and changes nothing, while Homebridge's disk could not take it.
+ */
 export class Collection {
   readonly catalogue: Catalogue;
   /** An accessory was added or removed, or its structure, information or reachability changed. */
   readonly changes: Emitter<MqttAccessory>;
   readonly values: Emitter<{ slot: Slot; origin: Origin }>;
   private readonly api: API;
+  private readonly cache: AccessoryCache;
   private readonly host: AccessoryHost;
   private readonly keeper: Keeper;
   private readonly byName = new Map<string, MqttAccessory>();
 
   constructor({ api, cache, storage, scope, flows }: CollectionOptions) {
     this.api = api;
+    this.cache = cache;
     this.catalogue = new Catalogue(api.hap);
     this.changes = new Emitter(scope.log);
     this.values = new Emitter(scope.log);
@@ -61,6 +67,11 @@ export class Collection {
     return this.keeper.saving;
   }
 
+  /** Why the structure cannot be changed now, if so. */
+  get obstacle(): string | undefined {
+    return this.cache.obstacle();
+  }
+
   get(name: string): MqttAccessory | undefined {
     return this.byName.get(name);
   }
@@ -72,6 +83,7 @@ export class Collection {
   }
 
   add(name: string, information: Information, service: ServicePlan): MqttAccessory {
+    this.checkDisk();
     // homebridge-mqtt derives the UUID from the bare name, so a flow that adds it again gets the same identity.
     const platform = new this.api.platformAccessory(displayName(name), this.api.hap.uuid.generate(name));
     platform.context = { name };
@@ -83,17 +95,32 @@ export class Collection {
     return accessory;
   }
 
+  addService(accessory: MqttAccessory, plan: ServicePlan): void {
+    this.checkDisk();
+    accessory.addService(plan);
+    this.changed(accessory);
+  }
+
+  addCharacteristic(service: MqttService, characteristic: Characteristic): Slot {
+    this.checkDisk();
+    const slot = service.add(characteristic);
+    this.changed(service.accessory);
+    return slot;
+  }
+
   changed(accessory: MqttAccessory): void {
     this.keeper.note(accessory, 'keep');
   }
 
   remove(accessory: MqttAccessory): void {
+    this.checkDisk();
     accessory.release();
     this.byName.delete(accessory.name);
     this.keeper.note(accessory, 'remove');
   }
 
   removeService(service: MqttService): void {
+    this.checkDisk();
     service.accessory.removeService(service);
     this.changed(service.accessory);
   }
@@ -102,6 +129,11 @@ export class Collection {
     if (accessory.reachable === reachable) return;
     accessory.reachable = reachable;
     if (!this.keeper.isPending(accessory)) this.changes.emit(accessory);
+  }
+
+  private checkDisk(): void {
+    const { obstacle } = this;
+    if (obstacle !== undefined) throw new HearthError('storage', obstacle);
   }
 
   private announce(accessories: MqttAccessory[]): void {

@@ -44,8 +44,7 @@ export const setValue: Handler = (request, { accessories, retained }) => {
   if (service.slots.size >= MAX_CHARACTERISTICS) {
     refuse(`service_name '${service.name}' has ${MAX_CHARACTERISTICS} characteristics, which is HomeKit's limit.`);
   }
-  service.add(target).update(checked, origin);
-  accessories.changed(accessory);
+  accessories.addCharacteristic(service, target).update(checked, origin);
   return undefined;
 };
 

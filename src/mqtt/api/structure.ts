@@ -61,8 +61,7 @@ export const addService: Handler = (request, { accessories }) => {
   if (accessory.services.size >= MAX_SERVICES) {
     refuse(`accessory '${accessory.name}' has ${MAX_SERVICES} services, which is HomeKit's limit.`);
   }
-  accessory.addService(planService(accessories.catalogue, known, { name, type }, request));
-  accessories.changed(accessory);
+  accessories.addService(accessory, planService(accessories.catalogue, known, { name, type }, request));
   return acknowledge(`name '${accessory.name}', service_name '${name}', service '${type}' is added.`);
 };
 

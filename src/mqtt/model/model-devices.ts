@@ -20,6 +20,8 @@ const HOMEKIT: Cause = { source: 'homekit' };
 const DEVICE: Cause = { source: 'device' };
 const BASELINE: Cause = { source: 'startup' };
 
+const DISK_RETRY_MS = 5000;
+
 interface Member {
   device: Device;
   driver: ServiceDriver;
@@ -49,7 +51,7 @@ export class ModelDevices {
       registry.on((event) => {
         const { driver } = event.device;
         if (!(driver instanceof ServiceDriver)) return;
-        if (event.type === 'described') showOrHide(event.device, driver.service);
+        if (event.type === 'described') this.showOrHide(event.device, driver.service);
         else if (event.type === 'state') showEffect(event, driver.service);
       }),
     );
@@ -87,7 +89,7 @@ export class ModelDevices {
       this.members.set(service, { device, driver });
       const state = stateOf(service, shape.capabilities);
       device.report(known && device.state.colorMode ? without(state, ['colorMode']) : state, BASELINE);
-      showOrHide(device, service);
+      this.showOrHide(device, service);
       this.showAvailability({ device, driver });
     }
   }
@@ -97,6 +99,14 @@ export class ModelDevices {
     // The link logs a lost broker once for all.
     if (driver.problem !== undefined) device.markUnavailable(driver.problem, { quiet: problem !== undefined });
     else if (state === 'connected') device.markAvailable();
+  }
+
+  /** Taking the service off the bridge would change what its flow sees, and cost it its automations. */
+  private showOrHide(device: Device, service: MqttService): void {
+    const hide = device.preferences.hide === true;
+    if (service.hap.isHiddenService === hide) return;
+    if (this.options.accessories.obstacle === undefined) service.hap.setHiddenService(hide);
+    else device.scope.after(DISK_RETRY_MS, () => this.showOrHide(device, service));
   }
 
   private report(slot: Slot, origin: Origin): void {
@@ -147,10 +157,4 @@ function showEffect({ device, changes, cause }: DeviceEvent & { type: 'state' },
   if (!device.state.effect || [HOMEKIT, DEVICE, BASELINE].some(({ source }) => source === cause.source)) return;
   const { on, brightness } = changes;
   for (const [slot, value] of commandsFor(service, { on, brightness })) slot.update(value, 'hearth');
-}
-
-/** Taking the service off the bridge would change what its flow sees, and cost it its automations. */
-function showOrHide(device: Device, { hap }: MqttService): void {
-  const hide = device.preferences.hide === true;
-  if (hap.isHiddenService !== hide) hap.setHiddenService(hide);
 }
