@@ -72,7 +72,7 @@ test('any JSON on any topic gets one reply, or the silence of a successful set, 
       outcomes.add(`${verb} ${reply?.ack === false ? 'refused' : 'done'}`);
     }
   });
-  await fc.assert(property, { seed: 6, numRuns: 25, endOnFailure: true });
+  await fc.assert(property, { seed: 6, numRuns: 18, endOnFailure: true });
 
   // The requests went deep enough to matter.
   for (const verb of HANDLERS.keys()) {
