@@ -41,7 +41,9 @@ export async function checkStorage(folder: string): Promise<Finding[]> {
 export function checkClock(now: number, { longitude, timeZone }: { longitude?: number; timeZone?: string }): Finding {
   const check = 'Clock';
   const format = new Intl.DateTimeFormat('en-GB', { timeZone, timeZoneName: 'longOffset' });
-  const zone = format.resolvedOptions().timeZone;
+  // An empty or odd TZ gives no name.
+  const { timeZone: named } = format.resolvedOptions();
+  const zone = named && named !== 'Etc/Unknown' ? named : 'a zone without a name';
   const time = `${new Date(now).toLocaleString('sv', { timeZone }).slice(0, 16)} in ${zone}`;
   if (now < EARLIEST_PLAUSIBLE) {
     return { check, status: 'problem', message: `It cannot be ${time}.`, remedy: 'Turn on network time (NTP).' };
