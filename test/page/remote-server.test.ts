@@ -169,6 +169,19 @@ describe('with the token', () => {
     await eventually(() => expect(clock.pendingTimers).toBe(before));
     expect(log.lines.filter((line) => !line.startsWith('info'))).toEqual([]);
   });
+
+  test('so do the requests that were queued behind another on its connection', async () => {
+    const clock = new ManualClock();
+    const { port, token } = await remoteHome({ clock });
+    const before = clock.pendingTimers;
+    const socket = connect(port, '127.0.0.1');
+    afterThisTest(() => socket.destroy());
+    socket.write(`POST /api/devices.watch HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer ${token}\r\n\r\n`.repeat(3));
+    await eventually(() => expect(clock.pendingTimers).toBeGreaterThan(before));
+
+    socket.destroy();
+    await eventually(() => expect(clock.pendingTimers).toBe(before));
+  });
 });
 
 test('one address gets only so many connections', async () => {

@@ -33,7 +33,8 @@ export class RemoteServer {
   private readonly dispatch: Dispatch;
   private readonly headers: Map<string, string>;
   private readonly server: Server;
-  private readonly sockets = new Set<Socket>();
+  /** A request that is queued behind another gets no `close` event, so its connection's scope must end it. */
+  private readonly connections = new Map<Socket, Scope>();
 
   constructor(options: RemoteOptions) {
     this.options = options;
@@ -45,7 +46,8 @@ export class RemoteServer {
       connectionsCheckingInterval: REQUEST_WITHIN_MS,
     };
     this.server = createServer({ ...limits, keepAlive: true }, (request, response) => {
-      const scope = options.scope.child();
+      const scope = this.connections.get(request.socket)?.child();
+      if (!scope) return;
       response.on('close', () => void scope.close());
       scope.run(() => this.answer(scope, request, response));
     });
@@ -71,10 +73,14 @@ export class RemoteServer {
   }
 
   private admit(socket: Socket): void {
-    const fromThere = [...this.sockets].filter(({ remoteAddress }) => remoteAddress === socket.remoteAddress);
+    const fromThere = [...this.connections.keys()].filter(({ remoteAddress }) => remoteAddress === socket.remoteAddress);
     if (fromThere.length >= MAX_CONNECTIONS_PER_ADDRESS) return void socket.destroy();
-    this.sockets.add(socket);
-    socket.on('close', () => this.sockets.delete(socket));
+    const scope = this.options.scope.child();
+    this.connections.set(socket, scope);
+    socket.on('close', () => {
+      this.connections.delete(socket);
+      void scope.close();
+    });
   }
 
   private async answer(scope: Scope, request: IncomingMessage, response: ServerResponse): Promise<void> {
