@@ -35,8 +35,10 @@ function withoutSecrets(value: unknown, schema: unknown): unknown {
     const fields = Object.entries(isRecord(schema.properties) ? schema.properties : {});
     return Object.fromEntries(fields.map(([key, field]) => [key, withoutSecrets(value[key], field)]));
   }
-  // A URL can hold a password before its host, and a token after it.
   if (typeof value !== 'string') return value;
+  // A key gets pasted where its path belongs.
+  if (value.includes('-----BEGIN')) return HIDDEN;
+  // A URL can hold a password before its host, and a token after it.
   if (/\?.*@/s.test(value)) return HIDDEN;
   return value.replace(/\?.*/s, `?${HIDDEN}`).replace(/^(\w+:\/\/)?.*@/s, `$1${HIDDEN}@`);
 }

@@ -93,7 +93,7 @@ describe('while the plugin is stopped', () => {
       _bridge: { pin: 'SECRET' },
       apiKey: 'SECRET',
       location: { latitude: 51.5074, longitude: -2.1278 },
-      mqtt: { url, password: 'SECRET', pasword: 'SECRET' },
+      mqtt: { url, password: 'SECRET', pasword: 'SECRET', key: '-----BEGIN PRIVATE KEY----- SECRET' },
     };
     const { result } = await relayHome().ask('page.diagnostics', { block });
     expect(JSON.stringify(result)).not.toMatch(/SECRET|CR\/ET|51\.5|2\.12/);
