@@ -27,17 +27,15 @@ export async function start(): Promise<Exhibit> {
   addAdministration(garden, { rules: new RulesStore(garden, archive), homeKitCode: '012-34-567' });
 
   const boxed = await new SimulatedPlug({ name: 'Wemo Mini' }).start();
-  new AccessPoint(boxed, { networks: [{ ssid: 'Home', password: 'hearthdemo' }, { ssid: 'Guest' }] });
+  new AccessPoint(boxed, {
+    networks: [{ ssid: 'Home (password hearthdemo)', password: 'hearthdemo' }, { ssid: 'Guest' }],
+  });
 
   return {
     async furnish({ control }) {
       await control.call('wemo.add', { address: garden.address });
     },
-    commands: [
-      'wemo rules "Garden lights"',
-      'wemo explain "Garden lights"',
-      `wemo setup --address ${boxed.address}  # the password of Home is hearthdemo`,
-    ],
+    commands: ['wemo rules "Garden lights"', 'wemo explain "Garden lights"', `wemo setup --address ${boxed.address}`],
     async stop() {
       await Promise.all([garden.stop(), boxed.stop()]);
     },

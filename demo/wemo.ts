@@ -14,7 +14,7 @@ import {
   SimulatedMotion,
   SimulatedPlug,
 } from '../simulators/wemo/switches.ts';
-import type { SimulatedWemo } from '../simulators/wemo/wemo.ts';
+import { addAdministration } from '../simulators/wemo/tools/administration.ts';
 import { eventually } from '../harness/wait.ts';
 import type { Exhibit } from './exhibit.ts';
 
@@ -22,8 +22,8 @@ const TRAVEL_SECONDS = 6;
 const METER_EVERY_MS = 5000;
 const MOTION_EVERY_MS = 90_000;
 
-/** One Wemo of each family. `devices` lets other exhibits add to them. */
-export async function start(): Promise<Exhibit & { devices: SimulatedWemo[] }> {
+/** One Wemo of each family. */
+export async function start(): Promise<Exhibit> {
   const washer = Object.assign(new SimulatedInsight({ name: 'Washing Machine' }), { on: true });
   const motion = new SimulatedMotion({ name: 'Hall Motion' });
   const link = new SimulatedLink({ name: 'Link' });
@@ -44,6 +44,7 @@ export async function start(): Promise<Exhibit & { devices: SimulatedWemo[] }> {
     new SimulatedHeater({ name: 'Study Heater' }),
   ];
   await Promise.all(devices.map((device) => device.start()));
+  for (const device of devices) addAdministration(device);
   await washer.draw(480, 45);
   const timers = [
     setInterval(
@@ -58,7 +59,6 @@ export async function start(): Promise<Exhibit & { devices: SimulatedWemo[] }> {
   ];
 
   return {
-    devices,
     config: {
       wemo: {
         discovery: false,
