@@ -1,4 +1,4 @@
-import { useEffect } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import { Store } from './kit/store.ts';
 
 export type TabId = 'devices' | 'rules' | 'effects' | 'activity' | 'settings';
@@ -9,9 +9,10 @@ export const currentTab = new Store<TabId>('devices');
 export const editingIn = new Store<TabId[]>([]);
 
 /** Call it from such an editor. */
-export function useEditing(tab: TabId): void {
-  useEffect(() => {
+export function useEditing(): void {
+  useLayoutEffect(() => {
+    const tab = currentTab.value;
     editingIn.set([...editingIn.value, tab]);
     return () => editingIn.set(editingIn.value.filter((each) => each !== tab));
-  }, [tab]);
+  }, []);
 }

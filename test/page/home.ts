@@ -42,8 +42,9 @@ export async function startHome(stops: (() => unknown)[]) {
   );
   await Promise.all(everyWemo.map((wemo) => wemo.start()));
   const archive = appArchive([{ name: 'From the app', rows: [{ DeviceID: wemos.porch.udn, DayID: 2 }] }]);
-  addAdministration(wemos.porch, { rules: new RulesStore(wemos.porch, archive) });
+  addAdministration(wemos.porch, { rules: new RulesStore(wemos.porch, archive), homeKitCode: '012-34-567' });
   addAdministration(wemos.washer);
+  addAdministration(spare);
   new AccessPoint(boxed, { networks: [{ ssid: 'Home', password: 'correct horse' }] });
   const desk = await SimulatedStrip.add(air, { address: '72:16:03:00:11:22' });
   const waiting = {

@@ -66,29 +66,14 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.findsItAccessible();
     });
 
-    test('cards work a door and an appliance', async () => {
+    test('cards work a door and an appliance, and a write that fails says so and goes back', async () => {
       await you.press('Open Garage');
       await you.role('button', 'Close Garage').waitFor();
       await eventually(() => expect(home.garage.pulses).toBe(1));
       await you.press('Controls of Heater');
       await you.field('Target of Heater').fill('25');
       await eventually(() => expect(home.heater.attributes.SetTemperature).toBe(77));
-    });
 
-    test("a Wemo's tools write to the device, and a Link's bulb has none", async () => {
-      await you.press('Washer: details');
-      await you.unfold('Wemo tools');
-      await you.field('Idle below (W)').fill('3,5');
-      await you.press('Apply');
-      await eventually(() => expect(home.washer.standbyMilliwatts).toBe(3500));
-      await you.press('Back');
-
-      await you.press('Bulb: details');
-      await you.sees('Hall Link');
-      expect(await you.frame.getByText('Wemo tools').count()).toBe(0);
-    });
-
-    test('a write that fails says so, and the switch goes back', async () => {
       home.oddlyNamed.faults.bareErrors = true;
       afterThisTest(() => (home.oddlyNamed.faults = {}));
       await you.role('switch', MARKUP).click();
@@ -97,7 +82,25 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       expect(await you.frame.locator('img').count()).toBe(0);
     });
 
-    test('coming back from the details returns to the card, in view and with the focus', async () => {
+    test("details have a Wemo's tools, none for a Link's bulb, and lead back to the card in view", async () => {
+      await you.press('Washer: details');
+      await you.unfold('Wemo tools');
+      await you.field('Idle below (W)').fill('3,5');
+      await you.press('Apply');
+      await eventually(() => expect(home.washer.standbyMilliwatts).toBe(3500));
+      await you.press('Back');
+
+      await you.press('Porch: details');
+      await you.unfold('Wemo tools');
+      await you.press('Show its HomeKit code');
+      await you.sees('012-34-567');
+      await you.press('Back');
+
+      await you.press('Bulb: details');
+      await you.sees('Hall Link');
+      expect(await you.frame.getByText('Wemo tools').count()).toBe(0);
+      await you.press('Back');
+
       await tab.page.setViewportSize({ width: PHONE.width, height: 400 });
       afterThisTest(() => tab.page.setViewportSize(DESKTOP));
       const isInView = (target: Locator) =>
@@ -112,7 +115,7 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await isInView(you.role('button', 'Washer: details'));
     });
 
-    test('a Wemo is added by address, found by search, renamed, hidden and forgotten', async () => {
+    test('a Wemo is added by address, found by search, renamed, hidden, reset and forgotten', async () => {
       const { spare } = home.waiting;
       await you.press('Add a device');
       await you.unfold('Add by address');
@@ -130,6 +133,23 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await eventually(async () => expect((await device('Kettle'))?.preferences.showAs).toBe('light'));
       await you.field('Hide from Home').click();
       await eventually(async () => expect((await device('Kettle'))?.preferences.hide).toBe(true));
+
+      await you.unfold('Wemo tools');
+      await you.field('Name on the device').fill('Urn');
+      await you.role('button', 'Rename').last().click();
+      await eventually(() => expect(spare.name).toBe('Urn'));
+      await you.press('Reset');
+      await you.press('Reset');
+      await you.sees('clearing its name');
+      await eventually(async () => expect(await you.field('Name on the device').inputValue()).toBe('Wemo'));
+      await you.field('What to reset').selectOption('Wi-Fi');
+      await you.press('Reset');
+      await you.press('Reset');
+      await you.sees('joins it to Wi-Fi again');
+      await you.role('switch', 'Kettle').click();
+      await you.sees('These need the device to respond.');
+      await you.sees('joins it to Wi-Fi again');
+
       await you.press('Forget');
       await you.findsItAccessible();
       await you.press('Forget');
@@ -369,7 +389,10 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.goTo('Scenes');
       await you.press('Capture a scene');
       await you.field('Name').fill('Film');
+      await you.press('Capture');
+      await you.sees('Choose at least one device.');
       await you.role('checkbox', 'Dimmer').check();
+      await you.frame.getByRole('alert').waitFor({ state: 'detached' });
       await you.press('Capture');
       await you.role('button', 'Run Film').waitFor();
 
@@ -392,6 +415,11 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.sees('switched off');
       await you.press('Add a rule to the device');
       await you.field('Name').last().fill('Morning');
+      await you.role('radio', 'Timer').check();
+      await you.field('Turn off after (minutes)').fill('0,5');
+      await you.press('Add to the device');
+      await you.sees('Minutes must be a whole number.');
+      await you.role('radio', 'Schedule').check();
       await you.field('At').fill('6:30 am');
       await you.press('Add to the device');
       await you.role('switch', 'Morning').waitFor();

@@ -101,7 +101,7 @@ describe('the token', () => {
 });
 
 describe('with the token', () => {
-  test.each([
+  const OUT_OF_REACH = [
     'devices.forget',
     'devices.configure',
     'system.doctor',
@@ -113,9 +113,13 @@ describe('with the token', () => {
     'rules.export',
     'rules.save',
     'constructor',
-  ])('%s is out of reach', async (method) => {
+  ];
+
+  test('settings, keys and raw calls are out of reach', async () => {
     const { post, dispatched } = await remoteHome();
-    expect((await post(method, { device: 'Lamp' })).status).toBe(403);
+    for (const method of OUT_OF_REACH) {
+      expect([method, (await post(method, { device: 'Lamp' })).status]).toEqual([method, 403]);
+    }
     expect(dispatched).toEqual([]);
   });
 

@@ -7,6 +7,7 @@ import { launchBrowser, newTab, openSettings, PHONE, saveSettings, type Tab } fr
 import { HomebridgeUi } from '../../harness/ui.ts';
 import { eventually } from '../../harness/wait.ts';
 import { Broker } from '../../simulators/mqtt/broker.ts';
+import { Flow } from '../../simulators/mqtt/flow.ts';
 import { configJsonSchema } from '../../src/config/json-schema.ts';
 import { afterThisTest } from '../support/home.ts';
 import { describeInBrowser, SET_UP_WITHIN_MS, user } from './browsing.ts';
@@ -119,20 +120,32 @@ describeInBrowser('the settings page on a dark phone, while Hearth is stopped', 
     await you.findsItAccessible();
   });
 
-  test('the page carries on when Hearth starts, tests a broker, and says when Hearth stops', async () => {
+  test('the page carries on when Hearth starts, forgets an MQTT device, tests a broker, and says when Hearth stops', async () => {
     const broker = await Broker.start();
     afterThisTest(() => broker.stop());
-    const you = await openWith({ wemo: { discovery: false } });
+    const you = await openWith({ wemo: { discovery: false }, mqtt: { url: broker.url } });
     await you.sees('Hearth is not running');
 
     afterThisTest(() => bridge.stop('SIGKILL'));
     await bridge.start({ keepConfig: true });
     await you.sees('No devices yet');
+    const flow = await Flow.connect(broker.url);
+    await eventually(async () => expect((await bridge.control.call('mqtt.status', {})).state).toBe('connected'));
+    await flow.request('add', { name: 'Probe', service: 'TemperatureSensor' });
+    await flow.request('add', { name: 'Fan', service: 'Switch' });
+    await flow.close();
+    await you.sees('Also added over MQTT');
+    await you.press('Fan: details');
+    await you.press('Forget');
+    await you.press('Forget');
+    await you.sees('Fan is forgotten.');
+    await you.role('button', 'Remove Fan').waitFor({ state: 'detached' });
+    await you.role('button', 'Remove Probe').waitFor();
+
     await you.goTo('Rules');
     await you.sees('No rules yet');
     await you.goTo('Settings');
     await you.unfold('MQTT');
-    await you.field('Broker address').fill(broker.url);
     await you.press('Test the connection');
     await you.frame
       .locator('.h-note[data-tone=ok]')

@@ -116,8 +116,9 @@ function ScanResults({
       </ul>
       {!busy && found === 0 && (
         <p class="h-hint">
-          Bring a Bluetooth device near this computer and close its app, since it hides while a phone is connected.
-          Reset a Godox light's Bluetooth first.
+          A Wemo on another subnet must be added by address.
+          {!radio.error &&
+            " Bring a Bluetooth device near this computer and close its app, since it hides while a phone is connected. Reset a Godox light's Bluetooth first."}
         </p>
       )}
       {network.done && <Note>{network.done}</Note>}

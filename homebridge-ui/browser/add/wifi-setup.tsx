@@ -54,13 +54,12 @@ function Join({ address, device, networks }: Found): VNode {
   });
   const [steps, setSteps] = useState<SetupProgress[]>([]);
   const join = async (signal: AbortSignal): Promise<void> => {
-    if (!network) {
-      throw new Error('The Wemo sees no network that it can join; move it nearer your router. It needs 2.4 GHz.');
-    }
+    if (!network) throw new Error('Choose a network first.');
     setSteps([]);
     change({ running: true, result: undefined });
-    const onUpdate = (step: SetupProgress): void =>
-      setSteps((earlier) => [...earlier.filter(({ message }) => message !== step.message), step]);
+    // An attempt replaces the one before it, which would otherwise be ticked although it failed.
+    const onUpdate = (progress: SetupProgress): void =>
+      setSteps((earlier) => [...earlier.filter(({ step }) => step !== progress.step), progress]);
     const params = { address, ssid: network.ssid, password: network.open ? undefined : password };
     const result = await call('wemoTools.setupJoin', params, { signal, onUpdate }).finally(() =>
       change({ running: false }),
@@ -70,16 +69,21 @@ function Join({ address, device, networks }: Found): VNode {
   };
   return (
     <Panel title={device.name} hint={`${device.model}, ${device.serial}`}>
+      {networks.every(({ problem }) => problem) && (
+        <Note tone="warning">
+          The Wemo sees no network that it can join; move it nearer your router. It needs 2.4 GHz.
+        </Note>
+      )}
       <Form look="primary" submit="Join the network" onSubmit={join}>
         <div class="h-fields">
           <Select
             label="Your network"
             value={network}
-            problem={network?.problem}
+            problem={network?.problem && `It cannot be joined: ${network.problem}.`}
             options={networks.map((each) => [each, `${each.ssid} (${each.signalPercent}%)`])}
             onChange={(network) => change({ network })}
           />
-          {!network?.open && (
+          {network && !network.open && (
             <TextField
               label="Its password"
               type="password"

@@ -75,7 +75,9 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
         {device.capabilities.energy && (
           <TaskButton
             confirm="Set the energy total back to zero?"
-            run={() => call('devices.set', { device: id, state: { resetEnergy: true } })}
+            run={() =>
+              call('devices.set', { device: id, state: { resetEnergy: true } }).then(() => 'The total is reset.')
+            }
           >
             Reset energy
           </TaskButton>
@@ -83,7 +85,9 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
         {device.capabilities.filter && (
           <TaskButton
             confirm="Have you put in a new filter?"
-            run={() => call('devices.set', { device: id, state: { filterLife: 100 } })}
+            run={() =>
+              call('devices.set', { device: id, state: { filterLife: 100 } }).then(() => 'The filter counts as new.')
+            }
           >
             Reset filter life
           </TaskButton>

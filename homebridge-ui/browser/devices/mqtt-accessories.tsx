@@ -6,14 +6,16 @@ import { Outcome } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
 import { joined, titleOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
-import { devices } from './home.ts';
+import { connection, devices } from './home.ts';
 
 /** Accessories from MQTT that have no card, such as a thermometer. Removing them is all that can be done here. */
 export function MqttAccessories(): VNode | null {
-  // Asking would load the MQTT part in a home that has no use for it.
-  const loaded = useQuery('system.status', {}).data?.parts.includes('mqtt');
-  const status = useQuery('mqtt.status', loaded ? {} : undefined);
   const withCard = useStore(devices).filter(({ driver }) => driver === 'mqtt');
+  const running = useStore(connection) === 'connected';
+  // Asking would load the MQTT part in a home that has no use for it.
+  const loaded = useQuery('system.status', running ? {} : undefined).data?.parts.includes('mqtt');
+  // Otherwise one whose card has just been forgotten would turn up in this list.
+  const status = useQuery('mqtt.status', loaded ? {} : undefined, { version: withCard.length });
   const others = status.data?.accessories.filter(({ name }) => !withCard.some((device) => device.name === name)) ?? [];
   if (others.length === 0) return <Outcome of={status} />;
   return (

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { ResetScope, WemoDetails } from '../../../src/control/api/wemo-tools.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import { TaskButton } from '../kit/buttons.tsx';
@@ -24,6 +24,11 @@ export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
   );
   // The long press and a reset both change the rules on the device, which are then read again.
   const [edits, setEdits] = useState(0);
+  const rulesChanged = (): void => setEdits((count) => count + 1);
+  const erased = (): void => {
+    rulesChanged();
+    query.reload();
+  };
   if (!holdsRules(device)) return null;
   return (
     <>
@@ -33,13 +38,12 @@ export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
       <Fold title="Wemo tools" hint="Its own name, long press, HomeKit code, reset">
         {device.available ? (
           <Loaded query={query}>
-            {(details) => (
-              <ToolForms device={device.id} details={details} onRulesChanged={() => setEdits((count) => count + 1)} />
-            )}
+            {(details) => <ToolForms device={device.id} details={details} onRulesChanged={rulesChanged} />}
           </Loaded>
         ) : (
           <p>These need the device to respond.</p>
         )}
+        <Reset device={device} onErased={erased} />
       </Fold>
     </>
   );
@@ -52,18 +56,14 @@ interface ToolProps {
 }
 
 function ToolForms({ device, details, onRulesChanged }: ToolProps): VNode {
-  const [{ ownName, standbyWatts, longPress, scope }, change] = useFields({ ...details, scope: 'data' as ResetScope });
+  const [{ ownName, standbyWatts, longPress }, change] = useFields(details);
+  useEffect(() => change(details), [details]);
   const action = useAction();
   const setLongPress = (enabled: boolean): void =>
     action.run(async () => {
       change({ longPress: await call('wemoTools.setLongPress', { device, enabled }) });
       onRulesChanged();
     });
-  const reset = async (): Promise<string> => {
-    const { message } = await call('wemoTools.reset', { device, scope, confirm: true });
-    if (scope === 'data') onRulesChanged();
-    return message;
-  };
   return (
     <>
       <Form
@@ -74,6 +74,7 @@ function ToolForms({ device, details, onRulesChanged }: ToolProps): VNode {
         <TextField
           label="Name on the device"
           required
+          maxLength={64}
           value={ownName}
           onChange={(ownName = '') => change({ ownName })}
         />
@@ -116,17 +117,29 @@ function ToolForms({ device, details, onRulesChanged }: ToolProps): VNode {
           </TaskButton>
         </div>
       )}
-      <div class="h-inline h-divided">
-        <Select
-          label="What to reset"
-          value={scope}
-          options={Object.entries(RESETS).map(([each, [title]]) => [each as ResetScope, title])}
-          onChange={(scope) => change({ scope })}
-        />
-        <TaskButton confirm={RESETS[scope][1]} run={reset}>
-          Reset
-        </TaskButton>
-      </div>
     </>
+  );
+}
+
+/** It stays while the device is away, since a reset can take it off the network before the outcome has been read. */
+function Reset({ device, onErased }: { device: DeviceView; onErased: () => void }): VNode {
+  const [scope, setScope] = useState<ResetScope>('data');
+  const reset = async (): Promise<string> => {
+    const { message } = await call('wemoTools.reset', { device: device.id, scope, confirm: true });
+    if (scope === 'data') onErased();
+    return message;
+  };
+  return (
+    <div class="h-inline h-divided">
+      <Select
+        label="What to reset"
+        value={scope}
+        options={Object.entries(RESETS).map(([each, [title]]) => [each as ResetScope, title])}
+        onChange={setScope}
+      />
+      <TaskButton confirm={RESETS[scope][1]} disabled={!device.available} run={reset}>
+        Reset
+      </TaskButton>
+    </div>
   );
 }

@@ -24,7 +24,7 @@ interface Props {
 }
 
 export function EffectEditor({ mode, preset, onBack, onSaved }: Props): VNode {
-  useEditing('effects');
+  useEditing();
   const lights = useStore(allDevices).filter((device) => canPlay(device, mode));
   const [{ name, params, brightness, devices, playing }, change] = useFields(() => ({
     name: preset?.name ?? mode.title,

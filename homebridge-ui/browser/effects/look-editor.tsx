@@ -20,7 +20,7 @@ interface Props {
 
 /** A preset that is a fixed brightness and colour. */
 export function LookEditor({ preset, onBack, onSaved }: Props): VNode {
-  useEditing('effects');
+  useEditing();
   const lights = useStore(allDevices).filter(({ capabilities }) => capabilities.brightness);
   const [{ name, look, devices, source }, change] = useFields<{
     name: string;
@@ -50,13 +50,15 @@ export function LookEditor({ preset, onBack, onSaved }: Props): VNode {
             onChange={copyFrom}
           />
         </div>
-        <Box>
-          <LookFields
-            targets={devices.length > 0 ? lights.filter(({ id }) => devices.includes(id)) : lights}
-            value={look}
-            onChange={(look) => change({ look })}
-          />
-        </Box>
+        {lights.length > 0 && (
+          <Box>
+            <LookFields
+              targets={devices.length > 0 ? lights.filter(({ id }) => devices.includes(id)) : lights}
+              value={look}
+              onChange={(look) => change({ look })}
+            />
+          </Box>
+        )}
         <DevicePicker
           label="Lights"
           among={lights}

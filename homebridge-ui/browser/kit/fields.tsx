@@ -49,7 +49,10 @@ export function TextField(
 ): VNode {
   const { value = '', onChange, type = 'text', placeholder, required, maxLength, disabled, suggestions } = props;
   const ref = useFocus<HTMLInputElement>(props.focus ?? false);
-  useLayoutEffect(() => ref.current?.setCustomValidity(props.problem ?? ''), [props.problem]);
+  // To the browser, spaces satisfy `required`.
+  const objection =
+    props.problem ?? (required && type === 'text' && value && !value.trim() ? 'Type more than spaces.' : '');
+  useLayoutEffect(() => ref.current?.setCustomValidity(objection), [objection]);
   // Preact's types take no choice of input types, so this is passed as a plain object.
   const kindOf = (id: string): object => ({ type, list: suggestions && `${id}-list` });
   return (

@@ -4,6 +4,7 @@ import { Button } from './buttons.tsx';
 import { moveFocusTo, useAction, useFocus } from './hooks.ts';
 import { Icon, type IconName } from './icon.tsx';
 import { Outcome } from './notes.tsx';
+import { inWords } from './wording.ts';
 
 interface Titled {
   title: string;
@@ -104,9 +105,12 @@ interface FormProps {
 
 export function Form({ submit, look, onSubmit, onCancel, inline, children }: FormProps): VNode {
   const action = useAction();
+  const { error, done } = action;
   return (
     <form
       class={inline ? 'h-inline' : 'h-stack'}
+      // The last outcome says nothing about what is typed after it.
+      onInput={() => (error ?? done) && action.cancel()}
       onSubmit={(event) => {
         event.preventDefault();
         action.run(onSubmit);
@@ -118,7 +122,7 @@ export function Form({ submit, look, onSubmit, onCancel, inline, children }: For
           {submit}
         </Button>
         {onCancel && <Button onClick={onCancel}>Cancel</Button>}
-        <Outcome of={action} />
+        <Outcome of={{ error: error && inWords(error), done }} />
       </div>
     </form>
   );

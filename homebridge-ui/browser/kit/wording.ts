@@ -38,6 +38,13 @@ export function titleOf(word: string): string {
   return spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
+/** The plugin complains of a key, as in `"rule.onMinutes" must…`, but whoever fills in a form has seen only words. */
+export function inWords(complaint: string): string {
+  return complaint.replace(/^"(?:[a-z][\w[\]]*\.)*([a-z]\w*)"(?= (?:must|is missing))/, (_, key: string) =>
+    titleOf(key),
+  );
+}
+
 export function joined(...parts: (string | false | null | undefined)[]): string {
   return parts.filter(Boolean).join(' · ');
 }

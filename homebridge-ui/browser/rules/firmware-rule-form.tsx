@@ -4,6 +4,7 @@ import { DAYS } from '../../../src/rules/types.ts';
 import { Choice, NumberField, Select, NameField } from '../kit/fields.tsx';
 import { useFields } from '../kit/hooks.ts';
 import { Form, Panel } from '../kit/layout.tsx';
+import { useEditing } from '../navigation.ts';
 import { ClockField, DaysField } from './time-fields.tsx';
 
 type Schedule = Extract<NewFirmwareRule, { kind: 'schedule' }>;
@@ -15,6 +16,7 @@ export function FirmwareRuleForm({
   save: (rule: NewFirmwareRule) => Promise<void>;
   onDone: () => void;
 }): VNode {
+  useEditing();
   const [{ kind, name, minutes, ...schedule }, change] = useFields<
     Omit<Schedule, 'kind'> & Pick<NewFirmwareRule, 'kind'> & { minutes?: number }
   >({

@@ -15,7 +15,7 @@ import { call } from '../link/api.ts';
 import { FirmwareRuleForm } from './firmware-rule-form.tsx';
 
 const COPIED: Record<CopyReport['rules'][number]['outcome'], [string, Tone]> = {
-  copied: ['Copied to Hearth. Switch the original off, or both will fire.', 'ok'],
+  copied: ['Copied to Hearth.', 'ok'],
   'already-copied': ['Hearth has it already.', 'info'],
   'left-out': ['Left out.', 'warning'],
 };

@@ -9,7 +9,7 @@ import { Check, Choice, TextField } from '../kit/fields.tsx';
 import { TYPING_MS, useQuery } from '../kit/hooks.ts';
 import { Form, Screen } from '../kit/layout.tsx';
 import { useStore } from '../kit/store.ts';
-import { HOUR_12, momentOf } from '../kit/wording.ts';
+import { HOUR_12, inWords, momentOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 import { useEditing } from '../navigation.ts';
 import { type Draft, draftOf, keyOf, RULE_TYPES, suggestName } from './drafts.ts';
@@ -27,7 +27,7 @@ interface Props {
 }
 
 export function RuleEditor({ stored, onBack, onSaved }: Props): VNode {
-  useEditing('rules');
+  useEditing();
   const [rule, setRule] = useState<Draft>(stored ?? draftOf('schedule'));
   const change = (changes: Partial<Draft>): void => setRule((now) => ({ ...now, ...changes }) as Draft);
   const all = useStore(devices);
@@ -43,6 +43,8 @@ export function RuleEditor({ stored, onBack, onSaved }: Props): VNode {
   const chosen = rule.targets.map(keyOf);
 
   const save = async (): Promise<void> => {
+    const todo = missingFrom(rule);
+    if (todo) throw new Error(todo);
     const named = { ...rule, name: rule.name.trim() || suggestName(rule) };
     onSaved((await call('rules.save', { rule: named, hour12: HOUR_12 })).rule.id);
   };
@@ -97,7 +99,7 @@ function ReadBack({ rule }: { rule: Draft }): VNode {
         {result ? (
           <strong>{result.sentence}</strong>
         ) : (
-          <p class={error ? 'h-problem' : 'h-hint'}>{error ?? todo ?? '…'}</p>
+          <p class={error ? 'h-problem' : 'h-hint'}>{error ? inWords(error) : (todo ?? '…')}</p>
         )}
         {result && result.next.length > 0 && <NextFirings events={result.next} />}
       </div>
@@ -112,9 +114,7 @@ function missingFrom(rule: Draft): string | undefined {
     return 'Choose the device that sets this rule off.';
   }
   const runsScene = 'action' in rule && rule.action.type === 'scene';
-  return rule.targets.length === 0 && !runsScene
-    ? 'Choose a device, and the rule is read back to you here.'
-    : undefined;
+  return rule.targets.length === 0 && !runsScene ? 'Choose at least one device.' : undefined;
 }
 
 function NextFirings({ events }: { events: EventView[] }): VNode {

@@ -79,17 +79,17 @@ function namesIn({ states }: Scene): string {
 }
 
 function Capture({ onDone }: { onDone: () => void }): VNode {
-  useEditing('rules');
+  useEditing();
   const among = useStore(allDevices).filter(({ capabilities }) => capabilities.power);
   const [fields, change] = useFields({ name: '', devices: [] as string[], showInHome: true });
+  const capture = async (): Promise<void> => {
+    if (fields.devices.length === 0) throw new Error('Choose at least one device.');
+    await call('rules.captureScene', fields);
+    onDone();
+  };
   return (
     <Panel title="Capture a scene" hint="It keeps what the chosen devices are doing at this moment.">
-      <Form
-        look="primary"
-        submit="Capture"
-        onSubmit={() => call('rules.captureScene', fields).then(onDone)}
-        onCancel={onDone}
-      >
+      <Form look="primary" submit="Capture" onSubmit={capture} onCancel={onDone}>
         <NameField value={fields.name} onChange={(name) => change({ name })} />
         <DevicePicker
           label="Devices"
@@ -109,7 +109,7 @@ function Capture({ onDone }: { onDone: () => void }): VNode {
 }
 
 function EditScene({ stored, onDone }: { stored: Scene; onDone: () => void }): VNode {
-  useEditing('rules');
+  useEditing();
   const [scene, change] = useFields(stored);
   const [recapture, setRecapture] = useState(false);
   const save = async (): Promise<void> => {

@@ -14,6 +14,15 @@ import { ListField, ObjectFields, Problems, SchemaField } from './schema-form.ts
 /** What a section has besides its fields. These need the plugin. */
 const EXTRAS: Record<string, (() => VNode) | undefined> = { mqtt: MqttTest, remote: RemoteAccess };
 
+const BY_SCAN = 'It is easier to use “Add a device” under Devices. Those added there are not listed here.';
+
+/** Sections whose lists the other tabs fill with less typing, and with no restart. */
+const EASIER_WAYS: Record<string, string | undefined> = {
+  strips: BY_SCAN,
+  speakers: BY_SCAN,
+  effects: 'It is easier to make presets on the Effects tab. Those made there are not listed here.',
+};
+
 const isSection = ({ type }: Schema): boolean => type === 'object' || type === 'array';
 
 /** Has the config checked by the plugin's own reader as it is typed. */
@@ -71,6 +80,7 @@ function Section({ name, schema, value }: { name: string; schema: Schema; value:
   const Fields = schema.type === 'array' ? ListField : ObjectFields;
   return (
     <Fold title={schema.title ?? name} hint={schema.description}>
+      {EASIER_WAYS[name] && <Note quiet>{EASIER_WAYS[name]}</Note>}
       <Fields schema={schema} path={name} value={value} onChange={(next: unknown) => setSection(name, next)} />
       {Extra && (running ? <Extra /> : <p class="h-hint">There is more here while Hearth is running.</p>)}
     </Fold>
