@@ -9,7 +9,7 @@ type Filter = (answer: never) => unknown;
 
 const asItIs: Filter = (answer) => answer;
 
-/** What a card shows. Addresses, serial numbers and the reasons that may quote them stay at home. */
+/** What a card shows. The details, and the reason for an absence, which may quote an address, stay at home. */
 function cardOf({ id, name, kind, available, state, capabilities, preferences }: DeviceView): DeviceView {
   const blanks = { driver: '', info: {}, fixedByConfig: [], canBlink: false };
   return { id, name, kind, available, state, capabilities, preferences: { showAs: preferences.showAs }, ...blanks };
