@@ -7,4 +7,6 @@ export default {
   testTimeout: 60_000,
   // Most tests wait on sockets, so three workers pay off even on two cores.
   maxWorkers: 3,
+  // The default of half a second is too short for a busy machine.
+  workerGracefulExitTimeout: 5000,
 };

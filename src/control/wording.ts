@@ -1,3 +1,3 @@
 // Clients word states and causes as the plugin does.
 export { describeCause } from '../devices/cause.ts';
-export { summarise } from '../devices/summary.ts';
+export { summariseState } from '../devices/summary.ts';

@@ -26,7 +26,12 @@ const PHRASES: Record<string, string> = {
   filterLife: 'filter #%',
 };
 
-/** A state, or a change of state, in a few words. */
+/** That an effect has ended is news as a change, but not as part of a state. */
+export function summariseState(state: DeviceState): string {
+  return summarise(Object.fromEntries(Object.entries(state).filter(([, value]) => value !== null)));
+}
+
+/** A wish, or a change of state, in a few words. */
 export function summarise(state: DeviceState): string {
   return Object.entries(state)
     .filter(([key]) => key !== 'colorMode')

@@ -15,6 +15,7 @@ export interface BluetoothPart extends Part {
   radio: Radio;
 }
 
+const DRIVERS = ['godox', 'boom', 'strip'];
 const IDENTIFIERS: Identifier[] = [identifyGodox, identifySpeaker, identifyStrip];
 /** Beyond this, as in a crowd of phones, only devices that Hearth recognises are listed. */
 const MOST_UNKNOWN = 200;
@@ -27,7 +28,7 @@ export function start({ config, registry, scope }: PartContext): BluetoothPart {
     'bluetooth.scan': method(scanParams, (params, call) => scan(radio, registry, params, call)),
     'bluetooth.status': method(z.object({}), () => ({ ...radio.status, ...radio.usage })),
   };
-  return { radio, methods, check: () => check(radio) };
+  return { radio, methods, check: () => check(radio, registry) };
 }
 
 async function scan(
@@ -73,12 +74,22 @@ function describe(advertisement: Advertisement, registry: Registry): NearbyDevic
   };
 }
 
-async function check(radio: SupervisedRadio): Promise<Finding[]> {
+async function check(radio: SupervisedRadio, registry: Registry): Promise<Finding[]> {
   // The status says what went wrong.
   await radio.check().catch(() => undefined);
   const { status, usage } = radio;
   if (status.state === 'unavailable') {
-    return [{ check: 'Bluetooth', status: 'problem', message: status.message, remedy: status.remedy }];
+    const { message, remedy } = status;
+    // A look for nearby devices starts the radio, also in a home that has no use for it.
+    const needed = DRIVERS.some((driver) => registry.ofDriver(driver).length > 0);
+    return [
+      {
+        check: 'Bluetooth',
+        status: needed ? 'problem' : 'ok',
+        message: needed ? message : `Not in use. ${message}`,
+        remedy,
+      },
+    ];
   }
   if (status.state !== 'ready') {
     const remedy = 'Run "hearth doctor" again in a moment.';

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from '@jest/globals';
 import { eventually } from '../../harness/wait.ts';
 import { SimulatedStrip, type StripOptions } from '../../simulators/strips/simulated-strip.ts';
@@ -187,16 +188,14 @@ describe('read-back', () => {
   });
 
   test('is asked for as soon as a status can be believed again after a command', async () => {
-    const { strip, device, skip, clock } = await desk();
-    await skip(10_000);
+    const { strip, device, skip } = await desk();
     await device.set({ on: false }, CLI);
-    const wroteAt = clock.monotonic();
     strip.state.on = true;
-    await eventually(async () => {
-      await skip(500);
-      expect(device.state.on).toBe(true);
-    });
-    expect(clock.monotonic() - wroteAt).toBeLessThan(34_000);
+    await skip(28_000);
+    // Long enough for the visit that was due; the next regular one is 15 s away.
+    await delay(50);
+    await skip(2000);
+    await eventually(() => expect(device.state.on).toBe(true), 10_000);
   });
 });
 

@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { ManualClock } from '../../harness/manual-clock.ts';
+import { summarise, summariseState } from '../../src/devices/summary.ts';
 import { Backoff } from '../../src/support/backoff.ts';
 import { sleep, withDeadline } from '../../src/support/deadline.ts';
 import { Emitter } from '../../src/support/emitter.ts';
@@ -72,4 +73,9 @@ test.each([
 
 test('a clock that has not been set is a problem', () => {
   expect(checkClock(0, {}).status).toBe('problem');
+});
+
+test('an ended effect is worded as a change, but not as part of a state', () => {
+  const state = { on: true, effect: null };
+  expect([summarise(state), summariseState(state)]).toEqual(['on, no effect', 'on']);
 });

@@ -3,11 +3,15 @@ import path from 'node:path';
 import { expect, test } from '@jest/globals';
 import { Bridge } from '../../harness/bridge.ts';
 import { eventually } from '../../harness/wait.ts';
+import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
 import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
 import { afterThisTest, testHome } from '../support/home.ts';
 
 test('an empty home pairs, and answers the command line', async () => {
-  const bridge = await Bridge.start();
+  const air = await VirtualRadio.start();
+  afterThisTest(() => air.stop());
+  air.condition = 'no-bluetooth';
+  const bridge = await Bridge.start({ env: air.env });
   afterThisTest(() => bridge.dispose());
 
   expect(await (await bridge.controller()).accessories()).toEqual([]);
@@ -19,6 +23,12 @@ test('an empty home pairs, and answers the command line', async () => {
   });
   expect((await bridge.hearth('doctor')).stdout).toMatch(/^ok +Storage/m);
   expect((await bridge.control.call('system.status', {})).parts).toEqual([]);
+
+  // Having no adapter is no problem for a home that has only looked for Bluetooth devices.
+  await expect(bridge.control.call('bluetooth.scan', {})).rejects.toThrow('no Bluetooth adapter');
+  expect(await bridge.control.call('system.doctor', {})).toContainEqual(
+    expect.objectContaining({ check: 'Bluetooth', status: 'ok', message: expect.stringMatching(/^Not in use/) }),
+  );
 });
 
 /** Prints each module as Homebridge loads it. */

@@ -159,3 +159,13 @@ test('a bulb that is paired with another Link follows it, although the first sti
   await home.set('Desk', { on: true });
   expect([old, next].map((link) => link.calls('SetDeviceStatus').length)).toEqual([0, 1]);
 });
+
+test('a Link that keeps listing new bulbs cannot fill the home', async () => {
+  const { home, link } = await linkHome();
+  for (let round = 0; round < 2; round++) {
+    link.bulbs.length = 0;
+    for (let number = 0; number < 80; number++) link.pair(`Bulb ${round} ${number}`);
+    await home.pass(21_000);
+  }
+  expect(home.registry.list()).toHaveLength(140);
+});

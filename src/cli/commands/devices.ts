@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { describeCause, summarise } from '../../control/wording.ts';
+import { describeCause, summariseState } from '../../control/wording.ts';
 import { type Cli, table } from '../cli.ts';
 
 export function addDeviceCommands(program: Command, cli: Cli): void {
@@ -13,7 +13,12 @@ export function addDeviceCommands(program: Command, cli: Cli): void {
       const devices = await cli.client.call('devices.list', {});
       const rows = devices
         .toSorted((a, b) => a.name.localeCompare(b.name))
-        .map(({ id, name, kind, available, state }) => [name, kind, id, available ? summarise(state) : 'No Response']);
+        .map(({ id, name, kind, available, state }) => [
+          name,
+          kind,
+          id,
+          available ? summariseState(state) : 'No Response',
+        ]);
       const none = 'No devices yet; "hearth doctor" checks discovery.';
       cli.print(devices, rows.length > 0 ? table([['NAME', 'KIND', 'ID', 'STATE'], ...rows]) : none);
     });

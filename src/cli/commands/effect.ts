@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { DeviceView } from '../../control/device-view.ts';
-import { summarise } from '../../control/wording.ts';
+import { summariseState } from '../../control/wording.ts';
 import type { EffectChoice } from '../../effects/choice.ts';
 import type { FlatPreset } from '../../effects/presets/flat.ts';
 import { HearthError } from '../../support/errors.ts';
@@ -114,7 +114,7 @@ function flatten({ colors, times, minutes, param = [], cct, fx, ...rest }: Effec
 
 function printLights(cli: Cli, lights: DeviceView[]): void {
   const lines = lights.map(({ name, state: { on, effect, preset } }) => {
-    return `${name}: ${summarise({ on, ...(effect && { effect }), ...(preset && { preset }) })}`;
+    return `${name}: ${summariseState({ on, effect: effect ?? null, preset: preset ?? null })}`;
   });
   cli.print(lights, lines.length > 0 ? lines : 'Nothing is playing.');
 }

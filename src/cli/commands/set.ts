@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ParamsOf } from '../../control/api/index.ts';
-import { summarise } from '../../control/wording.ts';
+import { summariseState } from '../../control/wording.ts';
 import { toHsv } from '../../effects/rgb.ts';
 import { HearthError } from '../../support/errors.ts';
 import { parseRgbw } from '../../support/rgbw.ts';
@@ -47,7 +47,7 @@ export function addSetCommand(program: Command, cli: Cli): void {
         throw new HearthError('invalid', 'Say what to set, such as --brightness 40; "hearth set --help" has the rest.');
       }
       const view = await cli.client.call('devices.set', { device, state });
-      cli.print(view, `${view.name}: ${summarise(view.state)}`);
+      cli.print(view, `${view.name}: ${summariseState(view.state)}`);
     });
 }
 

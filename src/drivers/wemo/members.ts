@@ -19,6 +19,9 @@ const whereabouts = z.object({
   given: z.object({ host: z.string(), port: port.optional() }).optional(),
 });
 
+/** Devices are never dropped for being absent, so a Link that kept inventing bulbs would fill the home. */
+const MAX_MEMBERS = 140;
+
 /** A Link without bulbs is a device itself, so that its address is kept and the tools can reach it. */
 const STAND_IN: Member = { kind: 'hub', capabilities: {} };
 
@@ -88,6 +91,7 @@ export class Members {
 
     for (const { id = ownId, name = friendlyName, info = own, kind, capabilities } of members) {
       const known = registry.get(id);
+      if (!known && this.drivers.size >= MAX_MEMBERS) continue;
       const hub = id === ownId ? undefined : tidyName(friendlyName) || 'Wemo Link';
       const details = Object.entries({ ...info, hub, address: formatHostAddress(endpoint) });
       const descriptor = {

@@ -1,9 +1,9 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { withDeadline } from '../../support/deadline.ts';
 import { Emitter } from '../../support/emitter.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
-import { builtFile } from '../../support/package-info.ts';
 import type { Scope } from '../../support/scope.ts';
+import { startProcess } from '../../support/start-process.ts';
 import type { AdapterChoice, Fault, Report, Requests } from './messages.ts';
 
 const START_WITHIN_MS = 30_000;
@@ -33,13 +33,12 @@ export class RadioChild {
   private lastId = 0;
 
   constructor(parent: Scope, { env, binding, adapter }: ChildOptions, onEnd: (ending: Ending) => void) {
-    // noble prints misleading advice, so its output goes nowhere. An inherited `--inspect` would clash on its port.
-    this.process = fork(builtFile('transports/bluetooth/radio-process.js'), [JSON.stringify({ binding, adapter })], {
-      env,
-      execArgv: ['--max-semi-space-size=1'],
-      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-      serialization: 'advanced',
-    });
+    // noble prints misleading advice, so its output goes nowhere.
+    this.process = startProcess(
+      'transports/bluetooth/radio-process.js',
+      { env, execArgv: ['--max-semi-space-size=1'], serialization: 'advanced' },
+      [JSON.stringify({ binding, adapter })],
+    );
     this.scope = parent.child();
     this.reports = new Emitter(parent.log);
     this.onEnd = onEnd;

@@ -89,7 +89,6 @@ export class Supervisor {
     try {
       this.running = new RadioChild(this.scope, this.options, (ending) => this.onEnd(ending));
     } catch (error) {
-      // Such as ENOMEM, which `fork` throws rather than emits.
       this.retry = this.scope.after(0, () => this.onEnd({ fault: 'crashed', detail: messageOf(error) }));
       return;
     }
