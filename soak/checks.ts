@@ -28,8 +28,9 @@ export async function checkAccessories({ home, tally, switches }: Scene, control
 /**
  * Resolves with how long after `since` the last device agreed with HomeKit. Rules go on switching meanwhile.
  *
- * One case is counted rather than failed, because nothing can mend it: a light that cannot be asked, whose last command
- * was not on disk when Homebridge was killed. Starting must switch nothing, so it gets the tap that puts it right.
+ * One case is counted rather than failed, because nothing can mend it: a light that cannot be asked, and has had no
+ * command from this Homebridge. It is new, or its last command could not be saved before a kill. Starting must switch
+ * nothing, so it gets the tap that puts it right.
  */
 export async function checkAgreement(scene: Scene, controller: Controller, since: number): Promise<number> {
   const { home, tally, switches } = scene;
@@ -48,10 +49,10 @@ export async function checkAgreement(scene: Scene, controller: Controller, since
         subject,
         `${subject.name} is ${on ? 'on' : 'off'}, HomeKit says ${JSON.stringify(value ?? status)}`,
       );
-      const unknowable = subject.commands && subject.commands.count() === subject.commands.atKill;
+      const unknowable = subject.commands && subject.commands.count() === subject.commands.atStart;
       if (unknowable && !tapped.has(subject) && status === 0 && performance.now() - since > TAP_AFTER_MS) {
         tapped.add(subject);
-        tally.count('write-only lights that needed a tap after a kill');
+        tally.count('write-only lights that needed a tap');
         await controller.write({ [id]: on });
       }
     }

@@ -127,7 +127,7 @@ const LAST_PACKETS_MS = 250;
 export async function killAndStart({ bridge, subjects }: Home): Promise<void> {
   await bridge.stop('SIGKILL');
   await delay(LAST_PACKETS_MS);
-  for (const { commands } of subjects) if (commands) commands.atKill = commands.count();
+  for (const { commands } of subjects) if (commands) commands.atStart = commands.count();
   await bridge.start();
 }
 

@@ -23,8 +23,8 @@ export interface Subject {
   /** What the simulator itself says. */
   isOn: () => boolean;
   isLight?: boolean;
-  /** For one that cannot be asked whether it is on: how many commands it has had, now and at the last kill. */
-  commands?: { count: () => number; atKill?: number };
+  /** For one that cannot be asked whether it is on: how many commands it has had, and had at Hearth's last start. */
+  commands?: { count: () => number; atStart: number };
 }
 
 export interface Home {
@@ -99,7 +99,7 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     address,
     isOn: () => lamp.on,
     isLight: true,
-    commands: { count: () => lamp.count },
+    commands: { count: () => lamp.count, atStart: 0 },
   }));
   const unprovisioned = godox.splice(4);
   for (const { address, name } of godox) await bridge.control.call('godox.provision', { address, name });
@@ -109,7 +109,7 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
       name: `Strip ${n + 1}`,
       isOn: () => strip.state.on,
       isLight: true,
-      commands: n < READABLE_STRIPS ? undefined : { count: () => strip.count },
+      commands: n < READABLE_STRIPS ? undefined : { count: () => strip.count, atStart: 0 },
     })),
     ...speakers.map((speaker, n) => ({ name: `Speaker ${n + 1}`, isOn: () => speaker.on })),
     ...godox,
