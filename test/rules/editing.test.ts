@@ -131,6 +131,12 @@ describe('a draft', () => {
       'Porch does not report that, so the rule never fires.',
     ],
     [{ start: '7' }, { start: '8', days: [] }, 'It has no days, so it never fires; choose some.'],
+    [
+      { start: '7' },
+      { type: 'timer', seconds: 3601, start: '8', end: '9' },
+      'It is longer than its hours, so it will not fire; shorten it or widen them.',
+    ],
+    [{ start: '7' }, { type: 'timer', seconds: 3600, start: '8', end: '9', days: ['mon'] }, undefined],
     [{ start: '19:00', days: ['mon'] }, { start: '19:00', days: ['tue'], action: 'off' }, undefined],
     [{ type: 'window', start: '12:00', end: '18:00' }, { type: 'window', start: '18:00', end: '20:00' }, undefined],
     [{ start: '19:00', enabled: false }, { start: '19:00', action: 'off' }, undefined],
