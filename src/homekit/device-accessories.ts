@@ -81,8 +81,9 @@ export class DeviceAccessories {
     const obstacle = this.cache.obstacle();
     if (obstacle === undefined) this.sync();
     else {
-      if (!this.waitingForDisk)
+      if (!this.waitingForDisk) {
         this.scope.log.error(`${obstacle} Until then, new and changed devices stay out of Home.`);
+      }
       this.scope.after(DISK_RETRY_MS, () => this.syncWhenSafe());
     }
     this.waitingForDisk = obstacle !== undefined;
