@@ -62,7 +62,7 @@ describe('requests that would stop homebridge-mqtt', () => {
     [{ Brightness: { minValue: 50, maxValue: 10 } }, /'minValue' must not be above 'maxValue'/],
     // HAP takes this one, and then fails to load its own cache.
     [{ Brightness: { minValue: null, maxValue: -5 } }, /'minValue' must not be above 'maxValue'/],
-    [{ Brightness: { perms: [] } }, /'perms' must be at least 1/],
+    [{ Brightness: { perms: [] } }, /'perms' must not be empty/],
     [{ Brightness: { format: 'tlv8' } }, /cannot have the format 'tlv8'/],
   ])('adding %j is refused and leaves nothing behind', async (fault, message) => {
     expect(await rig.flow.request('add', { name: 'lamp', service: 'Lightbulb', ...fault })).toEqual(refusal(message));

@@ -73,7 +73,9 @@ export class RemoteServer {
   }
 
   private admit(socket: Socket): void {
-    const fromThere = [...this.connections.keys()].filter(({ remoteAddress }) => remoteAddress === socket.remoteAddress);
+    const fromThere = [...this.connections.keys()].filter(
+      ({ remoteAddress }) => remoteAddress === socket.remoteAddress,
+    );
     if (fromThere.length >= MAX_CONNECTIONS_PER_ADDRESS) return void socket.destroy();
     const scope = this.options.scope.child();
     this.connections.set(socket, scope);
