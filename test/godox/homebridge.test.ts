@@ -96,6 +96,8 @@ test('Home sets a white and a colour, which does not jump to white', async () =>
   await write('Key', { On: true, Brightness: 50, ColorTemperature: 222 });
   await shows(key, { on: true, brightness: 50, look: { kelvin: 4500 } });
   await write('Key', { Hue: 300, Saturation: 100, ColorTemperature: 154, Brightness: 100 });
+  // An "off" that caught it waiting would take its place.
+  await shows(key, { look: { hue: 300 } });
   await write('Key', { On: false });
   await shows(key, { on: false });
   await write('Key', { On: true, ColorTemperature: 154 });
