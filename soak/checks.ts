@@ -9,6 +9,11 @@ import type { Scene } from './traffic.ts';
 export const AGREE_WITHIN_MS = 30_000;
 const TAP_AFTER_MS = 15_000;
 
+export interface Agreement {
+  ms: number;
+  last: string;
+}
+
 /** No accessory is lost, doubled or under a new identity. Notes the switches of those that are new. */
 export async function checkAccessories({ home, tally, switches }: Scene, controller: Controller): Promise<void> {
   const accessories = await controller.accessories();
@@ -26,17 +31,18 @@ export async function checkAccessories({ home, tally, switches }: Scene, control
 }
 
 /**
- * Resolves with how long after `since` the last device agreed with HomeKit. Rules go on switching meanwhile.
+ * Resolves with the last device to agree with HomeKit, and how long after `since` that was. Rules go on switching meanwhile.
  *
  * One case is counted rather than failed, because nothing can mend it: a light that cannot be asked, and has had no
  * command from this Homebridge. It is new, or its last command could not be saved before a kill. Starting must switch
  * nothing, so it gets the tap that puts it right.
  */
-export async function checkAgreement(scene: Scene, controller: Controller, since: number): Promise<number> {
+export async function checkAgreement(scene: Scene, controller: Controller, since: number): Promise<Agreement> {
   const { home, tally, switches } = scene;
   const differing = new Map(home.subjects.filter(({ name }) => switches.has(name)).map((subject) => [subject, '']));
   const tapped = new Set<Subject>();
   for (;;) {
+    const last = [...differing.keys()].at(-1)?.name ?? '';
     for (const subject of differing.keys()) {
       const id = switches.get(subject.name) ?? '';
       const { status, value } = await controller.read(id);
@@ -57,12 +63,12 @@ export async function checkAgreement(scene: Scene, controller: Controller, since
       }
     }
     const elapsed = performance.now() - since;
-    if (differing.size === 0) return elapsed;
+    if (differing.size === 0) return { ms: elapsed, last };
     if (elapsed > AGREE_WITHIN_MS) {
       for (const [{ name }, difference] of differing) {
         tally.fail(`30 s after the last fault ${difference}.\n${await historyOf(home.bridge, name)}`);
       }
-      return elapsed;
+      return { ms: elapsed, last };
     }
     await delay(250);
   }

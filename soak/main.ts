@@ -2,7 +2,15 @@ import { appendFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { eventually } from '../harness/wait.ts';
 import { messageOf } from '../src/support/errors.ts';
-import { AGREE_WITHIN_MS, checkAccessories, checkAgreement, checkFlat, measureUsage, type Usage } from './checks.ts';
+import {
+  AGREE_WITHIN_MS,
+  type Agreement,
+  checkAccessories,
+  checkAgreement,
+  checkFlat,
+  measureUsage,
+  type Usage,
+} from './checks.ts';
 import { Dice } from './dice.ts';
 import { killAndStart } from './faults.ts';
 import { buildHome } from './home.ts';
@@ -39,8 +47,7 @@ const scene: Scene = { home, dice, tally, ledger: new RuleLedger(home, dice), sw
 const { bridge } = home;
 const usage: Usage[] = [];
 
-/** Resolves with how long the devices took to agree with HomeKit. */
-async function round(withKills: boolean): Promise<number> {
+async function round(withKills: boolean): Promise<Agreement> {
   const signal = AbortSignal.timeout(stormMs);
   const traffic = makeTraffic(scene, signal);
   await storm(scene, signal, withKills);
@@ -48,12 +55,12 @@ async function round(withKills: boolean): Promise<number> {
   if (!bridge.running) throw new Error('Homebridge has crashed.');
   const controller = await bridge.controller();
   await checkAccessories(scene, controller);
-  const agreedMs = await checkAgreement(scene, controller, calmSince);
+  const agreement = await checkAgreement(scene, controller, calmSince);
   await traffic;
   await controller.close();
   for (const problem of await scene.ledger.audit()) tally.fail(problem);
   if (!withKills) usage.push(await measureUsage(bridge));
-  return agreedMs;
+  return agreement;
 }
 
 /** After a last power cut, every device must obey; for a Godox light that proves its keys. */
@@ -81,8 +88,8 @@ try {
   await checkAccessories(scene, await bridge.controller());
   const startedAt = performance.now();
   for (let number = 1, elapsed = 0; elapsed < totalMs; number++, elapsed = performance.now() - startedAt) {
-    const agreedMs = await round(elapsed < totalMs / 2);
-    console.log(`Round ${number}: HomeKit and the devices agreed after ${(agreedMs / 1000).toFixed(1)} s.`);
+    const { ms, last } = await round(elapsed < totalMs / 2);
+    console.log(`Round ${number}: HomeKit and the devices agreed after ${(ms / 1000).toFixed(1)} s; ${last} was last.`);
   }
   const [early, late] = usage.length > 1 ? checkFlat(scene, usage) : [];
   if (early) console.table({ early, late });
