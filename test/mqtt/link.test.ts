@@ -49,7 +49,7 @@ test('a broker that is down at the start, comes up, drops and returns costs one 
   ]);
 });
 
-test('attempts come further and further apart, up to 30 s', async () => {
+test('attempts come further and further apart, up to 15 s', async () => {
   const { broker, clock, link, until } = await setUp({ login: { username: 'me', password: 'right' } });
   const waits: number[] = [];
   const after = clock.after.bind(clock);
@@ -58,7 +58,7 @@ test('attempts come further and further apart, up to 30 s', async () => {
   await until('down');
   expect(link.status.problem).toMatch(/refused the login; check "username" and "password"/);
 
-  for (const [attempt, longest] of [1, 2, 4, 8, 16, 30, 30].entries()) {
+  for (const [attempt, longest] of [1, 2, 4, 8, 15, 15].entries()) {
     // Each attempt sets a deadline, and then a pause.
     await eventually(() => expect(waits).toHaveLength(2 * attempt + 2));
     expect(broker.connections).toBe(attempt + 1);

@@ -7,7 +7,8 @@ import { type BrokerAddress, brokerAddress, type BrokerSettings } from './addres
 import { explainFailure } from './explain-failure.ts';
 import { type Delivery, type Message, Session, type SessionOptions } from './session.ts';
 
-const RETRY = { firstMs: 1000, maxMs: 30_000 };
+/** Until the next attempt every MQTT accessory is "No Response", so it is never far off. */
+const RETRY = { firstMs: 1000, maxMs: 15_000 };
 /** A connection that ends sooner does not reset the backoff. */
 const STEADY_MS = 60_000;
 /** After this many short connections in a row, the log says so once and then waits for a steady one. */

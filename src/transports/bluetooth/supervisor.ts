@@ -1,4 +1,3 @@
-import { Backoff } from '../../support/backoff.ts';
 import type { Timer } from '../../support/clock.ts';
 import { withDeadline } from '../../support/deadline.ts';
 import { Emitter } from '../../support/emitter.ts';
@@ -8,6 +7,7 @@ import { explainFault } from './faults.ts';
 import type { Fault } from './messages.ts';
 import { type ChildOptions, type Ending, RadioChild } from './radio-child.ts';
 import type { RadioStatus } from './radio.ts';
+import { Retries } from './retries.ts';
 
 /** Longer than the drivers' pauses between checks, so that a home with Bluetooth devices keeps its process. */
 const STOP_WHEN_UNUSED_MS = 3 * 60_000;
@@ -24,8 +24,8 @@ export class Supervisor {
   private readonly options: ChildOptions;
   private readonly inUse: () => boolean;
   private readonly attempts: Emitter<void>;
-  private readonly crashBackoff = new Backoff({ firstMs: 100, maxMs: 30_000 });
-  private readonly adapterBackoff = new Backoff({ firstMs: 1000, maxMs: 30_000 });
+  private readonly crashBackoff: Retries;
+  private readonly adapterBackoff: Retries;
   private current: RadioStatus = { state: 'idle' };
   private running?: RadioChild;
   private readyAt?: number;
@@ -39,6 +39,8 @@ export class Supervisor {
     this.scope = scope;
     this.options = options;
     this.inUse = inUse;
+    this.crashBackoff = new Retries(scope.clock, { firstMs: 100, maxMs: 30_000 });
+    this.adapterBackoff = new Retries(scope.clock, { firstMs: 1000, maxMs: 30_000 });
     this.statuses = new Emitter(scope.log);
     this.attempts = new Emitter(scope.log);
   }
