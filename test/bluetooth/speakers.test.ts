@@ -122,6 +122,19 @@ test('a BOOM 2 is read rarely, and never written to by itself', async () => {
   expect([speaker.frames, device.state.on, speaker.peripheral.connected]).toEqual([[OFF], false, false]);
 });
 
+test('a read that fails is tried again soon, not after five minutes', async () => {
+  const { air, startPart, registry, skip } = await radioRig();
+  const speaker = await SimulatedSpeaker.add(air, { address: ADDRESS, model: 'BOOM 2' });
+  speaker.set({ state: 0x40 });
+  speaker.peripheral.controller.failingConnects = 1;
+  await startPart(start, { speakers: [{ address: ADDRESS }] });
+  const device = registry.get(ID)!;
+  await eventually(() => expect(device.available).toBe(true));
+  expect(device.state.on).toBeUndefined();
+  await skip(5000);
+  await eventually(() => expect(device.state.on).toBe(true));
+});
+
 test('the command names the host, and is never a toggle', async () => {
   const { speaker, device } = await bathroom({}, { host: '001a7d003344' });
   speaker.set({ state: 0x20 });

@@ -14,8 +14,9 @@ const LISTEN_EVERY_MS = 20_000;
 const LISTEN_WATCHED_MS = 7000;
 /** For models that do not advertise their state. Each read costs the speaker battery. */
 const READ_EVERY_MS = 5 * 60_000;
-/** After a command that could not be confirmed, this many visits try to read the speaker. */
-const READS_IN_DOUBT = 3;
+/** For a read that is due, or that follows a command which could not be confirmed. */
+const READ_ATTEMPTS = 3;
+const READ_AGAIN_MS = 5000;
 const MISSES_UNTIL_UNAVAILABLE = 2;
 
 export interface SpeakerDriverOptions {
@@ -56,7 +57,7 @@ export class SpeakerDriver implements DeviceDriver {
     try {
       const reading = await this.connections.run('link', () => this.speaker.switch(on, this.host, signal));
       this.present();
-      this.readsOwed = reading.on === undefined ? READS_IN_DOUBT : 0;
+      this.readsOwed = reading.on === undefined ? READ_ATTEMPTS : 0;
       if (reading.on === undefined) {
         const doubt = `did not say whether it is ${on ? 'on' : 'off'}; Home shows it so until it does`;
         device.scope.log.warn(`${device.name} took the command but ${doubt}.`);
@@ -64,7 +65,7 @@ export class SpeakerDriver implements DeviceDriver {
       return reading;
     } catch (error) {
       // Only the answer may have been lost.
-      if (codeOf(error) !== 'refused') this.readsOwed = READS_IN_DOUBT;
+      if (codeOf(error) !== 'refused') this.readsOwed = READ_ATTEMPTS;
       if (codeOf(error) === 'not-found') device.markUnavailable(messageOf(error));
       // It did say so, which matters if the switch in Home was wrong all along.
       else if (codeOf(error) === 'refused') device.report({ on: !on });
@@ -84,6 +85,7 @@ export class SpeakerDriver implements DeviceDriver {
       const reading = advertised ?? (await this.readIfDue());
       if (undisturbed()) device.report(reading);
       this.present();
+      if (!advertised && this.readsOwed > 0) return READ_AGAIN_MS;
       return advertised && device.closelyWatched ? LISTEN_WATCHED_MS : LISTEN_EVERY_MS;
     } catch (error) {
       const gone = ++this.misses >= MISSES_UNTIL_UNAVAILABLE || !device.available;
@@ -94,20 +96,21 @@ export class SpeakerDriver implements DeviceDriver {
   }
 
   private async readIfDue(): Promise<Reading> {
-    const { device, scope } = this.options;
+    const { device, scope, radio } = this.options;
     const { clock, signal } = scope;
-    const due = clock.monotonic() - this.readAt >= READ_EVERY_MS || this.readsOwed > 0 || !device.available;
-    if (!due || this.connections.isBusy('link')) return {};
-    this.readAt = clock.monotonic();
-    if (this.readsOwed > 0) this.readsOwed--;
+    if (clock.monotonic() - this.readAt >= READ_EVERY_MS || !device.available) {
+      this.readAt = clock.monotonic();
+      this.readsOwed = READ_ATTEMPTS;
+    }
+    if (this.readsOwed === 0 || this.connections.isBusy('link')) return {};
     try {
       const reading = await this.connections.run('link', () => this.speaker.read(signal, { background: true }));
       this.readsOwed = 0;
       return reading;
     } catch (error) {
       if (codeOf(error) === 'unsupported') throw error;
-      if (codeOf(error) === 'conflict') this.readAt = -Infinity;
-      // A speaker in use may refuse connections, and is there all the same.
+      // A speaker in use may refuse connections, and is there all the same. Our own troubles cost it no attempt.
+      if (codeOf(error) === 'unreachable' && radio.status.state === 'ready') this.readsOwed--;
       return {};
     }
   }
