@@ -1,5 +1,5 @@
 import type { API, PlatformAccessory } from 'homebridge';
-import { messageOf } from '../support/errors.ts';
+import { HearthError, messageOf } from '../support/errors.ts';
 import type { Logger } from '../support/logger.ts';
 import { PLATFORM_NAME, PLUGIN_NAME } from '../support/package-info.ts';
 import { writeObstacle } from '../support/write-obstacle.ts';
@@ -36,6 +36,11 @@ export class AccessoryCache {
     const folder = this.api.user.persistPath();
     const obstacle = writeObstacle(folder);
     return obstacle && `${folder} ${obstacle}.`;
+  }
+
+  throwIfObstacle(): void {
+    const obstacle = this.obstacle();
+    if (obstacle !== undefined) throw new HearthError('storage', obstacle);
   }
 
   /** Returns those that the bridge refused. They are left neither on it nor in its cache. */

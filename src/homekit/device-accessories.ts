@@ -3,17 +3,16 @@ import { blink, canBlink } from '../devices/blink.ts';
 import type { Device } from '../devices/device.ts';
 import type { DeviceEvent } from '../devices/events.ts';
 import type { Registry } from '../devices/registry.ts';
-import { HearthError, messageOf } from '../support/errors.ts';
+import { messageOf } from '../support/errors.ts';
 import { PLUGIN_NAME } from '../support/package-info.ts';
 import type { Scope } from '../support/scope.ts';
+import { STORAGE_RETRY_MS } from '../support/storage.ts';
 import type { AccessoryCache } from './accessory-cache.ts';
 import { Binder } from './binder.ts';
 import { noResponse } from './hap-values.ts';
 import { categoryOf, MAPPINGS } from './mappings/index.ts';
 import { describeAccessory } from './mappings/information.ts';
 import { safeName } from './names.ts';
-
-const DISK_RETRY_MS = 5000;
 
 interface Shown {
   binder: Binder;
@@ -60,8 +59,7 @@ export class DeviceAccessories {
   }
 
   removeOrphan(id: string): void {
-    const obstacle = this.cache.obstacle();
-    if (obstacle !== undefined) throw new HearthError('storage', obstacle);
+    this.cache.throwIfObstacle();
     this.outdated.add(id);
     this.sync();
   }
@@ -84,7 +82,7 @@ export class DeviceAccessories {
       if (!this.waitingForDisk) {
         this.scope.log.error(`${obstacle} Until then, new and changed devices stay out of Home.`);
       }
-      this.scope.after(DISK_RETRY_MS, () => this.syncWhenSafe());
+      this.scope.after(STORAGE_RETRY_MS, () => this.syncWhenSafe());
     }
     this.waitingForDisk = obstacle !== undefined;
   }

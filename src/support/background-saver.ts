@@ -1,8 +1,7 @@
 import type { Timer } from './clock.ts';
 import { messageOf } from './errors.ts';
 import type { Scope } from './scope.ts';
-
-const RETRY_MS = 5000;
+import { STORAGE_RETRY_MS } from './storage.ts';
 
 /** Saves changes that nobody waits for: gathered, retried while the disk refuses, and flushed when the scope closes. */
 export class BackgroundSaver {
@@ -34,7 +33,7 @@ export class BackgroundSaver {
     } catch (error) {
       if (!this.failing) this.scope.log.error(messageOf(error));
       this.failing = true;
-      this.saveWithin(RETRY_MS);
+      this.saveWithin(STORAGE_RETRY_MS);
     }
   }
 }

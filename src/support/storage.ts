@@ -3,6 +3,9 @@ import type { Clock } from './clock.ts';
 import type { Logger } from './logger.ts';
 import { type FileFormat, hasTraces, VersionedFile } from './versioned-file.ts';
 
+/** A disk that is full or read-only may well recover, and nobody should have to restart for that. */
+export const STORAGE_RETRY_MS = 5000;
+
 /** Hearth's own folder inside Homebridge's storage folder. */
 export function hearthFolder(homebridgeStorage: string): string {
   return path.join(homebridgeStorage, 'hearth');

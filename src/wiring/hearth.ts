@@ -12,10 +12,10 @@ import { messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import { VERSION } from '../support/package-info.ts';
 import type { Scope } from '../support/scope.ts';
-import { hearthFolder, Storage } from '../support/storage.ts';
+import { hearthFolder, Storage, STORAGE_RETRY_MS } from '../support/storage.ts';
 import { checkClock, checkConfig, checkDevices, checkStorage } from './core-checks.ts';
 import type { RestoreMqtt } from './mqtt-restore.ts';
-import { PartHost, STORAGE_RETRY_MS } from './part-host.ts';
+import { PartHost } from './part-host.ts';
 import { PARTS } from './parts.ts';
 
 interface Launch {

@@ -2,12 +2,11 @@ import type { Dispatch, Method } from '../control/method.ts';
 import { withDeadline } from '../support/deadline.ts';
 import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
+import { STORAGE_RETRY_MS } from '../support/storage.ts';
 import type { Part, PartContext } from './part.ts';
 import type { Parts, PartTable } from './parts.ts';
 
 const CHECK_WITHIN_MS = 20_000;
-/** A disk that is full or read-only at the start may well recover, and nobody should have to restart for that. */
-export const STORAGE_RETRY_MS = 5000;
 
 /** Starts each part once, when it is needed, and routes control calls to it. */
 export class PartHost {

@@ -1,7 +1,6 @@
 import type { API, Characteristic } from 'homebridge';
 import type { AccessoryCache } from '../../homekit/accessory-cache.ts';
 import { Emitter } from '../../support/emitter.ts';
-import { HearthError } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import { type Information, MqttAccessory } from './accessory.ts';
@@ -83,7 +82,7 @@ export class Collection {
   }
 
   add(name: string, information: Information, service: ServicePlan): MqttAccessory {
-    this.checkDisk();
+    this.cache.throwIfObstacle();
     // homebridge-mqtt derives the UUID from the bare name, so a flow that adds it again gets the same identity.
     const platform = new this.api.platformAccessory(displayName(name), this.api.hap.uuid.generate(name));
     platform.context = { name };
@@ -96,13 +95,13 @@ export class Collection {
   }
 
   addService(accessory: MqttAccessory, plan: ServicePlan): void {
-    this.checkDisk();
+    this.cache.throwIfObstacle();
     accessory.addService(plan);
     this.changed(accessory);
   }
 
   addCharacteristic(service: MqttService, characteristic: Characteristic): Slot {
-    this.checkDisk();
+    this.cache.throwIfObstacle();
     const slot = service.add(characteristic);
     this.changed(service.accessory);
     return slot;
@@ -113,14 +112,14 @@ export class Collection {
   }
 
   remove(accessory: MqttAccessory): void {
-    this.checkDisk();
+    this.cache.throwIfObstacle();
     accessory.release();
     this.byName.delete(accessory.name);
     this.keeper.note(accessory, 'remove');
   }
 
   removeService(service: MqttService): void {
-    this.checkDisk();
+    this.cache.throwIfObstacle();
     service.accessory.removeService(service);
     this.changed(service.accessory);
   }
@@ -129,11 +128,6 @@ export class Collection {
     if (accessory.reachable === reachable) return;
     accessory.reachable = reachable;
     if (!this.keeper.isPending(accessory)) this.changes.emit(accessory);
-  }
-
-  private checkDisk(): void {
-    const { obstacle } = this;
-    if (obstacle !== undefined) throw new HearthError('storage', obstacle);
   }
 
   private announce(accessories: MqttAccessory[]): void {

@@ -7,6 +7,7 @@ import type { Registry } from '../../devices/registry.ts';
 import { type DeviceState, without } from '../../devices/state.ts';
 import { PRESSES } from '../../homekit/hap-values.ts';
 import type { Scope } from '../../support/scope.ts';
+import { STORAGE_RETRY_MS } from '../../support/storage.ts';
 import type { MqttAccessory } from '../accessories/accessory.ts';
 import type { Collection } from '../accessories/collection.ts';
 import type { Origin } from '../accessories/host.ts';
@@ -19,8 +20,6 @@ import { ServiceDriver } from './service-driver.ts';
 const HOMEKIT: Cause = { source: 'homekit' };
 const DEVICE: Cause = { source: 'device' };
 const BASELINE: Cause = { source: 'startup' };
-
-const DISK_RETRY_MS = 5000;
 
 interface Member {
   device: Device;
@@ -106,7 +105,7 @@ export class ModelDevices {
     const hide = device.preferences.hide === true;
     if (service.hap.isHiddenService === hide) return;
     if (this.options.accessories.obstacle === undefined) service.hap.setHiddenService(hide);
-    else device.scope.after(DISK_RETRY_MS, () => this.showOrHide(device, service));
+    else device.scope.after(STORAGE_RETRY_MS, () => this.showOrHide(device, service));
   }
 
   private report(slot: Slot, origin: Origin): void {
