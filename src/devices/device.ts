@@ -278,7 +278,16 @@ export class Device {
       else this.dropFrame(desired.on === false);
       const actual = await withDeadline(
         { clock, signal, ms: WRITE_DEADLINE_MS, message: `${this.name} did not answer.` },
-        (writeSignal) => driver.apply(desired, { target, frame, cause, signal: writeSignal }),
+        (writeSignal) =>
+          driver.apply(desired, {
+            target,
+            frame,
+            deliberate: true,
+            resync: false,
+            attempt: 1,
+            cause,
+            signal: writeSignal,
+          }),
       );
       this.inFlight = undefined;
       if (!frame) this.report({ ...outcome, ...without(actual ?? {}) }, cause);

@@ -32,6 +32,9 @@ export function configKeysOf({ id, name, info }: Descriptor): string[] {
   return [id, name, info.serial ?? id].map(comparable);
 }
 
+/** How often the device model tries one write in a row, while its driver calls each failure `transient`. */
+export const MAX_ATTEMPTS = 3;
+
 export interface WriteContext {
   /** The whole state once this write has landed, for devices whose commands carry everything at once. */
   target: DeviceState;
@@ -40,14 +43,26 @@ export interface WriteContext {
    * when it must switch the device, and its brightness may be 0, which means dark but still powered.
    */
   frame: boolean;
+  /** False for Adaptive Lighting and the later frames of an animation, which must not light a lamp that is off. */
+  deliberate: boolean;
+  /** The device may be showing anything, so all of `target` must be sent, power included. */
+  resync: boolean;
+  /** From 1 to `MAX_ATTEMPTS`. */
+  attempt: number;
   cause: Cause;
+  /**
+   * Once it aborts, nothing more may be sent, and `apply` must reject promptly. The reason's code is `timeout` if the
+   * device has had all its time, and `stopped` if the write was withdrawn, which says nothing about the device.
+   */
   signal: AbortSignal;
 }
 
-/** One device's link to its hardware. The model calls `apply` for one write at a time. */
+/** One device's link to its hardware. The model calls `apply` for one write at a time, and owns all retries. */
 export interface DeviceDriver {
-  /** Rejects if the write failed. Resolves with whatever turned out differently from, or in addition to, `desired`. */
+  /** Resolves with whatever turned out differently from, or in addition to, `desired`. Rejects with a `WriteError`. */
   apply(desired: DesiredState, context: WriteContext): Promise<DeviceState | undefined>;
+  /** Whether carrying out `desired` twice does no harm, as is assumed. A door's pulse and a brew are not repeatable. */
+  isRepeatable?(desired: DesiredState): boolean;
   /** The user forgets the device: let go of it, or throw to refuse. Resolves with a note for the user, if any. */
   forget?(): Promise<string | undefined>;
 }
