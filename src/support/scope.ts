@@ -1,7 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import type { Clock, Timer } from './clock.ts';
 import { HearthError, messageOf } from './errors.ts';
-import type { Logger } from './logger.ts';
+import { type Logger, ownedLogger, type Owner } from './logger.ts';
+import { Trace } from './trace.ts';
 
 type Task = () => unknown;
 
@@ -12,14 +13,17 @@ type Task = () => unknown;
 export class Scope {
   readonly clock: Clock;
   readonly log: Logger;
+  /** Shared by a scope and all its children. */
+  readonly trace: Trace;
   private readonly controller = new AbortController();
   private readonly timers = new Set<Timer>();
   private readonly cleanups = new Set<Task>();
   private closing?: Promise<void>;
 
-  constructor(clock: Clock, log: Logger) {
+  constructor(clock: Clock, log: Logger, trace: Trace = new Trace(clock, log)) {
     this.clock = clock;
     this.log = log;
+    this.trace = trace;
     setMaxListeners(0, this.controller.signal);
   }
 
@@ -31,9 +35,9 @@ export class Scope {
     return this.signal.aborted;
   }
 
-  /** A scope that closes with this one, or earlier. */
-  child(): Scope {
-    const child = new Scope(this.clock, this.log);
+  /** A scope that closes with this one, or earlier. Without an `owner` to name in errors, it keeps this one's. */
+  child(owner?: Owner): Scope {
+    const child = new Scope(this.clock, owner === undefined ? this.log : ownedLogger(this.log, owner), this.trace);
     child.onClose(this.onClose(() => child.close()));
     return child;
   }
