@@ -76,7 +76,7 @@ export class Activity {
         this.absent.add(event.device);
         return { summary: 'not responding' };
       case 'write-failed':
-        return { summary: `failed: ${event.message}`, cause: event.cause };
+        return { summary: `${event.unconfirmed ? 'unconfirmed' : 'failed'}: ${event.message}`, cause: event.cause };
       case 'added':
       case 'removed':
         return { summary: event.type };

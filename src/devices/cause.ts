@@ -34,6 +34,11 @@ const SOURCES: Record<Cause['source'], string> = {
   startup: 'first reading',
 };
 
+/** Whether a person or a rule chose it, as opposed to Hearth carrying on with something by itself. */
+export function isDeliberate({ source }: Cause): boolean {
+  return source !== 'adaptive-lighting' && source !== 'effect' && source !== 'blink';
+}
+
 export function describeCause({ source, name }: Cause): string {
   return name === undefined ? SOURCES[source] : `${SOURCES[source]} "${name}"`;
 }

@@ -1,19 +1,36 @@
 import { withDeadline } from '../support/deadline.ts';
-import { HearthError, messageOf } from '../support/errors.ts';
+import { messageOf } from '../support/errors.ts';
 import type { Scope } from '../support/scope.ts';
 import { comparable } from '../support/text.ts';
 import type { Capabilities, Kind } from './capabilities.ts';
-import type { Cause } from './cause.ts';
-import { Coalescer } from './coalescer.ts';
-import { mergeDesired, normalise, outcomeOf } from './desired.ts';
+import { type Cause, isDeliberate } from './cause.ts';
+import { lookOf, mergeDesired, normalise, outcomeOf } from './desired.ts';
 import { configKeysOf, type Descriptor, type DeviceDriver } from './driver.ts';
 import type { DeviceEvent } from './events.ts';
+import { NextOn } from './next-on.ts';
+import type { Command, PendingWrite } from './pending-write.ts';
 import { type Preferences, tidyName } from './preferences.ts';
-import { type DesiredState, type DeviceState, difference, isEmpty, LOOK_KEYS, type Press, without } from './state.ts';
+import { Retries } from './retries.ts';
+import {
+  COLOR_KEYS,
+  type DesiredState,
+  type DeviceState,
+  difference,
+  hasAny,
+  isEmpty,
+  LOOK_KEYS,
+  type Press,
+  without,
+} from './state.ts';
+import { WriteError } from './write-error.ts';
+import { type Write, WriteQueue } from './write-queue.ts';
 
-const WRITE_WINDOW_MS = 100;
-/** A backstop. Drivers have their own, shorter deadlines. */
-const WRITE_DEADLINE_MS = 60_000;
+/** How long a write may take once it has started. A `slow` device may first have to wait for a radio link. */
+const WRITE_LIMIT_MS = { usual: 5500, slow: 60_000 };
+/** A light that returns later than this after an unconfirmed write may have been switched by hand, and is left alone. */
+const RESYNC_UNCONFIRMED_MS = 120_000;
+/** What may have a door opener or a brew behind it. */
+const UNREPEATABLE_KINDS: readonly Kind[] = ['relay', 'garage', 'coffee'];
 const DRIVER_START_MS = 5000;
 
 /** `starting`: known from an earlier run, and not yet heard from or given up on. */
@@ -31,20 +48,22 @@ export interface DeviceHost {
   preferencesOf(descriptor: Descriptor): Preferences;
 }
 
-interface Write {
-  desired: DesiredState;
-  cause: Cause;
-  frame: boolean;
+export interface SetOptions {
+  /** The caller's deadline. Abort it before reporting a failure: nothing of the write is started after that. */
+  signal?: AbortSignal;
 }
 
-/** One device of any brand: desired state goes down through `set`, reported state comes up through `report`. */
+/**
+ * One device of any brand: desired state goes down through `set`, reported state comes up through `report`. There are
+ * three views of its state: `state` is what the device has confirmed, `expected` adds the writes on their way, and
+ * `showing` adds the animation frame that a light holds.
+ */
 export class Device {
   /** Closes when the device is forgotten or Hearth stops. */
   readonly scope: Scope;
   /** Signal strength as the driver words it, such as `-61 dBm`. It is not stored. */
   signal?: string;
-  /** The latest wish of a person or a rule, even one that changed nothing. Each wish is a new object. */
-  lastAsked?: Cause;
+  readonly nextOn = new NextOn();
   /** A rule must hear within 10 s that it went off, so a driver that polls should do so that often. */
   closelyWatched = false;
   private described: Descriptor;
@@ -52,27 +71,39 @@ export class Device {
   private known: DeviceState;
   private reachability: Availability = { status: 'starting' };
   private readonly host: DeviceHost;
-  private readonly writes: Coalescer<Write>;
+  private readonly writes: WriteQueue;
+  private readonly retries: Retries;
   private link?: DeviceDriver;
   private onLink?: (driver: DeviceDriver) => void;
   private readonly reportedKeys = new Set<string>();
-  private readonly intercepted = new Set<Write>();
+  private readonly intercepted = new Set<Write & SetOptions>();
   private inFlight?: Write;
+  /** Undefined unless the light holds a frame. Empty if it went off on one, and keeps reporting that frame's level. */
   private lastFrame?: DeviceState;
-  /** Adaptive Lighting's latest white, which arrived while the light was off. */
-  private deferred: DesiredState = {};
 
   constructor(descriptor: Descriptor, lastState: DeviceState, scope: Scope, host: DeviceHost) {
     this.described = descriptor;
     this.known = lastState;
     this.scope = scope;
     this.host = host;
-    this.writes = new Coalescer<Write>({
+    const isAbsent = (): boolean => this.reachability.status === 'unavailable';
+    this.writes = new WriteQueue({
       scope,
-      // The mode engine paces its own frames.
-      pauseAfter: (write) => (write.frame ? 0 : WRITE_WINDOW_MS),
-      merge: mergeWrites,
-      send: (write) => this.send(write),
+      isAbsent,
+      timeLimit: () => ({
+        ms: this.described.slow ? WRITE_LIMIT_MS.slow : WRITE_LIMIT_MS.usual,
+        message: `${this.name} did not answer in time; check its power and its connection.`,
+      }),
+      attempt: (write, attempt, signal) => this.send(write, attempt, signal),
+      isRepeatable: (desired) => this.isRepeatable(desired),
+      abandon: () => (this.inFlight = undefined),
+      onFailure: (write, error) => this.writeFailed(write, error),
+    });
+    this.retries = new Retries({
+      scope,
+      isAbsent,
+      isIdle: () => this.available && !this.busy,
+      resync: (cause) => this.writes.add({ kind: 'resync', desired: {}, cause }),
     });
   }
 
@@ -121,7 +152,7 @@ export class Device {
   get expected(): DeviceState {
     const pending = [this.inFlight, this.writes.waiting, ...this.intercepted];
     return pending.reduce(
-      (state, write) => (write && !write.frame ? { ...state, ...outcomeOf(write.desired) } : state),
+      (state, write) => (write?.kind === 'state' ? { ...state, ...outcomeOf(write.desired) } : state),
       this.known,
     );
   }
@@ -141,30 +172,40 @@ export class Device {
     return this.writes.busy || this.intercepted.size > 0;
   }
 
+  /** The one command that is being tried, or is waiting to be tried again. */
+  get pending(): PendingWrite | undefined {
+    return this.retries.pending;
+  }
+
+  get needsResync(): boolean {
+    return this.retries.needsResync;
+  }
+
+  /** Whether carrying out `desired` twice does no harm. Until the driver has started, the device's kind decides. */
+  isRepeatable(desired: DesiredState): boolean {
+    return this.link ? (this.link.isRepeatable?.(desired) ?? true) : !UNREPEATABLE_KINDS.includes(this.kind);
+  }
+
   /** Whether an entry of `config.json` means this device: by id, serial number, its own name or the user's. */
   isCalled(entry: string): boolean {
     return [...configKeysOf(this.described), comparable(this.name)].includes(comparable(entry));
   }
 
   /** Resolves when the device has the new state. An unavailable device is still tried: it may be back. */
-  async set(wish: DesiredState, cause: Cause): Promise<void> {
-    let desired = normalise(this, wish);
-    if (!['adaptive-lighting', 'effect', 'blink'].includes(cause.source)) this.lastAsked = { ...cause };
+  async set(wanted: DesiredState, cause: Cause, { signal }: SetOptions = {}): Promise<void> {
+    const desired = normalise(this, wanted);
+    this.noteChoice(cause);
     if (cause.source === 'adaptive-lighting' && this.expected.on !== true) {
-      this.deferred = without(desired, ['on']);
-      this.record(outcomeOf(this.deferred), cause);
-      return;
+      const white = without(desired, ['on']);
+      this.nextOn.defer(white);
+      return this.record(outcomeOf(white), cause);
     }
-    if (desired.on) {
-      desired = mergeDesired(this.deferred, desired);
-      this.deferred = {};
-    }
-    const write = { desired, cause, frame: false };
+    const write = { kind: 'state' as const, desired, cause, signal };
     this.intercepted.add(write);
     try {
       await this.host.intercept({ device: this, desired, cause }, (final) => {
         this.intercepted.delete(write);
-        return this.enqueue(final, cause);
+        return this.enqueue(final, cause, signal);
       });
     } catch (error) {
       // A write that was passed on has announced its own failure.
@@ -174,14 +215,31 @@ export class Device {
     this.intercepted.delete(write);
   }
 
+  /** Makes `command` the pending write: it is tried now, and again with a backoff and whenever the device returns. */
+  keepTrying(command: Command): PendingWrite {
+    return this.retries.keepTrying(command);
+  }
+
+  /** A person or a rule has chosen something for this device, which ends its pending write. `set` calls this itself. */
+  noteChoice(cause: Cause): void {
+    if (isDeliberate(cause)) this.retries.noteChoice(cause);
+  }
+
+  /** For drivers: the device may not be showing its state, so all of it is sent again when the device can be reached. */
+  requestResync({ withinMs = Infinity } = {}): void {
+    if (this.showing.on !== undefined) this.retries.requestResync(withinMs);
+  }
+
   /** `set` without the interceptor, for the interceptor's own use. */
-  async write(wish: DesiredState, cause: Cause): Promise<void> {
-    await this.enqueue(normalise(this, wish), cause);
+  async write(wanted: DesiredState, cause: Cause): Promise<void> {
+    await this.enqueue(normalise(this, wanted), cause);
   }
 
   /** Shows one animation frame, as given. It leaves `state` alone and raises no event. */
   paint(frame: DesiredState, cause: Cause): Promise<void> {
-    return this.writes.write({ desired: frame, cause, frame: true });
+    // The first frame of a fade or a preset stands for a `set`, and has that caller's deadline.
+    const signal = [...this.intercepted].find((write) => write.cause === cause)?.signal;
+    return this.writes.add({ kind: 'frame', desired: frame, cause }, signal);
   }
 
   /** The next ordinary write does this too. */
@@ -195,7 +253,8 @@ export class Device {
     const changes = difference(previous, without(state));
     if (isEmpty(changes)) return;
     this.known = { ...previous, ...changes };
-    if (changes.effect || changes.preset) this.deferred = {};
+    if (changes.effect || changes.preset) this.nextOn.dropDeferred();
+    if (cause.source === 'device') this.retries.noteChange(changes, this.known, cause);
     this.host.emit({ type: 'state', device: this, changes, previous, cause });
   }
 
@@ -208,6 +267,8 @@ export class Device {
     const state = without(reading, echoes);
     const why = cause ?? this.explain(state);
     for (const key of Object.keys(state)) this.reportedKeys.add(key);
+    if ((state.on ?? this.known.on) && hasAny(difference(this.known, state), [...COLOR_KEYS, 'colorMode']))
+      this.nextOn.dropDeferred();
     this.record(state, why);
   }
 
@@ -220,6 +281,7 @@ export class Device {
     this.reachability = { status: 'available' };
     if (this.absenceLogged) this.scope.log.info(`${this.name} is responding again.`);
     this.absenceLogged = false;
+    this.retries.deviceReturned();
     this.host.emit({ type: 'availability', device: this });
   }
 
@@ -248,7 +310,7 @@ export class Device {
   private explain(state: DeviceState): Cause {
     const changed = Object.keys(difference(this.known, state));
     const write = this.inFlight;
-    if (write && !write.frame) {
+    if (write?.kind === 'state') {
       // A device's event about our write can overtake its answer to it.
       const asked = outcomeOf(write.desired);
       const contradicted = difference(asked, state);
@@ -262,63 +324,67 @@ export class Device {
     this.lastFrame = isOff && this.lastFrame ? {} : undefined;
   }
 
-  private async enqueue(desired: DesiredState, cause: Cause): Promise<void> {
-    if (!isEmpty(desired)) await this.writes.write({ desired, cause, frame: false });
+  private async enqueue(desired: DesiredState, cause: Cause, signal?: AbortSignal): Promise<void> {
+    if (!isEmpty(desired)) await this.writes.add({ kind: 'state', desired, cause }, signal);
   }
 
-  private async send(write: Write): Promise<void> {
-    const { desired, cause, frame } = write;
-    const { clock, signal } = this.scope;
+  /** One attempt at a write. */
+  private async send({ kind, desired: asked, cause }: Write, attempt: number, signal: AbortSignal): Promise<void> {
+    const frame = kind === 'frame';
+    const look = kind === 'state' && asked.on ? this.nextOn.look : undefined;
+    const desired = kind === 'resync' ? wholeOf(this.showing) : mergeDesired(look ?? {}, asked);
     const outcome = outcomeOf(desired);
+    const write = { kind, desired, cause };
     this.inFlight = write;
     try {
-      const driver = this.link ?? (await this.driverStarted());
-      const target = { ...(frame ? { ...this.showing, on: true } : this.known), ...outcome };
+      const driver = this.link ?? (await this.driverStarted(signal));
+      const target = { ...(kind === 'state' ? this.known : this.showing), ...(frame && { on: true }), ...outcome };
       if (frame) this.lastFrame = { ...this.lastFrame, ...outcome };
-      else this.dropFrame(desired.on === false);
-      const actual = await withDeadline(
-        { clock, signal, ms: WRITE_DEADLINE_MS, message: `${this.name} did not answer.` },
-        (writeSignal) =>
-          driver.apply(desired, {
-            target,
-            frame,
-            deliberate: true,
-            resync: false,
-            attempt: 1,
-            cause,
-            signal: writeSignal,
-          }),
-      );
+      else if (kind === 'state') this.dropFrame(desired.on === false);
+      const deliberate = frame ? desired.on !== undefined : cause.source !== 'adaptive-lighting';
+      const succeeded = this.retries.beginWrite();
+      const context = { target, frame, deliberate, resync: this.needsResync, attempt, cause, signal };
+      const actual = await driver.apply(desired, context);
+      // The queue has given up on this write, and may have begun the next.
+      if (this.inFlight !== write) return;
       this.inFlight = undefined;
-      if (!frame) this.report({ ...outcome, ...without(actual ?? {}) }, cause);
-    } catch (error) {
-      this.inFlight = undefined;
-      if (!frame) this.announceFailure(error, cause);
-      throw error;
+      succeeded();
+      if (look) this.nextOn.delivered(look);
+      if (kind === 'state') this.report({ ...outcome, ...without(actual ?? {}) }, cause);
+    } finally {
+      if (this.inFlight === write) this.inFlight = undefined;
     }
+  }
+
+  private writeFailed({ kind, desired, cause }: Write, error: WriteError): void {
+    // The caller hears that it failed, and a light that cannot be asked may have obeyed all the same.
+    const mayDiffer = error.delivery === 'unconfirmed' && (kind === 'state' || desired.on !== undefined);
+    if (mayDiffer && error.repeatable && this.described.writeOnly) this.retries.requestResync(RESYNC_UNCONFIRMED_MS);
+    if (kind === 'state') this.announceFailure(error, cause);
   }
 
   private announceFailure(error: unknown, cause: Cause): void {
     if (this.scope.closed) return;
     const message = messageOf(error);
-    // An unreachable device has had its one log line.
-    const level = this.reachability.status === 'unavailable' ? 'debug' : 'warn';
+    const unconfirmed = error instanceof WriteError && !error.repeatable;
+    const isRetry = cause === this.pending?.command.cause && this.pending.attempts > 1;
+    // An unreachable device has had its one log line, and so has a command that is being tried again.
+    const level = !unconfirmed && (isRetry || this.reachability.status === 'unavailable') ? 'debug' : 'warn';
     this.scope.log[level](`Could not set ${this.name}. ${message}`);
-    this.host.emit({ type: 'write-failed', device: this, message, cause });
+    this.host.emit({ type: 'write-failed', device: this, message, unconfirmed, cause });
   }
 
-  private driverStarted(): Promise<DeviceDriver> {
-    if (this.reachability.status === 'unavailable') throw new HearthError('unreachable', this.reachability.reason);
-    const { clock, signal } = this.scope;
-    return withDeadline(
-      { clock, signal, ms: DRIVER_START_MS, message: `The driver of ${this.name} has not started; see the log.` },
-      () => new Promise((resolve) => (this.onLink = resolve)),
+  private async driverStarted(signal: AbortSignal): Promise<DeviceDriver> {
+    if (this.reachability.status === 'unavailable') throw new WriteError('not-sent', this.reachability.reason);
+    const message = `The driver of ${this.name} has not started; see the log.`;
+    const deadline = { clock: this.scope.clock, signal, ms: DRIVER_START_MS, message };
+    return withDeadline(deadline, () => new Promise<DeviceDriver>((resolve) => (this.onLink = resolve))).catch(
+      (error: unknown) => Promise.reject(WriteError.from(error, 'not-sent')),
     );
   }
 }
 
-/** A write supersedes a waiting frame, and a frame never alters a waiting write. */
-function mergeWrites(older: Write, newer: Write): Write {
-  if (older.frame !== newer.frame) return older.frame ? newer : older;
-  return { ...newer, desired: mergeDesired(older.desired, newer.desired) };
+/** The write that makes a device show `state`, whatever it shows now. */
+function wholeOf(state: DeviceState): DesiredState {
+  return state.on ? { on: true, ...lookOf(state) } : { on: false };
 }

@@ -9,5 +9,6 @@ export type DeviceEvent = { device: Device } & (
   | { type: 'availability' }
   | { type: 'state'; changes: DeviceState; previous: DeviceState; cause: Cause }
   | { type: 'press'; press: Press }
-  | { type: 'write-failed'; message: string; cause: Cause }
+  /** `unconfirmed`: the device may have acted, and the write is not safe to repeat. */
+  | { type: 'write-failed'; message: string; unconfirmed: boolean; cause: Cause }
 );

@@ -11,17 +11,27 @@ export interface WriteErrorOptions extends ErrorOptions {
   code?: ErrorCode;
   /** A fresh connection may well work, so the device model should try again at once if that is safe. */
   transient?: boolean;
+  /** The device model sets this from the driver's `isRepeatable`. */
+  repeatable?: boolean;
 }
 
 /** How a driver's `apply` fails. */
 export class WriteError extends HearthError {
   readonly delivery: Delivery;
   readonly transient: boolean;
+  readonly repeatable: boolean;
 
-  constructor(delivery: Delivery, message: string, { code, transient = false, cause }: WriteErrorOptions = {}) {
+  constructor(delivery: Delivery, message: string, options: WriteErrorOptions = {}) {
+    const { code, transient = false, repeatable = true, cause } = options;
     super(code ?? (delivery === 'refused' ? 'refused' : 'unreachable'), message, { cause });
     this.delivery = delivery;
     this.transient = transient;
+    this.repeatable = repeatable;
+  }
+
+  /** Whether another attempt is both safe and of any use. */
+  get mayTryAgain(): boolean {
+    return this.delivery === 'not-sent' || (this.delivery === 'unconfirmed' && this.repeatable);
   }
 
   /** Keeps the message and the code of `error`, except that an absent device is always `unreachable`. */

@@ -44,7 +44,8 @@ export class RequestWriter {
     const slides = hasAny(wish, LOOK_KEYS) && wish.on !== false && isEmpty(without(wish, [...LOOK_KEYS, 'on']));
     const midDrag = slides && this.sliding && device.busy && device.available;
     this.sliding = slides;
-    const landed = device.set(wish, { source: 'homekit' }).then(
+    const withdrawal = new AbortController();
+    const landed = device.set(wish, { source: 'homekit' }, { signal: withdrawal.signal }).then(
       () => true,
       () => (this.sliding = false),
     );
@@ -57,6 +58,9 @@ export class RequestWriter {
     const succeeded = await withDeadline(deadline, () => landed).catch(
       () => slow && device.availability.status !== 'unavailable',
     );
-    if (!succeeded) throw new Error(`${device.name} did not take the write.`);
+    if (succeeded) return;
+    // Home is about to show a failure, after which the device must not act.
+    withdrawal.abort();
+    throw new Error(`${device.name} did not take the write.`);
   }
 }

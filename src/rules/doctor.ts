@@ -1,15 +1,21 @@
 import type { Finding } from '../support/finding.ts';
 import type { Rules } from './service.ts';
+import type { Firing } from './types.ts';
 
 const check = 'Rules';
 const WARNINGS_SHOWN = 20;
+const TROUBLE: Partial<Record<Firing['outcome'], string>> = {
+  failed: 'It failed last time.',
+  unconfirmed: 'Its last action is unconfirmed.',
+};
 
 export async function checkRules({ book, engine, presenter }: Rules): Promise<Finding[]> {
   const enabled = book.rules.filter((rule) => rule.enabled);
   const remedy = 'Edit the rule on the settings page.';
   const byRule = await presenter.withReview(enabled, (rule, review) => {
     const last = engine.outcomes.lastOf(rule.id);
-    const failure = last?.outcome === 'failed' ? [`It failed last time. ${last.message ?? ''}`] : [];
+    const trouble = last && TROUBLE[last.outcome];
+    const failure = trouble ? [`${trouble} ${last.message ?? ''}`] : [];
     const messages = [...review.warningsFor(rule).map(({ message }) => message), ...failure];
     return messages.map((message): Finding => ({
       check,

@@ -151,8 +151,11 @@ export interface Place {
 export interface Firing {
   /** ISO 8601, UTC. */
   at: string;
-  /** `waiting`: a device is away, and gets it on return. `skipped`: it went stale, was overruled, or closed a cycle. */
-  outcome: 'done' | 'waiting' | 'skipped' | 'failed';
+  /**
+   * `waiting`: a device is away, and gets it on return. `skipped`: it went stale, was overruled, or closed a cycle.
+   * `unconfirmed`: a device may have acted, and the action is not safe to send again.
+   */
+  outcome: 'done' | 'waiting' | 'skipped' | 'failed' | 'unconfirmed';
   message?: string;
 }
 

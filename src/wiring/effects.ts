@@ -3,7 +3,7 @@ import { ModeCatalog } from '../effects/catalog.ts';
 import { loadCustomModes } from '../effects/custom-modes.ts';
 import type { Effects } from '../effects/effects.ts';
 import { Director } from '../effects/lights/director.ts';
-import { StoredOwedLooks } from '../effects/lights/owed-looks.ts';
+import { storeDisplacedLooks } from '../effects/lights/owed-looks.ts';
 import type { Mode } from '../effects/mode.ts';
 import { Presets } from '../effects/presets/presets.ts';
 import { PresetStore } from '../effects/presets/store.ts';
@@ -35,12 +35,12 @@ export async function start({ config, registry, storage, scope, api }: PartConte
   const presets = new Presets({ registry, scope, modes, store });
   // A light that is not known yet may only be slow to appear, so that is left to the doctor.
   for (const flaw of presets.flaws()) scope.log.warn(flaw);
+  storeDisplacedLooks(scope, storage, registry);
   const director = new Director({
     registry,
     scope,
     modes,
     fadeMs,
-    owedLooks: new StoredOwedLooks(scope, storage, registry),
     presetFor: (device, id) => presets.presetFor(device, id),
   });
 

@@ -6,7 +6,7 @@ import { Bridge, PROJECT_ROOT } from '../../harness/bridge.ts';
 import { freePort } from '../../harness/ports.ts';
 import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
 import { Choices } from '../../src/drivers/wemo/long-press/choices.ts';
-import { StoredOwedLooks } from '../../src/effects/lights/owed-looks.ts';
+import { storeDisplacedLooks } from '../../src/effects/lights/owed-looks.ts';
 import { afterThisTest, COLOR_LIGHT, testHome } from '../support/home.ts';
 
 // The demo's storage, in format version 1; its keys and token belong to simulators. Users' files look like these, so
@@ -52,7 +52,8 @@ test('so do the files that the demo does not make', () => {
   const { scope, storage, registry, folder, addDevice } = testHome();
   cpSync(path.join(FOLDER, 'apart'), folder, { recursive: true });
   const { device } = addDevice('Lamp', COLOR_LIGHT);
-  expect(new StoredOwedLooks(scope, storage, registry).get(device)).toEqual({ brightness: 60, kelvin: 2700 });
+  storeDisplacedLooks(scope, storage, registry);
+  expect(device.nextOn.displaced).toEqual({ brightness: 60, kelvin: 2700 });
   const choices = new Choices(storage);
   expect(choices.plug).toMatchObject({ udn: 'uuid:Socket-1_0-Hearth1A2B3C4D', port: 49160 });
   expect([choices.has('chosen', 'wemo-220B559A674F31'), choices.has('touched', 'wemo-220B559A674F31')]).toEqual([

@@ -20,6 +20,7 @@ const OUTCOMES: Record<Firing['outcome'], string> = {
   waiting: 'Waiting since',
   skipped: 'Skipped',
   failed: 'Failed',
+  unconfirmed: 'Unconfirmed',
 };
 
 interface Props {
@@ -137,7 +138,7 @@ function RuleRow({
       <div class="h-row-text">
         <strong>{name}</strong>
         <p>{sentence}</p>
-        <p class={last?.outcome === 'failed' ? 'h-problem' : 'h-hint'}>
+        <p class={last?.outcome === 'failed' || last?.outcome === 'unconfirmed' ? 'h-problem' : 'h-hint'}>
           {joined(
             next && `Next: ${momentOf(next.at, timeZone)}`,
             last && `${OUTCOMES[last.outcome]}: ${momentOf(last.at, timeZone)}`,

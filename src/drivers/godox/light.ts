@@ -46,7 +46,6 @@ export class GodoxLight implements DeviceDriver {
   private switchedOn = false;
   /** The latest wish, after a switch went out and was not confirmed. */
   private doubt?: { desired: DesiredState; cause: Cause; until: number };
-  private lastWish?: Cause;
   private paintedAt = -Infinity;
 
   constructor(options: LightOptions) {
@@ -85,8 +84,7 @@ export class GodoxLight implements DeviceDriver {
     // No light says whether it is on, so "on" by itself is always sent; a new look for a lit light needs none.
     const lit = this.switchedOn && this.device.available && hasAny(desired, LOOK_KEYS);
     // Adaptive Lighting resumes at every start, and must not light a lamp that was switched off with its own button.
-    const isDrift = context.cause.source === 'adaptive-lighting' && this.device.lastAsked === this.lastWish;
-    this.lastWish = this.device.lastAsked;
+    const isDrift = !context.deliberate;
     const switches = context.frame ? desired.on !== undefined : !lit && !isDrift;
     const frames = [...(switches ? [powerFrame(look !== undefined)] : []), ...(look ? [look.frame] : [])];
     let sent = false;

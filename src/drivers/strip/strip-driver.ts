@@ -1,4 +1,3 @@
-import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import { type DesiredState, difference, hasAny, isEmpty, LOOK_KEYS } from '../../devices/state.ts';
@@ -50,7 +49,6 @@ export class StripDriver implements DeviceDriver {
   private failures = 0;
   private writing = false;
   private wroteAt = -Infinity;
-  private lastWish?: Cause;
 
   constructor(options: StripOptions) {
     this.options = options;
@@ -98,16 +96,14 @@ export class StripDriver implements DeviceDriver {
     }
   }
 
-  private async write(desired: DesiredState, { target, frame, cause }: WriteContext): Promise<void> {
-    const { device, scope } = this.options;
+  private async write(desired: DesiredState, { target, frame, deliberate }: WriteContext): Promise<void> {
+    const { scope } = this.options;
     const connection = await this.connect({ background: false });
     // A strip that cannot be read may have been changed by its remote control. A new wish overrules that, and
     // Adaptive Lighting does not.
-    const isNewWish = device.lastAsked !== this.lastWish;
-    this.lastWish = device.lastAsked;
-    if (isNewWish && scope.clock.monotonic() - this.wroteAt > FORGET_AFTER_MS) connection.forgetSent();
+    if (deliberate && scope.clock.monotonic() - this.wroteAt > FORGET_AFTER_MS) connection.forgetSent();
     const isSwitch = desired.on !== undefined && (frame || !hasAny(desired, LOOK_KEYS));
-    const isDrift = cause.source === 'adaptive-lighting' && !isNewWish && !this.owesRestore;
+    const isDrift = !frame && !deliberate && !this.owesRestore;
     await this.showing.run('show', () => connection.show(target, isDrift ? 'leave' : isSwitch ? 'repeat' : undefined));
     if (!frame) await connection.link.flush();
     this.shown();

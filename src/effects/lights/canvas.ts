@@ -1,6 +1,7 @@
 import type { Cause } from '../../devices/cause.ts';
 import { mergeDesired, outcomeOf } from '../../devices/desired.ts';
 import type { Device } from '../../devices/device.ts';
+import type { PendingWrite } from '../../devices/pending-write.ts';
 import { type DesiredState, type DeviceState, without } from '../../devices/state.ts';
 import type { Scope } from '../../support/scope.ts';
 import { Player, type PlayerOptions, type Track } from '../player.ts';
@@ -8,7 +9,6 @@ import { BLACK } from '../rgb.ts';
 import type { Shade } from '../shade.ts';
 import { DeviceOutput } from './device-output.ts';
 import { shadeOf, wholeLook } from './looks.ts';
-import type { OwedLooks } from './owed-looks.ts';
 
 /** A light that returns later than this may have been switched by hand meanwhile, and is left alone. */
 const LAND_AGAIN_WITHIN_MS = 5 * 60_000;
@@ -21,7 +21,6 @@ export type Send = (desired: DesiredState) => Promise<void>;
 export class Canvas {
   private readonly device: Device;
   private readonly scope: Scope;
-  private readonly owedLooks: OwedLooks;
   private readonly output: DeviceOutput;
   private readonly player: Player;
   /** The latest ordinary write, until it has settled. */
@@ -29,24 +28,19 @@ export class Canvas {
   /** The ends of fades whose first frame is on its way. */
   private readonly arriving = new Set<DeviceState>();
   private releasedAt = -Infinity;
-  private unlanded?: { desired: DesiredState; cause: Cause; until: number };
+  /** The latest write that nobody waits for. */
+  private background?: PendingWrite;
 
-  constructor(
-    device: Device,
-    scope: Scope,
-    owedLooks: OwedLooks,
-    listeners: Required<Pick<PlayerOptions, 'onEnd' | 'onBroken'>>,
-  ) {
+  constructor(device: Device, scope: Scope, listeners: Required<Pick<PlayerOptions, 'onEnd' | 'onBroken'>>) {
     this.device = device;
     this.scope = scope;
-    this.owedLooks = owedLooks;
     this.output = new DeviceOutput(device);
     this.player = new Player({
       clock: scope.clock,
       output: this.output,
       onEnd: () => scope.run(listeners.onEnd),
       onBroken: (error) => {
-        this.owed = wholeLook(device.capabilities, this.expected);
+        device.nextOn.displaced = wholeLook(device.capabilities, this.expected);
         scope.run(() => listeners.onBroken(error));
       },
     });
@@ -83,20 +77,12 @@ export class Canvas {
 
   /** The look that the light has when it is on and nothing is painted over it. */
   get look(): DesiredState {
-    return this.owed ?? wholeLook(this.device.capabilities, this.device.state);
+    return this.device.nextOn.displaced ?? wholeLook(this.device.capabilities, this.device.state);
   }
 
   /** The state once everything that is on its way has arrived. */
   get expected(): DeviceState {
     return [...this.arriving].reduce((state, outcome) => ({ ...state, ...outcome }), this.device.expected);
-  }
-
-  private get owed(): DesiredState | undefined {
-    return this.owedLooks.get(this.device);
-  }
-
-  private set owed(look: DesiredState | undefined) {
-    this.owedLooks.set(this.device, look);
   }
 
   /** This, `interrupt` and `refresh` settle with the next frame. */
@@ -135,69 +121,45 @@ export class Canvas {
   }
 
   /** Ends the frames with an ordinary write. */
-  async write(desired: DesiredState, send: Send): Promise<void> {
-    this.release();
-    const { owed } = this;
-    const whole = desired.on && owed ? mergeDesired(owed, desired) : desired;
-    // Still owed while on its way, since an "off" that is merged with this write would drop the look.
-    const paying = owed && without(whole.on ? whole : owed, ['on', 'preset']);
-    this.owed = paying;
-    this.player.showing = shadeOf({ on: false, ...this.device.expected, ...outcomeOf(whole) });
-    const written = send(whole);
-    this.player.holdFor(written);
-    this.writing = written;
-    try {
-      await written;
-      if (whole.on && this.owed === paying) this.owed = undefined;
-    } catch (error) {
-      if (this.owed === paying) this.owed = owed;
-      throw error;
-    } finally {
-      if (this.writing === written) this.writing = undefined;
-    }
+  write(desired: DesiredState, send: Send): Promise<void> {
+    this.background?.end({ status: 'cancelled' });
+    return this.replaceFrames(desired, send);
   }
 
-  /** A `write` that nobody waits for. The model logs a failure, and it is made again if the light is soon back. */
+  /** A `write` that nobody waits for. The device model logs a failure, and tries again if the light is soon back. */
   land(desired: DesiredState, cause: Cause): void {
-    const written = this.write(desired, (whole) => this.device.write(whole, cause));
-    const landing = { desired, cause, until: this.scope.clock.monotonic() + LAND_AGAIN_WITHIN_MS };
-    this.unlanded = landing;
-    written.then(
-      () => (this.unlanded = this.unlanded === landing ? undefined : this.unlanded),
-      () => undefined,
-    );
+    const { device } = this;
+    const own = { ...cause };
+    const attempt = (): Promise<void> => this.replaceFrames(desired, (state) => device.write(state, own));
+    this.background?.end({ status: 'cancelled' });
+    // A rule's pending write is the newer choice, and keeps its place.
+    if (device.pending) attempt().catch(() => undefined);
+    else this.background = device.keepTrying({ cause: own, attempt, forMs: LAND_AGAIN_WITHIN_MS });
   }
 
   /** Ends the frames with no write. `look` is what the light should show when it is next switched on. */
   release(look?: DesiredState): void {
-    if (this.animating) this.owed = wholeLook(this.device.capabilities, this.expected);
-    if (look) this.owed = without(look, ['on']);
-    if (this.animating) this.releasedAt = this.scope.clock.monotonic();
-    this.arriving.clear();
-    this.unlanded = undefined;
-    this.player.stop();
-    this.output.release();
+    this.background?.end({ status: 'cancelled' });
+    this.stopFrames();
+    if (look) this.device.nextOn.displaced = without(look, ['on']);
   }
 
   /** Someone switched the light on at the light itself. After a sunset it would otherwise stay at its last glow. */
   switchedOn({ source }: Cause): void {
     // It came on while Hearth was not running, and has the look that someone has settled for.
-    if (source === 'startup') this.owed = undefined;
-    if (!this.owed) return;
+    const { nextOn } = this.device;
+    if (source === 'startup') nextOn.displaced = undefined;
+    if (!nextOn.displaced) return;
     this.scope.after(Math.max(0, this.releasedAt + ECHO_MS - this.scope.clock.monotonic()), () => {
       const unattended = this.device.state.on === true && !this.animating && !this.writing;
-      if (this.owed && unattended) this.land({ on: true }, { source: 'effect' });
+      if (nextOn.displaced && unattended) this.land({ on: true }, { source: 'effect' });
     });
   }
 
   /** The light came back or went away, so what it shows is not known. */
   availabilityChanged(): void {
-    const { unlanded } = this;
     this.output.forget();
     if (!this.device.available) return;
-    if (unlanded && !this.writing && this.scope.clock.monotonic() < unlanded.until) {
-      this.land(unlanded.desired, unlanded.cause);
-    }
     // If this frame fails too, the player tries again.
     this.player.refresh().catch(() => undefined);
   }
@@ -205,6 +167,31 @@ export class Canvas {
   private takeOver(cause: Cause): void {
     this.player.showing = this.showing;
     this.output.cause = cause;
-    this.unlanded = undefined;
+    this.background?.end({ status: 'cancelled' });
+  }
+
+  private async replaceFrames(desired: DesiredState, send: Send): Promise<void> {
+    this.stopFrames();
+    const { nextOn, expected } = this.device;
+    const whole = desired.on ? mergeDesired(nextOn.look ?? {}, desired) : desired;
+    this.player.showing = shadeOf({ on: false, ...expected, ...outcomeOf(whole) });
+    const written = send(desired);
+    this.player.holdFor(written);
+    this.writing = written;
+    try {
+      await written;
+    } finally {
+      if (this.writing === written) this.writing = undefined;
+    }
+  }
+
+  private stopFrames(): void {
+    if (this.animating) {
+      this.device.nextOn.displaced = wholeLook(this.device.capabilities, this.expected);
+      this.releasedAt = this.scope.clock.monotonic();
+    }
+    this.arriving.clear();
+    this.player.stop();
+    this.output.release();
   }
 }

@@ -4,6 +4,7 @@ import { fitTo, normalise, outcomeOf } from '../../devices/desired.ts';
 import type { Device, WriteInterceptor } from '../../devices/device.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { type DesiredState, hasAny, LOOK_KEYS, without } from '../../devices/state.ts';
+import { WriteError } from '../../devices/write-error.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { ModeCatalog } from '../catalog.ts';
@@ -16,7 +17,6 @@ import { canPlay, whyNot } from '../suitability.ts';
 import type { Send } from './canvas.ts';
 import { type Effect, Light } from './light.ts';
 import { lookFor, shadeOf } from './looks.ts';
-import type { OwedLooks } from './owed-looks.ts';
 
 /** Starts of an effect that are this close together are meant as one. */
 const JOIN_WITHIN_MS = 100;
@@ -26,23 +26,21 @@ export interface DirectorOptions {
   scope: Scope;
   modes: ModeCatalog;
   fadeMs: number;
-  /** By default they are kept in memory alone. */
-  owedLooks?: OwedLooks;
   /** Throws if the light has no such preset. */
   presetFor: (device: Device, id: string) => Preset;
 }
 
 /** The mode engine on the device model. Every `set` of a light passes through here. */
 export class Director implements Effects {
-  private readonly options: Required<DirectorOptions>;
+  private readonly options: DirectorOptions;
   private readonly lights = new Map<Device, Light>();
 
   constructor(options: DirectorOptions) {
     const { registry, scope } = options;
-    this.options = { owedLooks: new Map(), ...options };
+    this.options = options;
     scope.onClose(registry.intercept(this.intercept));
     scope.onClose(registry.on((event) => this.lights.get(event.device)?.handle(event)));
-    for (const device of this.options.owedLooks.keys()) this.lightOf(device);
+    for (const device of registry.all()) if (device.nextOn.displaced) this.lightOf(device);
   }
 
   /** The devices on which `stop` would do something. */
@@ -60,7 +58,7 @@ export class Director implements Effects {
       if (!canPlay(device, mode)) throw new HearthError('unsupported', whyNot(device.name, mode));
       const look = fixedLook(device, effect);
       if (look) return device.set(look, cause);
-      if (effect.animation.ending !== 'restore') device.lastAsked = { ...cause };
+      if (effect.animation.ending !== 'restore') device.noteChoice(cause);
       return this.start(device, effect, cause);
     });
   }
@@ -85,7 +83,7 @@ export class Director implements Effects {
       const from = light.showing;
       const to = shadeOf({ ...device.expected, ...outcomeOf(destination) });
       if (!from || !to || levelOf(from.color) + levelOf(to.color) === 0) return device.set(destination, cause);
-      device.lastAsked = { ...cause };
+      device.noteChoice(cause);
       return light.play({ name: 'fade', animation: glide(from, to, ms), startedAt, destination }, cause);
     });
   }
@@ -185,5 +183,8 @@ export async function onEach(devices: readonly Device[], act: (device: Device) =
   const named = reason.includes(first.device.name) ? reason : `${first.device.name}: ${reason}`;
   const more = others.length > 0 ? `; ${others.map(({ device }) => device.name).join(', ')} failed too.` : '';
   const code = first.error instanceof HearthError ? first.error.code : 'unreachable';
-  throw new HearthError(code, more ? named.replace(/\.$/, '') + more : named, { cause: first.error });
+  const message = more ? named.replace(/\.$/, '') + more : named;
+  const { error: cause } = first;
+  if (!(cause instanceof WriteError)) throw new HearthError(code, message, { cause });
+  throw new WriteError(cause.delivery, message, { code, repeatable: cause.repeatable, cause });
 }

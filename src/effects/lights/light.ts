@@ -13,13 +13,10 @@ import { levelOf, shadeAt, still } from '../shade.ts';
 import { fitNotification } from './blinks.ts';
 import { Canvas, type Send } from './canvas.ts';
 import { lookFor, shadeOf } from './looks.ts';
-import type { OwedLooks } from './owed-looks.ts';
 
 /** Changes closer together than this are a slider being dragged, which a whole fade would trail behind. */
 const DRAG_GAP_MS = 500;
 const DRAG_FADE_MS = 200;
-/** A Bluetooth connection often fails once and then works. */
-const FIRST_FRAME_ATTEMPTS = 3;
 
 export interface Effect {
   /** For the light's `effect` state. */
@@ -55,12 +52,13 @@ export class Light {
   private before?: { on: boolean; look: DesiredState };
   private timeLimit?: Timer;
   private changedAt = -Infinity;
+  private changes = 0;
 
-  constructor(device: Device, scope: Scope, { fadeMs, owedLooks }: { fadeMs: number; owedLooks: OwedLooks }) {
+  constructor(device: Device, scope: Scope, { fadeMs }: { fadeMs: number }) {
     this.device = device;
     this.scope = scope;
     this.fadeMs = fadeMs;
-    this.canvas = new Canvas(device, scope, owedLooks, {
+    this.canvas = new Canvas(device, scope, {
       onEnd: () => this.finish(),
       onBroken: (error) => this.giveUp(error),
     });
@@ -97,18 +95,14 @@ export class Light {
     this.rememberBefore();
     this.playing = playing;
     const current = (): boolean => this.playing === playing;
-    // Straight after the frame, like every other wish that waits for it, so that they are recorded in order.
-    const attempt = async (): Promise<void> => {
-      await canvas.play(track, cause);
-      const preset = effect.preset ?? this.noPreset().preset;
-      if (current()) device.record({ on: device.capabilities.power, brightness, effect: effect.name, preset }, cause);
-    };
     try {
-      await this.begin(attempt, current);
+      await canvas.play(track, cause);
     } catch (error) {
       if (current()) this.abandon(cause);
       throw error;
     }
+    const preset = effect.preset ?? this.noPreset().preset;
+    if (current()) device.record({ on: device.capabilities.power, brightness, effect: effect.name, preset }, cause);
     if (effect.forMs === undefined || !current()) return;
     this.timeLimit?.cancel();
     this.timeLimit = this.scope.after(effect.forMs, () => current() && this.stopUnasked(cause));
@@ -116,7 +110,7 @@ export class Light {
 
   /** The state never hears of a notification, so what it says is what comes back afterwards. */
   async notify({ animation, startedAt, brightness = 100 }: Effect, cause: Cause): Promise<void> {
-    const { canvas, scope } = this;
+    const { canvas } = this;
     const fitted = fitNotification(animation, canvas.framesPerSecond);
     const over = { durationMs: fitted.durationMs, colorAt: (ms: number) => dim(fitted.colorAt(ms), brightness / 100) };
     const resting = canvas.expected.on ? shadeOf(canvas.expected) : undefined;
@@ -126,11 +120,7 @@ export class Light {
       fadeMs: resting ? this.fadeMs : 0,
     };
     try {
-      await this.begin(
-        (again) =>
-          canvas.interrupt({ animation: over, startedAt: again ? scope.clock.monotonic() : startedAt }, beneath, cause),
-        () => canvas.interrupted,
-      );
+      await canvas.interrupt({ animation: over, startedAt }, beneath, cause);
     } catch (error) {
       if (canvas.interrupted) this.resume(cause).catch(() => undefined);
       throw error;
@@ -192,17 +182,6 @@ export class Light {
     }
   }
 
-  private async begin(attempt: (again: boolean) => Promise<void>, stillWanted: () => boolean): Promise<void> {
-    for (let attempts = 1; ; attempts++) {
-      try {
-        return await attempt(attempts > 1);
-      } catch (error) {
-        const absent = this.device.availability.status === 'unavailable';
-        if (attempts === FIRST_FRAME_ATTEMPTS || absent || !stillWanted()) throw error;
-      }
-    }
-  }
-
   private async dim(playing: Playing, desired: DesiredState, cause: Cause): Promise<void> {
     const { level } = playing;
     const wanted = desired.brightness === undefined ? level : desired.brightness / 100;
@@ -224,6 +203,7 @@ export class Light {
     const fadeMs = dragging ? Math.min(this.fadeMs, DRAG_FADE_MS) : this.fadeMs;
     const target = this.fadesTo(desired, cause, fadeMs) && shadeOf({ ...canvas.expected, ...outcomeOf(desired) });
     this.changedAt = target ? now : -Infinity;
+    this.changes++;
     this.playing = undefined;
     const going = target
       ? canvas.fadeTo(desired, { animation: still(target), startedAt: now, fadeMs }, cause, send)
@@ -274,10 +254,11 @@ export class Light {
 
   /** Nobody hears of a failure, so a light that is out of reach is restored when it returns. */
   private stopUnasked(cause: Cause): void {
-    const { before, device, canvas } = this;
-    const { lastAsked } = device;
-    this.stop(cause).catch(() => {
-      if (!before || canvas.animating || device.lastAsked !== lastAsked) return;
+    const { before, canvas } = this;
+    const stopping = this.stop(cause);
+    const { changes } = this;
+    stopping.catch(() => {
+      if (!before || canvas.animating || this.changes !== changes) return;
       canvas.land(before.on ? { ...before.look, on: true } : { on: false }, cause);
     });
   }

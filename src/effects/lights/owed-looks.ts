@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Device } from '../../devices/device.ts';
 import type { Registry } from '../../devices/registry.ts';
-import { type DesiredState, desiredStateSchema } from '../../devices/state.ts';
+import { desiredStateSchema } from '../../devices/state.ts';
 import { BackgroundSaver } from '../../support/background-saver.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
@@ -11,49 +11,40 @@ const OWED_FILE = { name: 'owed-looks', schema: z.array(z.object({ id: z.string(
 /** Every fade owes its look for a moment, and that must not reach the disk. */
 const SAVE_WITHIN_MS = 5000;
 
-/** The look that each light is to get when it is next switched on, because it holds some frame instead. */
-export interface OwedLooks {
-  keys(): Iterable<Device>;
-  get(device: Device): DesiredState | undefined;
-  set(device: Device, look: DesiredState | undefined): void;
-}
-
-/** Keeps them through a restart, after which a dimmer reports the last glow of a sunset as its own level. */
-export class StoredOwedLooks implements OwedLooks {
-  private readonly looks = new Map<Device, DesiredState>();
-  private readonly saver: BackgroundSaver;
-
-  constructor(scope: Scope, storage: Storage, registry: Registry) {
-    const file = storage.file(OWED_FILE);
-    try {
-      for (const { id, look } of file.load().data ?? []) {
-        const device = registry.get(id);
-        if (device) this.looks.set(device, look);
-      }
-    } catch (error) {
-      scope.log.error(messageOf(error));
+/**
+ * Keeps the look that a light is to get at its next "on" through a restart, after which a dimmer reports the last glow
+ * of a sunset as its own level.
+ */
+export function storeDisplacedLooks(scope: Scope, storage: Storage, registry: Registry): void {
+  const file = storage.file(OWED_FILE);
+  try {
+    for (const { id, look } of file.load().data ?? []) {
+      const device = registry.get(id);
+      if (device) device.nextOn.displaced = look;
     }
-    this.saver = new BackgroundSaver(scope, async () => {
-      const owed = [...this.looks].filter(([device]) => isStored(device)).map(([{ id }, look]) => ({ id, look }));
-      if (owed.length > 0 || storage.has(OWED_FILE.name)) await file.save(owed);
-    });
-    scope.onClose(registry.on(({ type, device }) => type === 'removed' && this.set(device, undefined)));
+  } catch (error) {
+    scope.log.error(messageOf(error));
   }
-
-  keys(): Iterable<Device> {
-    return this.looks.keys();
-  }
-
-  get(device: Device): DesiredState | undefined {
-    return this.looks.get(device);
-  }
-
-  set(device: Device, look: DesiredState | undefined): void {
-    if (look === this.looks.get(device)) return;
-    if (look) this.looks.set(device, look);
-    else this.looks.delete(device);
-    if (isStored(device)) this.saver.saveWithin(SAVE_WITHIN_MS);
-  }
+  const saver = new BackgroundSaver(scope, async () => {
+    const looks = registry
+      .all()
+      .filter(isStored)
+      .flatMap(({ id, nextOn: { displaced } }) => (displaced ? [{ id, look: displaced }] : []));
+    if (looks.length > 0 || storage.has(OWED_FILE.name)) await file.save(looks);
+  });
+  const save = (device: Device): void => {
+    if (isStored(device)) saver.saveWithin(SAVE_WITHIN_MS);
+  };
+  const watch = (device: Device): void => {
+    device.nextOn.onChange = () => save(device);
+  };
+  registry.all().forEach(watch);
+  scope.onClose(
+    registry.on(({ type, device }) => {
+      if (type === 'added') watch(device);
+      else if (type === 'removed' && device.nextOn.displaced) save(device);
+    }),
+  );
 }
 
 /** A light that cannot be read keeps its stored state, which is sent whole. */

@@ -127,7 +127,7 @@ export class ModelDevices {
 
   /** HomeKit writes straight to the flow. If the light holds frames, the model must hear of it as a wish, to make way. */
   private reportWrite(device: Device, { slots }: MqttService, reading: DeviceState): void {
-    device.lastAsked = { ...HOMEKIT };
+    device.noteChoice(HOMEKIT);
     if (!device.state.effect && !device.painted) return device.report(reading, HOMEKIT);
     const gathered = this.wishes.get(device);
     this.wishes.set(device, { ...gathered, ...reading });

@@ -29,11 +29,17 @@ export class AlwaysOn {
   }
 
   review(rule: Rule, device: Device): void {
-    if (device.available && device.expected.on !== true) this.correct(rule, device);
+    // A correction that is pending keeps its backoff, however often the device returns.
+    const pendingRule = this.context.book.rule(device.pending?.command.cause.ruleChain?.at(-1) ?? '');
+    if (device.available && device.expected.on !== true && pendingRule?.type !== 'always-on')
+      this.correct(rule, device);
   }
 
   private correct(rule: Rule, device: Device, chain?: string[]): void {
-    const { scope, book, act } = this.context;
+    const { scope, book, act, decline } = this.context;
+    if (!device.isRepeatable({ on: true })) {
+      return decline(rule, `${device.name} goes off by itself, so it would be pressed or started again and again.`);
+    }
     const switchOn = (): void => act({ rule, action: ON, targets: [{ id: device.id }], freshMs: DAY_MS, chain });
     if (this.pausing.has(device)) return;
     if (this.limit.allows(device, scope.clock.monotonic())) return switchOn();

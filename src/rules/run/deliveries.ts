@@ -1,23 +1,19 @@
 import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
-import { hasAny, LOOK_KEYS } from '../../devices/state.ts';
-import { Backoff } from '../../support/backoff.ts';
+import type { Outcome, PendingWrite } from '../../devices/pending-write.ts';
+import { WriteError } from '../../devices/write-error.ts';
 import type { Timer } from '../../support/clock.ts';
-import { codeOf, messageOf } from '../../support/errors.ts';
+import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Directory } from '../directory.ts';
 import type { Action, DeviceRef, Rule } from '../types.ts';
-import { MINUTE_MS } from '../zone.ts';
 import type { Result } from './outcomes.ts';
-import { decided, type Performer } from './performer.ts';
+import { decided, desiredBy, type Performer } from './performer.ts';
 
-/** Its driver says when an absent device is back, so trying it is only a fallback. */
-const ABSENT_RETRY_MS = 5 * MINUTE_MS;
 const REPLACED = 'A later event replaced it.';
-const HOPELESS = ['unsupported', 'invalid', 'not-found'];
 
-/** One action that a rule owes one device. */
+/** One action of a rule, for one device. */
 export interface Delivery {
   rule: Rule;
   target: DeviceRef;
@@ -33,12 +29,17 @@ interface Open extends Delivery {
   key: string;
   /** `staleAt` on the monotonic clock, in case the wall clock goes back. */
   expires: number;
-  askedBefore?: Cause;
-  backoff?: Backoff;
-  retry?: Timer;
-  trying?: boolean;
+  /** Its write in the device model, or its expiry while its device is not known. */
+  write?: PendingWrite;
+  expiry?: Timer;
+  /** Why the rules themselves ended it. */
+  skipped?: string;
+  waited?: boolean;
   restored?: boolean;
+  /** The file of running state lists it. */
   stored?: boolean;
+  /** It is not safe to repeat and may be on the wire, so a restart must not find it. */
+  mayHaveActed?: boolean;
 }
 
 export interface DeliveriesOptions {
@@ -49,10 +50,12 @@ export interface DeliveriesOptions {
   isOutdated: (delivery: Delivery) => boolean;
   onResult: (delivery: Delivery, result: Result) => void;
   /** What `list` returns has changed in a way that a restart should know of. */
-  onOwed: () => void;
+  onChange: () => void;
+  /** Saves the running state now, and resolves with whether the disk took it. */
+  record: () => Promise<boolean>;
 }
 
-/** Gets actions to devices. Only failures are tried again, until they are stale or someone chooses otherwise. */
+/** Hands actions to the device model, which does all the trying, and keeps the record of those that are still open. */
 export class Deliveries {
   private readonly options: DeliveriesOptions;
   /** By device: a newer action replaces an older one. */
@@ -60,133 +63,184 @@ export class Deliveries {
 
   constructor(options: DeliveriesOptions) {
     this.options = options;
+    options.scope.onClose(() => {
+      for (const { write } of this.open.values()) write?.end({ status: 'cancelled' });
+    });
   }
 
   /** Resolves after the first attempt, and never rejects. */
   send(delivery: Delivery): Promise<void> {
-    return this.attempt(this.admit(delivery));
+    return this.handOver(this.admit(delivery));
   }
 
   restore(delivery: Delivery): void {
+    const { scope, directory } = this.options;
     const open = Object.assign(this.admit(delivery), { restored: true, stored: true });
-    this.wait(open, `${this.options.directory.nameOf(open.target)} has not been heard from yet.`, 0);
+    this.wait(open, `${directory.nameOf(open.target)} has not been heard from yet.`);
+    // Events that were missed meanwhile come first, and may replace it.
+    open.expiry = scope.after(0, () => this.handOver(open));
   }
 
   /** For the disk. */
   list(): Delivery[] {
-    for (const open of this.open.values()) open.stored = true;
-    return [...this.open.values()];
+    const kept = [...this.open.values()].filter((open) => !open.mayHaveActed);
+    for (const open of kept) open.stored = true;
+    return kept;
   }
 
   cancel(ruleIds: ReadonlySet<string>): void {
     for (const open of this.open.values()) if (ruleIds.has(open.rule.id)) this.skip(open, 'The rule was changed.');
   }
 
-  handle(event: DeviceEvent): void {
-    const { device } = event;
-    if (event.type === 'added') this.rekey();
-    const open = this.open.get(device.id);
-    if (!open) return;
-    if (event.type === 'availability' && device.available && !open.trying) {
-      // What the device has to say about its state comes first.
-      this.retryIn(open, 0);
-    } else if (event.type === 'state' && event.cause.source === 'device') {
-      const { on } = event.changes;
-      if (on !== undefined && open.action.type === (on ? 'on' : 'off')) this.settle(open, { outcome: 'done' });
-      else if (hasAny(event.changes, ['on', ...LOOK_KEYS])) this.overrule(open, device);
+  /** What was waiting for a name goes to the device that has now turned up under it. */
+  handle({ type, device }: DeviceEvent): void {
+    if (type !== 'added' && type !== 'described') return;
+    const { scope, directory } = this.options;
+    for (const open of [...this.open.values()]) {
+      if (open.write || directory.resolve(open.target) !== device) continue;
+      this.open.delete(open.key);
+      open.key = directory.keyOf(open.target);
+      this.occupy(open);
+      open.expiry?.cancel();
+      open.expiry = scope.after(0, () => this.handOver(open));
     }
   }
 
   private admit(delivery: Delivery): Open {
     const { scope, directory } = this.options;
     const expires = scope.clock.monotonic() + delivery.staleAt - Math.max(delivery.at, scope.clock.now());
-    const askedBefore = directory.resolve(delivery.target)?.lastAsked;
-    const open = { ...delivery, key: directory.keyOf(delivery.target), expires, askedBefore };
-    // A notification is of the moment: it replaces nothing, and is not kept.
-    if (delivery.action.type === 'notify') return open;
-    const older = this.open.get(open.key);
-    if (older && !older.trying) this.skip(older, REPLACED);
-    if (older?.stored) this.options.onOwed();
-    this.open.set(open.key, open);
+    const open = { ...delivery, key: directory.keyOf(delivery.target), expires };
+    if (!isMomentary(open)) this.occupy(open);
     return open;
   }
 
-  private async attempt(open: Open): Promise<void> {
+  private occupy(open: Open): void {
+    const older = this.open.get(open.key);
+    if (older) this.skip(older, REPLACED);
+    this.open.set(open.key, open);
+  }
+
+  private async handOver(open: Open): Promise<void> {
     const { scope, directory, performer } = this.options;
-    const { rule, target, chain = [] } = open;
+    const { rule, target, action, chain = [] } = open;
     const device = directory.resolve(target);
-    if (!device) return this.wait(open, `${directory.nameOf(target)} is not known yet.`);
-    if (open.action.type === 'toggle' && device.availability.status === 'starting') {
-      return this.wait(open, `${device.name} has not said yet whether it is on.`);
+    const forMs = open.expires - scope.clock.monotonic();
+    if (!device) {
+      const message = `${directory.nameOf(target)} is not known yet.`;
+      if (isMomentary(open) || (forMs <= 0 && !open.waited)) return this.settle(open, { outcome: 'failed', message });
+      open.expiry = scope.after(forMs, () => this.skip(open, this.tooLate(open)));
+      return this.wait(open, message);
     }
-    open.action = decided(open.action, device);
-    open.trying = true;
-    try {
-      await performer.perform(device, open.action, { source: 'rule', name: rule.name, ruleChain: [...chain, rule.id] });
-      this.settle(open, { outcome: 'done' });
-    } catch (error) {
-      if (scope.closed) return;
-      const message = messageOf(error);
-      if (HOPELESS.includes(codeOf(error) ?? '')) return this.settle(open, { outcome: 'failed', message });
-      open.backoff ??= new Backoff({ firstMs: 1000, maxMs: MINUTE_MS });
-      this.wait(open, message, device.availability.status === 'unavailable' ? ABSENT_RETRY_MS : open.backoff.next());
-    } finally {
-      open.trying = false;
+    const cause: Cause = { source: 'rule', name: rule.name, ruleChain: [...chain, rule.id] };
+    if (isMomentary(open)) {
+      return performer.perform(device, action, cause).then(
+        () => this.settle(open, { outcome: 'done' }),
+        (error: unknown) => this.settle(open, { outcome: 'failed', message: messageOf(error) }),
+      );
     }
-  }
-
-  private wait(open: Open, message: string, retryMs = ABSENT_RETRY_MS): void {
-    const left = open.expires - this.options.scope.clock.monotonic();
-    if (this.open.get(open.key) !== open || left <= 0) return this.settle(open, { outcome: 'failed', message });
-    this.options.onResult(open, { outcome: 'waiting', message });
-    if (!open.stored) this.options.onOwed();
-    this.retryIn(open, Math.min(retryMs, left));
-  }
-
-  private retryIn(open: Open, ms: number): void {
-    const { scope, directory } = this.options;
-    open.retry?.cancel();
-    open.retry = scope.after(ms, async () => {
-      const device = directory.resolve(open.target);
-      const now = scope.clock.now();
-      if (now >= open.staleAt || scope.clock.monotonic() >= open.expires) {
-        return this.skip(open, `${directory.nameOf(open.target)} did not answer in time.`);
-      }
-      if (open.rule.type !== 'always-on' && this.options.isOutdated(open)) return this.skip(open, REPLACED);
-      const asked = device?.lastAsked;
-      const isOthers = asked !== open.askedBefore && asked?.ruleChain?.at(-1) !== open.rule.id;
-      if (device && isOthers && this.overrule(open, device)) return;
-      // A clock that is behind after a restart cannot tell whether it is stale.
-      if (open.restored && now < open.at) return this.retryIn(open, MINUTE_MS / 6);
-      await this.attempt(open);
+    const obstacle = this.reasonToSkip(open);
+    if (obstacle) return this.skip(open, obstacle);
+    await new Promise<void>((tried) => {
+      open.write = device.keepTrying({
+        cause,
+        forMs,
+        desired: action.type === 'on' || action.type === 'off' ? desiredBy(action, device) : undefined,
+        attempt: () => this.attempt(open, device, cause),
+        onWaiting: (message) => {
+          this.wait(open, message);
+          tried();
+        },
+      });
+      const { outcome } = open.write;
+      scope.run(async () => {
+        const result = this.resultOf(open, await outcome);
+        if (!scope.closed) this.settle(open, result);
+        tried();
+      });
     });
   }
 
-  private overrule(open: Open, device: Device): boolean {
-    if (open.rule.type === 'always-on') return false;
-    this.skip(open, `Someone has since chosen otherwise for ${device.name}.`);
-    return true;
+  private async attempt(open: Open, device: Device, cause: Cause): Promise<void> {
+    const { scope, performer, record } = this.options;
+    const obstacle = open.write && this.reasonToSkip(open);
+    if (obstacle) {
+      this.skip(open, obstacle);
+      throw new WriteError('not-sent', obstacle);
+    }
+    if (open.restored && scope.clock.now() < open.at) {
+      throw new WriteError('not-sent', 'The clock is behind, so it cannot tell yet whether the event is stale.');
+    }
+    if (open.action.type === 'toggle' && device.availability.status === 'starting') {
+      throw new WriteError('not-sent', `${device.name} has not said yet whether it is on.`);
+    }
+    open.action = decided(open.action, device);
+    if (device.isRepeatable(desiredBy(open.action, device))) return performer.perform(device, open.action, cause);
+
+    // The disk must know that it has fired before the device does, or a restart would press the button again.
+    open.mayHaveActed = true;
+    try {
+      if (await record()) open.stored = false;
+      if (open.stored) throw new WriteError('not-sent', 'The disk cannot record the command; free some space.');
+      if (open.write?.ended || scope.closed) throw new WriteError('not-sent', REPLACED);
+      await performer.perform(device, open.action, cause);
+    } catch (error) {
+      open.mayHaveActed = error instanceof WriteError && !error.mayTryAgain;
+      throw error;
+    }
+  }
+
+  /** Only for a delivery that has had to wait: the first attempt at a fresh one always goes. */
+  private reasonToSkip(open: Open): string | undefined {
+    const { scope, isOutdated } = this.options;
+    if (!open.waited) return undefined;
+    if (scope.clock.now() >= open.staleAt) return this.tooLate(open);
+    return open.rule.type !== 'always-on' && isOutdated(open) ? REPLACED : undefined;
+  }
+
+  private resultOf(open: Open, outcome: Outcome): Result {
+    const name = this.options.directory.nameOf(open.target);
+    switch (outcome.status) {
+      case 'done':
+        return { outcome: 'done' };
+      case 'failed':
+      case 'unconfirmed':
+        return { outcome: outcome.status, message: outcome.message };
+      case 'expired':
+        return { outcome: 'skipped', message: this.tooLate(open) };
+      case 'cancelled':
+        return { outcome: 'skipped', message: open.skipped ?? `${name} was removed.` };
+      case 'overruled': {
+        const byRule = outcome.by.source === 'rule';
+        return { outcome: 'skipped', message: byRule ? REPLACED : `Someone has since chosen otherwise for ${name}.` };
+      }
+    }
+  }
+
+  private tooLate({ target }: Open): string {
+    return `${this.options.directory.nameOf(target)} did not answer in time.`;
+  }
+
+  private wait(open: Open, message: string): void {
+    open.waited = true;
+    this.options.onResult(open, { outcome: 'waiting', message });
+    if (!open.stored) this.options.onChange();
   }
 
   private skip(open: Open, message: string): void {
-    this.settle(open, { outcome: 'skipped', message });
+    if (!open.write) return this.settle(open, { outcome: 'skipped', message });
+    open.skipped = message;
+    open.write.end({ status: 'cancelled' });
   }
 
   private settle(open: Open, result: Result): void {
-    open.retry?.cancel();
+    open.expiry?.cancel();
     if (this.open.get(open.key) === open) this.open.delete(open.key);
-    if (open.stored) this.options.onOwed();
+    if (open.stored) this.options.onChange();
     this.options.onResult(open, result);
   }
+}
 
-  /** What was owed to a name is owed to the device that has now turned up under it. */
-  private rekey(): void {
-    for (const open of [...this.open.values()]) {
-      this.open.delete(open.key);
-      open.key = this.options.directory.keyOf(open.target);
-      const other = this.open.get(open.key);
-      if (other) this.skip(other, REPLACED);
-      this.open.set(open.key, open);
-    }
-  }
+/** A notification is of the moment: it replaces nothing, and is not kept. */
+function isMomentary({ action }: Delivery): boolean {
+  return action.type === 'notify';
 }

@@ -12,7 +12,7 @@ import type { Action, DeviceRef, Firing, Rule } from '../types.ts';
 import { iso, MINUTE_MS } from '../zone.ts';
 import { Deliveries, type Delivery } from './deliveries.ts';
 import { Outcomes, type Result } from './outcomes.ts';
-import type { Performer } from './performer.ts';
+import { desiredBy, type Performer } from './performer.ts';
 import type { Order, ReactionContext } from './reaction-context.ts';
 import { Reactions } from './reactions.ts';
 import { type RunState, RunStateFile } from './run-state.ts';
@@ -58,7 +58,8 @@ export class Engine {
       performer,
       isOutdated: (delivery) => this.isOutdated(delivery),
       onResult: (delivery, result) => this.onResult(delivery, result),
-      onOwed: () => this.state.saveSoon(),
+      onChange: () => this.state.saveSoon(),
+      record: () => this.state.saveNow().then(() => !this.state.refused),
     });
     const context: ReactionContext = {
       scope,
@@ -111,7 +112,9 @@ export class Engine {
     const at = iso(scope.clock.now());
     await this.act({ rule, action, targets: targetsOf(rule, action, book.scenes), freshMs: 0 });
     const firing = this.outcomes.lastOf(rule.id) ?? { at, outcome: 'done' };
-    if (firing.outcome === 'failed') throw new HearthError('unreachable', firing.message ?? 'It failed.');
+    if (firing.outcome === 'failed' || firing.outcome === 'unconfirmed') {
+      throw new HearthError('unreachable', firing.message ?? 'It failed.');
+    }
     return firing;
   }
 
@@ -144,12 +147,19 @@ export class Engine {
     this.reactions.clockJumped(ms);
   }
 
-  /** A disk that takes no record now may have lost that of a toggle too, and a second toggle would undo the first. */
+  /** A disk that takes no record now may have lost that of a toggle or a door's pulse too, which must not be repeated. */
   private catchUp(events: readonly PlannedEvent[]): void {
-    const isUnsafe = ({ action }: PlannedEvent): boolean => this.state.refused && action.type === 'toggle';
+    const { directory, book } = this.options;
+    const isUnsafe = ({ action, target }: PlannedEvent): boolean => {
+      if (!this.state.refused) return false;
+      const device = directory.resolve(target);
+      const own = actionFor(action, target, book.scenes);
+      return action.type === 'toggle' || device?.isRepeatable(desiredBy(own, device)) === false;
+    };
     this.fire(events.filter((event) => !isUnsafe(event)));
-    for (const { rule } of events.filter(isUnsafe)) {
-      this.note(rule, { outcome: 'skipped', message: 'It may have toggled already, and the disk keeps no record.' });
+    for (const { rule, action } of events.filter(isUnsafe)) {
+      const verb = action.type === 'toggle' ? 'toggled' : 'fired';
+      this.note(rule, { outcome: 'skipped', message: `It may have ${verb} already, and the disk keeps no record.` });
     }
   }
 
@@ -199,9 +209,12 @@ export class Engine {
     if (result.outcome === 'done' || result.outcome === 'waiting') return;
     // An absent device has had its one log line.
     const level = result.outcome === 'failed' && directory.resolve(target)?.available ? 'warn' : 'debug';
-    scope.log[level](`Rule "${rule.name}" did not reach ${directory.nameOf(target)}. ${result.message ?? ''}`);
+    const verb = result.outcome === 'unconfirmed' ? 'may not have reached' : 'did not reach';
+    scope.log[level](`Rule "${rule.name}" ${verb} ${directory.nameOf(target)}. ${result.message ?? ''}`);
     // A device that a timer has let go of is timed afresh.
     if (rule.type === 'timer' && book.rule(rule.id) === rule) this.reactions.review(rule);
+    // The write that overruled Always on may fail too, and then no event would bring the rule back.
+    if (rule.type === 'always-on' && result.outcome === 'skipped') this.reactions.reviewLater(rule);
   }
 
   private snapshot(): RunState {

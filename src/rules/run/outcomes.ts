@@ -3,7 +3,7 @@ import { iso } from '../zone.ts';
 
 export type Result = Omit<Firing, 'at'>;
 
-const WORST_FIRST = ['failed', 'waiting', 'skipped', 'done'] as const;
+const WORST_FIRST = ['unconfirmed', 'failed', 'waiting', 'skipped', 'done'] as const;
 
 /** How each rule's last firing went: as well as it did on the device where it went worst. */
 export class Outcomes {

@@ -7,21 +7,21 @@ import { canPlay } from '../../effects/suitability.ts';
 import { HearthError } from '../../support/errors.ts';
 import type { Action, TriggerAction } from '../types.ts';
 
-type Plain = Extract<Action, { type: 'on' | 'off' | 'toggle' | 'set' }>;
-
 /** Settles a toggle, so that trying it again cannot undo it. */
 export function decided(action: Action, device: Device): Action {
   return action.type === 'toggle' ? { ...action, type: device.expected.on ? 'off' : 'on' } : action;
 }
 
-function wishOf(action: Plain, device: Device): DesiredState {
-  const { type, fadeSeconds: _fade, ...state } = action;
-  return type === 'set' ? state : { on: type === 'toggle' ? !device.expected.on : type === 'on' };
+/** What an action asks of a device, as far as the device can do it. An effect or a notification switches it on. */
+export function desiredBy(action: TriggerAction, device: Device): DesiredState {
+  if (action.type !== 'set') return { on: action.type === 'toggle' ? !device.expected.on : action.type !== 'off' };
+  const { type: _type, fadeSeconds: _fade, ...state } = action;
+  return fitTo(device.capabilities, state);
 }
 
 export function canPerform(device: Device, action: TriggerAction): boolean {
   if (action.type === 'notify') return canPlay(device, { needs: 'power' });
-  if (action.type === 'set') return !isEmpty(fitTo(device.capabilities, wishOf(action, device)));
+  if (action.type === 'set') return !isEmpty(desiredBy(action, device));
   return device.capabilities.power === true;
 }
 
@@ -41,7 +41,7 @@ export class Performer {
       return (await this.effects()).notify([device], notification, cause);
     }
     if (action.type === 'effect') return this.play(device, action, cause);
-    const wish = fitTo(device.capabilities, wishOf(action, device));
+    const wish = desiredBy(action, device);
     if (!action.fadeSeconds || !device.capabilities.brightness) return device.set(wish, cause);
     await (await this.effects()).fade([device], wish, action.fadeSeconds * 1000, cause);
   }

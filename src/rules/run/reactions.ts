@@ -10,6 +10,9 @@ import type { RunState } from './run-state.ts';
 import { Timers } from './timers.ts';
 import { Triggers } from './triggers.ts';
 
+/** Longer than one write takes. */
+const REVIEW_AFTER_MS = 7000;
+
 type Waits = Pick<RunState, 'timers' | 'triggers'>;
 
 interface Index {
@@ -65,6 +68,14 @@ export class Reactions {
       else if (rule.type === 'timer') this.timers.review(rule, device);
       else this.alwaysOn.review(rule, device);
     }
+  }
+
+  reviewLater({ id }: Rule): void {
+    const { scope, book } = this.context;
+    scope.after(REVIEW_AFTER_MS, () => {
+      const rule = book.rule(id);
+      if (rule?.enabled) this.review(rule);
+    });
   }
 
   markWatched(devices: readonly Device[]): void {

@@ -30,7 +30,7 @@ const runStateSchema = z.object({
   last: z.array(
     ofRule.extend({
       at: z.number(),
-      outcome: z.enum(['done', 'waiting', 'skipped', 'failed']),
+      outcome: z.enum(['done', 'waiting', 'skipped', 'failed', 'unconfirmed']),
       message: z.string().optional(),
     }),
   ),
