@@ -4,7 +4,7 @@ import { descriptorSchema } from './driver.ts';
 import { preferencesSchema } from './preferences.ts';
 import { deviceStateSchema } from './state.ts';
 
-const knownDevice = z.object({
+export const knownDevice = z.object({
   descriptor: descriptorSchema,
   preferences: preferencesSchema,
   /** The driver's own facts, such as an address. */
@@ -20,7 +20,15 @@ const lastState = z.object({
 });
 export type LastState = z.infer<typeof lastState>;
 
-export const DEVICES_FILE: FileFormat<KnownDevice[]> = { name: 'devices', schema: z.array(knownDevice) };
+export const DEVICES_FILE: FileFormat<KnownDevice[]> = {
+  name: 'devices',
+  schema: z.array(knownDevice),
+  setsRecordsAside: 'always',
+};
 
 /** Apart from the devices because it changes often, and losing it costs little. */
-export const STATES_FILE: FileFormat<LastState[]> = { name: 'states', schema: z.array(lastState) };
+export const STATES_FILE: FileFormat<LastState[]> = {
+  name: 'states',
+  schema: z.array(lastState),
+  setsRecordsAside: 'always',
+};

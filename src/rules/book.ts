@@ -43,7 +43,7 @@ export class Book {
   private byId = new Map<string, Rule>();
 
   constructor(storage: Storage, configured: Place) {
-    this.file = storage.file({ name: 'rules', schema: contentsSchema });
+    this.file = storage.file({ name: 'rules', schema: contentsSchema, setsRecordsAside: 'on-load' });
     this.configured = configured;
     this.changes = new Emitter(storage.log);
     const { source, data = { rules: [], scenes: [] } } = this.file.load();

@@ -4,7 +4,7 @@ import type { Orphans } from '../control/api/devices.ts';
 import type { Registry } from '../devices/registry.ts';
 import { codeOf, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
-import { DAMAGED_MARK } from '../support/versioned-file.ts';
+import { DAMAGED_MARK, RECORDS_MARK } from '../support/versioned-file.ts';
 
 /** No clock that is right can show a time before this code was written. */
 const EARLIEST_PLAUSIBLE = Date.UTC(2026, 11, 1);
@@ -33,7 +33,7 @@ export async function checkStorage(folder: string): Promise<Finding[]> {
   return damaged.map((name) => ({
     check,
     status: 'warning',
-    message: `A damaged file was set aside as ${path.join(folder, name)}.`,
+    message: `${name.includes(RECORDS_MARK) ? 'Bad records were' : 'A damaged file was'} set aside as ${path.join(folder, name)}.`,
     remedy: 'If anything is missing, repair it or restore it from a backup; otherwise delete it.',
   }));
 }

@@ -7,7 +7,11 @@ import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 
-const OWED_FILE = { name: 'owed-looks', schema: z.array(z.object({ id: z.string(), look: desiredStateSchema })) };
+const OWED_FILE = {
+  name: 'owed-looks',
+  schema: z.array(z.object({ id: z.string(), look: desiredStateSchema })),
+  setsRecordsAside: 'always' as const,
+};
 /** Every fade owes its look for a moment, and that must not reach the disk. */
 const SAVE_WITHIN_MS = 5000;
 

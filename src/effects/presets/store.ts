@@ -8,7 +8,11 @@ import type { FileFormat, VersionedFile } from '../../support/versioned-file.ts'
 import { MAX_PRESETS, type Preset, presetSchema } from '../preset.ts';
 import { contentOf, type FlatPreset } from './flat.ts';
 
-const PRESETS_FILE: FileFormat<Preset[]> = { name: 'presets', schema: z.array(presetSchema) };
+const PRESETS_FILE: FileFormat<Preset[]> = {
+  name: 'presets',
+  schema: z.array(presetSchema),
+  setsRecordsAside: 'on-load',
+};
 
 export type ConfiguredPreset = FlatPreset & { name: string; id?: string; devices: string[] };
 

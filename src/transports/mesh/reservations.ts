@@ -16,7 +16,7 @@ const reservation = z.object({
 export type Reservation = z.infer<typeof reservation>;
 
 /**
- * The reservations of all networks, apart from the keys so that the keys are seldom rewritten. The last good copy is
+ * The reservations of all networks, apart from the keys so that the keys are seldom rewritten. The file's copy is
  * written first and so is never behind the file, which makes it safe to fall back on.
  */
 export class Reservations {

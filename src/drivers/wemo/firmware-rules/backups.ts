@@ -22,7 +22,7 @@ export class Backups {
   constructor(storage: Storage, deviceId: string) {
     this.storage = storage;
     const name = `wemo-rules-${deviceId.replace(/^wemo-/, '').replace(/[^\w-]/g, '_')}`;
-    this.file = storage.file<readonly Backup[]>({ name, schema: z.array(backupSchema) });
+    this.file = storage.file<readonly Backup[]>({ name, schema: z.array(backupSchema), setsRecordsAside: 'on-load' });
     this.all = this.file.load().data ?? [];
   }
 
