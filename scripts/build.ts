@@ -28,6 +28,9 @@ const { metafile } = await build({
     (name) => !COMPILED_IN.includes(name),
   ),
   plugins: [leanImports],
+  // Read by `support/stack.ts` after an error. Not linked, or Homebridge would load them for any stack that is looked at.
+  sourcemap: 'external',
+  sourcesContent: false,
   metafile: true,
   logLevel: 'warning',
 });

@@ -5,6 +5,7 @@ import { plainLogger } from './support/logger.ts';
 import { Scope } from './support/scope.ts';
 import { startHearth } from './wiring/hearth.ts';
 import { prepareMqttRestore } from './wiring/mqtt-restore.ts';
+import { Ownership } from './wiring/ownership.ts';
 
 /** Ties Hearth's lifetime to Homebridge's. */
 export class HearthPlatform implements DynamicPlatformPlugin {
@@ -14,8 +15,9 @@ export class HearthPlatform implements DynamicPlatformPlugin {
     const scope = new Scope(systemClock, plainLogger(log));
     this.accessories = new AccessoryCache(api, scope.log);
     const launch = { scope, api, block: config, accessories: this.accessories, restoreMqtt: prepareMqttRestore(api) };
-    api.on('didFinishLaunching', () => scope.run(() => startHearth(launch)));
-    api.on('shutdown', () => void scope.close());
+    const ownership = new Ownership(launch);
+    api.on('didFinishLaunching', () => scope.run(() => ownership.whenOwned(() => startHearth(launch))));
+    api.on('shutdown', () => void scope.close().then(() => ownership.release()));
   }
 
   configureAccessory(accessory: PlatformAccessory): void {

@@ -10,8 +10,8 @@ const HIDDEN = '(hidden)';
 /** A report to attach to a bug report. What a stopped plugin cannot tell is replaced by the reason. */
 export async function diagnose(plugin: ControlClient, block: unknown): Promise<Record<string, unknown>> {
   const { config, problems } = readConfig(block);
-  const [status, doctor, devices, activity] = await Promise.all(
-    (['system.status', 'system.doctor', 'devices.list', 'activity.list'] as const).map((name) =>
+  const [status, doctor, devices, activity, exchanges] = await Promise.all(
+    (['system.status', 'system.doctor', 'devices.list', 'activity.list', 'system.exchanges'] as const).map((name) =>
       plugin.call(name, {}).catch(messageOf),
     ),
   );
@@ -23,7 +23,7 @@ export async function diagnose(plugin: ControlClient, block: unknown): Promise<R
     timeZone,
   };
   const settings = withoutSecrets({ ...config, location }, configJsonSchema());
-  return { version: VERSION, settings, problems, status, doctor, devices, activity };
+  return { version: VERSION, settings, problems, status, doctor, devices, activity, exchanges };
 }
 
 /** Only what the schema describes gets through, so a key that Hearth does not know cannot carry a secret out. */

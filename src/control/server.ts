@@ -5,6 +5,7 @@ import path from 'node:path';
 import * as z from 'zod';
 import { HearthError, messageOf } from '../support/errors.ts';
 import type { Scope } from '../support/scope.ts';
+import { logUnexpected } from '../support/unexpected.ts';
 import type { Dispatch } from './method.ts';
 import { MAX_MESSAGE_BYTES, readLines, type Reply, writeLine } from './wire.ts';
 
@@ -16,7 +17,7 @@ const requestSchema = z.object({ method: z.string(), params: z.unknown(), caller
 /** Serves the control API on a local socket that only Homebridge's own user can open. */
 export async function serveControl(scope: Scope, address: string, dispatch: Dispatch): Promise<void> {
   if (process.platform !== 'win32') await claim(address);
-  const server = createServer((socket) => serve(scope.child(), socket, dispatch));
+  const server = createServer((socket) => serve(scope.child('the control socket'), socket, dispatch));
   server.maxConnections = MAX_CONNECTIONS;
   await once(server.listen(address), 'listening');
   server.on('error', (error) => scope.log.warn(`Control socket: ${messageOf(error)}`));
@@ -50,6 +51,7 @@ function serve(scope: Scope, socket: Socket, dispatch: Dispatch): void {
   };
   const fail = (error: unknown): void => {
     const code = error instanceof HearthError ? error.code : 'internal';
+    if (!(error instanceof HearthError) && !scope.closed) logUnexpected(scope.log, error);
     send({ error: { code, message: messageOf(error) } });
     socket.end();
   };

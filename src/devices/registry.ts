@@ -41,6 +41,7 @@ export class Registry {
     this.scope = scope;
     this.store = new DeviceStore(scope, storage);
     this.events = new Emitter(scope.log);
+    scope.trace.nameOf = (id) => this.get(id)?.name;
     this.configured = configured.map(({ id, ...preferences }) => ({ key: comparable(id), preferences }));
     for (const { descriptor } of this.store.known.values()) if (!descriptor.selfManaged) this.create(descriptor);
   }
@@ -184,7 +185,7 @@ export class Registry {
     const device = new Device(
       descriptor,
       this.store.last.get(descriptor.id)?.state ?? {},
-      this.scope.child(),
+      this.scope.child(() => this.get(descriptor.id)?.name ?? descriptor.name),
       this.host,
     );
     this.devices.set(device.id, device);

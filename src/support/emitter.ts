@@ -1,5 +1,5 @@
-import { messageOf } from './errors.ts';
 import type { Logger } from './logger.ts';
+import { logUnexpected } from './unexpected.ts';
 
 export type Unsubscribe = () => void;
 
@@ -22,7 +22,7 @@ export class Emitter<Event> {
       try {
         listener(event);
       } catch (error) {
-        this.log.error(`Unexpected error in an event listener: ${messageOf(error)}`);
+        logUnexpected(this.log, error, 'an event listener');
       }
     }
   }

@@ -3,6 +3,7 @@ import type { Clock, Timer } from './clock.ts';
 import { HearthError, messageOf } from './errors.ts';
 import { type Logger, ownedLogger, type Owner } from './logger.ts';
 import { Trace } from './trace.ts';
+import { logUnexpected } from './unexpected.ts';
 
 type Task = () => unknown;
 
@@ -103,7 +104,8 @@ export class Scope {
       await task();
     } catch (error) {
       // Work cut short by closing fails as a matter of course.
-      this.log[this.closed ? 'debug' : 'error'](`Unexpected error: ${messageOf(error)}`);
+      if (this.closed) this.log.debug(`Unexpected error: ${messageOf(error)}`);
+      else logUnexpected(this.log, error);
     }
   }
 }

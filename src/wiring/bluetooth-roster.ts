@@ -110,7 +110,7 @@ export class Roster<Entry extends { address: string }, Driver extends DeviceDriv
         },
       },
     );
-    const own = scope.child();
+    const own = scope.child(() => device.name);
     own.onClose(device.scope.onClose(() => own.close()));
     own.onClose(() => this.members.delete(id));
     const member: Member<Entry, Driver> = { entry, device, configured, driver: drive(entry, device, own) };

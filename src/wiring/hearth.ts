@@ -37,7 +37,7 @@ export function startHearth({ scope, api, block, accessories, restoreMqtt }: Lau
   const storage = new Storage(hearthFolder(api.user.storagePath()), clock, log);
   restoreMqtt({ config, storage, accessories, scope });
   const registry = new Registry({ scope, storage, configured: config.devices });
-  const home = new DeviceAccessories({ api, cache: accessories, registry, scope });
+  const home = new DeviceAccessories({ api, cache: accessories, registry, scope: scope.child('HomeKit') });
   home.start();
 
   const status = (): SystemStatus => ({
@@ -54,10 +54,11 @@ export function startHearth({ scope, api, block, accessories, restoreMqtt }: Lau
     ...checkDevices(registry, home),
     ...(await parts.check()),
   ];
+  const system = systemMethods({ status, doctor, exchanges: () => scope.trace.list() });
   const parts: PartHost = new PartHost(
     PARTS,
     { config, registry, storage, scope, api, accessories },
-    { ...systemMethods({ status, doctor }), ...deviceMethods(registry, new Activity(scope, registry), home) },
+    { ...system, ...deviceMethods(registry, new Activity(scope, registry), home) },
   );
   parts.startWanted();
 

@@ -3,6 +3,7 @@ import { withDeadline } from '../support/deadline.ts';
 import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import { STORAGE_RETRY_MS } from '../support/storage.ts';
+import { withStack } from '../support/unexpected.ts';
 import type { Part, PartContext } from './part.ts';
 import type { Parts, PartTable } from './parts.ts';
 
@@ -85,7 +86,7 @@ export class PartHost {
 
   private async start(name: keyof Parts): Promise<Part> {
     const { title, load, driver } = this.table[name];
-    const scope = this.shared.scope.child();
+    const scope = this.shared.scope.child(title);
     try {
       const { start } = await load();
       scope.signal.throwIfAborted();
@@ -94,7 +95,9 @@ export class PartHost {
       return part;
     } catch (error) {
       const message = `${title} could not start: ${messageOf(error)}`;
-      if (!scope.closed && this.failures.get(name) !== message) scope.log.error(message);
+      if (!scope.closed && this.failures.get(name) !== message) {
+        scope.log.error(error instanceof HearthError ? message : withStack(message, error));
+      }
       this.failures.set(name, message);
       this.started.delete(name);
       for (const device of this.shared.registry.ofDriver(driver ?? '')) {

@@ -13,10 +13,15 @@ import { recordingLog } from '../support/home.ts';
 test('a scope logs what its work throws, and closing it leaves no timer', async () => {
   const [clock, log] = [new ManualClock(), recordingLog()];
   const scope = new Scope(clock, log);
-  scope.child().every(100, () => Promise.reject(new Error('boom')));
+  scope
+    .child('Lamp')
+    .child()
+    .every(100, () => Promise.reject(new Error('boom')));
   await clock.advance(250);
   await scope.close();
-  expect(log.lines).toEqual(['error: Unexpected error: boom', 'error: Unexpected error: boom']);
+  expect(log.lines).toEqual(
+    Array(2).fill(expect.stringMatching(/^error: Unexpected error in Lamp: boom \[at .*support\.test\.ts:\d+/)),
+  );
   expect(clock.pendingTimers).toBe(0);
 });
 

@@ -107,7 +107,7 @@ export class Fleet {
     const light = new GodoxLight({
       ...this.options,
       ...this.networkWithId(record.network),
-      scope: this.scope.child(),
+      scope: this.scope.child(() => this.scope.trace.nameOf(record.id) ?? record.id),
       store: this.store,
       record,
       pollMs: this.options.pollSeconds * 1000,

@@ -162,7 +162,8 @@ export class WemoFleet {
     if (!this.byId.has(id) && this.byId.size >= MAX_UNITS) {
       throw new HearthError('too-large', `Hearth takes at most ${MAX_UNITS} Wemo devices; forget some that are gone.`);
     }
-    const unit = this.byId.get(id) ?? new WemoUnit(this.scope.child(), this.context, whereabouts);
+    const owner = (): string => this.scope.trace.nameOf(id) ?? id;
+    const unit = this.byId.get(id) ?? new WemoUnit(this.scope.child(owner), this.context, whereabouts);
     this.byId.set(id, unit);
     return unit;
   }

@@ -3,6 +3,8 @@ import { sleep } from '../../support/deadline.ts';
 import { Emitter, type Unsubscribe } from '../../support/emitter.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
+import { MAX_TRACED_LENGTH } from '../../support/trace.ts';
+import { logUnexpected } from '../../support/unexpected.ts';
 import { type BrokerAddress, brokerAddress, type BrokerSettings } from './address.ts';
 import { explainFailure } from './explain-failure.ts';
 import { type Delivery, type Message, Session, type SessionOptions } from './session.ts';
@@ -67,6 +69,7 @@ export class BrokerLink {
   publish(topic: string, payload: string, delivery: Delivery): boolean {
     if (!this.session) return false;
     const sent = this.session.publish(topic, payload, delivery);
+    if (sent) this.scope.trace.sent(topic, payload);
     if (!sent && !this.toldOfBacklog) {
       this.toldOfBacklog = true;
       this.scope.log.warn('The MQTT broker is not taking messages, so some are being dropped.');
@@ -135,11 +138,13 @@ export class BrokerLink {
   private deliver(message: Message): void {
     if (this.scope.closed) return;
     try {
-      const { topic } = message;
+      const { topic, payload } = message;
+      // One byte more than is kept, so that a longer payload is marked as cut.
+      this.scope.trace.received(topic, payload.toString('utf8', 0, MAX_TRACED_LENGTH + 1));
       // `a/#` matches `a` too.
       this.subscriptions.find(({ root }) => topic.startsWith(root) || `${topic}/` === root)?.handle(message);
     } catch (error) {
-      this.scope.log.error(`Unexpected error in handling an MQTT message: ${messageOf(error)}`);
+      logUnexpected(this.scope.log, error, 'handling an MQTT message');
     }
   }
 }

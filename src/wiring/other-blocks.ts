@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import type { API } from 'homebridge';
+import { decodeText } from '../support/decode-text.ts';
+import { isRecord } from '../support/forgiving.ts';
+import { PLATFORM_NAME, PLUGIN_NAME } from '../support/package-info.ts';
+
+/** Whether `config.json` has several Hearth blocks, and the bridge of one of them has Hearth's accessories. */
+export function oneOfSeveralBlocksHasAccessories(api: API): boolean {
+  const config = readJson(api.user.configPath());
+  const blocks = recordsIn(isRecord(config) ? config.platforms : []).filter(
+    ({ platform }) => platform === PLATFORM_NAME || platform === `${PLUGIN_NAME}.${PLATFORM_NAME}`,
+  );
+  if (blocks.length < 2) return false;
+  return blocks.some(({ _bridge: bridge }) => {
+    const suffix = isRecord(bridge) ? `.${String(bridge.username).replaceAll(':', '').toUpperCase()}` : '';
+    const cache = readJson(path.join(api.user.cachedAccessoryPath(), `cachedAccessories${suffix}`));
+    return recordsIn(cache).some(({ plugin }) => plugin === PLUGIN_NAME);
+  });
+}
+
+function recordsIn(list: unknown): Record<string, unknown>[] {
+  return Array.isArray(list) ? list.filter(isRecord) : [];
+}
+
+/** These files are Homebridge's, and it reports what is wrong with them. */
+function readJson(file: string): unknown {
+  try {
+    return JSON.parse(decodeText(readFileSync(file)));
+  } catch {
+    return undefined;
+  }
+}
