@@ -107,7 +107,7 @@ function setupMethods(scope: Scope): Pick<Methods<WemoToolsApi>, 'wemoTools.setu
     const options = { clock: scope.clock, signal: AbortSignal.any([signal, scope.signal]), onProgress };
     const key = address ?? '';
     if (queue.isBusy(key)) throw new HearthError('conflict', 'That device is being set up; wait for it, or cancel it.');
-    return queue.run(key, async () => task(await WifiSetup.find(key || undefined, options)));
+    return queue.run(key, async () => task(await WifiSetup.find(key || undefined, { ...options, trace: scope.trace })));
   };
   return {
     'wemoTools.setupScan': method(place, ({ address }, { signal }) =>

@@ -76,11 +76,50 @@ describe('as a garage door', () => {
     },
   );
 
-  test('a press with neither an answer nor an event is a failure', async () => {
-    const { maker, home, state } = await makerHome(DOOR);
-    maker.faults.intercept = ({ action }, normally) => (action === 'SetBinaryState' ? 'drop' : normally());
-    await expect(home.set(maker, { doorTarget: 'open' })).rejects.toThrow('dropped');
-    expect([maker.calls('SetBinaryState').length, state().door]).toEqual([1, 'closed']);
+  describe('after a press with neither an answer nor an event', () => {
+    async function pressedUnconfirmed({ moves }: { moves: boolean }) {
+      const rig = await makerHome(DOOR, { Sensor: 1 });
+      const { maker, home } = rig;
+      maker.faults.loseEvents = true;
+      maker.faults.intercept = async ({ action }, normally) => {
+        if (action !== 'SetBinaryState') return normally();
+        if (moves) await normally();
+        return 'drop';
+      };
+      await expect(home.set(maker, { doorTarget: 'closed' })).rejects.toMatchObject({ delivery: 'unconfirmed' });
+      maker.faults.intercept = undefined;
+      return rig;
+    }
+
+    test('it is shown as moving, and takes no command that would stop it', async () => {
+      const { maker, home, state } = await pressedUnconfirmed({ moves: true });
+      await home.pass(5000);
+      expect(state()).toEqual({ door: 'closing', doorTarget: 'closed' });
+      for (const doorTarget of ['closed', 'open'] as const) {
+        await expect(home.set(maker, { doorTarget })).rejects.toThrow('may be moving');
+      }
+      maker.attributes.Sensor = 0;
+      await home.pass(6000);
+      await home.set(maker, { doorTarget: 'closed' });
+      expect([maker.pulses, state().door]).toEqual([1, 'closed']);
+    });
+
+    test('a late event confirms the press, and is not a second one', async () => {
+      const { maker, home, state } = await pressedUnconfirmed({ moves: true });
+      await home.pass(3000);
+      maker.faults.loseEvents = false;
+      await maker.change({ Switch: 1 });
+      await home.set(maker, { doorTarget: 'closed' });
+      expect([maker.pulses, state().door]).toEqual([1, 'closing']);
+    });
+
+    test('the sensor shows that it never moved, and a new command presses it', async () => {
+      const { maker, home, state } = await pressedUnconfirmed({ moves: false });
+      await home.pass(11_000);
+      expect([maker.calls('SetBinaryState').length, state()]).toEqual([1, { door: 'open', doorTarget: 'open' }]);
+      await home.set(maker, { doorTarget: 'closed' });
+      expect([maker.pulses, state().door]).toEqual([1, 'closing']);
+    });
   });
 
   test('the late echo of our own press is not a second press', async () => {

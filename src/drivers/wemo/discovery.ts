@@ -69,6 +69,7 @@ export class Discovery {
   private async searchOnce(): Promise<void> {
     const { scope, searcher, onAnswer, anyLost } = this.options;
     let answers = 0;
+    scope.trace.sent('SSDP', `M-SEARCH ${SEARCH_TARGET}`);
     try {
       await searcher.search(SEARCH_TARGET, (answer) => {
         if (isVirtual(answer.udn)) return;

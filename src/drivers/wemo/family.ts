@@ -1,3 +1,4 @@
+import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { Descriptor, WriteContext } from '../../devices/driver.ts';
 import type { Registry } from '../../devices/registry.ts';
@@ -5,6 +6,7 @@ import type { DesiredState, DeviceState } from '../../devices/state.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Description } from '../../transports/upnp/description.ts';
 import type { Fields } from '../../transports/upnp/xml.ts';
+import type { CommandSender } from './command-sender.ts';
 import type { WemoLink } from './link.ts';
 import type { WemoOptions } from './options.ts';
 
@@ -22,14 +24,16 @@ export interface FamilyContext {
   options: WemoOptions;
   scope: Scope;
   registry: Registry;
-  /** Reports `stateOf` again, for a state that changes with time alone. */
-  publish: () => void;
+  /** Reports `stateOf` again, for a state that changes without a word from the device. */
+  publish: (cause?: Cause) => void;
   /** Has the device read as soon as it is free. */
   readSoon: () => void;
 }
 
 export interface FamilyWrite extends WriteContext {
   device: Device;
+  /** Every request that changes the device goes through this. */
+  sender: CommandSender;
   values: Values;
   /** Reads the device first, for a write that depends on its state. */
   refresh: () => Promise<Values>;
@@ -43,7 +47,7 @@ export interface Family {
   read(signal?: AbortSignal): Promise<Values>;
   /** What one variable of an event says. Most say nothing of interest. */
   hear(variable: Fields): Values;
-  /** Resolves with what the device is known to have afterwards. */
+  /** Resolves with what the device is known to have afterwards. A refusal is a `WriteError`. */
   write(desired: DesiredState, write: FamilyWrite): Promise<Values>;
   /** `shown` is what the home believes, or is about to once a write has landed. */
   stateOf(values: Values, device: Device, shown: DeviceState): DeviceState;

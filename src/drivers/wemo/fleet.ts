@@ -16,6 +16,7 @@ import { describeAt, locate, type Located } from './locate.ts';
 import { ManualHost } from './manual-host.ts';
 import { whereaboutsOf } from './members.ts';
 import type { WemoOptions } from './options.ts';
+import { TracedHttp } from './tracing.ts';
 import { type UnitContext, WemoUnit } from './unit.ts';
 
 export interface FleetOptions {
@@ -40,6 +41,8 @@ export class WemoFleet {
   private readonly scope: Scope;
   private readonly registry: Registry;
   private readonly context: UnitContext;
+  /** For addresses whose device is not known yet. */
+  private readonly http: HttpClient;
   private readonly byId = new Map<string, WemoUnit>();
   private readonly followUps = new Map<string, Promise<void>>();
   private readonly answered: Emitter<WemoUnit>;
@@ -48,6 +51,7 @@ export class WemoFleet {
     this.scope = scope;
     this.registry = registry;
     this.options = options;
+    this.http = new TracedHttp(http, scope.trace);
     this.answered = new Emitter(scope.log);
     this.context = {
       registry,
@@ -101,7 +105,7 @@ export class WemoFleet {
 
   /** Resolves once the Wemo at this address has been read, and its devices are in the registry. */
   async find(address: HostAddress, signal = this.scope.signal): Promise<WemoUnit> {
-    return this.adopt(await locate(this.context.http, address, { signal }), address);
+    return this.adopt(await locate(this.http, address, { signal }), address);
   }
 
   /** Searches, and tries every known address. `onFound` may hear of a Wemo more than once. */
@@ -128,6 +132,8 @@ export class WemoFleet {
 
   private followUp(answer: SsdpAnswer): void {
     const address = formatHostAddress(answer.endpoint);
+    const id = wemoIdOf(answer.udn);
+    this.scope.trace.received(this.byId.has(id) ? id : answer.endpoint.host, `SSDP ${answer.udn} is at ${address}`);
     if (this.followUps.has(address) || this.followUps.size >= MAX_UNITS) return;
     const done = this.visit(answer)
       .catch((error: unknown) => this.scope.log.debug(`${address} answered a search, but: ${messageOf(error)}`))
@@ -144,7 +150,7 @@ export class WemoFleet {
       await known.check();
       return this.answered.emit(known);
     }
-    const found = await describeAt(this.context.http, endpoint, this.scope.signal);
+    const found = await describeAt(this.http, endpoint, this.scope.signal);
     if (isWemo(found.description) && isSameUdn(found.description.udn, udn)) await this.adopt(found);
   }
 

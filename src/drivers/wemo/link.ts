@@ -11,7 +11,7 @@ import type { Fields, XmlValues } from '../../transports/upnp/xml.ts';
 import { locate, type Located, PORTS } from './locate.ts';
 
 export interface CallOptions extends Limits {
-  /** Doing it twice does no harm, so it may be sent again when its answer is lost. */
+  /** For reads and tools: it may be sent again when its answer is lost. Only the device model repeats a write. */
   repeatable?: boolean;
 }
 
@@ -123,11 +123,12 @@ export class WemoLink {
   }
 
   private async send<T>(options: CallOptions, request: (to: Located, limits: Limits) => Promise<T>): Promise<T> {
-    const { repeatable = false, signal = this.scope.signal, timeoutMs, maxBytes } = options;
+    const { repeatable = false, signal = this.scope.signal, ...limits } = options;
     for (let attempt = 1; ; attempt++) {
+      signal.throwIfAborted();
       const located = this.current ?? (await this.connect());
       try {
-        return await request(located, { signal, timeoutMs, maxBytes });
+        return await request(located, { ...limits, signal });
       } catch (error) {
         if (!gotNoAnswer(error)) throw error;
         this.noteLost(error);

@@ -1,17 +1,20 @@
+import type { Cause } from '../../devices/cause.ts';
 import { outcomeOf } from '../../devices/desired.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import type { Registry } from '../../devices/registry.ts';
 import type { DesiredState, DeviceState } from '../../devices/state.ts';
+import { WriteError } from '../../devices/write-error.ts';
 import { Backoff } from '../../support/backoff.ts';
 import type { Timer } from '../../support/clock.ts';
-import { withDeadline } from '../../support/deadline.ts';
+import { untilAborted } from '../../support/deadline.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
 import { wemoIdOf } from '../../support/wemo-id.ts';
 import type { EventServer } from '../../transports/upnp/event-server.ts';
 import type { HttpClient } from '../../transports/upnp/http.ts';
+import { CommandSender } from './command-sender.ts';
 import { WemoEvents } from './events.ts';
 import { familyOf } from './families/index.ts';
 import type { Family, Values } from './family.ts';
@@ -20,6 +23,8 @@ import { Members, type Publication } from './members.ts';
 import type { WemoOptions } from './options.ts';
 import { pollDelay } from './polling.ts';
 import { Readings } from './readings.ts';
+import { isRepeatable } from './repeatable.ts';
+import { describeEvent, TracedHttp } from './tracing.ts';
 
 export interface UnitContext {
   registry: Registry;
@@ -32,8 +37,6 @@ export interface UnitContext {
   onForgotten: (unit: WemoUnit) => string | undefined;
 }
 
-/** A command is dropped before Home is told that it failed, so that it cannot land afterwards. */
-const COMMAND_WITHIN_MS = 5500;
 const RETRY = { firstMs: 1000, maxMs: 10_000 };
 /** One missed poll is not "No Response". */
 const FAILURES_UNTIL_UNAVAILABLE = 2;
@@ -60,20 +63,25 @@ export class WemoUnit {
   private due?: { at: number; timer: Timer };
   private checkedAt = -Infinity;
   private failures = 0;
+  private lastCommandUnanswered = false;
   private toldOfPolling = false;
 
   constructor(scope: Scope, context: UnitContext, whereabouts: Whereabouts) {
-    const { registry, http, server } = context;
+    const { registry, server } = context;
+    const id = wemoIdOf(whereabouts.udn);
+    const http = new TracedHttp(context.http, scope.trace, id);
     this.scope = scope;
     this.context = context;
     this.link = new WemoLink(scope, http, whereabouts);
-    this.members = new Members(registry, this.link, (id) => this.driverFor(id));
+    this.members = new Members(registry, this.link, (member) => this.driverFor(member));
     this.events = new WemoEvents({
       scope,
       http,
       server,
       link: this.link,
-      onEvent: ({ variables, overtaken }) => {
+      onEvent: (event) => {
+        const { variables, overtaken } = event;
+        scope.trace.received(id, describeEvent(event));
         const { changed = false, read = false } = this.known?.readings.hear(variables, overtaken) ?? {};
         if (changed) this.publish();
         if (read) this.checkSoon();
@@ -188,7 +196,7 @@ export class WemoUnit {
     if (this.known) return this.known;
     const { link, scope } = this;
     const { registry, options } = this.context;
-    const publish = (): void => this.publish({ heard: false });
+    const publish = (cause?: Cause): void => this.publish({ heard: false, cause });
     const readSoon = (): void => this.checkSoon();
     const id = wemoIdOf(link.udn);
     const family = familyOf({ id, link, description, options, scope, registry, publish, readSoon });
@@ -202,6 +210,7 @@ export class WemoUnit {
   private driverFor(id: string): DeviceDriver {
     return {
       apply: (desired, context) => this.apply(this.context.registry.find(id), desired, context),
+      isRepeatable: (desired) => this.isRepeatable(this.context.registry.get(id), desired),
       forget: () => {
         this.members.release(id);
         const last = this.members.all.length === 0;
@@ -212,22 +221,44 @@ export class WemoUnit {
     };
   }
 
+  private isRepeatable(device: Device | undefined, desired: DesiredState): boolean {
+    return device !== undefined && isRepeatable(device.kind, desired, this.known?.readings.values ?? {});
+  }
+
   private async apply(device: Device, desired: DesiredState, context: WriteContext): Promise<DeviceState> {
-    const message = `${this.link.endpoint.host} did not answer in time; check the device's power and Wi-Fi.`;
-    const deadline = { clock: this.context.http.clock, ms: COMMAND_WITHIN_MS, message, signal: context.signal };
+    const { signal, frame, attempt } = context;
+    const sender = new CommandSender(this.link, device.id, signal);
     try {
-      return await withDeadline(deadline, (signal) =>
-        this.queue.run('device', () => this.write(device, desired, { ...context, signal })),
-      );
+      const written = this.queue.run('device', () => this.write(device, desired, context, sender));
+      // The queue and the search for a moved port serve others too, so they go on without this write.
+      const state = await untilAborted(written, signal);
+      this.lastCommandUnanswered = false;
+      return state;
     } catch (error) {
-      if (isAbsence(error) && !context.frame) this.fail(error, { atOnce: true });
       // It may have been carried out all the same.
-      if (!context.frame) this.checkWithin(RETRY.firstMs);
-      throw error;
+      if (!frame) this.checkWithin(RETRY.firstMs);
+      if (error instanceof WriteError) throw error;
+      // One more try at most: eager retries can crash a device.
+      const transient = sender.answerLost && attempt === 1 && this.isRepeatable(device, desired);
+      const isAbsent = isAbsence(error);
+      if (isAbsent && !frame && !transient) this.noteUnanswered(error, sender.sent || attempt > 1);
+      const code = isAbsent && !sender.sent ? { code: 'unreachable' as const } : {};
+      throw WriteError.from(error, sender.deliveryAfter(error), { transient, ...code });
     }
   }
 
-  private async write(device: Device, desired: DesiredState, context: WriteContext): Promise<DeviceState> {
+  /** A device that answers reads and no commands is "No Response" once. Then reads decide, or it would come and go. */
+  private noteUnanswered(error: unknown, wasSent: boolean): void {
+    if (!wasSent || !this.lastCommandUnanswered) this.fail(error, { atOnce: true });
+    this.lastCommandUnanswered = wasSent;
+  }
+
+  private async write(
+    device: Device,
+    desired: DesiredState,
+    context: WriteContext,
+    sender: CommandSender,
+  ): Promise<DeviceState> {
     context.signal.throwIfAborted();
     const { family, readings } = await this.recognise();
     const refresh = async (): Promise<Values> => {
@@ -236,7 +267,7 @@ export class WemoUnit {
     };
     // A frame would light a lamp again that someone has just switched off.
     if (context.frame && readings.inDoubt) await refresh();
-    await readings.write(() => family.write(desired, { ...context, device, values: readings.values, refresh }));
+    await readings.write(() => family.write(desired, { ...context, device, sender, values: readings.values, refresh }));
     if (readings.inDoubt) this.checkSoon();
     if (!context.frame) this.publish({ except: device, cause: context.cause });
     const needed = family.pollMs?.(readings.values, this.events.status === 'working');

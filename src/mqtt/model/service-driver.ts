@@ -1,6 +1,6 @@
 import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import type { DesiredState } from '../../devices/state.ts';
-import { HearthError } from '../../support/errors.ts';
+import { type Delivery, WriteError } from '../../devices/write-error.ts';
 import type { Collection } from '../accessories/collection.ts';
 import type { MqttService } from '../accessories/service.ts';
 import type { Slot } from '../accessories/slot.ts';
@@ -28,7 +28,8 @@ export class ServiceDriver implements DeviceDriver {
   }
 
   apply(desired: DesiredState, { frame }: WriteContext): Promise<undefined> {
-    const fail = (reason: string): Promise<never> => Promise.reject(new HearthError('unreachable', reason));
+    let delivery: Delivery = 'not-sent';
+    const fail = (reason: string): Promise<never> => Promise.reject(new WriteError(delivery, reason));
     if (this.problem !== undefined) return fail(this.problem);
     // A frame with `on` starts afresh: the light may have been changed since the last one.
     if (!frame || desired.on !== undefined) this.lastFrame.clear();
@@ -36,6 +37,8 @@ export class ServiceDriver implements DeviceDriver {
       if (this.lastFrame.get(slot) === value) continue;
       const sent = frame ? slot.paint(value) : slot.command(value);
       if (!sent) return fail('The MQTT broker did not take the message; try again.');
+      // A write can be several messages, of which the flow now has one.
+      delivery = 'unconfirmed';
       if (frame) this.lastFrame.set(slot, value);
     }
     return Promise.resolve(undefined);

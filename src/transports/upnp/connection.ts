@@ -18,7 +18,11 @@ export class Connection {
         this.localAddress = socket.localAddress;
         exchange().then(resolve, reject);
       });
-    }).finally(() => socket.destroy());
+    }).finally(() => {
+      // After an orderly close the system would go on resending an undelivered request, long after it has failed.
+      if (this.wasCut && this.localAddress !== undefined && socket.writable) socket.resetAndDestroy();
+      else socket.destroy();
+    });
   }
 
   /** Has the shape of axios's `transport`. */

@@ -99,7 +99,10 @@ export class EventServer {
 
   private receive(request: IncomingMessage, response: ServerResponse): void {
     const answer = (status: number): void => {
-      if (!response.headersSent) response.writeHead(status, { 'Content-Length': 0, Connection: 'close' }).end();
+      if (response.headersSent) return;
+      response.writeHead(status, { 'Content-Length': 0, Connection: 'close' }).end();
+      // An event that is taken is traced by its listener, which knows the device.
+      if (status !== 200) this.scope.trace.received(request.socket.remoteAddress ?? '', `Event refused with ${status}`);
     };
     const path = request.url ?? '';
     const listener = this.listeners.get(path);

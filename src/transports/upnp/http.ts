@@ -17,6 +17,10 @@ export interface Limits {
   timeoutMs?: number;
   maxBytes?: number;
   signal?: AbortSignal;
+  /** Called as the request starts to leave. Until then the device has got nothing. */
+  onConnect?: () => void;
+  /** The device that the request is traced under, where one host serves several. */
+  subject?: string;
 }
 
 export interface HttpRequest extends Limits {
@@ -61,7 +65,10 @@ export class HttpClient {
     signal?.addEventListener('abort', connection.cut);
     try {
       const fetch = method === 'GET' || method === 'POST' ? fetchWhole : fetchHeaders;
-      const reply = await connection.use(endpoint.host, endpoint.port, () => fetch(connection, endpoint, request));
+      const reply = await connection.use(endpoint.host, endpoint.port, () => {
+        request.onConnect?.();
+        return fetch(connection, endpoint, request);
+      });
       return { ...reply, localAddress: connection.localAddress ?? '' };
     } catch (error) {
       signal?.throwIfAborted();

@@ -1,5 +1,6 @@
-import { UpnpError } from '../../../transports/upnp/errors.ts';
+import { WriteError } from '../../../devices/write-error.ts';
 import { type Fields, fieldsOf, findAll, parseXml, toXml, unescapeXml } from '../../../transports/upnp/xml.ts';
+import type { CommandSender } from '../command-sender.ts';
 import type { Values } from '../family.ts';
 import type { WemoLink } from '../link.ts';
 import { insistOn, numberOf } from '../values.ts';
@@ -36,16 +37,16 @@ export class Attributes {
   };
 
   /** The reply says nothing of the state, so it is read back. Rejects if the main attribute was not taken. */
-  async write(values: Values, signal: AbortSignal, { repeatable = true } = {}): Promise<Values> {
+  async write(values: Values, sender: CommandSender): Promise<Values> {
     const attributeList = Object.entries(values)
       .map(([name, value]) => (value === undefined ? '' : `<attribute>${toXml({ name, value })}</attribute>`))
       .join('');
     if (attributeList === '') return {};
-    await this.link.call('deviceevent', 'SetAttributes', { attributeList }, { repeatable, signal });
-    const after = await this.read(signal);
+    await sender.send('deviceevent', 'SetAttributes', { attributeList });
+    const after = await this.read(sender.signal);
     const [main] = this.names;
     if (values[main] !== undefined && after[main] !== values[main]) {
-      throw new UpnpError('fault', 'The appliance did not take the command; check its own panel.');
+      throw new WriteError('refused', 'The appliance did not take the command; check its own panel.');
     }
     return after;
   }

@@ -1,4 +1,4 @@
-import { HearthError } from '../../../support/errors.ts';
+import { WriteError } from '../../../devices/write-error.ts';
 import type { Family, FamilyContext } from '../family.ts';
 import { Attributes } from './attributes.ts';
 
@@ -26,12 +26,15 @@ export function coffeeMaker({ link }: FamilyContext): Family {
     hear: attributes.hear,
     stateOf: ({ Mode }) => (Mode === undefined ? {} : { on: Mode === BREWING, status: STATUSES[Mode] ?? 'unknown' }),
 
-    async write({ on }, { signal, refresh, device }) {
+    async write({ on }, { sender, refresh, device }) {
       const { Mode } = await refresh();
       if (on === undefined || on === (Mode === BREWING)) return {};
-      if (!on) throw new HearthError('unsupported', `${device.name} cannot be stopped remotely; use its own button.`);
-      if (Mode !== undefined && Mode < READY) throw new HearthError('refused', `${device.name} ${STATUSES[Mode]}.`);
-      return attributes.write({ Mode: BREWING }, signal, { repeatable: false });
+      if (!on) {
+        const message = `${device.name} cannot be stopped remotely; use its own button.`;
+        throw new WriteError('refused', message, { code: 'unsupported' });
+      }
+      if (Mode !== undefined && Mode < READY) throw new WriteError('refused', `${device.name} ${STATUSES[Mode]}.`);
+      return attributes.write({ Mode: BREWING }, sender);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { MAX_COOK_MINUTES } from '../../../devices/appliances.ts';
-import { HearthError } from '../../../support/errors.ts';
+import { WriteError } from '../../../devices/write-error.ts';
 import type { Fields } from '../../../transports/upnp/xml.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
 import { insistOn, numberOf, within } from '../values.ts';
@@ -24,17 +24,19 @@ export function crockpot({ link, options }: FamilyContext): Family {
     stateOf: ({ mode, time }) => ({ ...MODES.stateOf(mode), cookMinutes: time }),
 
     async write(desired, write) {
-      const { signal, device } = write;
+      const { signal, sender, device } = write;
       // The command carries both mode and time, so the one that is to stay must be fresh.
       const now = desired.on === false ? {} : await write.refresh();
       const mode = MODES.codeFor(desired, write) ?? now.mode ?? 0;
       if (mode === 0 && desired.on !== false && desired.cookMinutes) {
-        throw new HearthError('invalid', `${device.name} is off; choose a mode along with the time.`);
+        throw new WriteError('refused', `${device.name} is off; choose a mode along with the time.`, {
+          code: 'invalid',
+        });
       }
       const time = mode === 0 ? 0 : (desired.cookMinutes ?? now.time ?? 0);
-      await link.call('basicevent', 'SetCrockpotState', { mode, time }, { repeatable: true, signal });
+      await sender.send('basicevent', 'SetCrockpotState', { mode, time });
       const after = await read(signal);
-      if (after.mode !== mode) throw new HearthError('refused', `${device.name} did not take the command.`);
+      if (after.mode !== mode) throw new WriteError('refused', `${device.name} did not take the command.`);
       return after;
     },
   };

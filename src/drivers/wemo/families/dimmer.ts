@@ -30,12 +30,12 @@ export function dimmer({ link, options }: FamilyContext): Family {
     pollMs: ({ state }) => (state && !sendsLevelEvents ? options.pollSeconds * 1000 : undefined),
     stateOf: ({ state, level }) => ({ on: flag(state), brightness: level }),
 
-    async write({ on: asked, brightness }, { signal, frame, values }) {
+    async write({ on: asked, brightness }, { signal, sender, frame, values }) {
       if (frame && asked === undefined && values.state === 0) return {};
       const on = asked ?? true;
       // The device ignores a level of 0.
       const level = on && brightness !== undefined ? Math.max(1, brightness) : undefined;
-      const reply = hear(await setBinaryState(link, on, signal, { brightness: level }));
+      const reply = hear(await setBinaryState(link, on, sender, { brightness: level }));
       if (!on || level !== undefined || frame) return { ...reply, level: reply.level ?? level };
       // It is on, whatever becomes of this read.
       return read(signal).catch(() => reply);

@@ -1,7 +1,8 @@
 import * as z from 'zod';
+import type { Cause } from '../../../devices/cause.ts';
+import { WriteError } from '../../../devices/write-error.ts';
 import type { Timer } from '../../../support/clock.ts';
-import { HearthError } from '../../../support/errors.ts';
-import type { Family, FamilyContext } from '../family.ts';
+import type { Family, FamilyContext, FamilyWrite } from '../family.ts';
 import { afterPress, afterSensorChange, afterTravel, type Door, isMoving, restingAt } from './door.ts';
 import type { MakerParts } from './maker.ts';
 
@@ -17,8 +18,10 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
   let door: Door = restingAt(tallySchema.safeParse(registry.tallyOf(id)).data?.doorTarget ?? 'closed');
   let travel: Timer | undefined;
   let arrived = false;
-  /** When we sent the presses whose events have not come back yet. */
+  /** For each of our presses whose event has not come back yet: until when it may. */
   let ownPresses: number[] = [];
+  /** After a press with no answer and no event, nobody knows until then whether the door is moving. */
+  let unconfirmedUntil = -Infinity;
 
   function move(next: Door): void {
     if (next === door) return;
@@ -35,25 +38,34 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
 
   function hearPress(): void {
     const now = scope.clock.monotonic();
-    ownPresses = ownPresses.filter((at) => now - at < OWN_PRESS_MS);
+    unconfirmedUntil = -Infinity;
+    ownPresses = ownPresses.filter((until) => now < until);
     if (ownPresses.shift() !== undefined) return;
     move(afterPress(door));
     publish();
   }
 
-  async function press(signal: AbortSignal): Promise<void> {
-    ownPresses.push(scope.clock.monotonic());
-    const awaited = ownPresses.length;
+  async function press({ sender, cause }: FamilyWrite): Promise<void> {
+    const eventDue = scope.clock.monotonic() + OWN_PRESS_MS;
+    ownPresses.push(eventDue);
     try {
-      await setRelay(true, signal);
+      await setRelay(true, sender);
     } catch (error) {
-      // Only its event can tell whether the press happened. If that is still to come, it counts as anyone's.
-      if (ownPresses.length >= awaited) {
-        ownPresses.pop();
-        throw error;
-      }
+      // The event about a press confirms it as well as an answer does.
+      if (sender.sent && !ownPresses.includes(eventDue)) return move(afterPress(door));
+      ownPresses = ownPresses.filter((until) => until !== eventDue);
+      if (sender.sent) assumePress(cause);
+      throw error;
     }
     move(afterPress(door));
+  }
+
+  /** A door that was shown at rest would invite another press, which would stop or reverse it if it is moving. */
+  function assumePress(cause: Cause): void {
+    unconfirmedUntil = scope.clock.monotonic() + travelMs;
+    ownPresses.push(unconfirmedUntil);
+    move(afterPress(door));
+    publish(cause);
   }
 
   return {
@@ -72,22 +84,30 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
 
     observe(values, previous) {
       const [open, wasOpen] = [sensorOpen(values), sensorOpen(previous)];
+      if (open !== wasOpen) unconfirmedUntil = -Infinity;
       if (open !== undefined && wasOpen === undefined) move(restingAt(open ? 'open' : 'closed'));
       else if (open !== undefined && open !== wasOpen) move(afterSensorChange(door, open));
       if (arrived || (door.door === 'stopped' && open === false)) move(afterTravel(door, open));
     },
 
-    async write({ doorTarget }, { signal, refresh, device }) {
+    async write({ doorTarget }, write) {
+      const { refresh, device } = write;
       const { SwitchMode } = await refresh();
       if (doorTarget === undefined) return {};
+      if (scope.clock.monotonic() < unconfirmedUntil) {
+        const message = `${device.name} may be moving after an unconfirmed press; try again when its travel time is over.`;
+        throw new WriteError('not-sent', message, { code: 'conflict' });
+      }
       if (doorTarget === door.doorTarget) {
         if (door.door !== 'stopped') return {};
-        throw new HearthError('conflict', `${device.name} was stopped part way, and would now move the other way.`);
+        const message = `${device.name} was stopped part way, and would now move the other way.`;
+        throw new WriteError('refused', message, { code: 'conflict' });
       }
       if (SwitchMode !== 1) {
-        throw new HearthError('unsupported', `${device.name} needs its relay in momentary mode to work a door.`);
+        const message = `${device.name} needs its relay in momentary mode to work a door.`;
+        throw new WriteError('refused', message, { code: 'unsupported' });
       }
-      await press(signal);
+      await press(write);
       return {};
     },
   };

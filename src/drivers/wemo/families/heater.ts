@@ -27,14 +27,14 @@ export function heater({ link }: FamilyContext): Family {
 
     async write(desired, write) {
       const Mode = MODES.codeFor(desired, write);
-      if (desired.targetCelsius === undefined) return attributes.write({ Mode }, write.signal);
+      if (desired.targetCelsius === undefined) return attributes.write({ Mode }, write.sender);
       const celsius = clamp(desired.targetCelsius, THERMOSTAT.minCelsius, THERMOSTAT.maxCelsius);
       // In the heater's own unit: 20 taken for °F is merely cold, while 68 taken for °C would never stop heating.
       const { Temperature, SetTemperature } = await write.refresh();
       const fahrenheit = usesFahrenheit(Temperature, SetTemperature);
       return attributes.write(
         { Mode, SetTemperature: Math.round(fahrenheit ? celsius * 1.8 + 32 : celsius) },
-        write.signal,
+        write.sender,
       );
     },
 

@@ -47,7 +47,7 @@ export function humidifier({ link }: FamilyContext): Family {
           DesiredHumidity: desired.targetHumidity === undefined ? undefined : nearestStep(desired.targetHumidity),
           FilterLife: desired.filterLife && FULL_FILTER,
         },
-        write.signal,
+        write.sender,
       ),
     stateOf: (values) => ({
       ...FAN_MODES.stateOf(values.FanMode),
@@ -76,7 +76,7 @@ export function purifier({ link }: FamilyContext): Family {
           Mode: PURIFIER_MODES.codeFor(desired, write),
           Ionizer: desired.ionizer === undefined ? undefined : Number(desired.ionizer),
         },
-        write.signal,
+        write.sender,
       ),
     stateOf: (values) => ({
       ...PURIFIER_MODES.stateOf(values.Mode),

@@ -64,13 +64,13 @@ export function insight({ id, link, registry }: FamilyContext): Family {
       registry.tally(id, tally);
     },
 
-    async write({ on, resetEnergy }, { signal, values, refresh }) {
+    async write({ on, resetEnergy }, { sender, values, refresh }) {
       if (resetEnergy) {
         tally = { total: 0, today: (await refresh()).today ?? 0 };
         registry.tally(id, tally, { promptly: true });
       }
       if (on === undefined) return {};
-      const reply = hear(await setBinaryState(link, on, signal));
+      const reply = hear(await setBinaryState(link, on, sender));
       // The figures in this reply can be older than the last event.
       return { ...reply, today: (reply.today ?? 0) >= (tally?.today ?? values.today ?? 0) ? reply.today : undefined };
     },

@@ -1,8 +1,9 @@
 import type { Device } from '../../../devices/device.ts';
 import { without } from '../../../devices/state.ts';
-import { HearthError } from '../../../support/errors.ts';
+import { WriteError } from '../../../devices/write-error.ts';
 import { wemoIdOf } from '../../../support/wemo-id.ts';
 import { SoapFault } from '../../../transports/upnp/soap.ts';
+import type { CommandSender } from '../command-sender.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
 import { bulbsOf, capabilitiesOf, commandsFor, FRAMES_PER_SECOND, lampState, lampValues } from './link-lamp.ts';
 import {
@@ -67,10 +68,10 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
     return values;
   }
 
-  async function send(lamp: Lamp, command: Command, signal: AbortSignal): Promise<void> {
+  async function send(lamp: Lamp, command: Command, sender: CommandSender): Promise<void> {
     const args = { DeviceStatusList: commandXml(lamp, command) };
-    const { ErrorDeviceIDs } = await link.call('bridge', 'SetDeviceStatus', args, { repeatable: true, signal });
-    if (ErrorDeviceIDs) throw new HearthError('refused', OUT_OF_REACH);
+    const { ErrorDeviceIDs } = await sender.send('bridge', 'SetDeviceStatus', args);
+    if (ErrorDeviceIDs) throw new WriteError('unconfirmed', OUT_OF_REACH);
   }
 
   return {
@@ -106,14 +107,14 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
       return bulbsOf(lamp).some((bulb) => animated.has(bulb)) ? { on: state.on } : state;
     },
 
-    async write(desired, { device, signal, frame, refresh, values: known }) {
+    async write(desired, { device, sender, frame, refresh, values: known }) {
       const inReach = (values: Values): Lamp | undefined => {
         const lamp = lampOf(device);
         return lamp && lampValues(lamp, values).reachable ? lamp : undefined;
       };
       const values = inReach(known) || frame ? known : await refresh();
       const lamp = inReach(values);
-      if (!lamp) throw new HearthError('refused', OUT_OF_REACH);
+      if (!lamp) throw new WriteError('not-sent', OUT_OF_REACH);
 
       if (frame && desired.on === undefined && lampValues(lamp, values).power === 0) return {};
 
@@ -124,7 +125,7 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
         lastBrightness: device.state.brightness ?? 100,
         unixTime: Math.floor(scope.clock.now() / 1000),
       });
-      for (const command of commands) await send(lamp, command, signal);
+      for (const command of commands) await send(lamp, command, sender);
 
       const sent = commands.flat();
       const fadesOut = sent.some(([capability]) => capability === CAPABILITY.fadeOut);

@@ -1,6 +1,6 @@
 import { comparable } from '../../../support/text.ts';
+import type { CommandSender } from '../command-sender.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
-import type { WemoLink } from '../link.ts';
 import type { MakerOptions } from '../options.ts';
 import { binaryStateOf, flag } from '../values.ts';
 import { Attributes } from './attributes.ts';
@@ -10,7 +10,7 @@ import { garageDoor } from './garage.ts';
 export interface MakerParts extends Pick<Family, 'read' | 'hear'> {
   /** Undefined without a sensor. */
   sensorOpen: (values: Values) => boolean | undefined;
-  setRelay: (on: boolean, signal: AbortSignal) => Promise<Values>;
+  setRelay: (on: boolean, sender: CommandSender) => Promise<Values>;
 }
 
 function settingsOf({ id, description, options, registry }: FamilyContext): MakerOptions | undefined {
@@ -33,19 +33,13 @@ export function maker(context: FamilyContext): Family {
     // `Sensor` is 0 while the contact is closed.
     sensorOpen: ({ Sensor, SensorPresent }) =>
       SensorPresent && Sensor !== undefined ? (Sensor !== 0) !== (settings?.invertSensor ?? false) : undefined,
-    setRelay: (on, signal) => setRelay(link, on, signal),
+    setRelay,
   };
   return settings?.garageDoor ? garageDoor(context, parts, settings.travelSeconds * 1000) : relay(parts);
 }
 
-/** In momentary mode each "on" is a press of a button, so it is never sent twice. */
-async function setRelay(link: WemoLink, on: boolean, signal: AbortSignal): Promise<Values> {
-  const reply = await link.call(
-    'basicevent',
-    'SetBinaryState',
-    { BinaryState: Number(on) },
-    { repeatable: !on, signal },
-  );
+async function setRelay(on: boolean, sender: CommandSender): Promise<Values> {
+  const reply = await sender.send('basicevent', 'SetBinaryState', { BinaryState: Number(on) });
   return { Switch: binaryStateOf(reply.BinaryState) };
 }
 
@@ -64,9 +58,9 @@ function relay({ read, hear, sensorOpen, setRelay }: MakerParts): Family {
     pollMs: ({ Switch, SwitchMode }) => (Switch && SwitchMode ? PULSE_OVER_MS : undefined),
     stateOf: (values) => ({ on: flag(values.Switch), contactOpen: sensorOpen(values) }),
 
-    async write({ on }, { signal }) {
+    async write({ on }, { signal, sender }) {
       if (on === undefined) return {};
-      const reply = await setRelay(on, signal);
+      const reply = await setRelay(on, sender);
       return reply.Switch === undefined ? read(signal) : reply;
     },
   };

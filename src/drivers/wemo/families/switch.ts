@@ -1,5 +1,6 @@
-import { UpnpError } from '../../../transports/upnp/errors.ts';
+import { WriteError } from '../../../devices/write-error.ts';
 import type { Fields, XmlValues } from '../../../transports/upnp/xml.ts';
+import type { CommandSender } from '../command-sender.ts';
 import type { Family, FamilyContext, Member, Values } from '../family.ts';
 import type { WemoLink } from '../link.ts';
 import { binaryStateOf, flag, insistOn } from '../values.ts';
@@ -16,15 +17,15 @@ export function getBinaryState(link: WemoLink, signal?: AbortSignal): Promise<Fi
 export async function setBinaryState(
   link: WemoLink,
   on: boolean,
-  signal: AbortSignal,
+  sender: CommandSender,
   more: XmlValues = {},
 ): Promise<Fields> {
   const args = { BinaryState: Number(on), ...more };
   const confirms = ({ BinaryState }: Fields): boolean => flag(binaryStateOf(BinaryState)) === on;
-  const reply = await link.call('basicevent', 'SetBinaryState', args, { repeatable: true, signal });
+  const reply = await sender.send('basicevent', 'SetBinaryState', args);
   // Asked for the state that it has already, a device may answer `Error`.
-  const confirmed = confirms(reply) ? reply : await getBinaryState(link, signal);
-  if (!confirms(confirmed)) throw new UpnpError('fault', `The device did not switch ${on ? 'on' : 'off'}.`);
+  const confirmed = confirms(reply) ? reply : await getBinaryState(link, sender.signal);
+  if (!confirms(confirmed)) throw new WriteError('refused', `The device did not switch ${on ? 'on' : 'off'}.`);
   return confirmed;
 }
 
@@ -35,8 +36,8 @@ export function plainSwitch({ link }: FamilyContext, kind: Member['kind']): Fami
     members: () => [{ kind, capabilities: { power: true } }],
     read: async (signal) => insistOn('state', hearBinaryState(await getBinaryState(link, signal))),
     hear: hearBinaryState,
-    write: async ({ on }, { signal }) =>
-      on === undefined ? {} : hearBinaryState(await setBinaryState(link, on, signal)),
+    write: async ({ on }, { sender }) =>
+      on === undefined ? {} : hearBinaryState(await setBinaryState(link, on, sender)),
     stateOf: ({ state }) => ({ on: flag(state) }),
   };
 }

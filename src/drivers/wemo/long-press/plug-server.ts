@@ -24,6 +24,11 @@ export interface PlugServerOptions {
 export async function servePlug(scope: Scope, options: PlugServerOptions): Promise<number> {
   const server = createServer((request, response) => {
     request.resume().once('end', () => scope.run(() => answer(options, request, response)));
+    const { method = '', headers, socket } = request;
+    scope.trace.received(
+      socket.remoteAddress ?? '',
+      `To the virtual plug: ${method} ${String(headers.soapaction ?? '')}`,
+    );
   });
   server.maxConnections = MAX_CONNECTIONS;
   server.on('connection', (socket) => {

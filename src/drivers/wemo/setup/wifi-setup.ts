@@ -3,12 +3,14 @@ import { sleep } from '../../../support/deadline.ts';
 import { HearthError, messageOf } from '../../../support/errors.ts';
 import { parseHostAddress } from '../../../support/host-address.ts';
 import { wemoSerialOf } from '../../../support/wemo-id.ts';
+import type { Trace } from '../../../support/trace.ts';
 import { findService } from '../../../transports/upnp/description.ts';
 import { failedWith, gotNoAnswer, UpnpError } from '../../../transports/upnp/errors.ts';
 import { HttpClient } from '../../../transports/upnp/http.ts';
 import { callAction } from '../../../transports/upnp/soap.ts';
 import type { Fields, XmlValues } from '../../../transports/upnp/xml.ts';
 import { locate, type Located } from '../locate.ts';
+import { TracedHttp } from '../tracing.ts';
 import { parseAccessPoints, type WifiNetwork } from './networks.ts';
 import { encryptionsFor, encryptPassword } from './password.ts';
 
@@ -45,6 +47,7 @@ export interface SetupResult {
 
 export interface SetupOptions {
   clock: Clock;
+  trace?: Trace;
   signal?: AbortSignal;
   onProgress?: (progress: SetupProgress) => void;
 }
@@ -70,11 +73,11 @@ export class WifiSetup {
   }
 
   static async find(address: string | undefined, options: SetupOptions): Promise<WifiSetup> {
-    const { clock, signal, onProgress } = options;
+    const { clock, trace, signal, onProgress } = options;
     const place = parseHostAddress(address ?? SETUP_ADDRESS);
     if (!place) throw new HearthError('invalid', 'The address must be a host, with or without a port after a colon.');
     onProgress?.({ step: 'finding', message: `Looking for a Wemo at ${place.host}.` });
-    const http = new HttpClient(clock);
+    const http = trace ? new TracedHttp(new HttpClient(clock), trace) : new HttpClient(clock);
     const located = await locate(http, place, { signal }).catch((cause: unknown) => {
       signal?.throwIfAborted();
       const remedy = 'reset the device, and join this computer to the "WeMo.…" Wi-Fi network that it opens';

@@ -1,0 +1,12 @@
+import { describeContract } from './contract.ts';
+import { mqttSwitch } from './mqtt-subject.ts';
+import { coffeeMaker, garageDoor, linkBulb, momentaryMaker, plug } from './wemo-subjects.ts';
+
+// A driver joins with one line here, and a `Subject` that works its simulator.
+
+describeContract(plug);
+describeContract(momentaryMaker);
+describeContract(garageDoor);
+describeContract(coffeeMaker);
+describeContract(linkBulb);
+describeContract(mqttSwitch);
