@@ -29,3 +29,9 @@ export function takeBadRecords(data: unknown, issues: readonly z.core.$ZodIssue[
       .reverse(),
   );
 }
+
+/** Whether `data` is, or holds, a list that is not empty. */
+export function hasRecords(data: unknown): boolean {
+  if (Array.isArray(data)) return data.length > 0;
+  return typeof data === 'object' && data !== null && Object.values(data).some(hasRecords);
+}

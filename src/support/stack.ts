@@ -29,11 +29,11 @@ function inSource(fileOrUrl: string, line: number, column: number): string | und
   try {
     const file = fileOrUrl.startsWith('file:') ? fileURLToPath(fileOrUrl) : fileOrUrl;
     if (!file.startsWith(builtFile(path.sep))) return undefined;
-    const found = mapOf(file)?.findEntry(line - 1, column - 1);
-    if (!found || !('originalSource' in found)) return undefined;
-    const entry = found as SourceMapping;
-    const source = path.relative(builtFile('..'), path.resolve(path.dirname(file), entry.originalSource));
-    return `${source.replaceAll(path.sep, '/')}:${entry.originalLine + 1}:${entry.originalColumn + 1}`;
+    const entry: Partial<SourceMapping> = mapOf(file)?.findEntry(line - 1, column - 1) ?? {};
+    const { originalSource, originalLine = 0, originalColumn = 0 } = entry;
+    if (originalSource === undefined) return undefined;
+    const source = path.relative(builtFile('..'), path.resolve(path.dirname(file), originalSource));
+    return `${source.replaceAll(path.sep, '/')}:${originalLine + 1}:${originalColumn + 1}`;
   } catch {
     // Without its map, the place in the build is still worth reporting.
     return undefined;

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from
 import path from 'node:path';
 import * as z from 'zod';
 import { writeAtomically } from './atomic-write.ts';
-import { type BadRecord, takeBadRecords } from './bad-records.ts';
+import { type BadRecord, hasRecords, takeBadRecords } from './bad-records.ts';
 import type { Clock } from './clock.ts';
 import { decodeText } from './decode-text.ts';
 import { codeOf, HearthError, messageOf } from './errors.ts';
@@ -205,7 +205,10 @@ export class VersionedFile<T> {
     }
     const pending = this.format.migrations?.slice(version - 1) ?? [];
     const current = pending.reduce((older, migrate) => migrate(older), data);
-    return this.check(current, this.format.setsRecordsAside !== undefined);
+    const checked = this.check(current, this.format.setsRecordsAside !== undefined);
+    // With nothing left, the file counts as lost and not as empty.
+    if (checked.bad.length > 0 && !hasRecords(current)) throw new Error('Every record is bad.');
+    return checked;
   }
 
   private check(data: unknown, mayTakeRecords: boolean): Checked<T> {
