@@ -46,13 +46,13 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
   const methods: Methods<SpeakersApi> = {
     'speakers.test': method(entrySchema, async ({ address, host }, { signal }) => {
       const speaker = reach(address);
-      return { ...(await speaker.switch(true, host, signal)), name: speaker.heard?.name };
+      return { ...(await speaker.test(host, signal)), name: speaker.heard?.name };
     }),
 
     'speakers.adopt': method(entrySchema.extend({ name: preferencesSchema.shape.name }), async (params, { signal }) => {
       const { name, ...entry } = params;
       const speaker = reach(entry.address);
-      const reading = await speaker.retrying(signal, () => speaker.read(signal));
+      const reading = await speaker.readPatiently(signal);
       const device = await roster.adopt(entry, name ?? speaker.heard?.name);
       device.report(reading);
       device.markAvailable();

@@ -140,7 +140,11 @@ export class InstantRadio implements radio.Radio {
       get open() {
         return !ending;
       },
-      write: async (uuid, data) => void (await use(uuid)).onWrite?.(data, false),
+      async write(uuid, data, { beforeSend } = {}) {
+        const { onWrite } = await use(uuid);
+        beforeSend?.();
+        onWrite?.(data, false);
+      },
       flush: async () => void (await use()),
       read: () => Promise.reject(new Error('The mesh reads nothing.')),
       async subscribe(uuid, listener) {

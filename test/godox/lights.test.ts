@@ -58,6 +58,36 @@ describe('commands', () => {
     expect(device.available).toBe(false);
   });
 
+  test('a command that is withdrawn while it connects is never sent, and the light is found', async () => {
+    const rig = godoxRig();
+    const { device, light, lamp } = await rig.ready('Key');
+    light.powerOff();
+    await rig.pass(30_000);
+    light.powerOn();
+    const caller = new AbortController();
+    const command = device.set({ on: true }, { source: 'homekit' }, { signal: caller.signal });
+    const failure = expect(command).rejects.toMatchObject({ delivery: 'not-sent' });
+    await rig.pass(50);
+    caller.abort();
+    await failure;
+    await rig.pass(1500);
+    expect([device.available, lamp.frames]).toEqual([true, []]);
+  });
+
+  test('Adaptive Lighting that goes unconfirmed does not light the lamp later', async () => {
+    const rig = godoxRig();
+    const { device: before, light, lamp } = await rig.ready('Key');
+    await rig.set(before, { brightness: 50, kelvin: 3000 });
+    await rig.restart();
+    await rig.pass(1000);
+    light.faults.mute = true;
+    const device = rig.registry.find('Key');
+    await expect(rig.finish(device.set({ kelvin: 4500 }, { source: 'adaptive-lighting' }))).rejects.toThrow();
+    light.faults.mute = false;
+    await rig.pass(25_000);
+    expect([device.available, lamp.frames.slice(2)]).toEqual([true, [HALF_AT_4500]]);
+  });
+
   test('brightness resends the mode that is showing', async () => {
     const rig = godoxRig();
     const { device, lamp } = await rig.ready('Key');
@@ -136,17 +166,35 @@ describe('a switch that goes out and is not confirmed', () => {
   }
   const switchOn = (device: Device) => device.set({ on: true }, { source: 'cli' });
 
-  test('is sent again when the light answers, so that Home shows it', async () => {
+  test('is not carried out later: the light is put back to what Home shows', async () => {
     const { rig, device, light, lamp } = await unconfirmed(switchOn);
     light.faults.mute = false;
     await rig.pass(25_000);
-    expect([lamp.on, device.state.on]).toEqual([true, true]);
+    expect([lamp.on, device.state.on]).toEqual([false, false]);
     const { count } = lamp;
     await rig.pass(100_000);
     expect(lamp.count).toBe(count);
   });
 
-  test('gives way to a later wish, even one that could not be sent', async () => {
+  test('goes out once, however often the light is then asked for an answer', async () => {
+    const { lamp } = await unconfirmed(switchOn);
+    expect(lamp.frames.filter((frame) => frame === ON)).toHaveLength(1);
+  });
+
+  test('is undone by the next look, which then carries the power too', async () => {
+    const rig = godoxRig();
+    const { device, light, lamp } = await rig.ready('Key');
+    await rig.set(device, { brightness: 50, kelvin: 3000 });
+    light.faults.mute = true;
+    await expect(rig.set(device, { on: false })).rejects.toMatchObject({ delivery: 'unconfirmed' });
+    light.faults.mute = false;
+    lamp.frames.splice(0);
+    await rig.finish(device.set({ kelvin: 4500 }, { source: 'adaptive-lighting' }));
+    await rig.pass(25_000);
+    expect(lamp.frames).toEqual([ON, HALF_AT_4500]);
+  });
+
+  test('is still undone after a later command that could not be sent', async () => {
     const { rig, device, light, lamp } = await unconfirmed(switchOn);
     light.faults.mute = false;
     light.powerOff();

@@ -1,14 +1,17 @@
 import type { Device } from '../../devices/device.ts';
-import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
+import { type DeviceDriver, MAX_ATTEMPTS, type WriteContext } from '../../devices/driver.ts';
 import type { DesiredState, DeviceState } from '../../devices/state.ts';
+import { WriteError } from '../../devices/write-error.ts';
+import { sleep, untilAborted } from '../../support/deadline.ts';
 import { codeOf, messageOf } from '../../support/errors.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
+import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
 import { Retries } from '../../transports/bluetooth/retries.ts';
 import { Rounds } from '../../transports/bluetooth/rounds.ts';
 import type { Reading } from './protocol.ts';
-import { Speaker } from './speaker.ts';
+import { RECONNECT_PAUSES_MS, Speaker } from './speaker.ts';
 
 const LISTEN_EVERY_MS = 20_000;
 const LISTEN_WATCHED_MS = 7000;
@@ -34,6 +37,7 @@ export class SpeakerDriver implements DeviceDriver {
   private readonly speaker: Speaker;
   private readonly connections = new KeyedQueue<'link'>();
   private readonly retries: Retries;
+  private readonly rounds: Rounds;
   /** Goes up as a write starts and ends, so that a reading from before or during one can be told apart. */
   private writeMarks = 0;
   private readAt = -Infinity;
@@ -44,36 +48,57 @@ export class SpeakerDriver implements DeviceDriver {
     this.options = options;
     const { device, scope, radio, address, host } = options;
     this.host = host;
-    this.speaker = new Speaker({ radio, clock: scope.clock, address });
+    this.speaker = new Speaker({ radio, clock: scope.clock, address, subject: device.id });
     this.retries = new Retries(scope.clock, { firstMs: 5000, maxMs: 60_000 });
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    new Rounds({ scope, radio, visit: () => this.visit(), onRadioDown }).visitIn(0);
+    this.rounds = new Rounds({ scope, radio, visit: () => this.visit(), onRadioDown });
+    this.rounds.visitIn(0);
   }
 
-  async apply({ on }: DesiredState, { signal }: WriteContext): Promise<DeviceState | undefined> {
+  async apply({ on }: DesiredState, { signal, attempt }: WriteContext): Promise<DeviceState | undefined> {
     if (on === undefined) return undefined;
-    const { device, radio } = this.options;
+    const { device, scope } = this.options;
+    const dispatch = new Dispatch(signal);
+    const send = (): Promise<Reading> => this.speaker.switch(on, this.host, dispatch, () => this.present());
     this.writeMarks++;
     try {
-      const reading = await this.connections.run('link', () => this.speaker.switch(on, this.host, signal));
+      const pause = RECONNECT_PAUSES_MS[attempt - 2];
+      if (pause !== undefined) await sleep(scope.clock, pause, signal);
+      const reading = await untilAborted(this.connections.run('link', send), signal);
       this.present();
       this.readsOwed = reading.on === undefined ? READ_ATTEMPTS : 0;
       if (reading.on === undefined) {
-        const doubt = `did not say whether it is ${on ? 'on' : 'off'}; Home shows it so until it does`;
-        device.scope.log.warn(`${device.name} took the command but ${doubt}.`);
+        const silence = `did not say whether it is ${on ? 'on' : 'off'}; Home shows it so until it does`;
+        device.scope.log.warn(`${device.name} took the command but ${silence}.`);
       }
       return reading;
     } catch (error) {
-      // Only the answer may have been lost.
-      if (codeOf(error) !== 'refused') this.readsOwed = READ_ATTEMPTS;
-      if (codeOf(error) === 'not-found') device.markUnavailable(messageOf(error));
-      // It did say so, which matters if the switch in Home was wrong all along.
-      else if (codeOf(error) === 'refused') device.report({ on: !on });
-      else if (radio.status.state === 'unavailable') device.markUnavailable(messageOf(error), { quiet: true });
-      throw error;
+      throw codeOf(error) === 'refused' ? this.ignored(error, on, attempt) : this.writeFailed(error, dispatch);
     } finally {
       this.writeMarks++;
     }
+  }
+
+  /** Speakers ignore a command now and then, so only the last attempt shows that this one will not obey. */
+  private ignored(error: unknown, on: boolean, attempt: number): WriteError {
+    // The speaker did give its state, which matters if the switch in Home was wrong all along.
+    this.options.device.report({ on: !on });
+    const transient = attempt < MAX_ATTEMPTS;
+    return WriteError.from(error, transient ? 'unconfirmed' : 'refused', { transient });
+  }
+
+  private writeFailed(error: unknown, { delivery }: Dispatch): WriteError {
+    const { device, radio } = this.options;
+    const code = codeOf(error);
+    // Only the answer may have been lost.
+    this.readsOwed = READ_ATTEMPTS;
+    if (code === 'stopped') {
+      // The write was withdrawn, which ended its search. A visit learns whether the speaker is there, and its state.
+      this.rounds.visitIn(0);
+    } else if (code === 'not-found') device.markUnavailable(messageOf(error));
+    else if (radio.status.state === 'unavailable') device.markUnavailable(messageOf(error), { quiet: true });
+    const transient = this.speaker.isLinkFailure(error);
+    return WriteError.from(error, code === 'unsupported' ? 'refused' : delivery, { transient });
   }
 
   private async visit(): Promise<number> {

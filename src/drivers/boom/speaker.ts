@@ -1,12 +1,13 @@
 import type { Clock } from '../../support/clock.ts';
 import { sleep } from '../../support/deadline.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
+import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { Advertisement, Link, Radio } from '../../transports/bluetooth/radio.ts';
 import { notHeard } from '../../transports/bluetooth/supervised-radio.ts';
 import { advertisedBy, CHARACTERISTICS, powerCommand, type Reading, readingOf } from './protocol.ts';
 
-/** The first connection after a change of power is sometimes dropped. */
-const RETRY_PAUSES_MS = [1000, 2000];
+/** Before a second and a third connection: the first after a change of power is sometimes dropped. */
+export const RECONNECT_PAUSES_MS = [1000, 2000];
 const SETTLE_MS = { on: 2500, off: 1000 };
 const CONFIRM_WITHIN_MS = 4000;
 
@@ -14,6 +15,14 @@ export interface SpeakerOptions {
   radio: Radio;
   clock: Clock;
   address: string;
+  /** The device's id, for the trace. */
+  subject?: string;
+}
+
+interface LinkOptions {
+  signal: AbortSignal;
+  background?: boolean;
+  onHeard?: () => void;
 }
 
 /** What can be said to one speaker. It holds no link, which would drain the battery and lock out the speaker's app. */
@@ -39,37 +48,54 @@ export class Speaker {
     });
   }
 
-  /** Never a toggle: "on" to a speaker that is on makes it join the phone. Resolves with what it says afterwards. */
-  async switch(on: boolean, host: string | undefined, signal: AbortSignal): Promise<Reading> {
-    return this.retrying(signal, async () => {
-      await this.withLink({ signal }, (link) => {
-        return link.write(CHARACTERISTICS.power, powerCommand(on, host), { withResponse: true });
-      });
-      const reading = await this.readingAfter(on, signal);
-      if (reading.on !== !on) return reading;
-      const remedy = `enable remote power in the UE app${host === undefined ? '' : ', and check "host"'}`;
-      throw new HearthError('refused', `It took the command but stayed ${on ? 'off' : 'on'}; ${remedy}.`);
+  /**
+   * Sends one command, and resolves with what the speaker says afterwards. Never a toggle: "on" to a speaker that is on
+   * makes it join the phone.
+   */
+  async switch(on: boolean, host: string | undefined, dispatch: Dispatch, onHeard?: () => void): Promise<Reading> {
+    const { signal, beforeSend } = dispatch;
+    await this.withLink({ signal, onHeard }, (link) => {
+      return link.write(CHARACTERISTICS.power, powerCommand(on, host), { withResponse: true, beforeSend });
     }).catch((error: unknown) => {
-      if (codeOf(error) !== 'unreachable' || this.options.radio.status.state === 'unavailable') throw error;
+      if (!this.isLinkFailure(error)) throw error;
       const remedy = on
         ? 'Move it closer.'
         : 'Close the UE app on the phone: it blocks others while the speaker is on.';
       throw new HearthError('unreachable', `${messageOf(error)} ${remedy}`);
     });
+    const reading = await this.readingAfter(on, signal);
+    if (reading.on !== !on) return reading;
+    const remedy = `enable remote power in the UE app${host === undefined ? '' : ', and check "host"'}`;
+    throw new HearthError('refused', `It took the command but stayed ${on ? 'off' : 'on'}; ${remedy}.`);
   }
 
-  async retrying<T>(signal: AbortSignal, attempt: () => Promise<T>): Promise<T> {
-    const { radio, clock } = this.options;
-    for (const pause of RETRY_PAUSES_MS) {
+  /** Switches on a speaker that has not been added yet. It may connect again, but sends the command once. */
+  async test(host: string | undefined, signal: AbortSignal): Promise<Reading> {
+    const dispatch = new Dispatch(signal);
+    const nothingSent = (): boolean => dispatch.delivery === 'not-sent';
+    return this.reconnecting(signal, () => this.switch(true, host, dispatch), nothingSent);
+  }
+
+  /** `read`, with up to three connections. */
+  async readPatiently(signal: AbortSignal): Promise<Reading> {
+    return this.reconnecting(signal, () => this.read(signal));
+  }
+
+  /** Whether the speaker was heard and its link failed, so that a fresh one may work. */
+  isLinkFailure(error: unknown): boolean {
+    return codeOf(error) === 'unreachable' && this.options.radio.status.state !== 'unavailable';
+  }
+
+  private async reconnecting<T>(signal: AbortSignal, work: () => Promise<T>, isSafe = (): boolean => true): Promise<T> {
+    for (const pause of RECONNECT_PAUSES_MS) {
       try {
-        return await attempt();
+        return await work();
       } catch (error) {
-        const mayPass = ['unreachable', 'refused'].includes(codeOf(error) ?? '');
-        if (!mayPass || radio.status.state === 'unavailable') throw error;
+        if (!this.isLinkFailure(error) || !isSafe()) throw error;
       }
-      await sleep(clock, pause, signal);
+      await sleep(this.options.clock, pause, signal);
     }
-    return attempt();
+    return work();
   }
 
   /** Empty if the speaker cannot be asked. That is no failure: one that has come on may be held by its app. */
@@ -78,7 +104,7 @@ export class Speaker {
       const advertised = await this.advertisedAfter(on, signal);
       if (advertised.on !== undefined) return advertised;
     } else await sleep(this.options.clock, SETTLE_MS[on ? 'on' : 'off'], signal);
-    return this.retrying(signal, () => this.read(signal)).catch(() => ({}));
+    return this.readPatiently(signal).catch(() => ({}));
   }
 
   private async advertisedAfter(on: boolean, signal: AbortSignal): Promise<Reading> {
@@ -104,12 +130,11 @@ export class Speaker {
     return (this.heard = heard);
   }
 
-  private async withLink<T>(
-    options: { signal: AbortSignal; background?: boolean },
-    work: (link: Link) => Promise<T>,
-  ): Promise<T> {
+  private async withLink<T>({ onHeard, ...options }: LinkOptions, work: (link: Link) => Promise<T>): Promise<T> {
+    const { radio, subject } = this.options;
     const { address } = await this.find(options.signal);
-    const link = await this.options.radio.connect(address, { ...options, hold: true });
+    onHeard?.();
+    const link = await radio.connect(address, { ...options, subject, hold: true });
     try {
       if (!link.characteristics.some(({ uuid }) => uuid === CHARACTERISTICS.power)) {
         const remedy = 'check the address, and enable remote power in the UE app';

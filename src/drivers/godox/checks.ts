@@ -1,9 +1,9 @@
 import type { Device } from '../../devices/device.ts';
-import type { Timer } from '../../support/clock.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
 import { Retries } from '../../transports/bluetooth/retries.ts';
+import { Rounds } from '../../transports/bluetooth/rounds.ts';
 import type { Route } from '../../transports/mesh/node.ts';
 import type { Member } from './member.ts';
 
@@ -26,26 +26,28 @@ export interface ChecksOptions {
 export class Checks {
   private readonly options: ChecksOptions;
   private readonly retries: Retries;
-  private next?: Timer;
-  private started = false;
-  private checking = false;
+  private readonly longestPauseMs: number;
+  /** Undefined while the light is being provisioned. */
+  private rounds?: Rounds;
 
   constructor(options: ChecksOptions) {
-    const { scope, radio, pollMs } = options;
+    const { scope, pollMs } = options;
     this.options = options;
-    this.retries = new Retries(scope.clock, { firstMs: 2000, maxMs: Math.max(pollMs, 60_000) });
-    scope.onClose(radio.onStatus(({ state }) => state === 'ready' && this.checkIn(0)));
+    this.longestPauseMs = Math.max(pollMs, 60_000);
+    this.retries = new Retries(scope.clock, { firstMs: 2000, maxMs: this.longestPauseMs });
   }
 
   /** Checks on the light now and from time to time. */
   start(): void {
-    this.started = true;
+    const { scope, radio, device } = this.options;
+    const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
+    this.rounds ??= new Rounds({ scope, radio, visit: () => this.check(), onRadioDown });
     this.retries.reset();
-    this.checkIn(0);
+    this.rounds.visitIn(0);
   }
 
   soon(): void {
-    this.checkIn(CHECK_SOON_MS);
+    this.rounds?.visitIn(CHECK_SOON_MS);
   }
 
   reached({ proxy, node }: Route): void {
@@ -68,36 +70,32 @@ export class Checks {
     } else if (!record.bound && !reason.includes('rebind')) reason += ` Hearth keeps trying, or ${rebind}.`;
     if (code !== 'stopped' && !scope.closed) {
       device.markUnavailable(reason, { quiet: radio.status.state === 'unavailable' });
-      this.checkIn(this.retries.next());
+      this.rounds?.visitIn(this.retries.next());
     }
     return new HearthError(code === 'not-found' ? 'unreachable' : code, reason, { cause: error });
   }
 
-  private checkIn(ms: number): void {
-    if (!this.started || this.checking) return;
-    this.next?.cancel();
-    this.next = this.options.scope.after(ms, () => this.check());
-  }
-
-  private async check(): Promise<void> {
+  /** Resolves with the longest pause until the next check. */
+  private async check(): Promise<number> {
     const { scope, member, device, pollMs, prepare, onAnswer } = this.options;
-    this.checking = true;
     try {
       await prepare();
-      const route = await member.deliver(() => Promise.resolve(true), { signal: scope.signal, background: true });
+      const route = await member.reach({ signal: scope.signal, background: true });
       this.reached(route);
-      const pause = await onAnswer(route).then(
+      return await onAnswer(route).then(
         () => pollMs,
         () => CHECK_SOON_MS,
       );
-      this.checking = false;
-      this.checkIn(pause);
     } catch (error) {
-      this.checking = false;
-      if (codeOf(error) !== 'conflict') return void this.failed(error);
-      // It was heard, but the adapter is full of links that are in use. A command would make room.
+      // The check shared the key binding of a command that was withdrawn.
+      if (codeOf(error) === 'stopped') return CHECK_SOON_MS;
+      if (codeOf(error) !== 'conflict') {
+        this.failed(error);
+        return this.longestPauseMs;
+      }
+      // The light was heard, but the adapter is full of links that are in use. A command would make room.
       device.markAvailable();
-      this.checkIn(pollMs);
+      return pollMs;
     }
   }
 }

@@ -1,10 +1,12 @@
-import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { Descriptor, DeviceDriver, WriteContext } from '../../devices/driver.ts';
 import type { Registry } from '../../devices/registry.ts';
-import { type DesiredState, type DeviceState, hasAny, LOOK_KEYS, without } from '../../devices/state.ts';
-import { HearthError } from '../../support/errors.ts';
+import { type DesiredState, type DeviceState, hasAny, LOOK_KEYS } from '../../devices/state.ts';
+import { WriteError } from '../../devices/write-error.ts';
+import { untilAborted } from '../../support/deadline.ts';
+import { codeOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
+import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
 import type { Route } from '../../transports/mesh/node.ts';
 import { CHECK_SOON_MS, Checks } from './checks.ts';
@@ -18,9 +20,11 @@ import { RecordReader } from './record-reader.ts';
 
 export const DRIVER = 'godox';
 
-/** A light that returns later than this may have been switched by hand meanwhile, and is left alone. */
-const SETTLE_WITHIN_MS = 120_000;
 const MODEL_HEARD_WITHIN_MS = 3000;
+const UNCONFIRMED = 'It answers, but did not confirm the command; move it closer.';
+
+/** Resolves with false if the light did not acknowledge every segment of a long frame. */
+type Send = (route: Route) => Promise<boolean>;
 
 export interface LightOptions extends Omit<MemberOptions, 'onChanged' | 'onLinkLost'> {
   registry: Registry;
@@ -42,10 +46,8 @@ export class GodoxLight implements DeviceDriver {
   private readonly options: LightOptions;
   private readonly reader: RecordReader;
   private listenedForModel = false;
-  /** By us, in this run: the stored state may be a power cut behind. */
+  /** Whether Hearth switched the light on in this run. The stored state may be older than a power cut. */
   private switchedOn = false;
-  /** The latest wish, after a switch went out and was not confirmed. */
-  private doubt?: { desired: DesiredState; cause: Cause; until: number };
   private paintedAt = -Infinity;
 
   constructor(options: LightOptions) {
@@ -65,7 +67,7 @@ export class GodoxLight implements DeviceDriver {
       member: this.member,
       device: this.device,
       prepare: () => this.listenForModel(),
-      onAnswer: (route) => this.settleDoubt().then(() => this.readBack(route)),
+      onAnswer: (route) => this.readBack(route),
     });
   }
 
@@ -79,36 +81,29 @@ export class GodoxLight implements DeviceDriver {
   }
 
   async apply(desired: DesiredState, context: WriteContext): Promise<DeviceState | undefined> {
-    const { target, signal } = context;
-    const look = desired.on === false ? undefined : lookFrame(this.model, target);
+    const { target, frame, deliberate, resync, signal } = context;
+    const { availability } = this.device;
+    // The checks look for an absent light, with backoff. Frames would keep the radio scanning without a break.
+    if (frame && availability.status === 'unavailable') throw new WriteError('not-sent', availability.reason);
+    const look = (resync ? target : desired).on === false ? undefined : lookFrame(this.model, target);
     // No light says whether it is on, so "on" by itself is always sent; a new look for a lit light needs none.
     const lit = this.switchedOn && this.device.available && hasAny(desired, LOOK_KEYS);
     // Adaptive Lighting resumes at every start, and must not light a lamp that was switched off with its own button.
-    const isDrift = !context.deliberate;
-    const switches = context.frame ? desired.on !== undefined : !lit && !isDrift;
+    const switches = resync || (frame ? desired.on !== undefined : deliberate && !lit);
     const frames = [...(switches ? [powerFrame(look !== undefined)] : []), ...(look ? [look.frame] : [])];
-    let sent = false;
-    const send = async (route: Route): Promise<boolean> => {
-      sent = true;
+    const dispatch = new Dispatch(signal);
+    const send: Send = async (route) => {
       this.reader.noteCommand();
-      const { endpoint } = this.member.network;
-      return (await Promise.all(frames.map((frame) => endpoint.tell(route, toAccessMessage(frame))))).every(Boolean);
+      const tell = (each: Buffer): Promise<boolean> =>
+        this.member.network.endpoint.tell({ ...route, beforeSend: dispatch.beforeSend }, toAccessMessage(each));
+      return (await Promise.all(frames.map(tell))).every(Boolean);
     };
-    if (switches) this.switchedOn = false;
-    if (context.frame && !switches) return this.paint(send, signal);
     // A frame that switches is confirmed like a command: no later frame would make up for its loss.
-    if (context.frame) this.refuseWhileAbsent();
-    try {
-      this.checks.reached(await this.member.deliver(send, { signal }));
-    } catch (error) {
-      if (switches) this.noteFailedSwitch(desired, context, { sent });
-      throw this.checks.failed(error);
-    }
-    if (switches) {
-      this.switchedOn = look !== undefined;
-      this.doubt = undefined;
-    }
-    if (context.frame) return undefined;
+    if (frame && !switches) return this.paint(send, dispatch);
+    if (switches) this.switchedOn = false;
+    await this.command(send, dispatch);
+    if (switches) this.switchedOn = look !== undefined;
+    if (frame) return undefined;
     if (this.reader.answered) this.checks.soon();
     return look?.assumed;
   }
@@ -117,36 +112,31 @@ export class GodoxLight implements DeviceDriver {
     return this.options.forget(this);
   }
 
-  private async paint(send: (route: Route) => Promise<boolean>, signal: AbortSignal): Promise<undefined> {
+  private async command(send: Send, dispatch: Dispatch): Promise<void> {
+    const { signal } = dispatch;
+    const delivering = untilAborted(this.member.deliver(send, { signal }), signal);
+    const { route, confirmed } = await delivering.catch((error: unknown) => {
+      const code = codeOf(error);
+      // The write was withdrawn. A check takes over its connect, and learns whether the light is there.
+      if (code === 'stopped') this.checks.soon();
+      const isRefusal = code === 'refused' || code === 'unsupported';
+      throw WriteError.from(code === 'stopped' ? error : this.checks.failed(error), isRefusal ? 'refused' : dispatch.delivery);
+    });
+    this.checks.reached(route);
+    if (!confirmed) throw new WriteError(dispatch.delivery, UNCONFIRMED, { transient: true });
+  }
+
+  private async paint(send: Send, dispatch: Dispatch): Promise<undefined> {
     const { network, node } = this.member;
-    this.refuseWhileAbsent();
-    await this.options.pacer.turn(signal);
-    this.paintedAt = this.scope.clock.monotonic();
-    await send(await network.routeTo(node, { signal }));
-    return undefined;
-  }
-
-  /** The checks look for an absent light, with backoff. Frames would keep the radio scanning without a break. */
-  private refuseWhileAbsent(): void {
-    const { availability } = this.device;
-    if (availability.status === 'unavailable') throw new HearthError('unreachable', availability.reason);
-  }
-
-  private noteFailedSwitch(wish: DesiredState, { frame, cause }: WriteContext, { sent }: { sent: boolean }): void {
-    const { doubt } = this;
-    const now = this.scope.clock.monotonic();
-    const inDoubt = sent || now < (doubt?.until ?? now);
-    if (!inDoubt || cause === doubt?.cause) return;
-    // An effect that could not start is not what the light owes; what Home goes on showing is.
-    const desired = frame ? { on: this.device.state.on === true } : without(wish, ['preset']);
-    // A cause of its own, by which our second try is told from a new wish.
-    this.doubt = { desired, cause: { ...cause }, until: now + SETTLE_WITHIN_MS };
-  }
-
-  /** Home shows the command as failed, and the light may have obeyed it. Only sending it again makes the two agree. */
-  private async settleDoubt(): Promise<void> {
-    const { doubt, device, scope } = this;
-    if (doubt && scope.clock.monotonic() < doubt.until && !device.busy) await device.write(doubt.desired, doubt.cause);
+    const { signal } = dispatch;
+    try {
+      await this.options.pacer.turn(signal);
+      this.paintedAt = this.scope.clock.monotonic();
+      await untilAborted(network.routeTo(node, { signal }).then(send), signal);
+      return undefined;
+    } catch (error) {
+      throw WriteError.from(error, dispatch.delivery);
+    }
   }
 
   private async readBack(route: Route): Promise<void> {

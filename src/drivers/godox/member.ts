@@ -35,12 +35,12 @@ export class Member {
 
   constructor(options: MemberOptions) {
     const { scope, network, record } = options;
-    const { address, elements, bluetoothAddress, answeredSource } = record;
+    const { id, address, elements, bluetoothAddress, answeredSource } = record;
     const deviceKey = record.deviceKey === undefined ? undefined : Buffer.from(record.deviceKey, 'hex');
     this.options = options;
     this.network = network;
     this.record = record;
-    this.node = { address, elements, deviceKey, bluetoothAddress, answers: answeredSource !== undefined };
+    this.node = { id, address, elements, deviceKey, bluetoothAddress, answers: answeredSource !== undefined };
     network.nodes.add(this.node);
     scope.onClose(() => network.remove(this.node));
     scope.onClose(network.events.on((event) => event.node === this.node && this.onEvent(event)));
@@ -57,14 +57,27 @@ export class Member {
   }
 
   /**
-   * Runs `send`, and makes sure that it arrived: commands are not acknowledged, so a question follows them, and all of
-   * it is repeated until that is answered. A light that has never answered anything is taken on trust.
+   * Runs `send` once. Commands are not acknowledged, so a question follows, and its answer confirms them. After silence
+   * only the question is repeated, to find a route that works; the command may then have been lost.
    */
-  async deliver(send: (route: Route) => Promise<boolean>, options: SendOptions): Promise<Route> {
+  async deliver(
+    send: (route: Route) => Promise<boolean>,
+    options: SendOptions,
+  ): Promise<{ route: Route; confirmed: boolean }> {
+    let tries = 0;
+    let acknowledged = false;
+    const route = await this.reach(options, async (each) => {
+      acknowledged = tries++ === 0 && (await send(each));
+    });
+    return { route, confirmed: acknowledged };
+  }
+
+  /** A route on which the light answers. A light that has never answered anything is taken on trust. */
+  async reach(options: SendOptions, beforeAsking?: (route: Route) => Promise<void>): Promise<Route> {
     if (!this.record.bound && !(await this.bind(options))) throw new HearthError('timeout', SILENT);
     const attempt: Attempt<Route> = async (route, ms) => {
-      const acknowledged = await send(route);
-      if (this.node.answers) return acknowledged && (await this.probe(route, ms)) ? route : undefined;
+      await beforeAsking?.(route);
+      if (this.node.answers) return (await this.probe(route, ms)) ? route : undefined;
       await route.proxy.bearer.link.flush();
       return route;
     };

@@ -2,7 +2,7 @@ import type { DeviceState } from '../../devices/state.ts';
 import type { Clock } from '../../support/clock.ts';
 import { sleep, withDeadline } from '../../support/deadline.ts';
 import type { StripSettings } from '../../support/strip-settings.ts';
-import type { Link, Radio } from '../../transports/bluetooth/radio.ts';
+import type { Link, Radio, WriteOptions } from '../../transports/bluetooth/radio.ts';
 import { type Commands, commandsFor, type Strip } from './frames.ts';
 import { type Profile, profileOf } from './identify.ts';
 import { parseStatus, type Status, STATUS_REQUEST } from './status.ts';
@@ -20,7 +20,14 @@ export interface ConnectionOptions {
   settings: StripSettings;
   signal: AbortSignal;
   background?: boolean;
+  /** The device's id, for the trace. */
+  subject?: string;
   onStatus?: (status: Status, connection: StripConnection) => void;
+}
+
+export interface ShowOptions extends Pick<WriteOptions, 'beforeSend'> {
+  /** A remote control may have switched the strip, so its power can be sent again, or left as it is. */
+  power?: 'if-changed' | 'repeat' | 'leave';
 }
 
 /** One link to a strip. It remembers what it has sent, and a new link knows nothing, so it sends everything. */
@@ -41,8 +48,8 @@ export class StripConnection {
 
   /** The link comes back held; end the hold or close it. */
   static async open(options: ConnectionOptions): Promise<StripConnection> {
-    const { radio, address, signal, background } = options;
-    const link = await radio.connect(address, { hold: true, background, signal });
+    const { radio, address, signal, background, subject } = options;
+    const link = await radio.connect(address, { hold: true, background, signal, subject });
     try {
       const connection = new StripConnection(link, options);
       await connection.prepare(options);
@@ -54,16 +61,21 @@ export class StripConnection {
     }
   }
 
-  /** Sends what differs from the last time. A remote control may have been at work, hence the choice about power. */
-  async show(state: DeviceState, power: 'if-changed' | 'repeat' | 'leave' = 'if-changed'): Promise<void> {
+  /** Sends what differs from the last time. */
+  async show(state: DeviceState, { power = 'if-changed', beforeSend }: ShowOptions = {}): Promise<void> {
     const commands = commandsFor(state, this.strip);
     if (power === 'repeat') this.sent[commands.power === undefined ? 'look' : 'power'] = undefined;
     if (power === 'leave') commands.power = undefined;
     for (const key of ['power', 'look', 'speed', 'level'] as const) {
       const frame = commands[key];
       if (frame === undefined || frame === this.sent[key]) continue;
-      await this.send(Buffer.from(frame, 'hex'));
-      this.sent[key] = frame;
+      await this.send(Buffer.from(frame, 'hex'), {
+        // Noted as the frame leaves: its caller may give up, and the next write begin, before the adapter answers.
+        beforeSend: () => {
+          beforeSend?.();
+          this.sent[key] = frame;
+        },
+      });
     }
   }
 
@@ -98,8 +110,8 @@ export class StripConnection {
     });
   }
 
-  private send(frame: Buffer, { background = false } = {}): Promise<void> {
+  private send(frame: Buffer, options: WriteOptions = {}): Promise<void> {
     const { uuid, withResponse } = this.profile.write;
-    return this.link.write(uuid, frame, { withResponse, background });
+    return this.link.write(uuid, frame, { ...options, withResponse });
   }
 }

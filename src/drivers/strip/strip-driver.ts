@@ -1,10 +1,12 @@
 import type { Device } from '../../devices/device.ts';
-import type { DeviceDriver, WriteContext } from '../../devices/driver.ts';
+import { type DeviceDriver, MAX_ATTEMPTS, type WriteContext } from '../../devices/driver.ts';
 import { type DesiredState, difference, hasAny, isEmpty, LOOK_KEYS } from '../../devices/state.ts';
-import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
-import { KeyedQueue } from '../../support/keyed-queue.ts';
+import { WriteError } from '../../devices/write-error.ts';
+import { untilAborted } from '../../support/deadline.ts';
+import { codeOf, messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { StripSettings } from '../../support/strip-settings.ts';
+import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { LinkEnd, Radio } from '../../transports/bluetooth/radio.ts';
 import { Retries } from '../../transports/bluetooth/retries.ts';
 import { Rounds } from '../../transports/bluetooth/rounds.ts';
@@ -13,16 +15,17 @@ import { StripConnection } from './connection.ts';
 import { describeStrip } from './descriptor.ts';
 import { stateFrom, type Status } from './status.ts';
 
-const ATTEMPTS = 3;
+const FAILURES_UNTIL_UNAVAILABLE = 3;
 const VISIT_LINKED_MS = 15_000;
 /** A brief connection, so that Home follows the remote control and the wall switch within half a minute. */
 const VISIT_RELEASED_MS = 20_000;
 /** A strip that cannot be read is only listened for. */
 const LISTEN_EVERY_MS = 90_000;
-/** Two of these, around a release of the link, and a connect fit into 10 s. */
+/** A watched strip must be read within 10 s, which has to hold two of these pauses and a connect. */
 const VISIT_WATCHED_MS = 4000;
 /** A strip's status can trail a change by this long, and must not undo it. */
 const STATUS_TRAILS_MS = 30_000;
+/** This long after a write, the remote control may have changed the strip, so a command sends everything again. */
 const FORGET_AFTER_MS = 10_000;
 /** A link that ends sooner counts as a failure, so that a strip which keeps dropping it is tried less and less. */
 const STEADY_AFTER_MS = 10_000;
@@ -40,12 +43,9 @@ export class StripDriver implements DeviceDriver {
   private readonly options: StripOptions;
   private readonly rounds: Rounds;
   private readonly retries: Retries;
-  private readonly showing = new KeyedQueue<'show'>();
   private connection?: StripConnection;
   private connecting?: Promise<StripConnection>;
   private everConnected = false;
-  /** It may have lost power since it was last told. Never so at the start: starting switches nothing. */
-  private owesRestore = false;
   private failures = 0;
   private writing = false;
   private wroteAt = -Infinity;
@@ -67,85 +67,84 @@ export class StripDriver implements DeviceDriver {
     this.options.device.describe(describeStrip(this.options.device.descriptor, settings));
     await this.connecting?.catch(() => undefined);
     await this.connection?.link.close();
-    this.owesRestore = true;
+    this.options.device.requestResync();
     this.rounds.visitIn(0);
   }
 
   async apply(desired: DesiredState, context: WriteContext): Promise<undefined> {
-    const { frame, signal } = context;
-    const { availability } = this.options.device;
-    // The rounds look for it, with their backoff; frames would keep the radio scanning.
-    if (frame && availability.status === 'unavailable') throw new HearthError('unreachable', availability.reason);
+    const { frame, deliberate, attempt, signal } = context;
+    const { device, radio } = this.options;
+    const { availability } = device;
+    // The rounds look for an absent strip, with their backoff; frames would keep the radio scanning.
+    if (frame && availability.status === 'unavailable') throw new WriteError('not-sent', availability.reason);
+    const dispatch = new Dispatch(signal);
+    // A visit's connect, which this write joins, does not insist on its turn.
+    const passing = this.connecting ? ['unreachable', 'conflict'] : ['unreachable'];
     this.writing = true;
     try {
-      for (let attempt = 1; ; attempt++) {
-        // A visit's connect, which this one joins, does not insist on its turn.
-        const passing = this.connecting ? ['unreachable', 'conflict'] : ['unreachable'];
-        try {
-          await this.write(desired, context);
-          return undefined;
-        } catch (error) {
-          if (!frame && attempt < ATTEMPTS && passing.includes(codeOf(error) ?? '') && !signal.aborted) continue;
-          this.failed(error, { final: !frame || codeOf(error) === 'not-found' });
-          if (!this.connection) this.rounds.visitIn(this.retries.next());
-          throw error;
-        }
+      await untilAborted(this.write(desired, context, dispatch), signal);
+      return undefined;
+    } catch (error) {
+      const code = codeOf(error) ?? 'internal';
+      const transient = passing.includes(code) && radio.status.state !== 'unavailable';
+      const isLaterFrame = frame && !deliberate;
+      if (code === 'stopped') {
+        // The write was withdrawn. A visit takes over its connect, and learns whether the strip is there.
+        if (!this.connection || !device.available) this.rounds.visitIn(0);
+      } else if (!transient || isLaterFrame || attempt === MAX_ATTEMPTS || availability.status === 'unavailable') {
+        this.failed(error, { final: !isLaterFrame || code === 'not-found' });
+        if (!this.connection) this.rounds.visitIn(this.retries.next());
       }
+      throw WriteError.from(error, code === 'unsupported' ? 'refused' : dispatch.delivery, { transient });
     } finally {
       this.writing = false;
     }
   }
 
-  private async write(desired: DesiredState, { target, frame, deliberate }: WriteContext): Promise<void> {
-    const { scope } = this.options;
+  private async write(desired: DesiredState, context: WriteContext, { beforeSend }: Dispatch): Promise<void> {
+    const { target, frame, deliberate, resync, signal } = context;
     const connection = await this.connect({ background: false });
-    // A strip that cannot be read may have been changed by its remote control. A new wish overrules that, and
-    // Adaptive Lighting does not.
-    if (deliberate && scope.clock.monotonic() - this.wroteAt > FORGET_AFTER_MS) connection.forgetSent();
+    signal.throwIfAborted();
+    // The remote control may have changed the strip. A deliberate write overrules that; Adaptive Lighting does not.
+    const mayHaveChanged = this.options.scope.clock.monotonic() - this.wroteAt > FORGET_AFTER_MS;
+    if (resync || (deliberate && mayHaveChanged)) connection.forgetSent();
     const isSwitch = desired.on !== undefined && (frame || !hasAny(desired, LOOK_KEYS));
-    const isDrift = !frame && !deliberate && !this.owesRestore;
-    await this.showing.run('show', () => connection.show(target, isDrift ? 'leave' : isSwitch ? 'repeat' : undefined));
-    if (!frame) await connection.link.flush();
+    const isDrift = !frame && !deliberate && !resync;
+    await connection.show(target, { power: isDrift ? 'leave' : isSwitch ? 'repeat' : 'if-changed', beforeSend });
+    if (!frame || deliberate || resync) await connection.link.flush();
     this.shown();
   }
 
   private async visit(): Promise<number> {
     const { device, scope, radio, address } = this.options;
     const wasLinked = this.connection !== undefined;
-    const justLooking = this.everConnected && !wasLinked && !this.owesRestore;
+    const justLooking = this.everConnected && !wasLinked && !device.needsResync;
     try {
       if (justLooking && device.descriptor.writeOnly && device.available) {
         const heard = await radio.find((each) => each.address === address, { signal: scope.signal });
         // It falls silent when a write connects to it.
         if (!heard && !(this.connection ?? this.connecting)) throw notHeard(address);
         if (heard) device.signal = `${heard.rssi} dBm`;
-      } else await this.connectAndCatchUp({ keep: !justLooking || this.watched });
+      } else await this.connectAndRead({ keep: !justLooking || this.watched });
       this.failures = 0;
       device.markAvailable();
-      if (this.owesRestore && !this.connection) return this.retries.next();
+      if (device.needsResync && !this.connection) return this.retries.next();
       if (!this.connection) this.retries.reset();
       return this.pause();
     } catch (error) {
       const missing = codeOf(error) === 'not-found';
       this.failed(error, { final: missing && (!justLooking || this.failures > 0) });
       // With no way to ask it, a strip that has been away is taken to have lost power.
-      if (missing && this.everConnected && device.descriptor.writeOnly && !device.available) this.owesRestore = true;
+      if (missing && this.everConnected && device.descriptor.writeOnly && !device.available) device.requestResync();
       return this.retries.next();
     }
   }
 
-  private async connectAndCatchUp({ keep }: { keep: boolean }): Promise<void> {
+  private async connectAndRead({ keep }: { keep: boolean }): Promise<void> {
     const { device, scope } = this.options;
     const wroteAt = this.wroteAt;
-    // A strip that may be showing the wrong thing is worth another's turn.
-    const connection = await this.connect({ background: !this.owesRestore });
-    await this.showing.run('show', async () => {
-      // A write carries the whole state, and a newer one.
-      if (!this.owesRestore || this.writing) return;
-      await connection.show(device.showing);
-      await connection.link.flush();
-      this.shown();
-    });
+    // A strip that needs a resync may take the link of another device.
+    const connection = await this.connect({ background: !device.needsResync });
     if (this.trustsStatus) await connection.askStatus(scope.signal);
     if (!keep && !this.writing && this.wroteAt === wroteAt) await connection.link.close();
   }
@@ -167,7 +166,7 @@ export class StripDriver implements DeviceDriver {
   }
 
   private get trustsStatus(): boolean {
-    return !this.writing && !this.owesRestore && this.msUntilTrusted <= 0;
+    return !this.writing && !this.options.device.needsResync && this.msUntilTrusted <= 0;
   }
 
   private async connect({ background }: { background: boolean }): Promise<StripConnection> {
@@ -180,7 +179,7 @@ export class StripDriver implements DeviceDriver {
     const { device, scope, radio, address, settings } = this.options;
     const { clock, signal } = scope;
     const onStatus = this.onStatus.bind(this);
-    const connection = await StripConnection.open({ radio, clock, address, settings, signal, background, onStatus });
+    const connection = await StripConnection.open({ radio, clock, address, settings, signal, background, onStatus, subject: device.id });
     const openedAt = clock.monotonic();
     this.connection = connection;
     this.everConnected = true;
@@ -194,8 +193,10 @@ export class StripDriver implements DeviceDriver {
   private onClose({ reason }: LinkEnd, lastedMs: number): void {
     this.connection = undefined;
     if (reason !== 'lost' || lastedMs > STEADY_AFTER_MS) this.retries.reset();
-    if (reason === 'lost') this.owesRestore = true;
-    this.rounds.visitIn(reason === 'lost' ? this.retries.next() : this.pause());
+    const pause = reason === 'lost' ? this.retries.next() : this.pause();
+    // A lost link may be a power cut, in which a strip forgets what it was showing.
+    if (reason === 'lost') this.options.device.requestResync({ afterMs: pause });
+    this.rounds.visitIn(pause);
   }
 
   private onStatus(status: Status, connection: StripConnection): void {
@@ -207,7 +208,6 @@ export class StripDriver implements DeviceDriver {
   }
 
   private shown(): void {
-    this.owesRestore = false;
     this.failures = 0;
     this.wroteAt = this.options.scope.clock.monotonic();
     this.options.device.markAvailable();
@@ -221,7 +221,7 @@ export class StripDriver implements DeviceDriver {
     if (code === 'conflict') device.markAvailable();
     if (code === 'conflict' || code === 'stopped') return;
     const quiet = radio.status.state === 'unavailable';
-    if (++this.failures >= ATTEMPTS || final || quiet || code === 'unsupported') {
+    if (++this.failures >= FAILURES_UNTIL_UNAVAILABLE || final || quiet || code === 'unsupported') {
       device.markUnavailable(messageOf(error), { quiet });
     }
   }

@@ -4,9 +4,10 @@ import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
 import { explainDisconnect } from './faults.ts';
 import type { Occupant } from './link-slots.ts';
+import { LinkTrace } from './link-trace.ts';
 import type { Report, Requests } from './messages.ts';
 import type { RadioChild } from './radio-child.ts';
-import type { Advertisement, Characteristic, Link, LinkEnd } from './radio.ts';
+import type { Advertisement, Characteristic, Link, LinkEnd, TraceOptions, WriteOptions } from './radio.ts';
 
 const CONNECT_WITHIN_MS = 6000;
 const DISCOVER_WITHIN_MS = 8000;
@@ -17,10 +18,14 @@ const DEVICE_NAME = '2a00';
 
 let lastId = 0;
 
-export interface LinkOptions {
+export interface LinkOptions extends TraceOptions {
   hold: boolean;
   /** 0 for never. */
   releaseAfterMs: number;
+}
+
+interface RequestOptions extends Pick<WriteOptions, 'background' | 'beforeSend'> {
+  ms?: number;
 }
 
 export class GattLink implements Link, Occupant {
@@ -36,6 +41,7 @@ export class GattLink implements Link, Occupant {
   private readonly child: RadioChild;
   private readonly scope: Scope;
   private readonly options: LinkOptions;
+  private readonly trace: LinkTrace;
   private readonly queue = new KeyedQueue<number>();
   private readonly notifications: Emitter<{ uuid: string; data: Buffer }>;
   private readonly ends: Emitter<LinkEnd>;
@@ -51,6 +57,7 @@ export class GattLink implements Link, Occupant {
     this.child = child;
     this.options = options;
     this.scope = child.scope.child();
+    this.trace = new LinkTrace(child.scope.trace, address, options);
     this.notifications = new Emitter(child.scope.log);
     this.ends = new Emitter(child.scope.log);
     const stopListening = child.reports.on((report) => this.onReport(report));
@@ -77,6 +84,7 @@ export class GattLink implements Link, Occupant {
   }
 
   async connect(): Promise<void> {
+    this.trace.sent(`connect to ${this.address}, heard at ${this.rssi} dBm`);
     await this.request('connect', { link: this.id, address: this.address }, { ms: CONNECT_WITHIN_MS });
   }
 
@@ -84,26 +92,35 @@ export class GattLink implements Link, Occupant {
     const found = await this.request('discover', { link: this.id, service }, { ms: DISCOVER_WITHIN_MS });
     this.mtu = found.mtu;
     this.characteristics = found.characteristics;
+    this.trace.received(`connected, MTU ${found.mtu}, ${found.characteristics.length} characteristics`);
     if (!this.options.hold) this.endHold();
     this.scope.every(PROBE_EVERY_MS, () => this.probe());
   }
 
-  async write(uuid: string, data: Buffer, { withResponse = false, background = false } = {}): Promise<void> {
+  async write(uuid: string, data: Buffer, options: WriteOptions = {}): Promise<void> {
+    const { withResponse = false, background } = options;
     this.require(uuid);
     // noble would send it as it is, and the device would drop it.
     if (!withResponse && data.length > this.mtu - 3) {
       throw new HearthError('too-large', `A write of ${data.length} bytes does not fit an MTU of ${this.mtu}.`);
     }
-    await this.request('write', { link: this.id, uuid, data, withResponse }, { background });
+    const beforeSend = (): void => {
+      options.beforeSend?.();
+      this.trace.sent('write', uuid, data);
+    };
+    await this.request('write', { link: this.id, uuid, data, withResponse }, { background, beforeSend });
   }
 
   async flush(): Promise<void> {
     await this.request('flush', { link: this.id });
   }
 
-  async read(uuid: string): Promise<Buffer> {
+  async read(uuid: string, { background = false } = {}): Promise<Buffer> {
     this.require(uuid);
-    return this.request('read', { link: this.id, uuid });
+    const beforeSend = (): void => this.trace.sent('read', uuid);
+    const data = await this.request('read', { link: this.id, uuid }, { background, beforeSend });
+    this.trace.received('value', uuid, data);
+    return data;
   }
 
   async subscribe(uuid: string, listener: (data: Buffer) => void): Promise<void> {
@@ -111,7 +128,7 @@ export class GattLink implements Link, Occupant {
     this.notifications.on((notification) => {
       if (notification.uuid === uuid) listener(notification.data);
     });
-    await this.request('subscribe', { link: this.id, uuid });
+    await this.request('subscribe', { link: this.id, uuid }, { beforeSend: () => this.trace.sent('subscribe', uuid) });
   }
 
   endHold(): void {
@@ -154,6 +171,8 @@ export class GattLink implements Link, Occupant {
   private end(ending: LinkEnd): void {
     if (this.ending) return;
     this.ending = ending;
+    if (ending.reason === 'lost') this.trace.received(`disconnected. ${ending.message}`);
+    else this.trace.sent(`disconnect (${ending.reason})`);
     this.ends.emit(ending);
   }
 
@@ -166,18 +185,22 @@ export class GattLink implements Link, Occupant {
   private async request<Name extends keyof Requests>(
     name: Name,
     params: Requests[Name]['params'],
-    { ms = OPERATION_WITHIN_MS, background = false } = {},
+    { ms = OPERATION_WITHIN_MS, background = false, beforeSend }: RequestOptions = {},
   ): Promise<Requests[Name]['result']> {
     if (this.ending) throw new HearthError('unreachable', this.ending.message);
     const { clock, signal } = this.scope;
     if (!background) this.operations++;
     try {
-      return await this.queue.run(this.id, () => this.child.call(name, params, { ms, signal }));
-    } catch (error) {
-      // After a failure, there is no telling what noble and the device still have in hand.
-      const cause = signal.aborted ? this.endMessage() : messageOf(error);
-      this.drop(cause);
-      throw new HearthError('unreachable', cause);
+      return await this.queue.run(this.id, async () => {
+        if (signal.aborted) throw new HearthError('unreachable', this.endMessage());
+        beforeSend?.();
+        return this.child.call(name, params, { ms, signal }).catch((error: unknown) => {
+          // After a failure, there is no telling what noble and the device still have in hand.
+          const cause = signal.aborted ? this.endMessage() : messageOf(error);
+          this.drop(cause);
+          throw new HearthError('unreachable', cause);
+        });
+      });
     } finally {
       if (!background) {
         this.operations--;
@@ -192,8 +215,9 @@ export class GattLink implements Link, Occupant {
 
   private onReport(report: Report): void {
     if (!('link' in report) || report.link !== this.id) return;
-    if (report.type === 'notification') this.notifications.emit(report);
-    else this.drop(explainDisconnect(report.reason));
+    if (report.type !== 'notification') return this.drop(explainDisconnect(report.reason));
+    this.trace.received('notification', report.uuid, report.data);
+    this.notifications.emit(report);
   }
 
   private releaseIfIdle(): void {
@@ -209,7 +233,7 @@ export class GattLink implements Link, Occupant {
     const idle = this.scope.clock.monotonic() - this.usedAt > OPERATION_WITHIN_MS;
     const link = this.id;
     // A failure has ended the link, which its owner hears of.
-    if (idle && readable) await this.request('read', { link, uuid: DEVICE_NAME }, { background: true }).catch(() => 0);
+    if (idle && readable) await this.read(DEVICE_NAME, { background: true }).catch(() => 0);
     else if (idle) await this.request('flush', { link }, { background: true }).catch(() => 0);
   }
 }

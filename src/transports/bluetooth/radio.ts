@@ -43,6 +43,14 @@ export interface LinkEnd {
   message: string;
 }
 
+export interface WriteOptions {
+  withResponse?: boolean;
+  /** Such as a poll: it does not keep the link from being idle. */
+  background?: boolean;
+  /** Runs when the write's turn has come. If it throws, nothing is sent and the link stays open. */
+  beforeSend?: () => void;
+}
+
 /** One connection. Its operations run one at a time, in order; one that gets no answer ends the link. */
 export interface Link {
   readonly address: string;
@@ -53,11 +61,8 @@ export interface Link {
   readonly mtu: number;
   readonly characteristics: readonly Characteristic[];
   readonly open: boolean;
-  /**
-   * Without response it resolves once the adapter has the packet, and waits while the link is behind. A `background`
-   * write, such as a poll, does not keep the link from being idle.
-   */
-  write(uuid: string, data: Buffer, options?: { withResponse?: boolean; background?: boolean }): Promise<void>;
+  /** Without response it resolves once the adapter has the packet, and waits while the link is behind. */
+  write(uuid: string, data: Buffer, options?: WriteOptions): Promise<void>;
   /** Resolves when the device has acknowledged everything written, as far as the binding tells. */
   flush(): Promise<void>;
   read(uuid: string): Promise<Buffer>;
@@ -76,7 +81,14 @@ export interface FindOptions {
   signal?: AbortSignal;
 }
 
-export interface ConnectOptions extends FindOptions {
+export interface TraceOptions {
+  /** Whose exchanges these are in the trace, normally a device's id. By default the address. */
+  subject?: string;
+  /** The data may hold keys, so only its length is traced. */
+  conceal?: boolean;
+}
+
+export interface ConnectOptions extends FindOptions, TraceOptions {
   /** Discovers this service alone. If the device lacks it, the link has no characteristics. */
   service?: string;
   /** The link counts towards the cap, but is never released for being idle or to make room. */

@@ -108,16 +108,19 @@ export class SupervisedRadio implements Radio {
   }
 
   private async open(address: string, options: ConnectOptions, scope: Scope): Promise<GattLink> {
-    const { withinMs, hold = false, background = false, service } = options;
+    const { withinMs, hold = false, background = false, service, subject, conceal } = options;
     for (;;) {
       // A connect to an absent device blocks every connect behind it, and the scan too.
       const advertisement =
         this.scanner.takeFresh(address) ??
         (await this.find((heard) => heard.address === address, { withinMs, signal: scope.signal }));
-      if (!advertisement) throw notHeard(address);
+      if (!advertisement) {
+        scope.trace.received(subject ?? address, 'no advertisement');
+        throw notHeard(address);
+      }
       const child = await this.supervisor.ready(scope.signal);
       const slot = await this.slots.take(background, scope.signal);
-      const link = new GattLink(child, advertisement, { hold, releaseAfterMs: this.releaseAfterMs });
+      const link = new GattLink(child, advertisement, { hold, subject, conceal, releaseAfterMs: this.releaseAfterMs });
       void link.gone.then(() => slot.free());
       const withdraw = scope.onClose(() => link.drop('The Bluetooth connection is no longer wanted.'));
       try {

@@ -2,7 +2,7 @@ import type { Timer } from '../../support/clock.ts';
 import { Emitter } from '../../support/emitter.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
-import type { ConnectOptions, Link, LinkEnd, Radio } from '../bluetooth/radio.ts';
+import type { ConnectOptions, Link, LinkEnd, Radio, WriteOptions } from '../bluetooth/radio.ts';
 import type { MeshService } from './codecs/advertising.ts';
 import { type ProxyMessage, ProxyReassembler, splitProxyMessage } from './codecs/proxy.ts';
 
@@ -40,7 +40,8 @@ export class Bearer {
   ): Promise<Bearer> {
     const { uuid, dataIn, dataOut } = service;
     // Discovering every service hangs on some nodes, so only this one is asked for.
-    const link = await radio.connect(address, { ...options, service: uuid }).catch((error: unknown) => {
+    // The data is concealed: provisioning carries secrets, and the endpoint traces what the rest decrypts to.
+    const link = await radio.connect(address, { ...options, service: uuid, conceal: true }).catch((error: unknown) => {
       if (codeOf(error) !== 'unreachable' || radio.status.state === 'unavailable') throw error;
       scope.log.debug(`Could not connect to ${address}. ${messageOf(error)}`);
       const remedy = "close its maker's app, which may hold its one connection, or switch it off and on";
@@ -67,9 +68,15 @@ export class Bearer {
   }
 
   /** Queues every piece before it returns, so messages leave in order and never interleave. */
-  async send(message: ProxyMessage, background = false): Promise<void> {
+  async send(message: ProxyMessage, options: Pick<WriteOptions, 'background' | 'beforeSend'> = {}): Promise<void> {
+    let begun = false;
+    // A message that has begun is finished: a proxy hangs up on half of one.
+    const beforeSend = (): void => {
+      if (!begun) options.beforeSend?.();
+      begun = true;
+    };
     const pieces = splitProxyMessage(message, this.link.mtu);
-    await Promise.all(pieces.map((piece) => this.link.write(this.service.dataIn, piece, { background })));
+    await Promise.all(pieces.map((piece) => this.link.write(this.service.dataIn, piece, { ...options, beforeSend })));
   }
 
   private receive(piece: Buffer): void {

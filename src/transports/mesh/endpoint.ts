@@ -2,6 +2,7 @@ import { Emitter } from '../../support/emitter.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
+import { spacedHex } from '../../support/spaced-hex.ts';
 import { awaitReply } from './await-reply.ts';
 import { decodeBeacon } from './codecs/beacon.ts';
 import type { Question } from './codecs/configuration.ts';
@@ -63,6 +64,10 @@ export class Endpoint {
   async tell(route: Route, message: Buffer, keyName: KeyName = 'application'): Promise<boolean> {
     const key = this.keyOf(route.node, keyName);
     if (!key) throw new HearthError('unsupported', 'Its device key is not known, so it cannot be configured.');
+    route.signal?.throwIfAborted();
+    // The parameters of a configuration message can be a key.
+    const shown = keyName === 'device' ? opcodeOf(message) : message;
+    this.options.scope.trace.sent(route.node.id, describeMessage(keyName, shown));
     if (message.length + SHORT_MIC_BYTES > MAX_UNSEGMENTED_BYTES) {
       return this.transfers.run(route.node, () => this.tellInSegments(route, key, message));
     }
@@ -104,7 +109,7 @@ export class Endpoint {
     const beacon = decodeBeacon(this.options.keys, data);
     if (!beacon) return;
     // The specification asks for no echo, but other clients of these lights send one, and it does no harm.
-    if (!proxy.beaconHeard) this.unawaited(proxy.bearer.send({ type: PROXY_TYPE.beacon, data }, true));
+    if (!proxy.beaconHeard) this.unawaited(proxy.bearer.send({ type: PROXY_TYPE.beacon, data }, { background: true }));
     proxy.beaconHeard = true;
     this.unawaited(this.options.counter.follow(beacon));
   }
@@ -122,7 +127,9 @@ export class Endpoint {
     const keyName = upper.hint === 'device' ? 'device' : 'application';
     const key = this.keyOf(node, keyName);
     const message = key?.hint === upper.hint ? unsealAccess(key, upper.envelope, upper.data) : undefined;
-    if (message) this.messages.emit({ node, key: keyName, message });
+    if (!message) return;
+    this.options.scope.trace.received(node.id, describeMessage(keyName, message));
+    this.messages.emit({ node, key: keyName, message });
   }
 
   private async tellInSegments(route: Route, key: AccessKey, message: Buffer): Promise<boolean> {
@@ -155,7 +162,11 @@ export class Endpoint {
   /** `build` gets the origin of its first PDU. Each PDU takes a number of its own, also when it is sent again. */
   private async transmit(route: Route, atMost: number, build: (first: Origin) => LowerPdu[]): Promise<void> {
     const { keys, counter } = this.options;
-    const { proxy, node, background } = route;
+    const { proxy, node, background, signal } = route;
+    const beforeSend = (): void => {
+      signal?.throwIfAborted();
+      route.beforeSend?.();
+    };
     await counter.spend(atMost + FILTER_PDUS, (draw, source) => {
       const messages: ProxyMessage[] = [];
       // Some nodes never answer these two, so nothing waits for that.
@@ -172,7 +183,10 @@ export class Endpoint {
         const pdu = { ...(index === 0 ? first : draw()), ...header, transport: encodeLowerPdu(lower) };
         messages.push({ type: PROXY_TYPE.network, data: encodeNetworkPdu(keys, pdu) });
       }
-      return Promise.all(messages.map((message) => proxy.bearer.send(message, background)));
+      // The filter is set even for a message that is withdrawn, since later ones rely on it.
+      const send = (message: ProxyMessage): Promise<void> =>
+        proxy.bearer.send(message, message.type === PROXY_TYPE.network ? { background, beforeSend } : { background });
+      return Promise.all(messages.map(send));
     });
   }
 
@@ -194,4 +208,13 @@ export class Endpoint {
   private unawaited(work: Promise<unknown>): void {
     work.catch((error: unknown) => this.options.scope.log.debug(`Mesh: ${messageOf(error)}`));
   }
+}
+
+function describeMessage(keyName: KeyName, message: Buffer): string {
+  return `${keyName === 'device' ? 'configuration' : 'message'} ${spacedHex(message)}`;
+}
+
+/** A configuration opcode has one byte, or two if its top bit is set. */
+function opcodeOf(message: Buffer): Buffer {
+  return message.subarray(0, message.readUInt8(0) & 0x80 ? 2 : 1);
 }

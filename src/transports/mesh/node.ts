@@ -1,6 +1,8 @@
 import type { Bearer } from './bearer.ts';
 
 export interface MeshNode {
+  /** Its device's, for the trace. */
+  readonly id: string;
   /** Its first element's. The others follow it. */
   readonly address: number;
   readonly elements: number;
@@ -26,6 +28,7 @@ export interface Proxy {
 }
 
 export interface SendOptions {
+  /** Nothing more is sent once it has aborted. */
   signal?: AbortSignal;
   /** Nobody is waiting for it. */
   background?: boolean;
@@ -34,4 +37,6 @@ export interface SendOptions {
 export interface Route extends SendOptions {
   proxy: Proxy;
   node: MeshNode;
+  /** Runs as each PDU is about to leave. */
+  beforeSend?: () => void;
 }

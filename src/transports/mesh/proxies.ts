@@ -160,6 +160,8 @@ export class Proxies {
     const bearer = await Bearer.open(this.options, advertisement.address, PROXY_SERVICE, {
       ...options,
       hold,
+      // Apart from the node's own messages, which the many pieces on a shared link would crowd out.
+      subject: node && `${node.id} link`,
       prepare: ({ messages }) => messages.on((message) => receive(message)),
     }).catch((error: unknown) => {
       giveBack();

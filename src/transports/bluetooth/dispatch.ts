@@ -1,0 +1,22 @@
+import type { Delivery } from '../../devices/write-error.ts';
+
+/** One command on its way to a link: it is stopped once its signal has aborted, and knows whether any of it left. */
+export class Dispatch {
+  readonly signal: AbortSignal;
+  private sent = false;
+
+  constructor(signal: AbortSignal) {
+    this.signal = signal;
+  }
+
+  /** For each of the command's writes. */
+  readonly beforeSend = (): void => {
+    this.signal.throwIfAborted();
+    this.sent = true;
+  };
+
+  /** What is known of the command if it fails now. */
+  get delivery(): Delivery {
+    return this.sent ? 'unconfirmed' : 'not-sent';
+  }
+}
