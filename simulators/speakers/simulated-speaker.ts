@@ -31,7 +31,7 @@ export class SimulatedSpeaker extends FrameLog {
     this.options = { address, model, name };
   }
 
-  static async add(radio: VirtualRadio, options: SpeakerOptions): Promise<SimulatedSpeaker> {
+  static async add(radio: Pick<VirtualRadio, 'addPeripheral'>, options: SpeakerOptions): Promise<SimulatedSpeaker> {
     const speaker = new SimulatedSpeaker(options);
     const service = speaker.options.model === 'BOOM 3' ? '61fe' : '757ed3e418284a0c8362c229c3a6da72';
     speaker.peripheral = await radio.addPeripheral({

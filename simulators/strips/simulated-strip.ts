@@ -60,7 +60,7 @@ export class SimulatedStrip extends FrameLog {
     this.kind = options.kind ?? 'triones';
   }
 
-  static async add(radio: VirtualRadio, options: StripOptions): Promise<SimulatedStrip> {
+  static async add(radio: Pick<VirtualRadio, 'addPeripheral'>, options: StripOptions): Promise<SimulatedStrip> {
     const strip = new SimulatedStrip(options);
     strip.peripheral = await radio.addPeripheral({
       address: options.address,

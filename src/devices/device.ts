@@ -226,8 +226,8 @@ export class Device {
   }
 
   /** For drivers: the device may not be showing its state, so all of it is sent again when the device can be reached. */
-  requestResync({ withinMs = Infinity } = {}): void {
-    if (this.showing.on !== undefined) this.retries.requestResync(withinMs);
+  requestResync({ withinMs = Infinity, afterMs = 0 } = {}): void {
+    if (this.showing.on !== undefined) this.retries.requestResync(withinMs, afterMs);
   }
 
   /** `set` without the interceptor, for the interceptor's own use. */
@@ -359,7 +359,9 @@ export class Device {
   private writeFailed({ kind, desired, cause }: Write, error: WriteError): void {
     // The caller hears that it failed, and a light that cannot be asked may have obeyed all the same.
     const mayDiffer = error.delivery === 'unconfirmed' && (kind === 'state' || desired.on !== undefined);
-    if (mayDiffer && error.repeatable && this.described.writeOnly) this.retries.requestResync(RESYNC_UNCONFIRMED_MS);
+    // A resync sends the power too, which would light a lamp that Adaptive Lighting must leave off.
+    const isDrift = cause.source === 'adaptive-lighting';
+    if (mayDiffer && !isDrift && error.repeatable && this.described.writeOnly) this.retries.requestResync(RESYNC_UNCONFIRMED_MS);
     if (kind === 'state') this.announceFailure(error, cause);
   }
 

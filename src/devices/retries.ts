@@ -64,7 +64,8 @@ export class Retries {
     this.resync?.deviceReturned();
   }
 
-  requestResync(forMs: number): void {
+  /** `afterMs` is for a driver whose link keeps dropping, so that each resync does not bring on the next at once. */
+  requestResync(forMs: number, afterMs = 0): void {
     this.resyncRequests++;
     if (this.needsResync) return;
     const cause: Cause = { source: 'effect' };
@@ -76,7 +77,7 @@ export class Retries {
     };
     const resync = new PendingWrite(this.target, { cause, forMs, attempt });
     this.resync = resync;
-    this.target.scope.after(0, () => resync.ended || resync.start());
+    this.target.scope.after(afterMs, () => resync.ended || resync.start());
   }
 
   /** Call as a write starts, and the result if it succeeds. A resync that was requested in between still stands. */

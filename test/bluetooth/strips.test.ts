@@ -1,4 +1,4 @@
-import { setTimeout as delay } from 'node:timers/promises';
+import { setImmediate as turn, setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from '@jest/globals';
 import { eventually } from '../../harness/wait.ts';
 import { SimulatedStrip, type StripOptions } from '../../simulators/strips/simulated-strip.ts';
@@ -119,6 +119,40 @@ describe('driving', () => {
     await device.set(BLUE, CLI);
     expect(strip.state).toMatchObject({ on: true, rgb: [0, 0, 255] });
     expect(log.lines).toEqual([]);
+  });
+
+  test('a write that is withdrawn while it waits behind a status request is never sent', async () => {
+    const { strip, device, scope, skip } = await desk({ writeProperties: ['write'] });
+    strip.peripheral.stalled = true;
+    const asked = () => scope.trace.list()[0]!.exchanges.filter(({ text }) => text.endsWith(ASK));
+    await skip(15_000);
+    await eventually(() => expect(asked()).toHaveLength(2));
+    const caller = new AbortController();
+    const write = device.set(BLUE, CLI, { signal: caller.signal });
+    await turn();
+    caller.abort();
+    await expect(write).rejects.toMatchObject({ delivery: 'not-sent' });
+    strip.peripheral.stalled = false;
+    await device.set({ on: false }, CLI);
+    expect(strip.frames.filter((frame) => frame !== ASK)).toEqual(['cc 24 33']);
+  });
+
+  test('every operation on the link is traced with the strip', async () => {
+    const { strip, device, scope } = await desk();
+    await device.set({ on: false }, CLI);
+    strip.cutPower();
+    await eventually(() => {
+      const { exchanges } = scope.trace.list().find(({ subject }) => subject === ID)!;
+      expect(exchanges.slice(0, 7).map(({ direction, text }) => `${direction} ${text}`)).toEqual([
+        expect.stringContaining(`sent connect to ${ADDRESS}`),
+        expect.stringContaining('received connected, MTU 23'),
+        'sent subscribe ffd4',
+        `sent write ffd9: ${ASK}`,
+        'received notification ffd4: 66 15 24 41 20 00 ff ff ff 00 06 99',
+        'sent write ffd9: cc 24 33',
+        'received disconnected. It went out of range or lost power.',
+      ]);
+    });
   });
 
   test('a strip that keeps hanging up is tried less and less often', async () => {

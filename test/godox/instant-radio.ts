@@ -5,8 +5,10 @@ import { Emitter } from '../../src/support/emitter.ts';
 import { HearthError } from '../../src/support/errors.ts';
 import type { Scope } from '../../src/support/scope.ts';
 import type * as radio from '../../src/transports/bluetooth/radio.ts';
+import { notHeard } from '../../src/transports/bluetooth/supervised-radio.ts';
 
 const ADVERTISING_INTERVAL_MS = 100;
+const OPERATION_WITHIN_MS = 3000;
 
 class InstantPeripheral {
   readonly controller = { toHost: () => undefined, connectable: true, rssi: -60 };
@@ -14,11 +16,15 @@ class InstantPeripheral {
   advertising?: Advertising;
   services: ServiceSpec[] = [];
   powered = true;
+  /** Its link stays up and carries nothing. */
+  stalled = false;
   connections = 0;
   link?: { end: (end: radio.LinkEnd) => void; listener?: (data: Buffer) => void; hold?: boolean };
 
   constructor(options: PeripheralOptions) {
     this.options = options;
+    this.advertising = options.advertising;
+    this.services = options.services;
   }
 
   get connected() {
@@ -42,7 +48,7 @@ class InstantPeripheral {
 }
 
 /**
- * Joins the driver to simulated lights with no noble between them, on a manual clock. It is for behaviour that takes
+ * Joins a driver to simulated devices with no noble between them, on a manual clock. It is for behaviour that takes
  * minutes of time-outs; the tests through Homebridge use the real stack.
  */
 export class InstantRadio implements radio.Radio {
@@ -95,7 +101,7 @@ export class InstantRadio implements radio.Radio {
       for (const { advertising, powered, connected, options, controller } of this.peripherals) {
         if (!advertising || !powered || connected) continue;
         const name = advertising.name || undefined;
-        const heard = { ...advertising, name, address: options.address, rssi: controller.rssi, connectable: true };
+        const heard = { serviceUuids: [], serviceData: [], ...advertising, name, address: options.address, rssi: controller.rssi, connectable: true };
         if (matches(heard as radio.Advertisement)) return heard as radio.Advertisement;
       }
     }
@@ -110,11 +116,14 @@ export class InstantRadio implements radio.Radio {
     if (this.crowded && background) throw new HearthError('conflict', 'All connections are in use.');
     const peripheral = this.peripherals.find(({ options }) => options.address === address)!;
     if (peripheral.connected) throw new HearthError('conflict', `Hearth is already connected to ${address}.`);
-    if (!peripheral.powered || !peripheral.controller.connectable) {
+    if (!peripheral.powered && !(await this.find((heard) => heard.address === address, { signal }))) throw notHeard(address);
+    if (!peripheral.controller.connectable) {
       await sleep(this.scope.clock, 6000, signal);
       throw new HearthError('unreachable', 'The device did not answer.');
     }
-    const specs = peripheral.services.find(({ uuid }) => uuid === service)?.characteristics ?? [];
+    const specs = peripheral.services
+      .filter(({ uuid }) => uuid === (service ?? uuid))
+      .flatMap(({ uuid, characteristics }) => characteristics.map((spec) => ({ ...spec, service: uuid })));
     const ends = new Emitter<radio.LinkEnd>(this.scope.log);
     let ending: radio.LinkEnd | undefined;
     const end = (why: radio.LinkEnd) => {
@@ -129,24 +138,33 @@ export class InstantRadio implements radio.Radio {
       if (ending) throw new HearthError('unreachable', ending.message);
       return specs.find((spec) => spec.uuid === uuid)!;
     };
+    const carry = async () => {
+      if (!peripheral.stalled) return;
+      await sleep(this.scope.clock, OPERATION_WITHIN_MS, this.scope.signal);
+      end({ reason: 'lost', message: 'It stopped answering over Bluetooth.' });
+      await use();
+    };
     const state: InstantPeripheral['link'] = { end, hold };
     peripheral.link = state;
     peripheral.connections++;
     return {
       address,
+      name: peripheral.advertising?.name,
       rssi: peripheral.controller.rssi,
       mtu: peripheral.options.mtu ?? 23,
-      characteristics: specs.map(({ uuid, properties }) => ({ uuid, properties, service: service! })),
+      characteristics: specs,
       get open() {
         return !ending;
       },
-      async write(uuid, data, { beforeSend } = {}) {
+      async write(uuid, data, { beforeSend, withResponse = false } = {}) {
         const { onWrite } = await use(uuid);
         beforeSend?.();
-        onWrite?.(data, false);
+        if (peripheral.stalled) await carry();
+        onWrite?.(data, withResponse);
+        if (withResponse) await use();
       },
-      flush: async () => void (await use()),
-      read: () => Promise.reject(new Error('The mesh reads nothing.')),
+      flush: async () => void (await carry().then(() => use())),
+      read: async (uuid) => Buffer.from((await use(uuid)).onRead!()!),
       async subscribe(uuid, listener) {
         state.listener = listener;
         (await use(uuid)).onSubscribe?.();

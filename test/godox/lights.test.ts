@@ -504,6 +504,22 @@ describe('what comes from the air', () => {
   });
 });
 
+test('the trace has each message of a light, and no key, not even while it is provisioned', async () => {
+  const rig = godoxRig();
+  const lines: string[] = [];
+  rig.log.debug = ((line: string) => void lines.push(line)) as any;
+  const { device } = await rig.ready('Key');
+  await rig.set(device, { on: false });
+  expect(lines).toEqual(
+    expect.arrayContaining(['Key <- configuration 00', `Key <- message f0 11 02 ${OFF}`, 'Key <- configuration 80 0c']),
+  );
+  expect(lines).toContainEqual(expect.stringMatching(/^Key -> configuration 80 0e/));
+  const { networks, lights } = rig.fleet.store.data;
+  for (const key of [networks[0]!.netKey, networks[0]!.appKey, lights[0]!.deviceKey!]) {
+    expect(lines.join().replaceAll(' ', '')).not.toContain(key.slice(0, 12));
+  }
+});
+
 describe('model overrides', () => {
   test('apply at once and survive a restart', async () => {
     const rig = godoxRig();
