@@ -362,6 +362,8 @@ export class Device {
     // A resync sends the power too, which would light a lamp that Adaptive Lighting must leave off.
     const isDrift = cause.source === 'adaptive-lighting';
     if (mayDiffer && !isDrift && error.repeatable && this.described.writeOnly) this.retries.requestResync(RESYNC_UNCONFIRMED_MS);
+    // A frame that failed to switch the light is not what a resync should show.
+    if (kind === 'frame' && desired.on !== undefined) this.lastFrame &&= without(this.lastFrame, ['on']);
     if (kind === 'state') this.announceFailure(error, cause);
   }
 

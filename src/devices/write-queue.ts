@@ -132,7 +132,9 @@ export class WriteQueue {
     const limit = target.scope.after(ms, () => controller.abort(new HearthError('timeout', message)));
     const release = target.scope.onClose(() => controller.abort(target.scope.signal.reason));
     // The next frame is on its way, but no later frame would make up for one that switches the light.
-    const attempts = write.kind === 'frame' && write.desired.on === undefined ? 1 : MAX_ATTEMPTS;
+    const isLaterFrame = write.kind === 'frame' && write.desired.on === undefined;
+    // Nobody waits for a resync, which has a backoff of its own.
+    const attempts = isLaterFrame || write.kind === 'resync' ? 1 : MAX_ATTEMPTS;
     this.active = { batch, controller };
     let failure: WriteError | undefined;
     for (let attempt = 1; ; attempt++) {

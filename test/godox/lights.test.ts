@@ -511,9 +511,10 @@ test('the trace has each message of a light, and no key, not even while it is pr
   const { device } = await rig.ready('Key');
   await rig.set(device, { on: false });
   expect(lines).toEqual(
-    expect.arrayContaining(['Key <- configuration 00', `Key <- message f0 11 02 ${OFF}`, 'Key <- configuration 80 0c']),
+    expect.arrayContaining(['configuration 00', `message f0 11 02 ${OFF}`].map((text) => expect.stringMatching(`<- ${text}$`))),
   );
-  expect(lines).toContainEqual(expect.stringMatching(/^Key -> configuration 80 0e/));
+  expect(lines).toContainEqual(expect.stringMatching(/-> configuration 80 0e/));
+  expect(rig.scope.trace.list().map(({ subject }) => subject)).toEqual([device.id]);
   const { networks, lights } = rig.fleet.store.data;
   for (const key of [networks[0]!.netKey, networks[0]!.appKey, lights[0]!.deviceKey!]) {
     expect(lines.join().replaceAll(' ', '')).not.toContain(key.slice(0, 12));

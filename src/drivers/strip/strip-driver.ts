@@ -88,10 +88,12 @@ export class StripDriver implements DeviceDriver {
       const code = codeOf(error) ?? 'internal';
       const transient = passing.includes(code) && radio.status.state !== 'unavailable';
       const isLaterFrame = frame && !deliberate;
+      const isLastAttempt = isLaterFrame || attempt === MAX_ATTEMPTS || availability.status === 'unavailable';
       if (code === 'stopped') {
         // The write was withdrawn. A visit takes over its connect, and learns whether the strip is there.
         if (!this.connection || !device.available) this.rounds.visitIn(0);
-      } else if (!transient || isLaterFrame || attempt === MAX_ATTEMPTS || availability.status === 'unavailable') {
+      } else if (!transient || (isLastAttempt && dispatch.delivery === 'not-sent')) {
+        // A strip that took a connection is there. If it lost the link, `onClose` has arranged the next visit.
         this.failed(error, { final: !isLaterFrame || code === 'not-found' });
         if (!this.connection) this.rounds.visitIn(this.retries.next());
       }
