@@ -267,8 +267,9 @@ export class Device {
     const state = without(reading, echoes);
     const why = cause ?? this.explain(state);
     for (const key of Object.keys(state)) this.reportedKeys.add(key);
-    if ((state.on ?? this.known.on) && hasAny(difference(this.known, state), [...COLOR_KEYS, 'colorMode']))
+    if ((state.on ?? this.known.on) && hasAny(difference(this.known, state), [...COLOR_KEYS, 'colorMode'])) {
       this.nextOn.dropDeferred();
+    }
     this.record(state, why);
   }
 
@@ -361,7 +362,9 @@ export class Device {
     const mayDiffer = error.delivery === 'unconfirmed' && (kind === 'state' || desired.on !== undefined);
     // A resync sends the power too, which would light a lamp that Adaptive Lighting must leave off.
     const isDrift = cause.source === 'adaptive-lighting';
-    if (mayDiffer && !isDrift && error.repeatable && this.described.writeOnly) this.retries.requestResync(RESYNC_UNCONFIRMED_MS);
+    if (mayDiffer && !isDrift && error.repeatable && this.described.writeOnly) {
+      this.retries.requestResync(RESYNC_UNCONFIRMED_MS);
+    }
     // A frame that failed to switch the light is not what a resync should show.
     if (kind === 'frame' && desired.on !== undefined) this.lastFrame &&= without(this.lastFrame, ['on']);
     if (kind === 'state') this.announceFailure(error, cause);

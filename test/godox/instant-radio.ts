@@ -101,7 +101,15 @@ export class InstantRadio implements radio.Radio {
       for (const { advertising, powered, connected, options, controller } of this.peripherals) {
         if (!advertising || !powered || connected) continue;
         const name = advertising.name || undefined;
-        const heard = { serviceUuids: [], serviceData: [], ...advertising, name, address: options.address, rssi: controller.rssi, connectable: true };
+        const heard = {
+          serviceUuids: [],
+          serviceData: [],
+          ...advertising,
+          name,
+          address: options.address,
+          rssi: controller.rssi,
+          connectable: true,
+        };
         if (matches(heard as radio.Advertisement)) return heard as radio.Advertisement;
       }
     }
@@ -116,7 +124,9 @@ export class InstantRadio implements radio.Radio {
     if (this.crowded && background) throw new HearthError('conflict', 'All connections are in use.');
     const peripheral = this.peripherals.find(({ options }) => options.address === address)!;
     if (peripheral.connected) throw new HearthError('conflict', `Hearth is already connected to ${address}.`);
-    if (!peripheral.powered && !(await this.find((heard) => heard.address === address, { signal }))) throw notHeard(address);
+    if (!peripheral.powered && !(await this.find((heard) => heard.address === address, { signal }))) {
+      throw notHeard(address);
+    }
     if (!peripheral.controller.connectable) {
       await sleep(this.scope.clock, 6000, signal);
       throw new HearthError('unreachable', 'The device did not answer.');

@@ -62,7 +62,15 @@ describe('commands', () => {
     const rig = godoxRig();
     const { device, light, lamp } = await rig.ready('Key');
     light.powerOff();
-    await rig.pass(30_000);
+    await rig.pass(60_000);
+    // To the end of a search, so that the next is several seconds away.
+    const searches = async () => {
+      const before = rig.radio.scannedMs;
+      await rig.pass(250);
+      return rig.radio.scannedMs > before;
+    };
+    while (!(await searches()));
+    while (await searches());
     light.powerOn();
     const caller = new AbortController();
     const command = device.set({ on: true }, { source: 'homekit' }, { signal: caller.signal });
@@ -511,7 +519,9 @@ test('the trace has each message of a light, and no key, not even while it is pr
   const { device } = await rig.ready('Key');
   await rig.set(device, { on: false });
   expect(lines).toEqual(
-    expect.arrayContaining(['configuration 00', `message f0 11 02 ${OFF}`].map((text) => expect.stringMatching(`<- ${text}$`))),
+    expect.arrayContaining(
+      ['configuration 00', `message f0 11 02 ${OFF}`].map((text) => expect.stringMatching(`<- ${text}$`)),
+    ),
   );
   expect(lines).toContainEqual(expect.stringMatching(/-> configuration 80 0e/));
   expect(rig.scope.trace.list().map(({ subject }) => subject)).toEqual([device.id]);

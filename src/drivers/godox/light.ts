@@ -120,7 +120,10 @@ export class GodoxLight implements DeviceDriver {
       // The write was withdrawn. A check takes over its connect, and learns whether the light is there.
       if (code === 'stopped') this.checks.soon();
       const isRefusal = code === 'refused' || code === 'unsupported';
-      throw WriteError.from(code === 'stopped' ? error : this.checks.failed(error), isRefusal ? 'refused' : dispatch.delivery);
+      throw WriteError.from(
+        code === 'stopped' ? error : this.checks.failed(error),
+        isRefusal ? 'refused' : dispatch.delivery,
+      );
     });
     this.checks.reached(route);
     if (!confirmed) throw new WriteError(dispatch.delivery, UNCONFIRMED, { transient: true });

@@ -181,7 +181,16 @@ export class StripDriver implements DeviceDriver {
     const { device, scope, radio, address, settings } = this.options;
     const { clock, signal } = scope;
     const onStatus = this.onStatus.bind(this);
-    const connection = await StripConnection.open({ radio, clock, address, settings, signal, background, onStatus, subject: device.id });
+    const connection = await StripConnection.open({
+      radio,
+      clock,
+      address,
+      settings,
+      signal,
+      background,
+      onStatus,
+      subject: device.id,
+    });
     const openedAt = clock.monotonic();
     this.connection = connection;
     this.everConnected = true;

@@ -1,5 +1,3 @@
-import type { Delivery } from '../../devices/write-error.ts';
-
 /** One command on its way to a link: it is stopped once its signal has aborted, and knows whether any of it left. */
 export class Dispatch {
   readonly signal: AbortSignal;
@@ -16,7 +14,7 @@ export class Dispatch {
   };
 
   /** What is known of the command if it fails now. */
-  get delivery(): Delivery {
+  get delivery(): 'not-sent' | 'unconfirmed' {
     return this.sent ? 'unconfirmed' : 'not-sent';
   }
 }

@@ -93,7 +93,7 @@ export class MeshNetwork {
         if (answer !== undefined) return answer;
       }
       const { open } = proxy.bearer.link;
-      if (open && proxy.node === node && proxy.openedAt >= startedAt) return undefined;
+      if (open && proxy.node === node && proxy.openedAt > startedAt) return undefined;
       if (routes === MAX_ROUTES) throw new HearthError('unreachable', 'Its connection keeps failing; move it closer.');
       if (!open) continue;
       if (proxy.node === node || (await this.isDeaf(route))) await this.proxies.drop(proxy);
