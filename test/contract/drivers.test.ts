@@ -1,3 +1,4 @@
+import { godoxLight, readableStrip, speaker, writeOnlyStrip } from './bluetooth-subjects.ts';
 import { describeContract } from './contract.ts';
 import { mqttSwitch } from './mqtt-subject.ts';
 import { coffeeMaker, garageDoor, linkBulb, momentaryMaker, plug } from './wemo-subjects.ts';
@@ -10,3 +11,7 @@ describeContract(garageDoor);
 describeContract(coffeeMaker);
 describeContract(linkBulb);
 describeContract(mqttSwitch);
+describeContract(readableStrip);
+describeContract(writeOnlyStrip);
+describeContract(speaker);
+describeContract(godoxLight);
