@@ -3,7 +3,7 @@ import type { Timer } from '../support/clock.ts';
 import { codeOf, messageOf } from '../support/errors.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Cause } from './cause.ts';
-import type { DesiredState } from './state.ts';
+import type { DeviceState } from './state.ts';
 import { WriteError } from './write-error.ts';
 
 const BACKOFF = { firstMs: 1000, maxMs: 60_000 };
@@ -19,8 +19,8 @@ export interface Command {
   attempt: () => Promise<void>;
   /** How long after now an attempt may still start. The first always does. */
   forMs: number;
-  /** If the device reports this state by itself, the command counts as done. */
-  desired?: DesiredState;
+  /** Whether a state that the device reports by itself means that the command is done. */
+  isMetBy?: (state: DeviceState) => boolean;
   /** An attempt has failed, and there will be another. */
   onWaiting?: (message: string) => void;
 }

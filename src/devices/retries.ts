@@ -1,7 +1,7 @@
 import type { Scope } from '../support/scope.ts';
 import type { Cause } from './cause.ts';
 import { type Command, PendingWrite } from './pending-write.ts';
-import { type DeviceState, difference, hasAny, isEmpty, LOOK_KEYS } from './state.ts';
+import { type DeviceState, hasAny, LOOK_KEYS } from './state.ts';
 import { WriteError } from './write-error.ts';
 
 /** When a device reports a change of one of these, someone has made a choice at the device. */
@@ -53,10 +53,7 @@ export class Retries {
   noteChange(changes: DeviceState, state: DeviceState, cause: Cause): void {
     const { pending } = this;
     if (!pending || !hasAny(changes, CHOICE_KEYS)) return;
-    const { desired } = pending.command;
-    pending.end(
-      desired && isEmpty(difference(state, desired)) ? { status: 'done' } : { status: 'overruled', by: cause },
-    );
+    pending.end(pending.command.isMetBy?.(state) ? { status: 'done' } : { status: 'overruled', by: cause });
   }
 
   deviceReturned(): void {

@@ -147,6 +147,17 @@ describe('a light that goes away', () => {
     await clock.advance(0);
     expect([lit.on, device.state.on, device.state.effect]).toEqual([false, false, null]);
   });
+
+  test('is left alone if it returns long after its sunset ended', async () => {
+    const { device, clock, link, lit } = await playing(RED, { mode: 'sunset', params: { minutes: 1 } });
+    link.fault = new Error('Out of range.');
+    device.markUnavailable('Out of range.');
+    await clock.advance(7 * 60_000);
+    link.fault = undefined;
+    device.markAvailable();
+    await clock.advance(10 * 60_000);
+    expect(lit.on).toBe(true);
+  });
 });
 
 describe('several lights', () => {

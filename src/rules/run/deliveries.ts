@@ -2,6 +2,7 @@ import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
 import type { Outcome, PendingWrite } from '../../devices/pending-write.ts';
+import { difference, isEmpty } from '../../devices/state.ts';
 import { WriteError } from '../../devices/write-error.ts';
 import type { Timer } from '../../support/clock.ts';
 import { messageOf } from '../../support/errors.ts';
@@ -144,7 +145,8 @@ export class Deliveries {
       open.write = device.keepTrying({
         cause,
         forMs,
-        desired: action.type === 'on' || action.type === 'off' ? desiredBy(action, device) : undefined,
+        isMetBy: (state) =>
+          ['on', 'off', 'set'].includes(open.action.type) && isEmpty(difference(state, desiredBy(open.action, device))),
         attempt: () => this.attempt(open, device, cause),
         onWaiting: (message) => {
           this.wait(open, message);
