@@ -25,7 +25,7 @@ export async function checkAccessories({ home, tally, switches }: Scene, control
     else if (id !== (switches.get(name) ?? id)) tally.fail(`${name} has a new identity in HomeKit.`);
     if (id !== undefined) switches.set(name, id);
   }
-  if (accessories.length > home.subjects.length + home.unprovisioned.length) {
+  if (accessories.length > home.subjects.length + home.makers.length + home.unprovisioned.length) {
     tally.fail('HomeKit has stray accessories.');
   }
 }

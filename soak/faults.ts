@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { watch } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Disk } from '../harness/disk.ts';
+import type { Answer } from '../simulators/wemo/host.ts';
 import type { Faults } from '../simulators/wemo/wemo.ts';
 import type { Dice } from './dice.ts';
 import { type Home, READABLE_STRIPS } from './home.ts';
@@ -89,6 +90,28 @@ export const DEVICE_FAULTS: Fault[] = [
   }),
 ];
 
+/** The faults that tempt a caller to press again, or to press late. */
+export const MAKER_FAULTS: Fault[] = [0, 1, 2, 3].flatMap((place) => {
+  const misbehave = (name: string, faults: (dice: Dice) => Faults): Fault =>
+    lasts(name, `maker ${place}`, ({ makers }, dice) => {
+      const maker = makers[place]?.maker;
+      if (!maker) throw new Error(`There is no Maker ${place}.`);
+      maker.faults = faults(dice);
+      return () => (maker.faults = {});
+    });
+  return [
+    misbehave('Maker leaves presses unanswered', (dice) => ({
+      loseEvents: dice.coin(),
+      async intercept({ action }, normally) {
+        const usual = await normally();
+        return action === 'SetBinaryState' ? dice.pick<Answer>(['silence', 'drop', { status: 500 }]) : usual;
+      },
+    })),
+    misbehave('Maker is slow', () => ({ replyDelayMs: 2400 })),
+    misbehave('Maker drops every connection', () => ({ intercept: () => 'drop' })),
+  ];
+});
+
 export const SERVICE_FAULTS: Fault[] = [
   lasts('adapter goes down', 'radio', ({ air }) => {
     air.condition = 'down';
@@ -121,6 +144,7 @@ export function diskFaults(what: string, disks: Disk[]): Fault[] {
 }
 
 const WRITE_WITHIN_MS = 3000;
+const PRESS_WITHIN_MS = 8000;
 /** What the radio had in hand is still delivered. */
 const LAST_PACKETS_MS = 250;
 
@@ -133,6 +157,23 @@ export async function killAndStart({ bridge, subjects }: Home): Promise<void> {
 
 export const KILLS: Fault[] = [
   { name: 'Homebridge is killed', group: 'bridge', inflict: killAndStart },
+  {
+    name: 'Homebridge is killed as a rule presses a Maker',
+    group: 'bridge',
+    async inflict(home) {
+      const makers = home.makers.filter(({ caller }) => caller === 'rule').map(({ maker }) => maker);
+      await new Promise<void>((resolve) => {
+        const kill = (): void => {
+          clearTimeout(fallback);
+          for (const maker of makers) maker.onRequest = undefined;
+          resolve(killAndStart(home));
+        };
+        const fallback = setTimeout(kill, PRESS_WITHIN_MS);
+        // Before the Maker has answered, so that Hearth cannot have recorded the outcome.
+        for (const maker of makers) maker.onRequest = ({ action }) => action === 'SetBinaryState' && kill();
+      });
+    },
+  },
   {
     name: 'Homebridge is killed as it writes',
     group: 'bridge',

@@ -15,6 +15,7 @@ import {
   SimulatedPlug,
   type SimulatedSwitch,
 } from '../simulators/wemo/switches.ts';
+import { buildMakers, type CountedMaker, doorSettings } from './makers.ts';
 import { MqttSwitches } from './mqtt-switches.ts';
 
 /** A device as the fault run judges it. */
@@ -38,6 +39,8 @@ export interface Home {
   mqtt: MqttSwitches;
   studio: GodoxStudio;
   wemos: SimulatedSwitch[];
+  /** Not among `subjects`: what counts is their presses, not their state. */
+  makers: CountedMaker[];
   strips: SimulatedStrip[];
   speakers: SimulatedSpeaker[];
   subjects: Subject[];
@@ -55,7 +58,7 @@ const times = <T>(count: number, make: (number: number) => T): T[] =>
 /** Lets the run measure the heap without its garbage. */
 const COLLECT_ON_SIGNAL = ['--expose-gc', '--import', 'data:text/javascript,process.on("SIGUSR2",()=>gc())'];
 
-/** 100 devices: 70 Wemo, 6 strips, 2 speakers, 6 Godox lights and 16 MQTT switches. */
+/** 104 devices: 70 Wemo switches, 4 Makers, 6 strips, 2 speakers, 6 Godox lights and 16 MQTT switches. */
 export async function buildHome(onOutput: (text: string) => void): Promise<Home> {
   const wemos = [
     ...times(40, (n) => new SimulatedPlug({ name: `Plug ${n}`, rtos: n % 3 === 0 })),
@@ -63,7 +66,9 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     ...times(12, (n) => new SimulatedDimmer({ name: `Dimmer ${n}`, rtos: n % 2 === 0 })),
     ...times(6, (n) => new SimulatedInsight({ name: `Insight ${n}` })),
   ];
-  await Promise.all(wemos.map((wemo) => wemo.start()));
+  const makers = buildMakers();
+  const allWemos = [...wemos, ...makers.map(({ maker }) => maker)];
+  await Promise.all(allWemos.map((wemo) => wemo.start()));
   const air = await VirtualRadio.start({ paced: true });
   const studio = new GodoxStudio(air);
   const strips = await Promise.all(
@@ -81,7 +86,7 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
   const bridge = await Bridge.create({
     config: {
       location: { latitude: 51.5, longitude: -0.12, timeZone: 'UTC' },
-      wemo: { hosts: wemos.map(({ host }) => host) },
+      wemo: { hosts: allWemos.map(({ host }) => host), makers: doorSettings(makers) },
       strips: strips.map(({ address }, n) => ({ name: `Strip ${n + 1}`, address })),
       speakers: speakers.map(({ address }, n) => ({ name: `Speaker ${n + 1}`, address })),
       mqtt: { url: broker.url, publish_devices: true },
@@ -117,13 +122,14 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
   ];
   await eventually(async () => {
     const { length } = await bridge.control.call('devices.list', {});
-    if (length !== subjects.length) throw new Error(`Only ${length} of ${subjects.length} devices were found.`);
+    const expected = subjects.length + makers.length;
+    if (length !== expected) throw new Error(`Only ${length} of ${expected} devices were found.`);
   }, 60_000);
 
   const stop = async (): Promise<void> => {
     await bridge.stop('SIGKILL');
     for (const each of [disk, ...homebridgeDisks]) each.release();
-    await Promise.all([bridge.dispose(), mqtt.flow.close(), studio.stop(), ...wemos.map((wemo) => wemo.stop())]);
+    await Promise.all([bridge.dispose(), mqtt.flow.close(), studio.stop(), ...allWemos.map((wemo) => wemo.stop())]);
     await Promise.all([air.stop(), broker.stop()]);
   };
   return {
@@ -135,6 +141,7 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     mqtt,
     studio,
     wemos,
+    makers,
     strips,
     speakers,
     subjects,

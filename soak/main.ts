@@ -14,6 +14,7 @@ import {
 import { Dice } from './dice.ts';
 import { killAndStart } from './faults.ts';
 import { buildHome } from './home.ts';
+import { PressLedger } from './press-ledger.ts';
 import { RuleLedger } from './rule-ledger.ts';
 import { storm } from './storm.ts';
 import { Tally } from './tally.ts';
@@ -43,7 +44,8 @@ const home = await buildHome((text) => {
   if (flags.log !== undefined) appendFileSync(flags.log, text);
   for (const line of text.split('\n')) if (ESCAPED.test(line)) tally.fail(`In the log: ${line}`);
 });
-const scene: Scene = { home, dice, tally, ledger: new RuleLedger(home, dice), switches: new Map() };
+const presses = home.makers.map((maker) => new PressLedger(home, tally, maker));
+const scene: Scene = { home, dice, tally, ledger: new RuleLedger(home, dice), presses, switches: new Map() };
 const { bridge } = home;
 const usage: Usage[] = [];
 
@@ -95,6 +97,7 @@ try {
   if (early) console.table({ early, late });
   else console.log('Too short a run to judge whether memory is flat.');
   await checkControl();
+  for (const each of presses) each.audit();
   const { reusedSequenceNumbers } = home.studio;
   if (reusedSequenceNumbers > 0) tally.fail(`${reusedSequenceNumbers} mesh sequence numbers were reused.`);
 } catch (error) {

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../src/support/errors.ts';
-import { DEVICE_FAULTS, diskFaults, type Fault, KILLS, SERVICE_FAULTS } from './faults.ts';
+import { DEVICE_FAULTS, diskFaults, type Fault, KILLS, MAKER_FAULTS, SERVICE_FAULTS } from './faults.ts';
 import type { Scene } from './traffic.ts';
 
 const LONGEST_FAULT_MS = 12_000;
@@ -27,6 +27,7 @@ export async function storm({ home, dice, tally }: Scene, signal: AbortSignal, w
       : diskFaults('all storage', [home.disk, ...home.homebridgeDisks]);
   await Promise.all([
     inflictFrom(DEVICE_FAULTS, 1000),
+    inflictFrom(MAKER_FAULTS, 3000),
     inflictFrom(SERVICE_FAULTS, 12_000),
     home.disk.canFail && inflictFrom(onDisk, 20_000),
     withKills && inflictFrom(KILLS, 20_000),

@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Controller } from '../harness/controller.ts';
 import type { Dice } from './dice.ts';
 import type { Home } from './home.ts';
+import type { PressLedger } from './press-ledger.ts';
 import type { RuleLedger } from './rule-ledger.ts';
 import type { Tally } from './tally.ts';
 
@@ -12,13 +13,17 @@ export interface Scene {
   home: Home;
   dice: Dice;
   ledger: RuleLedger;
+  presses: PressLedger[];
   tally: Tally;
   /** The `aid.iid` of each accessory's On, by name. */
   switches: Map<string, string>;
 }
 
 /** What people and programs do meanwhile, until `signal` is aborted. Failures are expected, and counted. */
-export async function makeTraffic({ home, dice, ledger, tally, switches }: Scene, signal: AbortSignal): Promise<void> {
+export async function makeTraffic(
+  { home, dice, ledger, presses, tally, switches }: Scene,
+  signal: AbortSignal,
+): Promise<void> {
   const { bridge, mqtt } = home;
   const repeat = async (name: string, pauseMs: number, act: () => unknown): Promise<void> => {
     while (!signal.aborted) {
@@ -55,6 +60,7 @@ export async function makeTraffic({ home, dice, ledger, tally, switches }: Scene
     repeat('button presses', 400, () =>
       dice.pick(home.wemos.filter((wemo) => wemo.running && !wemo.faults.silent)).press(),
     ),
+    ...presses.map((each) => repeat('Maker checks', 1000, () => each.step())),
     repeat('MQTT reports', 100, () => mqtt.turn(dice.pick([...mqtt.states.keys()]), dice.coin())),
     repeat('rule edits', 700, () => ledger.edit()),
     repeat('CLI commands', 1500, async () => {
