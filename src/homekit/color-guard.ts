@@ -21,8 +21,11 @@ export class ColorGuard {
     const { kelvin } = wish;
     if (kelvin === undefined || !(colored || state.colorMode === 'color')) return wish;
 
-    const remembered = [placeholderKelvin, state.kelvin].some((old) => old && Math.abs(1e6 / old - 1e6 / kelvin) < 1.5);
-    const replayed = remembered && now - Math.max(this.coloredAt, this.switchedOnAt) < REPLAY_MS;
+    const repeats = (old?: number): boolean => old !== undefined && Math.abs(1e6 / old - 1e6 / kelvin) < 1.5;
+    // The last white counts only after a colour: at a switch-on it is what a daily scene asks for.
+    const replayed =
+      (now - this.coloredAt < REPLAY_MS && (repeats(placeholderKelvin) || repeats(state.kelvin))) ||
+      (now - this.switchedOnAt < REPLAY_MS && repeats(placeholderKelvin));
     return replayed || now - this.coloredAt < REFLEX_MS ? without(wish, ['kelvin']) : wish;
   }
 }

@@ -1,4 +1,4 @@
-import type { API, PlatformAccessory } from 'homebridge';
+import type { API, Characteristic, PlatformAccessory } from 'homebridge';
 import { blink, canBlink } from '../devices/blink.ts';
 import type { Device } from '../devices/device.ts';
 import type { DeviceEvent } from '../devices/events.ts';
@@ -29,6 +29,7 @@ export class DeviceAccessories {
   private readonly shown = new Map<string, Shown>();
   private readonly outdated = new Set<string>();
   private readonly refused = new Set<string>();
+  private readonly silenced = new WeakMap<PlatformAccessory, Characteristic[]>();
   private waitingForDisk = false;
 
   constructor(options: { api: API; cache: AccessoryCache; registry: Registry; scope: Scope }) {
@@ -127,6 +128,7 @@ export class DeviceAccessories {
     const before = this.shown.get(device.id);
     if (before?.shape === shape && before.binder.device === device) return false;
     before?.binder.release();
+    this.endSilence(accessory);
 
     const binder = new Binder(this.api.hap, accessory, device, () => this.cache.obstacle() === undefined);
     this.shown.set(device.id, { binder, shape });
@@ -155,12 +157,22 @@ export class DeviceAccessories {
     const fail = (): never => {
       throw noResponse(hap);
     };
-    for (const service of accessory.services) {
-      if (service.UUID === hap.Service.AccessoryInformation.UUID) continue;
-      for (const characteristic of service.characteristics) {
-        if (characteristic.props.format !== 'string') characteristic.onGet(fail).onSet(fail);
-      }
+    const characteristics = accessory.services
+      .filter((service) => service.UUID !== hap.Service.AccessoryInformation.UUID)
+      .flatMap((service) => service.characteristics)
+      .filter(({ props }) => props.format !== 'string');
+    for (const characteristic of characteristics) characteristic.onGet(fail).onSet(fail);
+    this.silenced.set(accessory, characteristics);
+  }
+
+  /** Mappings replace the handlers of only those characteristics that they bind. */
+  private endSilence(accessory: PlatformAccessory): void {
+    for (const characteristic of this.silenced.get(accessory) ?? []) {
+      characteristic.removeOnGet().removeOnSet();
+      // HAP repeats the last error to each read of a characteristic that has no handler.
+      characteristic.statusCode = this.api.hap.HAPStatus.SUCCESS;
     }
+    this.silenced.delete(accessory);
   }
 }
 
