@@ -115,6 +115,39 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await isInView(you.role('button', 'Washer: details'));
     });
 
+    test('what is typed survives a form that has only just appeared, a late load and a save', async () => {
+      const { id } = (await device('Washer'))!;
+      const rename = (name: string | null) =>
+        home.control.call('devices.configure', { device: id, preferences: { name } });
+      afterThisTest(() => rename(null));
+      await you.press('Washer: details');
+      // Types before the browser has painted the field, as a busy machine lets a person do.
+      await you.frame.evaluate(`new MutationObserver((_changes, observer) => {
+        const label = [...document.querySelectorAll('label')].find((each) => each.textContent === 'Name on the device');
+        if (!label) return;
+        observer.disconnect();
+        label.control.value = 'Urn';
+        label.control.dispatchEvent(new Event('input', { bubbles: true }));
+      }).observe(document.body, { childList: true, subtree: true })`);
+      await you.unfold('Wemo tools');
+      await you.field('Idle below (W)').fill('7');
+
+      await you.field('Name').fill('Dryer');
+      await rename('Laundry');
+      await you.role('heading', 'Laundry').first().waitFor();
+      await you.frame.evaluate('new Promise((done) => requestAnimationFrame(() => setTimeout(done)))');
+      const typed = ['Name', 'Name on the device', 'Idle below (W)'].map((label) => you.field(label).inputValue());
+      expect(await Promise.all(typed)).toEqual(['Dryer', 'Urn', '7']);
+
+      await you.field('Name').evaluate((input: any) => {
+        input.form.requestSubmit();
+        input.value = 'Dryer 2';
+        input.dispatchEvent(new Event('input', { bubbles: true }));
+      });
+      await you.sees('Renamed.');
+      expect([(await device('Dryer'))?.id, await you.field('Name').inputValue()]).toEqual([id, 'Dryer 2']);
+    });
+
     test('a Wemo is added by address, found by search, renamed, hidden, reset and forgotten', async () => {
       const { spare } = home.waiting;
       await you.press('Add a device');

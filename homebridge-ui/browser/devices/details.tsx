@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { PreferenceChanges } from '../../../src/control/api/devices.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import { describeDuration } from '../../../src/rules/sentence.ts';
 import { TaskButton } from '../kit/buttons.tsx';
 import { Check, Select, TextField } from '../kit/fields.tsx';
-import { useAction } from '../kit/hooks.ts';
+import { useAction, useDraft } from '../kit/hooks.ts';
 import { Facts, Form, Panel, Screen } from '../kit/layout.tsx';
 import { Note, Outcome } from '../kit/notes.tsx';
 import { amount } from '../kit/wording.ts';
@@ -102,8 +102,7 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
 
 function Preferences({ device }: { device: DeviceView }): VNode {
   const { id, kind, capabilities, fixedByConfig } = device;
-  const [name, setName] = useState<string | undefined>(device.name);
-  useEffect(() => setName(device.name), [device.name]);
+  const { value: name, onChange: setName, saved } = useDraft<string | undefined>(device.name);
   const [asked, setAsked] = useState<PreferenceChanges>({});
   const action = useAction({ shared: true });
   const preferences = { ...device.preferences, ...(action.busy && asked) };
@@ -117,7 +116,8 @@ function Preferences({ device }: { device: DeviceView }): VNode {
     action.run(() => configure(changes));
   };
   const rename = async (): Promise<string> => {
-    setName((await configure({ name: name?.trim() ? name : null })).name);
+    await configure({ name: name?.trim() ? name : null });
+    saved();
     return 'Renamed. If you gave it a name in Home, Home keeps that one.';
   };
   const lock = (key: keyof PreferenceChanges, hint?: string): { disabled: boolean; hint?: string } =>

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { ResetScope, WemoDetails } from '../../../src/control/api/wemo-tools.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import { TaskButton } from '../kit/buttons.tsx';
 import { Check, NumberField, Select, TextField } from '../kit/fields.tsx';
-import { useAction, useFields, useQuery } from '../kit/hooks.ts';
+import { type Draft, useAction, useDraft, useQuery } from '../kit/hooks.ts';
 import { Fold, Form } from '../kit/layout.tsx';
 import { Loaded, Outcome } from '../kit/notes.tsx';
 import { call } from '../link/api.ts';
@@ -22,6 +22,8 @@ export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
     'wemoTools.details',
     holdsRules(device) && device.available ? { device: device.id } : undefined,
   );
+  // Kept here, because the forms go whenever the device misses an answer.
+  const drafts = { ownName: useDraft(query.data?.ownName), standbyWatts: useDraft(query.data?.standbyWatts) };
   // The long press and a reset both change the rules on the device, which are then read again.
   const [edits, setEdits] = useState(0);
   const rulesChanged = (): void => setEdits((count) => count + 1);
@@ -38,7 +40,15 @@ export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
       <Fold title="Wemo tools" hint="Its own name, long press, HomeKit code, reset">
         {device.available ? (
           <Loaded query={query}>
-            {(details) => <ToolForms device={device.id} details={details} onRulesChanged={rulesChanged} />}
+            {(details) => (
+              <ToolForms
+                device={device.id}
+                details={details}
+                drafts={drafts}
+                onSaved={query.amend}
+                onRulesChanged={rulesChanged}
+              />
+            )}
           </Loaded>
         ) : (
           <p>These need the device to respond.</p>
@@ -52,45 +62,44 @@ export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
 interface ToolProps {
   device: string;
   details: WemoDetails;
+  drafts: { ownName: Draft<string | undefined>; standbyWatts: Draft<number | undefined> };
+  onSaved: (changes: Partial<WemoDetails>) => void;
   onRulesChanged: () => void;
 }
 
-function ToolForms({ device, details, onRulesChanged }: ToolProps): VNode {
-  const [{ ownName, standbyWatts, longPress }, change] = useFields(details);
-  useEffect(() => change(details), [details]);
+function ToolForms({ device, details, drafts, onSaved, onRulesChanged }: ToolProps): VNode {
+  const { ownName, standbyWatts } = drafts;
+  const { longPress } = details;
   const action = useAction();
   const setLongPress = (enabled: boolean): void =>
     action.run(async () => {
-      change({ longPress: await call('wemoTools.setLongPress', { device, enabled }) });
+      onSaved({ longPress: await call('wemoTools.setLongPress', { device, enabled }) });
       onRulesChanged();
     });
+  const rename = async (): Promise<string> => {
+    onSaved(await call('wemoTools.rename', { device, name: ownName.value ?? '' }));
+    ownName.saved();
+    return 'Renamed.';
+  };
+  const setStandby = async (): Promise<string> => {
+    onSaved(await call('wemoTools.setStandby', { device, watts: standbyWatts.value ?? 0 }));
+    standbyWatts.saved();
+    return 'Applied.';
+  };
   return (
     <>
-      <Form
-        inline
-        submit="Rename"
-        onSubmit={() => call('wemoTools.rename', { device, name: ownName }).then(() => 'Renamed.')}
-      >
+      <Form inline submit="Rename" onSubmit={rename}>
         <TextField
           label="Name on the device"
           required
           maxLength={64}
-          value={ownName}
-          onChange={(ownName = '') => change({ ownName })}
+          value={ownName.value}
+          onChange={ownName.onChange}
         />
       </Form>
       {details.standbyWatts !== undefined && (
-        <Form
-          inline
-          submit="Apply"
-          onSubmit={() => call('wemoTools.setStandby', { device, watts: standbyWatts ?? 0 }).then(() => 'Applied.')}
-        >
-          <NumberField
-            label="Idle below (W)"
-            required
-            value={standbyWatts}
-            onChange={(standbyWatts) => change({ standbyWatts })}
-          />
+        <Form inline submit="Apply" onSubmit={setStandby}>
+          <NumberField label="Idle below (W)" required value={standbyWatts.value} onChange={standbyWatts.onChange} />
         </Form>
       )}
       {longPress && (

@@ -54,6 +54,8 @@ export interface Query<T> {
   busy: boolean;
   reload: () => void;
   set: (data: T) => void;
+  /** Changes part of the answer, if there is one. */
+  amend: (changes: Partial<T>) => void;
 }
 
 /** The pause in typing after which a question is asked. */
@@ -65,7 +67,7 @@ export function useQuery<Name extends keyof Api>(
   params: Api[Name]['params'] | undefined,
   { delayMs = 0, version }: { delayMs?: number; version?: unknown } = {},
 ): Query<Api[Name]['result']> {
-  const [state, setState] = useState<Omit<Query<Api[Name]['result']>, 'reload' | 'set'>>({ busy: !!params });
+  const [state, setState] = useState<Omit<Query<Api[Name]['result']>, 'reload' | 'set' | 'amend'>>({ busy: !!params });
   const [attempt, setAttempt] = useState(0);
   useLayoutEffect(() => {
     setState(({ data }) => (params ? { data, busy: true } : { busy: false }));
@@ -83,13 +85,35 @@ export function useQuery<Name extends keyof Api>(
       controller.abort();
     };
   }, [method, JSON.stringify(params), version, attempt]);
-  return { ...state, reload: () => setAttempt(attempt + 1), set: (data) => setState({ data, busy: false }) };
+  return {
+    ...state,
+    reload: () => setAttempt(attempt + 1),
+    set: (data) => setState({ data, busy: false }),
+    amend: (changes) => setState((now) => (now.data ? { ...now, data: Object.assign({}, now.data, changes) } : now)),
+  };
 }
 
 /** State for a form: the second item changes some of its fields. */
 export function useFields<T extends object>(initial: T | (() => T)): [T, (changes: Partial<T>) => void] {
   const [fields, setFields] = useState(initial);
   return [fields, (changes) => setFields((current) => ({ ...current, ...changes }))];
+}
+
+export interface Draft<T> {
+  value: T;
+  onChange: (value: T) => void;
+  /** Call it once `value` has been saved. Whatever was typed meanwhile stays. */
+  saved: () => void;
+}
+
+/** A field that follows `loaded` until the user types. Copying `loaded` into state would let a late load undo typing. */
+export function useDraft<T>(loaded: T): Draft<T> {
+  const [typed, setTyped] = useState<{ value: T }>();
+  return {
+    value: typed ? typed.value : loaded,
+    onChange: (value) => setTyped({ value }),
+    saved: () => setTyped((now) => (now === typed ? undefined : now)),
+  };
 }
 
 const FRAME_FITS_WITHIN_MS = 1000;
