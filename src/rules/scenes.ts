@@ -1,3 +1,4 @@
+import { checkAsAsked } from '../devices/as-asked.ts';
 import type { Cause } from '../devices/cause.ts';
 import { fitTo, lookOf } from '../devices/desired.ts';
 import type { Device } from '../devices/device.ts';
@@ -23,7 +24,7 @@ export function captureState(device: Device): DesiredState {
   return state;
 }
 
-/** Every device is set, side by side. If some could not be, it rejects with one sentence that names them. */
+/** Every device is set, side by side. If some could not be in full, it rejects with one sentence that names them. */
 export async function runScene(scene: Scene, directory: Directory, performer: Performer, asked: Cause): Promise<void> {
   const cause = { ...asked, name: scene.name };
   const failures: { name: string; error: unknown }[] = [];
@@ -33,6 +34,8 @@ export async function runScene(scene: Scene, directory: Directory, performer: Pe
         const device = directory.resolve(ref);
         if (!device) throw new HearthError('not-found', 'It is not known yet.');
         await performer.perform(device, { type: 'set', ...state, fadeSeconds: scene.fadeSeconds }, cause);
+        // The device has done what it can, but the caller must hear of a part that it could not.
+        checkAsAsked(device, state);
       } catch (error) {
         failures.push({ name: directory.nameOf(ref), error });
       }

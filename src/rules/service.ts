@@ -8,6 +8,7 @@ import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
 import { effectChoicesOf, sceneOf } from './actions.ts';
 import { Book, find } from './book.ts';
+import { parseCommand } from './command.ts';
 import { Directory } from './directory.ts';
 import { Editor } from './editor.ts';
 import { showInHome } from './home-switches.ts';
@@ -17,7 +18,7 @@ import { Presenter } from './presenter.ts';
 import { Engine, type EngineOptions } from './run/engine.ts';
 import { Performer } from './run/performer.ts';
 import { captureState, runScene } from './scenes.ts';
-import { parseAction, parseSubmitted, ruleDraft, sceneDraft } from './schema.ts';
+import { parseSubmitted, ruleDraft, sceneDraft } from './schema.ts';
 import type { ImportReport, Place, Rule, Scene } from './types.ts';
 import type { DraftCheck } from './views.ts';
 
@@ -105,10 +106,15 @@ export class Rules {
     return scene;
   }
 
+  /** A command for one device, which is carried out as asked or rejected. */
   async perform(device: Device, input: unknown, cause: Cause): Promise<void> {
-    const action = parseAction(input);
+    const action = parseCommand(device, input);
     if (action.type === 'scene') await this.runScene(action.scene, cause);
-    else await this.performer.perform(device, action, cause);
+    else if (action.type === 'effect') {
+      // The performer would merely switch on a device that cannot play the effect.
+      const { type: _type, seconds, ...choice } = action;
+      await (await this.effects()).play([device], choice, cause, seconds ? seconds * 1000 : undefined);
+    } else await this.performer.perform(device, action, cause);
   }
 
   private async checkEffects(rule: Rule): Promise<void> {

@@ -267,6 +267,9 @@ describe("Hearth's devices on the broker", () => {
     ['plug/set', { type: 'explode', request_id: 7 }, /\w/],
     ['plug/set', ' '.repeat(70_000), /larger than/],
     ['scene/run', [], /name of a scene/],
+    ['scene/run', { scene: 'Evening', fadeSeconds: 5 }, /runs as it was saved/],
+    ['plug/set', { brightness: 40 }, /no "brightness" setting/],
+    ['plug/set', { mode: 'rainbow' }, /cannot play/],
   ])('a bad command on %s is explained', async (topic, payload, message) => {
     const request_id = (payload as any).request_id ?? 0;
     expect(await order(topic, payload)).toMatchObject({

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { Activity, ActivityEntry } from '../../devices/activity.ts';
+import { checkAsAsked } from '../../devices/as-asked.ts';
 import { blink } from '../../devices/blink.ts';
 import { type Preferences, preferencesSchema } from '../../devices/preferences.ts';
 import type { Registry } from '../../devices/registry.ts';
@@ -57,6 +58,7 @@ export function deviceMethods(registry: Registry, activity: Activity, home: Orph
 
     'devices.set': method(target.extend({ state: desiredStateSchema.strict() }), async (params, { cause }) => {
       const device = registry.find(params.device);
+      checkAsAsked(device, params.state);
       await device.set(params.state, cause);
       return viewOf(device, registry);
     }),

@@ -5,6 +5,7 @@ import { decodeText } from '../../support/decode-text.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import { isRecord } from '../../support/forgiving.ts';
 import type { Scope } from '../../support/scope.ts';
+import { comparable } from '../../support/text.ts';
 import type { BrokerLink } from '../broker/link.ts';
 import { readJson } from '../broker/payload.ts';
 import type { Message } from '../broker/session.ts';
@@ -40,11 +41,7 @@ export function serveCommands({ scope, registry, link, prefix, qos, actions }: C
     }
     const [target = '', verb] = topic.slice(prefix.length + 1).split('/');
     if (verb === 'set') return (await actions()).perform(registry.find(target), action, CAUSE);
-    const scene = isRecord(action) ? action.scene : action;
-    if (typeof scene !== 'string' && typeof scene !== 'number') {
-      throw new HearthError('invalid', 'The payload must be the name of a scene.');
-    }
-    return (await actions()).runScene(String(scene), CAUSE);
+    return (await actions()).runScene(sceneIn(action), CAUSE);
   }
 
   async function handle(message: Message): Promise<void> {
@@ -66,6 +63,18 @@ export function serveCommands({ scope, registry, link, prefix, qos, actions }: C
   for (const topic of ['+/set', 'scene/run']) {
     link.subscribe(`${prefix}/${topic}`, (message) => scope.run(() => handle(message)));
   }
+}
+
+/** The payload is a scene's name, or a scene action. */
+function sceneIn(payload: unknown): string {
+  const { scene, type = 'scene', ...others } = isRecord(payload) ? payload : { scene: payload };
+  if (typeof scene !== 'string' && typeof scene !== 'number') {
+    throw new HearthError('invalid', 'The payload must be the name of a scene.');
+  }
+  if (typeof type !== 'string' || comparable(type) !== 'scene' || Object.keys(others).length > 0) {
+    throw new HearthError('invalid', 'A scene runs as it was saved; send nothing but "scene" and "request_id".');
+  }
+  return String(scene);
 }
 
 function plainText(payload: Buffer): string {
