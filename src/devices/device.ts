@@ -1,12 +1,12 @@
 import { withDeadline } from '../support/deadline.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Scope } from '../support/scope.ts';
-import { comparable } from '../support/text.ts';
 import type { Capabilities, Kind } from './capabilities.ts';
 import { type Cause, isDeliberate } from './cause.ts';
 import { lookOf, mergeDesired, normalise, outcomeOf } from './desired.ts';
-import { configKeysOf, type Descriptor, type DeviceDriver } from './driver.ts';
+import type { Descriptor, DeviceDriver } from './driver.ts';
 import type { DeviceEvent } from './events.ts';
+import { isCalled } from './lookup.ts';
 import { NextOn } from './next-on.ts';
 import type { Command, PendingWrite } from './pending-write.ts';
 import { type Preferences, tidyName } from './preferences.ts';
@@ -188,7 +188,7 @@ export class Device {
 
   /** Whether an entry of `config.json` means this device: by id, serial number, its own name or the user's. */
   isCalled(entry: string): boolean {
-    return [...configKeysOf(this.described), comparable(this.name)].includes(comparable(entry));
+    return isCalled(this, entry);
   }
 
   /** Resolves when the device has the new state. An unavailable device is still tried: it may be back. */

@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import { comparable } from '../support/text.ts';
 import { capabilitiesSchema, kindSchema } from './capabilities.ts';
 import type { Cause } from './cause.ts';
 import type { DesiredState, DeviceState } from './state.ts';
@@ -26,11 +25,6 @@ export const descriptorSchema = z.object({
   selfManaged: z.boolean().optional(),
 });
 export type Descriptor = z.infer<typeof descriptorSchema>;
-
-/** What an entry of `config.json` may call a device, in comparable form: its id, serial number or own name. */
-export function configKeysOf({ id, name, info }: Descriptor): string[] {
-  return [id, name, info.serial ?? id].map(comparable);
-}
 
 /** How often the device model tries one write in a row, while its driver calls each failure `transient`. */
 export const MAX_ATTEMPTS = 3;

@@ -2,12 +2,13 @@ import { Emitter, type Unsubscribe } from '../support/emitter.ts';
 import { HearthError } from '../support/errors.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
-import { comparable, truncate } from '../support/text.ts';
+import { truncate } from '../support/text.ts';
 import { Device, type DeviceHost, type WriteInterceptor } from './device.ts';
 import type { KnownDevice } from './device-files.ts';
 import { DeviceStore, isWorthStoring, type Urgency } from './device-store.ts';
-import { configKeysOf, type Descriptor, type DeviceDriver } from './driver.ts';
+import type { Descriptor, DeviceDriver } from './driver.ts';
 import type { DeviceEvent } from './events.ts';
+import { lookupKey, NameIndex, ownKeysOf } from './lookup.ts';
 import type { Preferences } from './preferences.ts';
 import { isEmpty, METER_KEYS, without } from './state.ts';
 
@@ -42,7 +43,7 @@ export class Registry {
     this.store = new DeviceStore(scope, storage);
     this.events = new Emitter(scope.log);
     scope.trace.nameOf = (id) => this.get(id)?.name;
-    this.configured = configured.map(({ id, ...preferences }) => ({ key: comparable(id), preferences }));
+    this.configured = configured.map(({ id, ...preferences }) => ({ key: lookupKey(id), preferences }));
     for (const { descriptor } of this.store.known.values()) if (!descriptor.selfManaged) this.create(descriptor);
   }
 
@@ -73,12 +74,11 @@ export class Registry {
     return this.devices.get(id);
   }
 
-  /** By id or name, as a user types it. */
+  /** By anything that a device answers to, as a user types it. */
   find(idOrName: string): Device {
     const exact = this.devices.get(idOrName);
     if (exact) return exact;
-    const wanted = comparable(idOrName);
-    const matches = this.list().filter((device) => [device.id, device.name].map(comparable).includes(wanted));
+    const matches = new NameIndex(this.list()).matches(idOrName);
     if (matches[0] && matches.length === 1) return matches[0];
     const quoted = `"${truncate(idOrName, 80)}"`;
     if (matches.length === 0) {
@@ -132,7 +132,7 @@ export class Registry {
 
   /** For drivers: preferences from their own section of `config.json`. The `devices` list outranks them. */
   configure(id: string, preferences: Preferences): void {
-    this.configured.unshift({ key: comparable(id), preferences });
+    this.configured.unshift({ key: lookupKey(id), preferences });
     const device = this.devices.get(id);
     if (device) this.announce({ type: 'described', device });
   }
@@ -140,7 +140,7 @@ export class Registry {
   /** The preferences that `config.json` sets. They win over the page and the CLI. */
   configuredFor(descriptor: Descriptor): Preferences {
     if (this.configured.length === 0) return {};
-    const keys = configKeysOf(descriptor);
+    const keys = ownKeysOf(descriptor);
     return this.configured
       .filter(({ key }) => keys.includes(key))
       .reduce<Preferences>((all, { preferences }) => ({ ...all, ...without(preferences) }), {});

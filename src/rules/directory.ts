@@ -1,9 +1,8 @@
 import type { Device } from '../devices/device.ts';
+import { NameIndex } from '../devices/lookup.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { Scope } from '../support/scope.ts';
-import { comparable } from '../support/text.ts';
 import { type KeyOf, plainKey } from './actions.ts';
-import { append } from './lists.ts';
 import { labelOf } from './sentence.ts';
 import type { DeviceRef } from './types.ts';
 
@@ -12,7 +11,7 @@ export class Directory {
   /** Goes up whenever a reference may have come to mean something else. */
   revision = 0;
   private readonly registry: Registry;
-  private byName?: Map<string, Device[]>;
+  private byName?: NameIndex<Device>;
 
   constructor(scope: Scope, registry: Registry) {
     this.registry = registry;
@@ -49,16 +48,9 @@ export class Directory {
   }
 
   private named(name = ''): Device | undefined {
-    if (!this.byName) {
-      this.byName = new Map();
-      for (const device of this.registry.list()) {
-        for (const key of new Set([device.id, device.name].map(comparable))) {
-          append(this.byName, key, device);
-        }
-      }
-    }
-    const matches = this.byName.get(comparable(name));
-    return matches?.length === 1 ? matches[0] : undefined;
+    this.byName ??= new NameIndex(this.registry.list());
+    const matches = this.byName.matches(name);
+    return matches.length === 1 ? matches[0] : undefined;
   }
 
   private forget(): void {

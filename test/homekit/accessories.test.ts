@@ -13,9 +13,9 @@ const { On, Brightness, Hue, Saturation, ColorTemperature } = hap.Characteristic
 const NO_RESPONSE = -70402;
 
 /** Homebridge's accessories on a HAP bridge in this process, so that the clock can be moved. */
-function setUp({ cached = [] as any[], folder = undefined as string | undefined } = {}) {
+function setUp({ cached = [] as any[], folder = undefined as string | undefined, configured = [] as any[] } = {}) {
   const clock = new ManualClock();
-  const home = testHome({ clock, folder });
+  const home = testHome({ clock, folder, configured });
   const bridge = new hap.Bridge('Bridge', hap.uuid.generate('bridge'));
   const owner = { _associatedPlugin: 'homebridge-hearth', _associatedPlatform: 'Hearth' };
   const inner = (list: any[]) => list.map((each) => Object.assign(each, owner)._associatedHAPAccessory);
@@ -199,4 +199,88 @@ test("a rule's colour ends Adaptive Lighting, but not while HAP could not save t
   expect(await activeAfter(120)).toBe(1);
   obstacle.mockRestore();
   expect(await activeAfter(240)).toBe(0);
+});
+
+test('a daily white scene makes a light white again that was switched off in red', async () => {
+  const { add, write, clock } = setUp();
+  const { writes, device } = await add('Lamp', COLOR_LIGHT);
+  const scene: [any, unknown][] = [
+    [On, true],
+    [Brightness, 80],
+    [ColorTemperature, 370],
+  ];
+  const red: [any, unknown][] = [
+    [Hue, 0],
+    [Saturation, 100],
+  ];
+  const off: [any, unknown][] = [[On, false]];
+  for (const request of [scene, red, off, scene]) {
+    await write(...request);
+    await clock.advance(3_600_000);
+  }
+  expect([writes.at(-1), device.state.colorMode]).toEqual([{ on: true, brightness: 80, kelvin: 2703 }, 'white']);
+});
+
+test.each([
+  { mired: 370, after: 'colour', colorMode: 'color' },
+  { mired: 143, after: 'colour', colorMode: 'color' },
+  { mired: 250, after: 'colour', colorMode: 'white' },
+  { mired: 370, after: 'switch-on', colorMode: 'white' },
+  { mired: 143, after: 'switch-on', colorMode: 'color' },
+])('$mired mired, a second after a $after, leaves $colorMode', async ({ mired, after, colorMode }) => {
+  const { add, write, clock } = setUp();
+  const { device } = await add('Lamp', COLOR_LIGHT);
+  device.report({ on: false, kelvin: 2703, hue: 0, saturation: 100, colorMode: 'color' });
+  await write(after === 'colour' ? [Hue, 120] : [On, true]);
+  await clock.advance(1000);
+  await write([ColorTemperature, mired]);
+  expect(device.state.colorMode).toBe(colorMode);
+});
+
+test('every characteristic of a light answers again once its device has been found', async () => {
+  const first = setUp();
+  await first.add('Lamp', COLOR_LIGHT);
+  const { add, cache, characteristic } = setUp({ cached: first.serialise() });
+  [characteristic(ColorTemperature).iid, characteristic(Brightness).iid] = [11, 12];
+  const failing = async () => {
+    const { characteristics } = cache.all()[0]!.services[1]!;
+    const reads = characteristics.map((each) =>
+      each.handleGetRequest().then(
+        () => [],
+        () => [each.displayName],
+      ),
+    );
+    return (await Promise.all(reads)).flat();
+  };
+  expect(await failing()).toHaveLength(8);
+  await add('Lamp', COLOR_LIGHT);
+  expect(await failing()).toEqual([]);
+});
+
+test('nothing is pushed over a write in progress, and what the device made of it follows', async () => {
+  const { add, write, clock, characteristic } = setUp();
+  const { device, behaviour } = await add('Lamp', COLOR_LIGHT);
+  device.report({ on: true, brightness: 10 });
+  const pushed: unknown[] = [];
+  characteristic(Brightness).on('change', ({ reason, newValue }: any) => reason === 'update' && pushed.push(newValue));
+  behaviour.apply = () => new Promise((resolve) => clock.after(1000, () => resolve({ brightness: 78 })));
+  const answer = write([Brightness, 80]);
+  device.report({ brightness: 20 });
+  await clock.advance(0);
+  device.report({ brightness: 50 });
+  expect(pushed).toEqual([]);
+  await clock.advance(1000);
+  expect(await answer).toBe(0);
+  await clock.advance(0);
+  expect(pushed).toEqual([78]);
+});
+
+test('a devices entry leaves the switch of a rule of the same name alone', async () => {
+  const { add, cache } = setUp({ configured: [{ id: 'Porch', showAs: 'light', name: 'Front' }] });
+  await add('Porch');
+  await add('Porch', { id: 'rules-rule-1', kind: 'switch', virtual: true });
+  expect(cache.all().map(({ displayName, services }) => [displayName, services[1]!.UUID])).toEqual([
+    ['Front', hap.Service.Lightbulb.UUID],
+    ['Porch', hap.Service.Switch.UUID],
+  ]);
 });

@@ -1,12 +1,12 @@
 import type { Device } from '../../devices/device.ts';
+import { isCalled } from '../../devices/lookup.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { without } from '../../devices/state.ts';
-import { addressDigits, parseBluetoothAddress } from '../../support/bluetooth-address.ts';
+import { addressDigits } from '../../support/bluetooth-address.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
-import { comparable } from '../../support/text.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
 import { MeshNetwork } from '../../transports/mesh/mesh-network.ts';
 import type { HoldBudget } from '../../transports/mesh/proxies.ts';
@@ -186,8 +186,8 @@ export class Fleet {
   }
 
   private isCalled({ id, name, bluetoothAddress }: LightRecord, text: string): boolean {
-    const names = [id, name, this.registry.get(id)?.name ?? name].map(comparable);
-    return names.includes(comparable(text)) || (parseBluetoothAddress(text) ?? '') === bluetoothAddress;
+    const descriptor = { id, name, info: { address: bluetoothAddress } };
+    return isCalled({ descriptor, name: this.registry.get(id)?.name }, text);
   }
 
   private modelFor(record: LightRecord): Model {

@@ -1,4 +1,4 @@
-import { comparable } from '../../../support/text.ts';
+import { isCalled } from '../../../devices/lookup.ts';
 import type { CommandSender } from '../command-sender.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
 import type { MakerOptions } from '../options.ts';
@@ -15,8 +15,8 @@ export interface MakerParts extends Pick<Family, 'read' | 'hear'> {
 
 function settingsOf({ id, description, options, registry }: FamilyContext): MakerOptions | undefined {
   const known = registry.get(id);
-  const names = [id, description.friendlyName, description.fields.serialNumber ?? id].map(comparable);
-  const named = options.makers.find((entry) => names.includes(comparable(entry.id)) || known?.isCalled(entry.id));
+  const descriptor = { id, name: description.friendlyName, info: { serial: description.fields.serialNumber } };
+  const named = options.makers.find((entry) => isCalled({ descriptor }, entry.id) || known?.isCalled(entry.id));
   if (named || known?.kind !== 'garage') return named;
   // A door that was renamed must not become a switch, which "turn everything on" would press.
   const strays = options.makers.filter((entry) => !registry.list().some((device) => device.isCalled(entry.id)));
