@@ -144,7 +144,8 @@ export class Bridge {
   }
 
   async dispose(): Promise<void> {
-    await this.stop('SIGKILL');
+    // A killed process writes no coverage.
+    await this.stop(process.env.NODE_V8_COVERAGE ? 'SIGTERM' : 'SIGKILL');
     rmSync(this.storage, { recursive: true, force: true, maxRetries: 3 });
   }
 
