@@ -6,6 +6,7 @@ import { ManualClock } from '../../harness/manual-clock.ts';
 import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';
 import { DeviceAccessories } from '../../src/homekit/device-accessories.ts';
 import { safeName } from '../../src/homekit/names.ts';
+import { STORAGE_RETRY_MS } from '../../src/support/storage.ts';
 import { adaptiveLightingCurve } from '../godox/adaptive-lighting.ts';
 import { COLOR_LIGHT, testHome } from '../support/home.ts';
 
@@ -283,4 +284,54 @@ test('a devices entry leaves the switch of a rule of the same name alone', async
     ['Front', hap.Service.Lightbulb.UUID],
     ['Porch', hap.Service.Switch.UUID],
   ]);
+});
+
+test('Identify blinks a plug, and never a relay', async () => {
+  const { add, cache, clock } = setUp();
+  const [plug, relay] = [await add('Plug'), await add('Gate', { kind: 'relay' })];
+  for (const { device } of [plug, relay]) device.report({ on: false });
+  for (const accessory of cache.all()) accessory.emit('identify');
+  await clock.advance(30_000);
+  expect([plug.writes[0], plug.writes.at(-1), relay.writes]).toEqual([{ on: true }, { on: false }, []]);
+});
+
+test('an orphan can be removed, and a new device waits for a disk that HAP can write to', async () => {
+  const first = setUp();
+  await first.add('Old');
+  const { accessories, add, cache, clock, log } = setUp({ cached: first.serialise() });
+  const names = () => cache.all().map(({ displayName }) => displayName);
+  const obstacle = jest.spyOn(cache, 'obstacle').mockReturnValue('The disk is read-only.');
+  expect(() => accessories.removeOrphan('test-old')).toThrow('read-only');
+  await add('New');
+  await clock.advance(3 * STORAGE_RETRY_MS);
+  expect([names(), log.lines]).toEqual([['Old'], [expect.stringContaining('stay out of Home')]]);
+  obstacle.mockRestore();
+  await clock.advance(STORAGE_RETRY_MS);
+  accessories.removeOrphan('test-old');
+  expect(names()).toEqual(['New']);
+});
+
+test('a light with more presets than HAP has services for still works', async () => {
+  const { add, write, log } = setUp();
+  const presets = Array.from({ length: 110 }, (_, index) => ({ id: `p${index}`, name: `Preset ${index}` }));
+  await add('Lamp', { kind: 'light', capabilities: { power: true, brightness: true, presets } });
+  expect(log.lines).toEqual([expect.stringContaining('Part of Lamp is missing from Home')]);
+  expect(await write([Brightness, 30])).toBe(0);
+});
+
+test('sensors show their readings, and an unknown battery raises no alarm', async () => {
+  const { add, cache } = setUp();
+  const { device } = await add('Hall', {
+    kind: 'sensor',
+    capabilities: { motion: true, contact: true, battery: true },
+  });
+  const { MotionDetected, ContactSensorState, BatteryLevel, StatusLowBattery } = hap.Characteristic;
+  const all = cache.all()[0]!.services.flatMap(({ characteristics }) => characteristics);
+  const values = () =>
+    [MotionDetected, ContactSensorState, BatteryLevel, StatusLowBattery].map(
+      ({ UUID }) => all.find((each) => each.UUID === UUID)!.value,
+    );
+  expect(values()).toEqual([false, 0, 100, 0]);
+  device.report({ motion: true, contactOpen: true, battery: 20 });
+  expect(values()).toEqual([true, 1, 20, 1]);
 });
