@@ -86,11 +86,12 @@ export function describeContract(subject: Subject) {
       expect([await rig.outcome(), rig.obeyed(), rig.asked()]).toEqual(['done', true, 1]);
     });
 
-    test('overruled meanwhile: the action is dropped', async () => {
+    test.each(['Home', 'the command line'])('overruled meanwhile from %s: the action is dropped', async (from) => {
       const rig = await start();
       await rig.leave();
       expect(await rig.fromRule(desired)).toBe('waiting');
-      await rig.finish(rig.device.set(opposite, { source: 'cli' }).catch(() => undefined));
+      if (from === 'Home') expect(await rig.fromHome(opposite)).toBe(NO_RESPONSE);
+      else await rig.finish(rig.device.set(opposite, { source: 'cli' }).catch(() => undefined));
       await rig.comeBack();
       await rig.until(() => rig.device.available);
       await rig.pass(AFTERWARDS_MS);

@@ -28,6 +28,8 @@ export class Collection {
   /** An accessory was added or removed, or its structure, information or reachability changed. */
   readonly changes: Emitter<MqttAccessory>;
   readonly values: Emitter<{ slot: Slot; origin: Origin }>;
+  /** A write from Home could not be passed to the flow. */
+  readonly failedWrites: Emitter<Slot>;
   private readonly api: API;
   private readonly cache: AccessoryCache;
   private readonly host: AccessoryHost;
@@ -40,6 +42,7 @@ export class Collection {
     this.catalogue = new Catalogue(api.hap);
     this.changes = new Emitter(scope.log);
     this.values = new Emitter(scope.log);
+    this.failedWrites = new Emitter(scope.log);
     this.keeper = new Keeper({ scope, cache, storage, onApplied: (accessories) => this.announce(accessories) });
     this.host = {
       scope,
@@ -49,6 +52,7 @@ export class Collection {
         this.keeper.noteValue(slot.service.accessory.platform);
         this.values.emit({ slot, origin });
       },
+      onFailedWrite: (slot) => this.failedWrites.emit(slot),
     };
     for (const platform of this.keeper.cached()) {
       const accessory = new MqttAccessory(this.host, platform);

@@ -19,4 +19,6 @@ export interface AccessoryHost {
   catalogue: Catalogue;
   flows: Flows;
   onValue(slot: Slot, origin: Origin): void;
+  /** A write from Home could not be passed to the flow. */
+  onFailedWrite(slot: Slot): void;
 }

@@ -87,7 +87,9 @@ export class Slot {
   private async write(value: Value): Promise<void> {
     const { accessory } = this.service;
     const sent = accessory.responding && (DEBOUNCED.has(this.name) ? await this.debounce(value) : this.send(value));
-    if (!sent) throw noResponse(this.host.catalogue.hap);
+    if (sent) return;
+    this.host.onFailedWrite(this);
+    throw noResponse(this.host.catalogue.hap);
   }
 
   private send(value: Value): boolean {

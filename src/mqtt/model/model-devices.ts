@@ -45,6 +45,7 @@ export class ModelDevices {
     for (const accessory of accessories.all()) this.sync(accessory);
     accessories.changes.on((accessory) => this.sync(accessory));
     accessories.values.on(({ slot, origin }) => this.report(slot, origin));
+    accessories.failedWrites.on((slot) => this.noteFailedWrite(slot));
     link.onChange(() => this.members.forEach((member) => this.showAvailability(member)));
     scope.onClose(
       registry.on((event) => {
@@ -123,6 +124,12 @@ export class ModelDevices {
         device.reportPress(PRESSES[Number(slot.value)] ?? 'single');
       }
     }
+  }
+
+  /** A tap that fails is still a person's choice, so it overrules a rule that waits for the device. */
+  private noteFailedWrite(slot: Slot): void {
+    const device = this.members.get(slot.service)?.device;
+    if (device && readingOf(slot, device.capabilities)) device.noteChoice(HOMEKIT);
   }
 
   /** HomeKit writes straight to the flow. If the light holds frames, the model must hear of it as a wish, to make way. */
