@@ -44,7 +44,7 @@ export class PendingWrite {
   attempts = 0;
   private readonly target: Target;
   private readonly backoff = new Backoff(BACKOFF);
-  private readonly expiresAt: number;
+  private expiresAt: number;
   private resolve: (outcome: Outcome) => void = () => undefined;
   private ending?: Outcome;
   private timer?: Timer;
@@ -66,6 +66,11 @@ export class PendingWrite {
 
   start(): void {
     this.target.scope.run(() => this.attempt());
+  }
+
+  /** Lets attempts start for at least `forMs` from now. */
+  extend(forMs: number): void {
+    this.expiresAt = Math.max(this.expiresAt, this.now + forMs);
   }
 
   /** No further attempt starts. One that is under way has the last word if the device takes it, or may have. */

@@ -64,7 +64,7 @@ export class Retries {
   /** `afterMs` is for a driver whose link keeps dropping, so that each resync does not bring on the next at once. */
   requestResync(forMs: number, afterMs = 0): void {
     this.resyncRequests++;
-    if (this.needsResync) return;
+    if (this.needsResync) return this.resync?.extend(forMs);
     const cause: Cause = { source: 'effect' };
     const attempt = async (): Promise<void> => {
       // The driver looks for an absent device, and any other write carries the whole state too.

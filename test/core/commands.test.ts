@@ -177,6 +177,20 @@ describe('a light that cannot be asked', () => {
     expect(device.needsResync).toBe(false);
   });
 
+  test.each([
+    ['no limit', undefined, 3],
+    ['a shorter limit', 1000, 2],
+  ])('keeps the longer limit when its driver then asks for a resync with %s', async (_limit, withinMs, count) => {
+    const { clock, calls, plugIn, device } = await loseAnswer();
+    device.requestResync({ withinMs });
+    await clock.advance(100_000);
+    expect(device.needsResync).toBe(true);
+    await clock.advance(3_600_000);
+    plugIn();
+    await clock.advance(600_000);
+    expect(calls).toHaveLength(count);
+  });
+
   test('is left alone if it returns after two minutes', async () => {
     const { clock, calls, plugIn } = await loseAnswer();
     await clock.advance(121_000);
