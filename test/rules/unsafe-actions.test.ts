@@ -9,8 +9,8 @@ import { scratchFolder } from '../support/home.ts';
 import { plugIn, wemoHome } from '../wemo/support.ts';
 
 /** The clock starts at 12:00. */
-async function homeWithRules(device: SimulatedWemo, folder?: string) {
-  const home = await wemoHome([device], { folder });
+async function homeWithRules(devices: SimulatedWemo | SimulatedWemo[], folder?: string) {
+  const home = await wemoHome([devices].flat(), { folder });
   const rules = new Rules({
     ...home,
     place: { timeZone: 'UTC' },
@@ -43,6 +43,38 @@ test('a press that waited for its device is off the record before it is sent, so
   await maker.start();
   await home.pass(20_000);
   expect([maker.pulses, home.outcome()?.outcome, storedEvents(atThePress)]).toEqual([1, 'done', []]);
+});
+
+test('a press that a power cut interrupts is unconfirmed after the restart, and one that was answered is done', async () => {
+  const maker = await plugIn(new SimulatedMaker({ name: 'Gate' }));
+  const plug = await plugIn(new SimulatedPlug({ name: 'Bell' }));
+  const home = await homeWithRules([maker, plug]);
+  await home.rules.save({
+    type: 'trigger',
+    name: 'Open',
+    source: 'Bell',
+    event: 'on',
+    targets: ['Gate'],
+    action: 'on',
+  });
+  const [atThePress, afterwards] = [scratchFolder(), scratchFolder()];
+  const copyTo = (folder: string) =>
+    cpSync(home.folder, folder, { recursive: true, filter: (file) => !file.endsWith('.tmp') });
+  maker.onPulse = () => copyTo(atThePress);
+  await home.pass(5000);
+  await home.set(plug, { on: true });
+  await home.pass(5000);
+  copyTo(afterwards);
+  await home.finish(home.scope.close());
+
+  const outcomes = [];
+  for (const folder of [atThePress, afterwards]) {
+    const next = await homeWithRules([maker, plug], folder);
+    await next.pass(20_000);
+    outcomes.push(next.outcome()?.outcome);
+    await next.finish(next.scope.close());
+  }
+  expect([maker.pulses, outcomes]).toEqual([1, ['unconfirmed', 'done']]);
 });
 
 test('a toggle whose answer was lost does not undo itself after a restart', async () => {

@@ -89,6 +89,11 @@ export class Deliveries {
     return kept;
   }
 
+  /** Whether that firing of a rule has an action on the wire that is not safe to repeat. */
+  mayHaveActed(ruleId: string, at: number): boolean {
+    return [...this.open.values()].some((open) => open.mayHaveActed && open.rule.id === ruleId && open.at === at);
+  }
+
   cancel(ruleIds: ReadonlySet<string>): void {
     for (const open of this.open.values()) if (ruleIds.has(open.rule.id)) this.skip(open, 'The rule was changed.');
   }
@@ -237,7 +242,7 @@ export class Deliveries {
   private settle(open: Open, result: Result): void {
     open.expiry?.cancel();
     if (this.open.get(open.key) === open) this.open.delete(open.key);
-    if (open.stored) this.options.onChange();
+    if (open.stored || open.mayHaveActed) this.options.onChange();
     this.options.onResult(open, result);
   }
 }

@@ -19,6 +19,11 @@ import { type RunState, RunStateFile } from './run-state.ts';
 import { Runner } from './runner.ts';
 
 const WATCH_MS = 5000;
+/** What a restart finds of an action that was on the wire, and is not safe to repeat. */
+const INTERRUPTED: Result = {
+  outcome: 'unconfirmed',
+  message: 'Hearth stopped while it sent the command, which may have been carried out and is not sent again.',
+};
 
 export interface EngineOptions {
   scope: Scope;
@@ -224,7 +229,9 @@ export class Engine {
       owed: this.deliveries.list().map(({ rule, target, action, at, staleAt, chain }) => {
         return { rule: rule.id, target, action, at, staleAt, chain };
       }),
-      last: this.outcomes.list(),
+      last: this.outcomes
+        .list()
+        .map((last) => (this.deliveries.mayHaveActed(last.rule, last.at) ? { ...last, ...INTERRUPTED } : last)),
     };
   }
 }
