@@ -66,6 +66,27 @@ test('a light that is away when its timed effect ends is restored on return', as
   expect(desk.device.state.on).toBe(false);
 });
 
+test.each([
+  ['an effect', { mode: 'rainbow' }, { on: true, effect: 'rainbow' }],
+  ['a fade', { brightness: 20, fadeSeconds: 10 }, { on: true, brightness: 20 }],
+  ['a fade to off', { type: 'off', fadeSeconds: 10 }, { on: false }],
+])('%s waits for an absent light, unless someone chooses otherwise', async (_what, action, state) => {
+  const home = rig();
+  const [desk, shelf] = ['Desk', 'Shelf'].map((name) => home.add(name, WARM, COLOR_LIGHT));
+  for (const light of [desk, shelf]) light.unplug();
+  await home.save({ start: '06:00:01', targets: ['Desk', 'Shelf'], action });
+  await home.run(MINUTE);
+  expect([(await home.view()).last.outcome, desk.device.showing]).toEqual(['waiting', WARM]);
+  expect(desk.frames.length + desk.writes.length).toBeLessThanOrEqual(2);
+
+  await shelf.device.set({ brightness: 60 }, PERSON).catch(() => undefined);
+  const tried = shelf.frames.length + shelf.writes.length;
+  for (const light of [desk, shelf]) light.plugIn();
+  await home.run(15 * SECOND);
+  expect(desk.device.state).toMatchObject(state);
+  expect([shelf.device.showing, shelf.frames.length + shelf.writes.length]).toEqual([WARM, tried]);
+});
+
 test('a dimmer that cannot play an effect is switched on', async () => {
   const home = rig();
   const { device } = home.add('Hall', { on: false }, DIMMER);
