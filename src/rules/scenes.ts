@@ -1,7 +1,7 @@
 import { checkAsAsked } from '../devices/as-asked.ts';
 import type { Cause } from '../devices/cause.ts';
 import { fitTo, lookOf } from '../devices/desired.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device, SetOptions } from '../devices/device.ts';
 import { type DesiredState, isEmpty } from '../devices/state.ts';
 import { HearthError, messageOf } from '../support/errors.ts';
 import type { Directory } from './directory.ts';
@@ -25,7 +25,13 @@ export function captureState(device: Device): DesiredState {
 }
 
 /** Every device is set, side by side. If some could not be in full, it rejects with one sentence that names them. */
-export async function runScene(scene: Scene, directory: Directory, performer: Performer, asked: Cause): Promise<void> {
+export async function runScene(
+  scene: Scene,
+  directory: Directory,
+  performer: Performer,
+  asked: Cause,
+  options?: SetOptions,
+): Promise<void> {
   const cause = { ...asked, name: scene.name };
   const failures: { name: string; error: unknown }[] = [];
   await Promise.all(
@@ -33,7 +39,7 @@ export async function runScene(scene: Scene, directory: Directory, performer: Pe
       try {
         const device = directory.resolve(ref);
         if (!device) throw new HearthError('not-found', 'It is not known yet.');
-        await performer.perform(device, { type: 'set', ...state, fadeSeconds: scene.fadeSeconds }, cause);
+        await performer.perform(device, { type: 'set', ...state, fadeSeconds: scene.fadeSeconds }, cause, options);
         // The device has done what it can, but the caller must hear of a part that it could not.
         checkAsAsked(device, state);
       } catch (error) {

@@ -1,5 +1,5 @@
 import type { Cause } from '../devices/cause.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device, SetOptions } from '../devices/device.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { Effects } from '../effects/effects.ts';
 import { HearthError } from '../support/errors.ts';
@@ -100,9 +100,9 @@ export class Rules {
     return this.editor.saveScene(parseSubmitted(sceneDraft, scene));
   }
 
-  async runScene(idOrName: string, cause: Cause): Promise<Scene> {
+  async runScene(idOrName: string, cause: Cause, options?: SetOptions): Promise<Scene> {
     const scene = find(this.book.scenes, 'scene', idOrName);
-    await runScene(scene, this.directory, this.performer, cause);
+    await runScene(scene, this.directory, this.performer, cause, options);
     return scene;
   }
 

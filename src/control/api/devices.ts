@@ -56,10 +56,10 @@ export function deviceMethods(registry: Registry, activity: Activity, home: Orph
       return untilCancelled(call, unsubscribe);
     }),
 
-    'devices.set': method(target.extend({ state: desiredStateSchema.strict() }), async (params, { cause }) => {
+    'devices.set': method(target.extend({ state: desiredStateSchema.strict() }), async (params, call) => {
       const device = registry.find(params.device);
       checkAsAsked(device, params.state);
-      await device.set(params.state, cause);
+      await device.set(params.state, call.cause, { signal: call.signal });
       return viewOf(device, registry);
     }),
 

@@ -145,8 +145,8 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
           options,
         ),
     ),
-    'rules.runScene': method(oneScene, async ({ scene }, { cause }) => {
-      const { id, name } = await rules.runScene(scene, cause);
+    'rules.runScene': method(oneScene, async ({ scene }, { cause, signal }) => {
+      const { id, name } = await rules.runScene(scene, cause, { signal });
       return { id, name };
     }),
     'rules.removeScene': method(oneScene, ({ scene, version }) => editor.removeScene(scene, version)),

@@ -1,6 +1,6 @@
 import type { Cause } from '../../devices/cause.ts';
 import { fitTo } from '../../devices/desired.ts';
-import type { Device } from '../../devices/device.ts';
+import type { Device, SetOptions } from '../../devices/device.ts';
 import { type DesiredState, isEmpty } from '../../devices/state.ts';
 import type { Effects } from '../../effects/effects.ts';
 import { canPlay } from '../../effects/suitability.ts';
@@ -33,7 +33,7 @@ export class Performer {
     this.effects = effects;
   }
 
-  async perform(device: Device, action: Action, cause: Cause): Promise<void> {
+  async perform(device: Device, action: Action, cause: Cause, options?: SetOptions): Promise<void> {
     if (action.type === 'scene') throw new HearthError('not-found', 'Its scene has been removed.');
     if (!canPerform(device, action)) throw new HearthError('unsupported', `${device.name} cannot do that.`);
     if (action.type === 'notify') {
@@ -42,7 +42,7 @@ export class Performer {
     }
     if (action.type === 'effect') return this.play(device, action, cause);
     const wish = desiredBy(action, device);
-    if (!action.fadeSeconds || !device.capabilities.brightness) return device.set(wish, cause);
+    if (!action.fadeSeconds || !device.capabilities.brightness) return device.set(wish, cause, options);
     await (await this.effects()).fade([device], wish, action.fadeSeconds * 1000, cause);
   }
 
