@@ -87,6 +87,23 @@ test.each([
   expect([shelf.device.showing, shelf.frames.length + shelf.writes.length]).toEqual([WARM, tried]);
 });
 
+test.each([
+  ['an effect', { mode: 'rainbow' }],
+  ['a fade', { brightness: 20, fadeSeconds: 10 }],
+])('%s is not started if someone switches the light off while the effects load', async (_what, action) => {
+  const home = rig();
+  const { device } = home.add('Desk', WARM, COLOR_LIGHT);
+  // Saving an effect loads them.
+  await home.save({ name: 'Later', start: '23:00', targets: ['Desk'], action: { mode: 'rainbow' } });
+  const part = await home.effects.part!;
+  await home.save({ start: '06:00:01', targets: ['Desk'], action });
+  home.effects.part = new Promise((resolve) => home.clock.after(2 * SECOND, () => resolve(part)));
+  await home.run(1500);
+  await device.set({ on: false }, PERSON);
+  await home.run(15 * SECOND);
+  expect([device.showing.on, (await home.view()).last.outcome]).toEqual([false, 'skipped']);
+});
+
 test('a dimmer that cannot play an effect is switched on', async () => {
   const home = rig();
   const { device } = home.add('Hall', { on: false }, DIMMER);

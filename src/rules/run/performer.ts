@@ -2,6 +2,7 @@ import type { Cause } from '../../devices/cause.ts';
 import { fitTo } from '../../devices/desired.ts';
 import type { Device, SetOptions } from '../../devices/device.ts';
 import { type DesiredState, isEmpty } from '../../devices/state.ts';
+import { WriteError } from '../../devices/write-error.ts';
 import type { Effects } from '../../effects/effects.ts';
 import { canPlay } from '../../effects/suitability.ts';
 import { HearthError } from '../../support/errors.ts';
@@ -43,13 +44,20 @@ export class Performer {
     if (action.type === 'effect') return this.play(device, action, cause);
     const wish = desiredBy(action, device);
     if (!action.fadeSeconds || !device.capabilities.brightness) return device.set(wish, cause, options);
-    await (await this.effects()).fade([device], wish, action.fadeSeconds * 1000, cause);
+    await (await this.effectsFor(device, cause)).fade([device], wish, action.fadeSeconds * 1000, cause);
+  }
+
+  /** The effects take a moment to load, in which a newer choice may overrule the rule's action. */
+  private async effectsFor({ pending }: Device, cause: Cause): Promise<Effects> {
+    const effects = await this.effects();
+    if (pending?.command.cause === cause && pending.ended) throw new WriteError('not-sent', 'It was overruled.');
+    return effects;
   }
 
   /** A device that cannot play the mode is switched on. */
   private async play(device: Device, action: Extract<Action, { type: 'effect' }>, cause: Cause): Promise<void> {
     const { type: _type, seconds, ...choice } = action;
-    const effects = device.capabilities.brightness ? await this.effects() : undefined;
+    const effects = device.capabilities.brightness ? await this.effectsFor(device, cause) : undefined;
     if (!effects || !canPlay(device, effects.check(choice))) return device.set({ on: true }, cause);
     await effects.play([device], choice, cause, seconds ? seconds * 1000 : undefined);
   }
