@@ -170,6 +170,16 @@ describe('blink', () => {
     expect(writes.map(({ on }) => on)).toEqual([true, false, true, false]);
   });
 
+  test('puts the device back if a step fails half-way', async () => {
+    const { clock, device, writes, behaviour } = setUp();
+    behaviour.apply = () => {
+      if (writes.length === 2) throw new Error('It is busy.');
+    };
+    const failure = blink(device).catch((error: Error) => error.message);
+    await clock.advance(2000);
+    expect([await failure, writes.length, device.state.on]).toEqual(['It is busy.', 3, false]);
+  });
+
   test.each(['garage', 'relay', 'speaker'] as const)('never operates a %s', async (kind) => {
     const { device, writes } = setUp({ kind });
     await expect(blink(device)).rejects.toThrow('cannot be blinked');

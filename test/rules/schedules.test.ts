@@ -270,6 +270,39 @@ describe('a device that is away when its event is due', () => {
     expect(again.switched).toEqual([]);
   });
 
+  test('gets it after a restart only once a clock that is behind has been set', async () => {
+    const { home } = await missedEvent();
+    const again = await home.restart('cut', { at: '2027-01-04T05:00Z' });
+    await again.run(MINUTE);
+    expect([again.switched, (await again.view()).last.outcome]).toEqual([[], 'waiting']);
+    again.clock.jump(HOUR + 10 * MINUTE);
+    await again.run(2 * MINUTE);
+    expect(again.devices.Lamp.writes).toEqual([{ on: true }]);
+  });
+
+  test('does not get it if the computer has slept until it is stale', async () => {
+    const { home, lamp } = await missedEvent();
+    home.clock.jump(2 * HOUR);
+    lamp.plugIn();
+    await home.run(MINUTE);
+    expect([home.switched, (await home.view()).last.outcome]).toEqual([[], 'skipped']);
+  });
+
+  test('is toggled only once it has said whether it is on', async () => {
+    const home = rig();
+    const writes: object[] = [];
+    const device = home.registry.attach(
+      { id: 'attic', driver: 'test', name: 'Attic', kind: 'outlet', capabilities: { power: true }, info: {} },
+      { apply: async (desired) => void writes.push(desired) },
+    );
+    await home.save({ start: '06:01', targets: ['Attic'], action: 'toggle' });
+    await home.run(2 * MINUTE);
+    device.report({ on: true });
+    device.markAvailable();
+    await home.run(MINUTE);
+    expect(writes).toEqual([{ on: false }]);
+  });
+
   test('gets only the later of two', async () => {
     const { home, lamp } = await missedEvent({ end: '06:05' });
     await home.run(4 * MINUTE);
