@@ -98,6 +98,30 @@ describe('a write that waits its turn', () => {
   });
 });
 
+test('a write whose caller has given up already is not started', async () => {
+  const { device, calls } = setUp();
+  await expect(device.set({ on: true }, HOME, { signal: AbortSignal.abort() })).rejects.toThrow('was dropped');
+  expect(calls).toEqual([]);
+});
+
+test('a write stays unconfirmed although its second attempt sent nothing', async () => {
+  const { device, link, calls } = setUp();
+  link.fail = () => new WriteError(calls.length === 1 ? 'unconfirmed' : 'not-sent', 'No answer.', { transient: true });
+  await expect(device.set({ on: true }, HOME)).rejects.toMatchObject({ delivery: 'unconfirmed' });
+  expect(calls.length).toBeGreaterThan(1);
+});
+
+test.each([
+  ['relay', false],
+  ['garage', false],
+  ['coffee', false],
+  ['outlet', true],
+])('until its driver starts, a command for a known %s is safe to repeat: %s', async (kind, safe) => {
+  const { scope, folder } = setUp({ kind });
+  await scope.close();
+  expect(testHome({ folder }).registry.find('Lamp').isRepeatable({ on: true })).toBe(safe);
+});
+
 test('a deferred white is dropped once the light reports a colour of its own', async () => {
   const { device, sent } = setUp();
   await device.set({ kelvin: 2700 }, ADAPTIVE);
@@ -130,6 +154,17 @@ describe('a pending write', () => {
       { status: 'expired' },
       ['warn: Could not set Lamp. It talked nonsense.'],
     ]);
+  });
+
+  test('is unconfirmed, not overruled, if an unsafe attempt was under way', async () => {
+    const { clock, device, link, ruleSets } = setUp();
+    device.driver!.isRepeatable = () => false;
+    link.delayMs = 1000;
+    link.fail = () => new WriteError('unconfirmed', 'No answer.');
+    const outcome = ruleSets({ on: true });
+    device.noteChoice(HOME);
+    await clock.advance(2000);
+    expect(await outcome).toMatchObject({ status: 'unconfirmed' });
   });
 
   test('ends at a refusal', async () => {
@@ -189,6 +224,17 @@ describe('a light that cannot be asked', () => {
     plugIn();
     await clock.advance(600_000);
     expect(calls).toHaveLength(count);
+  });
+
+  test('still gets a resync that was asked for during a write that succeeded', async () => {
+    const { clock, device, link, calls } = setUp({ writeOnly: true });
+    device.report({ on: true, brightness: 40 });
+    link.delayMs = 500;
+    void device.set({ brightness: 60 }, HOME);
+    await clock.advance(100);
+    device.requestResync();
+    await clock.advance(10_000);
+    expect(calls.map(({ context }) => context.resync)).toEqual([false, true]);
   });
 
   test('is left alone if it returns after two minutes', async () => {

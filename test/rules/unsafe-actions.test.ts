@@ -1,4 +1,4 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
 import { SimulatedMaker } from '../../simulators/wemo/appliances.ts';
@@ -75,6 +75,33 @@ test('a press that a power cut interrupts is unconfirmed after the restart, and 
     await next.finish(next.scope.close());
   }
   expect([maker.pulses, outcomes]).toEqual([1, ['unconfirmed', 'done']]);
+});
+
+test('a press that waited for its device waits on while the disk cannot take it off the record', async () => {
+  const maker = await plugIn(new SimulatedMaker({ name: 'Gate' }));
+  const home = await homeWithRules(maker);
+  await home.rules.save({ type: 'schedule', name: 'Open', targets: ['Gate'], start: '12:01' });
+  await maker.stop();
+  await home.pass(65_000);
+  const obstacle = path.join(home.folder, 'rules-state.json.tmp');
+  mkdirSync(obstacle);
+  await maker.start();
+  await home.pass(20_000);
+  expect([maker.pulses, home.outcome()?.message]).toEqual([0, expect.stringContaining('The disk cannot record')]);
+
+  rmSync(obstacle, { recursive: true });
+  await home.pass(65_000);
+  expect([maker.pulses, home.outcome()?.outcome]).toEqual([1, 'done']);
+});
+
+test('a press is dropped if someone chooses otherwise while the disk records it', async () => {
+  const maker = await plugIn(new SimulatedMaker({ name: 'Gate' }));
+  const home = await homeWithRules(maker);
+  await home.rules.save({ type: 'schedule', name: 'Open', targets: ['Gate'], start: '18:00' });
+  const firing = home.rules.engine.runNow(home.rules.book.rules[0]);
+  await home.set(maker, { on: false });
+  await home.pass(10_000);
+  expect([maker.pulses, (await firing).outcome]).toEqual([0, 'skipped']);
 });
 
 test('a toggle whose answer was lost does not undo itself after a restart', async () => {
