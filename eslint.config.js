@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
-import { layers } from './scripts/eslint-layers.js';
+import { layers } from './dev/scripts/eslint-layers.js';
 
 export default defineConfig(
   { ignores: ['dist', 'coverage', '.cache'] },

@@ -3,9 +3,9 @@ import { AccessoryCache } from './homekit/accessory-cache.ts';
 import { systemClock } from './support/clock.ts';
 import { plainLogger } from './support/logger.ts';
 import { Scope } from './support/scope.ts';
-import { startHearth } from './wiring/hearth.ts';
-import { prepareMqttRestore } from './wiring/mqtt-restore.ts';
-import { Ownership } from './wiring/ownership.ts';
+import { startHearth } from './host/start.ts';
+import { prepareMqttRestore } from './mqtt/before-publish.ts';
+import { Ownership } from './host/ownership.ts';
 
 /** Ties Hearth's lifetime to Homebridge's. */
 export class HearthPlatform implements DynamicPlatformPlugin {

@@ -3,12 +3,12 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { Registry } from '../src/devices/registry.ts';
-import { type Clock, EffectEngine, ModeCatalog, type Params, toHsv } from '../src/effects/index.ts';
-import { Director } from '../src/effects/lights/director.ts';
-import { systemClock } from '../src/support/clock.ts';
-import { Scope } from '../src/support/scope.ts';
-import { Storage } from '../src/support/storage.ts';
+import { Registry } from '../../src/devices/registry.ts';
+import { type Clock, EffectEngine, ModeCatalog, type Params, toHsv } from '../../src/effects/index.ts';
+import { Director } from '../../src/effects/lights/light-effects.ts';
+import { systemClock } from '../../src/support/clock.ts';
+import { Scope } from '../../src/support/scope.ts';
+import { Storage } from '../../src/support/storage.ts';
 import { type Benchmark, median } from './measure.ts';
 
 const FRAMES_PER_SECOND = 30;

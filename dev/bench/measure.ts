@@ -6,7 +6,7 @@ export interface Figure {
   atLeast?: number;
 }
 
-/** What each `bench/*.bench.ts` exports as `run`. */
+/** What each `dev/bench/*.bench.ts` exports as `run`. */
 export type Benchmark = (report: (figure: Figure) => void) => Promise<void>;
 
 export function percentile(samples: readonly number[], share: number): number {

@@ -3,15 +3,15 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { ControlClient } from '../src/control/client.ts';
-import { isRecord } from '../src/support/forgiving.ts';
+import { ControlClient } from '../../src/control/client.ts';
+import { isRecord } from '../../src/support/forgiving.ts';
 import { Controller, type Pairing } from './controller.ts';
 import { freezeWithPairingIntact } from './freeze.ts';
 import { freePort } from './ports.ts';
 import { inPrivateNetwork } from './private-network.ts';
 import { eventually } from './wait.ts';
 
-export const PROJECT_ROOT = path.resolve(path.dirname(new URL(import.meta.url).pathname), '..');
+export const PROJECT_ROOT = path.resolve(path.dirname(new URL(import.meta.url).pathname), '../..');
 export const BRIDGE_PIN = '031-45-154';
 const BRIDGE_USERNAME = '0E:11:22:33:44:55';
 const START_WITHIN_MS = 60_000;

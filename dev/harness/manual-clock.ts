@@ -1,5 +1,5 @@
 import { setImmediate as settle } from 'node:timers/promises';
-import type { Clock, Timer } from '../src/support/clock.ts';
+import type { Clock, Timer } from '../../src/support/clock.ts';
 
 /** A clock that moves only when told to. */
 export class ManualClock implements Clock {

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 /** Our address on the private network's stand-in for a LAN. Its multicast goes nowhere else. */
 export const LAN_ADDRESS = '192.0.2.1';
 
-/** Whether multicast may be sent. Only `scripts/private-network.ts` sets this, inside the network that it made. */
+/** Whether multicast may be sent. Only `dev/scripts/private-network.ts` sets this, inside the network that it made. */
 export const inPrivateNetwork = process.env.HEARTH_PRIVATE_NETWORK === '1';
 
 const SET_UP = `

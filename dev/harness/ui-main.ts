@@ -1,4 +1,4 @@
-import manifest from '../package.json' with { type: 'json' };
+import manifest from '../../package.json' with { type: 'json' };
 
 // The process that `HomebridgeUi` starts. Under hb-service, Homebridge tells the UI its version. Here nobody does, and
 // without one the UI fails to save a config block that has `_bridge`.

@@ -40,7 +40,7 @@ export class HomebridgeUi {
       ...Object.fromEntries(['http_proxy', 'https_proxy', 'npm_config_https_proxy'].map((name) => [name, proxy])),
       ...Object.fromEntries(['no_proxy', 'NO_PROXY', 'npm_config_no_proxy'].map((name) => [name, ''])),
     };
-    this.child = spawn(process.execPath, [path.join(PROJECT_ROOT, 'harness/ui-main.ts')], { env });
+    this.child = spawn(process.execPath, [path.join(PROJECT_ROOT, 'dev/harness/ui-main.ts')], { env });
     for (const stream of [this.child.stdout, this.child.stderr]) {
       stream?.setEncoding('utf8').on('data', (text: string) => {
         this.log += text;

@@ -1,5 +1,5 @@
 import { format, resolveConfig } from 'prettier';
-import { fieldsOf, type SchemaNode } from '../src/config/json-schema.ts';
+import { fieldsOf, type SchemaNode } from '../../src/config/json-schema.ts';
 
 const MARK = '<!-- The rest of this page is written by "npm run schema". -->';
 

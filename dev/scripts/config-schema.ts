@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { configJsonSchema, fieldsOf, type SchemaNode } from '../src/config/json-schema.ts';
-import { PLATFORM_NAME } from '../src/support/package-info.ts';
+import { configJsonSchema, fieldsOf, type SchemaNode } from '../../src/config/json-schema.ts';
+import { PLATFORM_NAME } from '../../src/support/package-info.ts';
 import { withReference } from './config-reference.ts';
 
 // Writes config.schema.json and the config reference from the zod schema. With --check, fails if they are out of date.

@@ -1,6 +1,6 @@
 import path from 'node:path';
 
-const root = path.resolve(import.meta.dirname, '..');
+const root = path.resolve(import.meta.dirname, '../..');
 
 /** What each folder may import besides itself and `src/support`. The first match applies; unlisted files are free. */
 const MAY_IMPORT = [
@@ -19,7 +19,7 @@ const MAY_IMPORT = [
   [/^src\/cli\//, ['src/control/', 'src/rules/', 'src/effects/', 'src/drivers/wemo/setup/']],
   // The page previews rules and effects with the plugin's own pure code, and edits the config by its schema.
   [/^homebridge-ui\//, ['src/control/', 'src/config/', 'src/devices/', 'src/effects/', 'src/rules/']],
-  [/^simulators\//, ['src/transports/']],
+  [/^dev\/simulators\//, ['src/transports/']],
 ];
 
 export const layers = {

@@ -16,7 +16,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { PROJECT_ROOT } from '../harness/bridge.ts';
 
-// Installs Hearth as users get it, outside the checkout, and has scripts/try-installed.ts use it. Installing needs the
+// Installs Hearth as users get it, outside the checkout, and has dev/scripts/try-installed.ts use it. Installing needs the
 // npm registry, so only the second step runs in a private network.
 
 const scratch = mkdtempSync(path.join(tmpdir(), 'hearth-installed-'));
@@ -57,7 +57,7 @@ function installAndTry(label: string, source: string, homebridge: string): void 
     `  ${megabytes(path.join(modules, 'homebridge-hearth'))} MB, or ${megabytes(modules)} MB with dependencies`,
   );
   npm(folder, 'install', '--prefer-offline', `homebridge@${homebridge}`);
-  execFileSync(process.execPath, ['scripts/private-network.ts', process.execPath, 'scripts/try-installed.ts', folder], {
+  execFileSync(process.execPath, ['dev/scripts/private-network.ts', process.execPath, 'dev/scripts/try-installed.ts', folder], {
     cwd: PROJECT_ROOT,
     stdio: 'inherit',
     timeout: 300_000,

@@ -11,10 +11,10 @@ import { eventually } from '../harness/wait.ts';
 import { VirtualRadio } from '../simulators/radio/virtual-radio.ts';
 import { SimulatedStrip } from '../simulators/strips/simulated-strip.ts';
 import { SimulatedPlug } from '../simulators/wemo/switches.ts';
-import { configJsonSchema, fieldsOf, type SchemaNode } from '../src/config/json-schema.ts';
-import { socketPath } from '../src/control/wire.ts';
+import { configJsonSchema, fieldsOf, type SchemaNode } from '../../src/config/json-schema.ts';
+import { socketPath } from '../../src/control/wire.ts';
 
-// Uses the Hearth and the Homebridge that are installed in the given folder. See scripts/installed.ts.
+// Uses the Hearth and the Homebridge that are installed in the given folder. See dev/scripts/installed.ts.
 
 const installedIn = process.argv[2] ?? '';
 const air = await VirtualRadio.start();

@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { eventually } from '../harness/wait.ts';
-import { messageOf } from '../src/support/errors.ts';
+import { messageOf } from '../../src/support/errors.ts';
 import {
   AGREE_WITHIN_MS,
   type Agreement,

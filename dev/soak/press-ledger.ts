@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { type Action, DAYS } from '../src/rules/types.ts';
+import { type Action, DAYS } from '../../src/rules/types.ts';
 import type { Home } from './home.ts';
 import type { CountedMaker } from './makers.ts';
 import type { Tally } from './tally.ts';

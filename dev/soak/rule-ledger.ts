@@ -1,5 +1,5 @@
-import type { Action, RuleDraft } from '../src/rules/types.ts';
-import { DAYS } from '../src/rules/types.ts';
+import type { Action, RuleDraft } from '../../src/rules/types.ts';
+import { DAYS } from '../../src/rules/types.ts';
 import type { Dice } from './dice.ts';
 import type { Home } from './home.ts';
 

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { messageOf } from '../src/support/errors.ts';
+import { messageOf } from '../../src/support/errors.ts';
 import { DEVICE_FAULTS, diskFaults, type Fault, KILLS, MAKER_FAULTS, SERVICE_FAULTS } from './faults.ts';
 import type { Scene } from './traffic.ts';
 

@@ -1,4 +1,4 @@
-import type { NoParams } from '../method.ts';
+import type { NoParams } from '../control/method.ts';
 
 /** A device that a scan heard. */
 export interface NearbyDevice {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { NearbyDevice } from '../../control/api/bluetooth.ts';
-import { HearthError } from '../../support/errors.ts';
-import { parseBluetoothAddress } from '../../support/bluetooth-address.ts';
-import { type Cli, numberBetween, table } from '../cli.ts';
+import type { NearbyDevice } from './api.ts';
+import { HearthError } from '../support/errors.ts';
+import { parseBluetoothAddress } from '../support/bluetooth-address.ts';
+import { type Cli, numberBetween, table } from '../cli/cli.ts';
 
 export function addScanCommands(program: Command, cli: Cli): void {
   program

@@ -1,7 +1,7 @@
-import type { Timer } from '../../support/clock.ts';
-import type { Scope } from '../../support/scope.ts';
-import type { Radio } from './radio.ts';
-import { unavailable } from './supervisor.ts';
+import type { Timer } from '../support/clock.ts';
+import type { Scope } from '../support/scope.ts';
+import type { Radio } from '../transports/bluetooth/radio.ts';
+import { unavailable } from '../transports/bluetooth/supervisor.ts';
 
 const AFTER_SURPRISE_MS = 60_000;
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { BluetoothApi, NearbyDevice } from '../control/api/bluetooth.ts';
+import type { BluetoothApi, NearbyDevice } from './api.ts';
 import { type Call, method, type Methods } from '../control/method.ts';
 import type { Registry } from '../devices/registry.ts';
 import { identifySpeaker } from '../drivers/boom/protocol.ts';
@@ -9,7 +9,7 @@ import { bluetoothAddress } from '../support/bluetooth-address.ts';
 import type { Finding } from '../support/finding.ts';
 import type { Advertisement, Identifier, Radio } from '../transports/bluetooth/radio.ts';
 import { SupervisedRadio } from '../transports/bluetooth/supervised-radio.ts';
-import type { Part, PartContext } from './part.ts';
+import type { Part, PartContext } from '../host/module.ts';
 
 export interface BluetoothPart extends Part {
   radio: Radio;

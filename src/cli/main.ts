@@ -6,13 +6,13 @@ import { printable } from '../support/text.ts';
 import { Cli } from './cli.ts';
 import { addDeviceCommands } from './commands/devices.ts';
 import { addDoctorCommand } from './commands/doctor.ts';
-import { addEffectCommands } from './commands/effect.ts';
-import { addGodoxCommands } from './commands/godox.ts';
-import { addMqttCommands } from './commands/mqtt.ts';
-import { addRuleCommands } from './commands/rules.ts';
-import { addScanCommands } from './commands/scan.ts';
+import { addEffectCommands } from '../effects/cli/index.ts';
+import { addGodoxCommands } from '../drivers/godox/cli.ts';
+import { addMqttCommands } from '../mqtt/cli.ts';
+import { addRuleCommands } from '../rules/cli/index.ts';
+import { addScanCommands } from '../bluetooth/cli.ts';
 import { addSetCommand } from './commands/set.ts';
-import { addWemoCommands } from './commands/wemo.ts';
+import { addWemoCommands } from '../drivers/wemo/cli/index.ts';
 
 // A reader that has had enough, as in `hearth watch | head`, is no failure.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : 1));

@@ -1,15 +1,15 @@
 import * as z from 'zod';
-import { bluetooth } from './sections/bluetooth.ts';
+import { bluetooth } from '../bluetooth/config.ts';
 import { devices } from './sections/devices.ts';
-import { effects } from './sections/effects.ts';
-import { godox } from './sections/godox.ts';
+import { effects } from '../effects/config.ts';
+import { godox } from '../drivers/godox/config.ts';
 import { location } from './sections/location.ts';
-import { mqtt } from './sections/mqtt.ts';
-import { remote } from './sections/remote.ts';
-import { rules } from './sections/rules.ts';
-import { speakers } from './sections/speakers.ts';
-import { strips } from './sections/strips.ts';
-import { wemo } from './sections/wemo.ts';
+import { mqtt } from '../mqtt/config.ts';
+import { remote } from '../remote/config.ts';
+import { rules } from '../rules/config.ts';
+import { speakers } from '../drivers/boom/config.ts';
+import { strips } from '../drivers/strip/config.ts';
+import { wemo } from '../drivers/wemo/config.ts';
 
 /** The one description of the config. Types, parsing and `config.schema.json` all come from it. */
 export const configSchema = z.object({

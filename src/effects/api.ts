@@ -1,17 +1,17 @@
 import * as z from 'zod';
-import type { Device } from '../../devices/device.ts';
-import type { Registry } from '../../devices/registry.ts';
-import { type DesiredState, desiredStateSchema } from '../../devices/state.ts';
-import type { ModeCatalog } from '../../effects/catalog.ts';
-import { type EffectChoice, effectChoiceSchema, type Notification, notificationSchema } from '../../effects/choice.ts';
-import { type Director, onEach } from '../../effects/lights/director.ts';
-import type { ModeInfo } from '../../effects/mode.ts';
-import { type PresetDraft, presetDraftSchema, type PresetView } from '../../effects/preset.ts';
-import type { Presets } from '../../effects/presets/presets.ts';
-import { toHex } from '../../effects/rgb.ts';
-import { HearthError } from '../../support/errors.ts';
-import { type DeviceView, viewOf } from '../device-view.ts';
-import { method, type Methods, type NoParams } from '../method.ts';
+import type { Device } from '../devices/device.ts';
+import type { Registry } from '../devices/registry.ts';
+import { type DesiredState, desiredStateSchema } from '../devices/state.ts';
+import type { ModeCatalog } from './catalog.ts';
+import { type EffectChoice, effectChoiceSchema, type Notification, notificationSchema } from './choice.ts';
+import { type Director, onEach } from './lights/light-effects.ts';
+import type { ModeInfo } from './mode.ts';
+import { type PresetDraft, presetDraftSchema, type PresetView } from './preset.ts';
+import type { Presets } from './presets/presets.ts';
+import { toHex } from './rgb.ts';
+import { HearthError } from '../support/errors.ts';
+import { type DeviceView, viewOf } from '../control/device-view.ts';
+import { method, type Methods, type NoParams } from '../control/method.ts';
 
 /** `devices` are ids or names, and `preset` is an id or a name. */
 export interface EffectsApi {

@@ -1,15 +1,15 @@
-import { effectsMethods } from '../control/api/effects.ts';
-import { ModeCatalog } from '../effects/catalog.ts';
-import { loadCustomModes } from '../effects/custom-modes.ts';
-import type { Effects } from '../effects/effects.ts';
-import { Director } from '../effects/lights/director.ts';
-import { storeDisplacedLooks } from '../effects/lights/owed-looks.ts';
-import type { Mode } from '../effects/mode.ts';
-import { Presets } from '../effects/presets/presets.ts';
-import { PresetStore } from '../effects/presets/store.ts';
+import { effectsMethods } from './api.ts';
+import { ModeCatalog } from './catalog.ts';
+import { loadCustomModes } from './custom-modes.ts';
+import type { Effects } from './effects.ts';
+import { Director } from './lights/light-effects.ts';
+import { storeDisplacedLooks } from './lights/stored-looks.ts';
+import type { Mode } from './mode.ts';
+import { Presets } from './presets/presets.ts';
+import { PresetStore } from './presets/store.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
-import type { Part, PartContext } from './part.ts';
+import type { Part, PartContext } from '../host/module.ts';
 
 export interface EffectsPart extends Part {
   effects: Effects;

@@ -4,8 +4,8 @@ import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import { STORAGE_RETRY_MS } from '../support/storage.ts';
 import { withStack } from '../support/unexpected.ts';
-import type { Part, PartContext } from './part.ts';
-import type { Parts, PartTable } from './parts.ts';
+import type { Part, PartContext } from './module.ts';
+import type { Parts, PartTable } from '../modules.ts';
 
 const CHECK_WITHIN_MS = 20_000;
 

@@ -6,7 +6,7 @@ import type { AccessoryCache } from '../homekit/accessory-cache.ts';
 import type { Finding } from '../support/finding.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
-import type { Parts } from './parts.ts';
+import type { Parts } from '../modules.ts';
 
 /** What a part is built from. */
 export interface PartContext {

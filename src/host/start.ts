@@ -13,10 +13,10 @@ import type { Finding } from '../support/finding.ts';
 import { VERSION } from '../support/package-info.ts';
 import type { Scope } from '../support/scope.ts';
 import { hearthFolder, Storage, STORAGE_RETRY_MS } from '../support/storage.ts';
-import { checkClock, checkConfig, checkDevices, checkStorage } from './core-checks.ts';
-import type { RestoreMqtt } from './mqtt-restore.ts';
-import { PartHost } from './part-host.ts';
-import { PARTS } from './parts.ts';
+import { checkClock, checkConfig, checkDevices, checkStorage } from './doctor.ts';
+import type { RestoreMqtt } from '../mqtt/before-publish.ts';
+import { PartHost } from './module-host.ts';
+import { PARTS } from '../modules.ts';
 
 interface Launch {
   scope: Scope;

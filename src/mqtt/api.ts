@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { method, type Methods, type NoParams } from '../method.ts';
+import { method, type Methods, type NoParams } from '../control/method.ts';
 
 export interface MqttAccessoryView {
   name: string;

@@ -1,8 +1,8 @@
 import type { API } from 'homebridge';
-import { restoreAccessories } from '../mqtt/accessories/restore.ts';
-import { type OriginalCaches, readOriginalCaches } from '../mqtt/accessories/takeover.ts';
+import { restoreAccessories } from './accessories/restore.ts';
+import { type OriginalCaches, readOriginalCaches } from './accessories/takeover.ts';
 import { messageOf } from '../support/errors.ts';
-import type { PartContext } from './part.ts';
+import type { PartContext } from '../host/module.ts';
 
 export type RestoreMqtt = (context: Pick<PartContext, 'config' | 'storage' | 'accessories' | 'scope'>) => void;
 

@@ -1,21 +1,21 @@
 import type { Config } from '../config/schema.ts';
-import { mqtt } from '../config/sections/mqtt.ts';
-import { mqttMethods, type MqttStatus, type MqttTestResult } from '../control/api/mqtt.ts';
-import { Collection } from '../mqtt/accessories/collection.ts';
-import { originalServes } from '../mqtt/accessories/takeover.ts';
-import { FlowTopics, requestFilter } from '../mqtt/api/flow-topics.ts';
-import { serveApi } from '../mqtt/api/server.ts';
-import { BrokerLink } from '../mqtt/broker/link.ts';
-import { tryConnection } from '../mqtt/broker/try-connection.ts';
-import { serveCommands } from '../mqtt/devices/commands.ts';
-import { DevicePublisher } from '../mqtt/devices/publisher.ts';
-import { ModelDevices } from '../mqtt/model/model-devices.ts';
+import { mqtt } from './config.ts';
+import { mqttMethods, type MqttStatus, type MqttTestResult } from './api.ts';
+import { Collection } from './accessories/collection.ts';
+import { originalServes } from './accessories/takeover.ts';
+import { FlowTopics, requestFilter } from './flows/flow-topics.ts';
+import { serveApi } from './flows/server.ts';
+import { BrokerLink } from './broker/link.ts';
+import { tryConnection } from './broker/try-connection.ts';
+import { serveCommands } from './devices/commands.ts';
+import { DevicePublisher } from './devices/publisher.ts';
+import { ModelDevices } from './model/model-devices.ts';
 import { HearthError } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import { readForgivingly } from '../support/forgiving.ts';
 import type { Scope } from '../support/scope.ts';
 import { comparable, truncate } from '../support/text.ts';
-import type { Part, PartContext } from './part.ts';
+import type { Part, PartContext } from '../host/module.ts';
 
 export type MqttPart = Part;
 

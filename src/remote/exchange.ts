@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type ErrorCode, HearthError, messageOf } from '../../support/errors.ts';
-import type { Scope } from '../../support/scope.ts';
-import type { Dispatch } from '../method.ts';
-import type { Reply } from '../wire.ts';
+import { type ErrorCode, HearthError, messageOf } from '../support/errors.ts';
+import type { Scope } from '../support/scope.ts';
+import type { Dispatch } from '../control/method.ts';
+import type { Reply } from '../control/wire.ts';
 import { HEARTBEAT_MS } from './heartbeat.ts';
 
 export const MAX_BODY_BYTES = 4096;

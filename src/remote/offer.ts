@@ -1,9 +1,9 @@
-import { HearthError } from '../../support/errors.ts';
-import { isRecord } from '../../support/forgiving.ts';
-import type { DevicesUpdate } from '../api/devices.ts';
-import type { MethodName } from '../api/index.ts';
-import type { DeviceView } from '../device-view.ts';
-import type { Dispatch } from '../method.ts';
+import { HearthError } from '../support/errors.ts';
+import { isRecord } from '../support/forgiving.ts';
+import type { DevicesUpdate } from '../control/api/devices.ts';
+import type { MethodName } from '../control/api/index.ts';
+import type { DeviceView } from '../control/device-view.ts';
+import type { Dispatch } from '../control/method.ts';
 
 type Filter = (answer: never) => unknown;
 

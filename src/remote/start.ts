@@ -1,13 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { isIPv6 } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import { remoteMethods, type RemoteStatus } from '../control/api/remote.ts';
-import { RemoteServer } from '../control/remote/server.ts';
-import { RemoteToken } from '../control/remote/token.ts';
+import { remoteMethods, type RemoteStatus } from './api.ts';
+import { RemoteServer } from './server.ts';
+import { RemoteToken } from './token.ts';
 import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import { builtFile } from '../support/package-info.ts';
-import type { Part, PartContext } from './part.ts';
+import type { Part, PartContext } from '../host/module.ts';
 
 export type RemotePart = Part;
 

@@ -1,7 +1,7 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import * as z from 'zod';
-import type { Storage } from '../../support/storage.ts';
-import type { VersionedFile } from '../../support/versioned-file.ts';
+import type { Storage } from '../support/storage.ts';
+import type { VersionedFile } from '../support/versioned-file.ts';
 
 const TOKEN_BYTES = 24;
 

@@ -1,18 +1,18 @@
 import * as z from 'zod';
-import { sunToday } from '../../rules/almanac.ts';
-import { find } from '../../rules/book.ts';
-import { parseInstant, preview, type PreviewRequest, timeline } from '../../rules/preview.ts';
-import { parseSubmitted, placeSchema, sceneDraft } from '../../rules/schema.ts';
-import type { Rules } from '../../rules/service.ts';
-import { inSlices } from '../../rules/steps.ts';
-import type { Firing, ImportReport, Place, Rule, RuleDraft, Scene, SceneDraft } from '../../rules/types.ts';
-import type { DraftCheck, Heartbeat, Overview, Preview, RulesUpdate } from '../../rules/views.ts';
-import type { RuleView, SunDay, Switches, Timeline } from '../../rules/views.ts';
-import { watchRules } from '../../rules/watch.ts';
-import { exportRules, readRuleFile } from '../../rules/import/rule-file.ts';
-import { without } from '../../devices/state.ts';
-import { HearthError } from '../../support/errors.ts';
-import { method, type Methods, type NoParams, untilCancelled } from '../method.ts';
+import { sunToday } from './almanac.ts';
+import { find } from './rule-store.ts';
+import { parseInstant, preview, type PreviewRequest, timeline } from './preview.ts';
+import { parseSubmitted, placeSchema, sceneDraft } from './schema.ts';
+import type { Rules } from './service.ts';
+import { inSlices } from './steps.ts';
+import type { Firing, ImportReport, Place, Rule, RuleDraft, Scene, SceneDraft } from './types.ts';
+import type { DraftCheck, Heartbeat, Overview, Preview, RulesUpdate } from './views.ts';
+import type { RuleView, SunDay, Switches, Timeline } from './views.ts';
+import { watchRules } from './watch.ts';
+import { exportRules, readRuleFile } from './import/rule-file.ts';
+import { without } from '../devices/state.ts';
+import { HearthError } from '../support/errors.ts';
+import { method, type Methods, type NoParams, untilCancelled } from '../control/method.ts';
 
 interface Worded {
   hour12?: boolean;

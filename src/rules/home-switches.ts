@@ -3,7 +3,7 @@ import type { Device } from '../devices/device.ts';
 import type { DeviceDriver } from '../devices/driver.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { Scope } from '../support/scope.ts';
-import type { Book } from './book.ts';
+import type { Book } from './rule-store.ts';
 import type { Rule, Scene } from './types.ts';
 
 const DRIVER = 'rules';

@@ -1,12 +1,12 @@
 import type { Scope } from '../support/scope.ts';
 import { actionsOf, actsAlike, reachOf, sceneOf, targetsOf } from './actions.ts';
-import type { Book, Contents } from './book.ts';
+import type { Book, Contents } from './rule-store.ts';
 import { reactionTo } from './conditions.ts';
-import type { Directory } from './directory.ts';
+import type { Directory } from './device-resolver.ts';
 import { inProgressAt, upcoming } from './planner.ts';
 import { viewOfEvent } from './preview.ts';
 import { Review } from './review/warnings.ts';
-import type { Engine } from './run/engine.ts';
+import type { Engine } from './run/rule-engine.ts';
 import { describeRule } from './sentence.ts';
 import { inSlices, mapInSteps } from './steps.ts';
 import type { Action, Rule, Warning } from './types.ts';

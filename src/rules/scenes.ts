@@ -4,8 +4,8 @@ import { fitTo, lookOf } from '../devices/desired.ts';
 import type { Device, SetOptions } from '../devices/device.ts';
 import { type DesiredState, isEmpty } from '../devices/state.ts';
 import { HearthError, messageOf } from '../support/errors.ts';
-import type { Directory } from './directory.ts';
-import type { Performer } from './run/performer.ts';
+import type { Directory } from './device-resolver.ts';
+import type { Performer } from './run/action-runner.ts';
 import { listOf } from './sentence.ts';
 import type { Scene } from './types.ts';
 

@@ -1,10 +1,10 @@
-import { rulesMethods } from '../control/api/rules.ts';
+import { rulesMethods } from './api.ts';
 import type { Cause } from '../devices/cause.ts';
 import type { Device } from '../devices/device.ts';
-import { checkRules } from '../rules/doctor.ts';
-import { Rules } from '../rules/service.ts';
-import type { Candidate, ImportReport } from '../rules/types.ts';
-import type { Part, PartContext } from './part.ts';
+import { checkRules } from './doctor.ts';
+import { Rules } from './service.ts';
+import type { Candidate, ImportReport } from './types.ts';
+import type { Part, PartContext } from '../host/module.ts';
 
 export interface RulesPart extends Part {
   /** `action` is parsed JSON that has not been checked: `"toggle"`, `{"type": "set", "brightness": 40}` and so on. */

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { Bridge } from '../../harness/bridge.ts';
-import { type Controller, NO_RESPONSE } from '../../harness/controller.ts';
-import { eventually } from '../../harness/wait.ts';
-import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
-import { SimulatedSpeaker } from '../../simulators/speakers/simulated-speaker.ts';
-import { SimulatedStrip } from '../../simulators/strips/simulated-strip.ts';
-import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
+import { Bridge } from '../../dev/harness/bridge.ts';
+import { type Controller, NO_RESPONSE } from '../../dev/harness/controller.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
+import { SimulatedSpeaker } from '../../dev/simulators/speakers/simulated-speaker.ts';
+import { SimulatedStrip } from '../../dev/simulators/strips/simulated-strip.ts';
+import { SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
 
 let air: VirtualRadio;
 let bridge: Bridge;

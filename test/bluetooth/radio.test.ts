@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
-import { eventually } from '../../harness/wait.ts';
-import type { PeripheralOptions } from '../../simulators/radio/peripheral.ts';
-import type { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import type { PeripheralOptions } from '../../dev/simulators/radio/peripheral.ts';
+import type { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
 import type { LinkEnd } from '../../src/transports/bluetooth/radio.ts';
 import { radioRig } from './rig.ts';
 

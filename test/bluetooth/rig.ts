@@ -1,11 +1,11 @@
 import { expect } from '@jest/globals';
-import { eventually } from '../../harness/wait.ts';
-import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
 import { readConfig } from '../../src/config/read-config.ts';
 import type { Clock, Timer } from '../../src/support/clock.ts';
 import { RadioChild } from '../../src/transports/bluetooth/radio-child.ts';
 import { type RadioOptions, SupervisedRadio } from '../../src/transports/bluetooth/supervised-radio.ts';
-import type { Part, PartContext } from '../../src/wiring/part.ts';
+import type { Part, PartContext } from '../../src/host/module.ts';
 import { afterThisTest, testHome } from '../support/home.ts';
 
 /** Runs like the real clock, since the radio is a real process, but can skip a wait that a test has no use for. */

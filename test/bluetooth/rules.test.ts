@@ -1,11 +1,11 @@
 import { expect, test } from '@jest/globals';
-import { eventually } from '../../harness/wait.ts';
-import { SimulatedSpeaker } from '../../simulators/speakers/simulated-speaker.ts';
-import { SimulatedStrip } from '../../simulators/strips/simulated-strip.ts';
-import { rulesMethods } from '../../src/control/api/rules.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { SimulatedSpeaker } from '../../dev/simulators/speakers/simulated-speaker.ts';
+import { SimulatedStrip } from '../../dev/simulators/strips/simulated-strip.ts';
+import { rulesMethods } from '../../src/rules/api.ts';
 import { Rules } from '../../src/rules/service.ts';
-import { start as startSpeakers } from '../../src/wiring/speakers.ts';
-import { start as startStrips } from '../../src/wiring/strips.ts';
+import { start as startSpeakers } from '../../src/drivers/boom/start.ts';
+import { start as startStrips } from '../../src/drivers/strip/start.ts';
 import { radioRig } from './rig.ts';
 
 test('a schedule waits for a strip and a speaker that the radio does not hear, and reaches them on return', async () => {

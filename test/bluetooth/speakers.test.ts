@@ -1,10 +1,10 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { eventually } from '../../harness/wait.ts';
-import { SimulatedSpeaker, type SpeakerOptions } from '../../simulators/speakers/simulated-speaker.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { SimulatedSpeaker, type SpeakerOptions } from '../../dev/simulators/speakers/simulated-speaker.ts';
 import { advertisedBy, identifySpeaker } from '../../src/drivers/boom/protocol.ts';
 import type { Advertisement } from '../../src/transports/bluetooth/radio.ts';
-import { start } from '../../src/wiring/speakers.ts';
+import { start } from '../../src/drivers/boom/start.ts';
 import { radioRig } from './rig.ts';
 
 const ADDRESS = 'C0:28:8D:00:11:22';

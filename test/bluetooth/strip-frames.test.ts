@@ -5,7 +5,7 @@ import { commandsFor } from '../../src/drivers/strip/frames.ts';
 import { identifyStrip, profileOf } from '../../src/drivers/strip/identify.ts';
 import { MODELS, modelTitled } from '../../src/drivers/strip/models.ts';
 import { parseStatus, stateFrom } from '../../src/drivers/strip/status.ts';
-import { type StripSettings, stripSettings } from '../../src/support/strip-settings.ts';
+import { type StripSettings, stripSettings } from '../../src/drivers/strip/settings.ts';
 
 const strip = (name: string, settings: Partial<StripSettings> = {}, mixesWhite = false) => {
   return { model: modelTitled(name)!, settings: stripSettings.parse(settings), mixesWhite };

@@ -1,8 +1,8 @@
 import { setImmediate as turn, setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from '@jest/globals';
-import { eventually } from '../../harness/wait.ts';
-import { SimulatedStrip, type StripOptions } from '../../simulators/strips/simulated-strip.ts';
-import { start } from '../../src/wiring/strips.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { SimulatedStrip, type StripOptions } from '../../dev/simulators/strips/simulated-strip.ts';
+import { start } from '../../src/drivers/strip/start.ts';
 import { radioRig } from './rig.ts';
 
 const ADDRESS = '72:16:03:00:11:22';

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import * as hap from '@homebridge/hap-nodejs';
 import { PlatformAccessory } from '../../node_modules/homebridge/dist/platformAccessory.js';
-import { rulesMethods } from '../../src/control/api/rules.ts';
+import { rulesMethods } from '../../src/rules/api.ts';
 import { Activity } from '../../src/devices/activity.ts';
 import type { DesiredState } from '../../src/devices/state.ts';
 import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';

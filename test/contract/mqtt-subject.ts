@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { ManualClock } from '../../harness/manual-clock.ts';
-import { eventually } from '../../harness/wait.ts';
-import { Broker } from '../../simulators/mqtt/broker.ts';
-import { Flow } from '../../simulators/mqtt/flow.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { Broker } from '../../dev/simulators/mqtt/broker.ts';
+import { Flow } from '../../dev/simulators/mqtt/flow.ts';
 import { configSchema } from '../../src/config/schema.ts';
-import { start } from '../../src/wiring/mqtt.ts';
+import { start } from '../../src/mqtt/start.ts';
 import { afterThisTest, testHome } from '../support/home.ts';
 import { hapInProcess } from './callers.ts';
 import type { Subject } from './subject.ts';

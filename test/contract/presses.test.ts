@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import type { Answer } from '../../simulators/wemo/host.ts';
+import type { Answer } from '../../dev/simulators/wemo/host.ts';
 import { NO_RESPONSE, withCallers } from './callers.ts';
 import { garageDoor, momentaryMaker } from './wemo-subjects.ts';
 

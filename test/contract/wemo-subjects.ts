@@ -1,8 +1,8 @@
-import { SimulatedCoffeeMaker, SimulatedMaker } from '../../simulators/wemo/appliances.ts';
-import type { Answer } from '../../simulators/wemo/host.ts';
-import { SimulatedLink } from '../../simulators/wemo/link.ts';
-import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
-import type { LoggedRequest, SimulatedWemo } from '../../simulators/wemo/wemo.ts';
+import { SimulatedCoffeeMaker, SimulatedMaker } from '../../dev/simulators/wemo/appliances.ts';
+import type { Answer } from '../../dev/simulators/wemo/host.ts';
+import { SimulatedLink } from '../../dev/simulators/wemo/link.ts';
+import { SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
+import type { LoggedRequest, SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
 import { plugIn, wemoHome } from '../wemo/support.ts';
 import type { Subject } from './subject.ts';
 

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import type { Cause } from '../../src/devices/cause.ts';
 import { MAX_ATTEMPTS } from '../../src/devices/driver.ts';
 import { WriteError } from '../../src/devices/write-error.ts';

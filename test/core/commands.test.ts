@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import type { Cause } from '../../src/devices/cause.ts';
 import type { WriteContext } from '../../src/devices/driver.ts';
 import type { DesiredState } from '../../src/devices/state.ts';

@@ -3,14 +3,14 @@ import { mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { runHearth } from '../../harness/bridge.ts';
-import { eventually } from '../../harness/wait.ts';
+import { runHearth } from '../../dev/harness/bridge.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { deviceMethods } from '../../src/control/api/devices.ts';
 import { ControlClient } from '../../src/control/client.ts';
 import { serveControl } from '../../src/control/server.ts';
 import { socketPath } from '../../src/control/wire.ts';
 import { Activity } from '../../src/devices/activity.ts';
-import { PartHost } from '../../src/wiring/part-host.ts';
+import { PartHost } from '../../src/host/module-host.ts';
 import { afterThisTest, COLOR_LIGHT, scratchFolder, testHome } from '../support/home.ts';
 
 async function setUp({ storage = scratchFolder(), table = {} } = {}) {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { Activity } from '../../src/devices/activity.ts';
 import { blink } from '../../src/devices/blink.ts';
 import { fitTo } from '../../src/devices/desired.ts';

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { runHearth } from '../../harness/bridge.ts';
+import { runHearth } from '../../dev/harness/bridge.ts';
 import { readConfig } from '../../src/config/read-config.ts';
 
 const read = (file: string) => readFileSync(file, 'utf8');

@@ -5,8 +5,8 @@ import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, test } from '@jest/globals';
 import { buildSync } from 'esbuild';
-import { Disk } from '../../harness/disk.ts';
-import { inPrivateNetwork } from '../../harness/private-network.ts';
+import { Disk } from '../../dev/harness/disk.ts';
+import { inPrivateNetwork } from '../../dev/harness/private-network.ts';
 import { lockFolder } from '../../src/support/folder-lock.ts';
 import { afterThisTest, scratchFolder } from '../support/home.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { Directory } from '../../src/rules/directory.ts';
+import { Directory } from '../../src/rules/device-resolver.ts';
 import { testHome } from '../support/home.ts';
 
 test.each(['TEST-STRIP', ' desk ', 'strip', 'sn-1', 'be-ff-20-00-33-44', 'BEFF20003344'])(

@@ -1,8 +1,8 @@
 import { mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
-import { eventually } from '../../harness/wait.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { testHome } from '../support/home.ts';
 
 test('a known device is there after a restart, with its name, state and memory, and nothing is sent', async () => {

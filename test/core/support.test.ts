@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { summarise, summariseState } from '../../src/devices/summary.ts';
 import { Backoff } from '../../src/support/backoff.ts';
 import { sleep, withDeadline } from '../../src/support/deadline.ts';
@@ -7,7 +7,7 @@ import { Emitter } from '../../src/support/emitter.ts';
 import { KeyedQueue } from '../../src/support/keyed-queue.ts';
 import { plainLogger } from '../../src/support/logger.ts';
 import { Scope } from '../../src/support/scope.ts';
-import { checkClock } from '../../src/wiring/core-checks.ts';
+import { checkClock } from '../../src/host/doctor.ts';
 import { recordingLog } from '../support/home.ts';
 
 test('a scope logs what its work throws, and closing it leaves no timer', async () => {

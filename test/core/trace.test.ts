@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { format } from 'node:util';
 import { expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { plainLogger } from '../../src/support/logger.ts';
 import { withoutSecrets } from '../../src/support/secrets.ts';
 import { sourceStack } from '../../src/support/stack.ts';

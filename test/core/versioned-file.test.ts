@@ -3,7 +3,7 @@ import { expect, test } from '@jest/globals';
 import * as z from 'zod';
 import { systemClock } from '../../src/support/clock.ts';
 import { Storage } from '../../src/support/storage.ts';
-import { checkStorage } from '../../src/wiring/core-checks.ts';
+import { checkStorage } from '../../src/host/doctor.ts';
 import { COLOR_LIGHT, testHome, recordingLog, scratchFolder } from '../support/home.ts';
 
 const format = { name: 'notes', schema: z.array(z.string()) };

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { Bridge } from '../../harness/bridge.ts';
-import { eventually } from '../../harness/wait.ts';
-import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
-import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
+import { Bridge } from '../../dev/harness/bridge.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
+import { SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
 import { afterThisTest, testHome } from '../support/home.ts';
 
 test('an empty home pairs, and answers the command line', async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { defineMode, EffectEngine, TerminalBackend } from '../../src/effects/index.ts';
 
 function setUp(options: object = {}) {

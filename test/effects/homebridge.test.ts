@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { Bridge } from '../../harness/bridge.ts';
-import type { Controller } from '../../harness/controller.ts';
-import { eventually } from '../../harness/wait.ts';
-import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
-import { SimulatedStrip } from '../../simulators/strips/simulated-strip.ts';
+import { Bridge } from '../../dev/harness/bridge.ts';
+import type { Controller } from '../../dev/harness/controller.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
+import { SimulatedStrip } from '../../dev/simulators/strips/simulated-strip.ts';
 import { examples } from './manual.ts';
 
 let air: VirtualRadio;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { PROJECT_ROOT } from '../../harness/bridge.ts';
+import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
 
 export const MANUAL = readFileSync(path.join(PROJECT_ROOT, 'docs/effects.md'), 'utf8');
 

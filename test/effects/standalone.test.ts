@@ -3,7 +3,7 @@ import { symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from '@jest/globals';
-import { PROJECT_ROOT, runHearth } from '../../harness/bridge.ts';
+import { PROJECT_ROOT, runHearth } from '../../dev/harness/bridge.ts';
 import { ModeCatalog } from '../../src/effects/index.ts';
 import { scratchFolder } from '../support/home.ts';
 import { examples, MANUAL } from './manual.ts';

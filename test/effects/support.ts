@@ -1,7 +1,7 @@
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { configSchema } from '../../src/config/schema.ts';
 import type { Descriptor } from '../../src/devices/driver.ts';
-import { start } from '../../src/wiring/effects.ts';
+import { start } from '../../src/effects/start.ts';
 import { COLOR_LIGHT, testHome } from '../support/home.ts';
 
 export const HAND = { source: 'homekit' } as const;

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { replyAbout } from '../../src/drivers/godox/frames.ts';
 import { identifyGodox } from '../../src/drivers/godox/identify.ts';
 import { readRecord } from '../../src/drivers/godox/read-back.ts';

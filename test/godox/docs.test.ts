@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { PROJECT_ROOT } from '../../harness/bridge.ts';
-import { godox } from '../../src/config/sections/godox.ts';
+import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
+import { godox } from '../../src/drivers/godox/config.ts';
 import { BI_COLOR, COLOR, DAYLIGHT } from '../../src/drivers/godox/catalogue.ts';
 import { effectNames } from '../../src/drivers/godox/built-in-effects.ts';
 import { modelOf } from '../../src/drivers/godox/models.ts';

@@ -1,14 +1,14 @@
 import { readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { Bridge } from '../../harness/bridge.ts';
-import type { Controller } from '../../harness/controller.ts';
-import { eventually } from '../../harness/wait.ts';
-import type { SetUpStep } from '../../simulators/godox/faults.ts';
-import { provisionWithGodoxTl } from '../../simulators/godox/godox-tl.ts';
-import type { SimulatedGodoxLight } from '../../simulators/godox/light.ts';
-import { GodoxStudio } from '../../simulators/godox/studio.ts';
-import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
+import { Bridge } from '../../dev/harness/bridge.ts';
+import type { Controller } from '../../dev/harness/controller.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import type { SetUpStep } from '../../dev/simulators/godox/faults.ts';
+import { provisionWithGodoxTl } from '../../dev/simulators/godox/godox-tl.ts';
+import type { SimulatedGodoxLight } from '../../dev/simulators/godox/light.ts';
+import { GodoxStudio } from '../../dev/simulators/godox/studio.ts';
+import { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
 import { scratchFolder } from '../support/home.ts';
 import { adaptiveLightingCurve } from './adaptive-lighting.ts';
 

@@ -1,9 +1,9 @@
 import { cpSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import type { Faults } from '../../simulators/godox/faults.ts';
-import { provisionWithGodoxTl } from '../../simulators/godox/godox-tl.ts';
-import type { SimulatedGodoxLight } from '../../simulators/godox/light.ts';
+import type { Faults } from '../../dev/simulators/godox/faults.ts';
+import { provisionWithGodoxTl } from '../../dev/simulators/godox/godox-tl.ts';
+import type { SimulatedGodoxLight } from '../../dev/simulators/godox/light.ts';
 import { importLights } from '../../src/drivers/godox/import-lights.ts';
 import { scratchFolder } from '../support/home.ts';
 import { godoxRig } from './rig.ts';

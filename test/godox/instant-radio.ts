@@ -1,5 +1,5 @@
-import type { Advertising } from '../../simulators/radio/advertising.ts';
-import type { Peripheral, PeripheralOptions, ServiceSpec } from '../../simulators/radio/peripheral.ts';
+import type { Advertising } from '../../dev/simulators/radio/advertising.ts';
+import type { Peripheral, PeripheralOptions, ServiceSpec } from '../../dev/simulators/radio/peripheral.ts';
 import { sleep } from '../../src/support/deadline.ts';
 import { Emitter } from '../../src/support/emitter.ts';
 import { HearthError } from '../../src/support/errors.ts';

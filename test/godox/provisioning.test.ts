@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import type { SetUpStep } from '../../simulators/godox/faults.ts';
+import type { SetUpStep } from '../../dev/simulators/godox/faults.ts';
 import type { Step } from '../../src/drivers/godox/progress.ts';
 import { godoxRig, JOB } from './rig.ts';
 

@@ -1,9 +1,9 @@
 import { setImmediate as turn, setTimeout as delay } from 'node:timers/promises';
 import { expect } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
-import type { GodoxLightOptions } from '../../simulators/godox/light.ts';
-import { GodoxStudio } from '../../simulators/godox/studio.ts';
-import { godox } from '../../src/config/sections/godox.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import type { GodoxLightOptions } from '../../dev/simulators/godox/light.ts';
+import { GodoxStudio } from '../../dev/simulators/godox/studio.ts';
+import { godox } from '../../src/drivers/godox/config.ts';
 import type { Device } from '../../src/devices/device.ts';
 import type { DesiredState } from '../../src/devices/state.ts';
 import { AutoProvisioner } from '../../src/drivers/godox/auto-provision.ts';

@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
-import { eventually } from '../../harness/wait.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { MeshStore } from '../../src/drivers/godox/mesh-store.ts';
 import type { Origin } from '../../src/transports/mesh/codecs/network.ts';
 import { followBeacon } from '../../src/transports/mesh/iv-index.ts';

@@ -2,7 +2,7 @@ import * as hap from '@homebridge/hap-nodejs';
 import { expect, jest, test } from '@jest/globals';
 import fc from 'fast-check';
 import { PlatformAccessory } from '../../node_modules/homebridge/dist/platformAccessory.js';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';
 import { DeviceAccessories } from '../../src/homekit/device-accessories.ts';
 import { safeName } from '../../src/homekit/names.ts';

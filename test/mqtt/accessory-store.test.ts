@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
-import { eventually } from '../../harness/wait.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';
-import { Keeper } from '../../src/mqtt/accessories/keeper.ts';
+import { Keeper } from '../../src/mqtt/accessories/accessory-store.ts';
 import { testHome } from '../support/home.ts';
 
 test("values are saved within half an hour, without a rewrite of Homebridge's cache", async () => {

@@ -1,7 +1,7 @@
 import { Characteristic, Service } from '@homebridge/hap-nodejs';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { HANDLERS } from '../../src/mqtt/api/answer.ts';
+import { HANDLERS } from '../../src/mqtt/flows/answer.ts';
 import { createRig, type Rig } from './rig.ts';
 
 let rig: Rig;

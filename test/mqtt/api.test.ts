@@ -1,11 +1,11 @@
 import { readFileSync, statfsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
-import { PROJECT_ROOT } from '../../harness/bridge.ts';
-import { type Controller, NO_RESPONSE } from '../../harness/controller.ts';
-import { Disk } from '../../harness/disk.ts';
-import { inPrivateNetwork } from '../../harness/private-network.ts';
-import { eventually } from '../../harness/wait.ts';
+import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
+import { type Controller, NO_RESPONSE } from '../../dev/harness/controller.ts';
+import { Disk } from '../../dev/harness/disk.ts';
+import { inPrivateNetwork } from '../../dev/harness/private-network.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { readConfig } from '../../src/config/read-config.ts';
 import { createRig, type Rig } from './rig.ts';
 

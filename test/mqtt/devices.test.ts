@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { eventually } from '../../harness/wait.ts';
-import { Flow } from '../../simulators/mqtt/flow.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { Flow } from '../../dev/simulators/mqtt/flow.ts';
 import { DAYS } from '../../src/rules/types.ts';
 import { createRig, type Rig } from './rig.ts';
 

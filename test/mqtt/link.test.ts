@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { describe, expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
-import { freePort } from '../../harness/ports.ts';
-import { eventually } from '../../harness/wait.ts';
-import { Broker, type BrokerOptions } from '../../simulators/mqtt/broker.ts';
-import { Flow } from '../../simulators/mqtt/flow.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { Broker, type BrokerOptions } from '../../dev/simulators/mqtt/broker.ts';
+import { Flow } from '../../dev/simulators/mqtt/flow.ts';
 import { BrokerLink } from '../../src/mqtt/broker/link.ts';
 import { MAX_BACKLOG_BYTES } from '../../src/mqtt/broker/session.ts';
 import { afterThisTest, testHome } from '../support/home.ts';

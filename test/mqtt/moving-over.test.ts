@@ -1,9 +1,9 @@
 import { readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
-import type { Bridge } from '../../harness/bridge.ts';
-import { freePort } from '../../harness/ports.ts';
-import { eventually } from '../../harness/wait.ts';
+import type { Bridge } from '../../dev/harness/bridge.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { installOriginal } from './original.ts';
 import { createRig, type Rig, untilConnected } from './rig.ts';
 

@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import type { Bridge } from '../../harness/bridge.ts';
+import type { Bridge } from '../../dev/harness/bridge.ts';
 
 /**
  * A stand-in that fills Homebridge's cache the way homebridge-mqtt does: the same plugin and platform names, the bare

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { NO_RESPONSE } from '../../harness/controller.ts';
-import { eventually } from '../../harness/wait.ts';
+import { NO_RESPONSE } from '../../dev/harness/controller.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { createRig, type Rig, untilConnected } from './rig.ts';
 
 const login = { username: 'flows', password: 'p@ss/w#rd-0451' };

@@ -1,9 +1,9 @@
 import { expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
-import { freePort } from '../../harness/ports.ts';
-import { eventually } from '../../harness/wait.ts';
-import { Broker } from '../../simulators/mqtt/broker.ts';
-import { Flow } from '../../simulators/mqtt/flow.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { Broker } from '../../dev/simulators/mqtt/broker.ts';
+import { Flow } from '../../dev/simulators/mqtt/flow.ts';
 import { BrokerLink } from '../../src/mqtt/broker/link.ts';
 import { MAX_UNDER_WAY, serveCommands } from '../../src/mqtt/devices/commands.ts';
 import { DevicePublisher } from '../../src/mqtt/devices/publisher.ts';

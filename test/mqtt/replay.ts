@@ -1,8 +1,8 @@
 import { expect } from '@jest/globals';
-import { BRIDGE_PIN, Bridge } from '../../harness/bridge.ts';
-import type { Controller } from '../../harness/controller.ts';
-import { eventually } from '../../harness/wait.ts';
-import { Flow } from '../../simulators/mqtt/flow.ts';
+import { BRIDGE_PIN, Bridge } from '../../dev/harness/bridge.ts';
+import type { Controller } from '../../dev/harness/controller.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { Flow } from '../../dev/simulators/mqtt/flow.ts';
 import { corrected } from './corrections.ts';
 
 const INFORMATION = ['Manufacturer', 'Model', 'SerialNumber', 'FirmwareRevision'];

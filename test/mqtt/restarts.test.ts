@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { eventually } from '../../harness/wait.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { installOriginal } from './original.ts';
 import { createRig, type Rig } from './rig.ts';
 

@@ -1,9 +1,9 @@
 import { expect } from '@jest/globals';
-import { Bridge, type BridgeOptions } from '../../harness/bridge.ts';
-import { freePort } from '../../harness/ports.ts';
-import { eventually } from '../../harness/wait.ts';
-import { Broker, type BrokerOptions } from '../../simulators/mqtt/broker.ts';
-import { Flow } from '../../simulators/mqtt/flow.ts';
+import { Bridge, type BridgeOptions } from '../../dev/harness/bridge.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { Broker, type BrokerOptions } from '../../dev/simulators/mqtt/broker.ts';
+import { Flow } from '../../dev/simulators/mqtt/flow.ts';
 
 export function untilConnected(bridge: Bridge) {
   return eventually(async () => expect((await bridge.control.call('mqtt.status', {})).state).toBe('connected'));

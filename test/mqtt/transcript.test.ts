@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
-import { freePort } from '../../harness/ports.ts';
-import { Broker } from '../../simulators/mqtt/broker.ts';
-import { findProgram, Mosquitto } from '../../simulators/mqtt/mosquitto.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { Broker } from '../../dev/simulators/mqtt/broker.ts';
+import { findProgram, Mosquitto } from '../../dev/simulators/mqtt/mosquitto.ts';
 import { describeWithRecordings, readRecording } from '../support/recordings.ts';
 import { replay } from './replay.ts';
 

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { describe, expect } from '@jest/globals';
 import type { Frame, Locator } from 'playwright-core';
-import { findChromium } from '../../harness/browser.ts';
-import { eventually } from '../../harness/wait.ts';
+import { findChromium } from '../../dev/harness/browser.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 
 export const describeInBrowser = findChromium() ? describe : describe.skip;
 

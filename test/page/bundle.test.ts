@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from '@jest/globals';
-import { pageScript } from '../../harness/browser.ts';
+import { pageScript } from '../../dev/harness/browser.ts';
 import { builtFile } from '../../src/support/package-info.ts';
 
 test("the page's script is under 100 kB gzipped", () => {

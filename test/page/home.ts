@@ -1,20 +1,20 @@
 import type { Browser } from 'playwright-core';
-import { Bridge } from '../../harness/bridge.ts';
-import { launchBrowser } from '../../harness/browser.ts';
-import { freePort } from '../../harness/ports.ts';
-import { HomebridgeUi } from '../../harness/ui.ts';
-import { eventually } from '../../harness/wait.ts';
-import { GodoxStudio } from '../../simulators/godox/studio.ts';
-import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
-import { SimulatedSpeaker } from '../../simulators/speakers/simulated-speaker.ts';
-import { SimulatedStrip } from '../../simulators/strips/simulated-strip.ts';
-import { SimulatedHeater, SimulatedMaker } from '../../simulators/wemo/appliances.ts';
-import { SimulatedLink } from '../../simulators/wemo/link.ts';
-import { SimulatedDimmer, SimulatedInsight, SimulatedPlug } from '../../simulators/wemo/switches.ts';
-import { AccessPoint } from '../../simulators/wemo/tools/access-point.ts';
-import { addAdministration } from '../../simulators/wemo/tools/administration.ts';
-import { appArchive } from '../../simulators/wemo/tools/app-database.ts';
-import { RulesStore } from '../../simulators/wemo/tools/rules-store.ts';
+import { Bridge } from '../../dev/harness/bridge.ts';
+import { launchBrowser } from '../../dev/harness/browser.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { HomebridgeUi } from '../../dev/harness/ui.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { GodoxStudio } from '../../dev/simulators/godox/studio.ts';
+import { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
+import { SimulatedSpeaker } from '../../dev/simulators/speakers/simulated-speaker.ts';
+import { SimulatedStrip } from '../../dev/simulators/strips/simulated-strip.ts';
+import { SimulatedHeater, SimulatedMaker } from '../../dev/simulators/wemo/appliances.ts';
+import { SimulatedLink } from '../../dev/simulators/wemo/link.ts';
+import { SimulatedDimmer, SimulatedInsight, SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
+import { AccessPoint } from '../../dev/simulators/wemo/tools/access-point.ts';
+import { addAdministration } from '../../dev/simulators/wemo/tools/administration.ts';
+import { appArchive } from '../../dev/simulators/wemo/tools/app-database.ts';
+import { RulesStore } from '../../dev/simulators/wemo/tools/rules-store.ts';
 
 export const MARKUP = '<img src=x onerror=alert(1)> & "co"';
 

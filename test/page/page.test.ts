@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
 import type { Locator } from 'playwright-core';
-import { DESKTOP, newTab, openSettings, PHONE, type Tab } from '../../harness/browser.ts';
-import { eventually } from '../../harness/wait.ts';
-import { provisionWithGodoxTl } from '../../simulators/godox/godox-tl.ts';
+import { DESKTOP, newTab, openSettings, PHONE, type Tab } from '../../dev/harness/browser.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { provisionWithGodoxTl } from '../../dev/simulators/godox/godox-tl.ts';
 import { afterThisTest, scratchFolder } from '../support/home.ts';
 import { describeInBrowser, expectSwitch, SET_UP_WITHIN_MS, type User, user } from './browsing.ts';
 import { MARKUP, startHome } from './home.ts';

@@ -3,15 +3,15 @@ import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { ManualClock } from '../../harness/manual-clock.ts';
-import { freePort } from '../../harness/ports.ts';
-import { eventually } from '../../harness/wait.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { readConfig } from '../../src/config/read-config.ts';
 import { deviceMethods } from '../../src/control/api/devices.ts';
-import { MAX_BODY_BYTES } from '../../src/control/remote/exchange.ts';
-import { MAX_CONNECTIONS_PER_ADDRESS } from '../../src/control/remote/server.ts';
+import { MAX_BODY_BYTES } from '../../src/remote/exchange.ts';
+import { MAX_CONNECTIONS_PER_ADDRESS } from '../../src/remote/server.ts';
 import { Activity } from '../../src/devices/activity.ts';
-import { start } from '../../src/wiring/remote.ts';
+import { start } from '../../src/remote/start.ts';
 import { afterThisTest, testHome } from '../support/home.ts';
 
 async function remoteHome(options: Parameters<typeof testHome>[0] & { port?: number; enabled?: boolean } = {}) {

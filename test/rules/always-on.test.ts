@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
+import { SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
 import { Rules } from '../../src/rules/service.ts';
 import { plugIn, wemoHome } from '../wemo/support.ts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { SimulatedHeater, SimulatedPurifier } from '../../simulators/wemo/appliances.ts';
+import { SimulatedHeater, SimulatedPurifier } from '../../dev/simulators/wemo/appliances.ts';
 import { deviceMethods } from '../../src/control/api/devices.ts';
 import { Activity } from '../../src/devices/activity.ts';
 import { captureState } from '../../src/rules/scenes.ts';

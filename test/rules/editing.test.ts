@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { eventually } from '../../harness/wait.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { checkRules } from '../../src/rules/doctor.ts';
 import { COLOR_LIGHT } from '../support/home.ts';
 import { HOUR, LONDON, MINUTE, PERSON, rig, SECOND } from './rig.ts';

@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { Bridge, runHearth } from '../../harness/bridge.ts';
-import { eventually } from '../../harness/wait.ts';
-import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
-import { SimulatedSpeaker } from '../../simulators/speakers/simulated-speaker.ts';
-import { SimulatedStrip } from '../../simulators/strips/simulated-strip.ts';
-import { SimulatedMotion, SimulatedPlug } from '../../simulators/wemo/switches.ts';
+import { Bridge, runHearth } from '../../dev/harness/bridge.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
+import { SimulatedSpeaker } from '../../dev/simulators/speakers/simulated-speaker.ts';
+import { SimulatedStrip } from '../../dev/simulators/strips/simulated-strip.ts';
+import { SimulatedMotion, SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
 import { scratchFolder } from '../support/home.ts';
 
 const motion = new SimulatedMotion({ name: 'Hall' });

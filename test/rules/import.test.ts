@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { PROJECT_ROOT } from '../../harness/bridge.ts';
+import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
 import { mergeFile } from '../../src/rules/import/merge.ts';
 import { readRuleFile } from '../../src/rules/import/rule-file.ts';
 import { atOnce } from '../../src/rules/steps.ts';

@@ -1,8 +1,8 @@
 import { cpSync } from 'node:fs';
 import { setImmediate as settle } from 'node:timers/promises';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { configSchema } from '../../src/config/schema.ts';
-import { rulesMethods } from '../../src/control/api/rules.ts';
+import { rulesMethods } from '../../src/rules/api.ts';
 import type { Descriptor } from '../../src/devices/driver.ts';
 import type { DeviceState } from '../../src/devices/state.ts';
 import { Almanac } from '../../src/rules/almanac.ts';
@@ -10,7 +10,7 @@ import { parseSubmitted, ruleDraft } from '../../src/rules/schema.ts';
 import { Rules } from '../../src/rules/service.ts';
 import type { Place, Rule } from '../../src/rules/types.ts';
 import { HearthError } from '../../src/support/errors.ts';
-import { type EffectsPart, start as startEffects } from '../../src/wiring/effects.ts';
+import { type EffectsPart, start as startEffects } from '../../src/effects/start.ts';
 import { scratchFolder, testHome } from '../support/home.ts';
 
 export const SECOND = 1000;

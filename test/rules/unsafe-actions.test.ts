@@ -1,9 +1,9 @@
 import { cpSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { SimulatedMaker } from '../../simulators/wemo/appliances.ts';
-import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
-import type { SimulatedWemo } from '../../simulators/wemo/wemo.ts';
+import { SimulatedMaker } from '../../dev/simulators/wemo/appliances.ts';
+import { SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
+import type { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
 import { Rules } from '../../src/rules/service.ts';
 import { scratchFolder } from '../support/home.ts';
 import { plugIn, wemoHome } from '../wemo/support.ts';

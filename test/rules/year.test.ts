@@ -1,10 +1,10 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { ManualClock } from '../../harness/manual-clock.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { plainKey } from '../../src/rules/actions.ts';
 import { plan, type PlannedEvent } from '../../src/rules/planner.ts';
 import type { Range } from '../../src/rules/run/coverage.ts';
-import { Runner } from '../../src/rules/run/runner.ts';
+import { Runner } from '../../src/rules/run/scheduler.ts';
 import { DAYS, type Place, type Rule } from '../../src/rules/types.ts';
 import { Scope } from '../../src/support/scope.ts';
 import { recordingLog } from '../support/home.ts';

@@ -2,11 +2,11 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import * as hap from '@homebridge/hap-nodejs';
 import { expect, test } from '@jest/globals';
-import { Bridge, PROJECT_ROOT } from '../../harness/bridge.ts';
-import { freePort } from '../../harness/ports.ts';
-import { VirtualRadio } from '../../simulators/radio/virtual-radio.ts';
+import { Bridge, PROJECT_ROOT } from '../../dev/harness/bridge.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
 import { Choices } from '../../src/drivers/wemo/long-press/choices.ts';
-import { storeDisplacedLooks } from '../../src/effects/lights/owed-looks.ts';
+import { storeDisplacedLooks } from '../../src/effects/lights/stored-looks.ts';
 import { afterThisTest, COLOR_LIGHT, testHome } from '../support/home.ts';
 
 // The demo's storage, in format version 1; its keys and token belong to simulators. Users' files look like these, so

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe } from '@jest/globals';
-import { PROJECT_ROOT } from '../../harness/bridge.ts';
+import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
 
 /** Other projects' recordings are not part of this one. They are read in place, from a folder beside it. */
 export const RECORDINGS = process.env.HEARTH_RECORDINGS ?? path.join(PROJECT_ROOT, '../shared/data');

@@ -1,20 +1,20 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { Bridge, PROJECT_ROOT } from '../../harness/bridge.ts';
-import { inPrivateNetwork } from '../../harness/private-network.ts';
-import { eventually } from '../../harness/wait.ts';
+import { Bridge, PROJECT_ROOT } from '../../dev/harness/bridge.ts';
+import { inPrivateNetwork } from '../../dev/harness/private-network.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import {
   SimulatedDimmer,
   SimulatedInsight,
   SimulatedLightSwitch,
   SimulatedPlug,
-} from '../../simulators/wemo/switches.ts';
-import { AccessPoint } from '../../simulators/wemo/tools/access-point.ts';
-import { addAdministration } from '../../simulators/wemo/tools/administration.ts';
-import { appArchive } from '../../simulators/wemo/tools/app-database.ts';
-import { holdSwitch, longPressTargets } from '../../simulators/wemo/tools/long-press.ts';
-import { RulesStore } from '../../simulators/wemo/tools/rules-store.ts';
+} from '../../dev/simulators/wemo/switches.ts';
+import { AccessPoint } from '../../dev/simulators/wemo/tools/access-point.ts';
+import { addAdministration } from '../../dev/simulators/wemo/tools/administration.ts';
+import { appArchive } from '../../dev/simulators/wemo/tools/app-database.ts';
+import { holdSwitch, longPressTargets } from '../../dev/simulators/wemo/tools/long-press.ts';
+import { RulesStore } from '../../dev/simulators/wemo/tools/rules-store.ts';
 import { plugIn } from './support.ts';
 
 const CODE = '012-34-567';

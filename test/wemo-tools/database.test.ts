@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { unzipSync, zipSync } from 'fflate';
-import { appArchive, type AppRule, queryArchive } from '../../simulators/wemo/tools/app-database.ts';
+import { appArchive, type AppRule, queryArchive } from '../../dev/simulators/wemo/tools/app-database.ts';
 import type { Edit } from '../../src/drivers/wemo/firmware-rules/edits.ts';
 import { performJob } from '../../src/drivers/wemo/firmware-rules/job.ts';
 import { newFirmwareRuleSchema } from '../../src/drivers/wemo/firmware-rules/new-rule.ts';

@@ -1,13 +1,13 @@
 import { expect, test } from '@jest/globals';
-import { inPrivateNetwork } from '../../harness/private-network.ts';
-import { eventually } from '../../harness/wait.ts';
-import { SimulatedLink } from '../../simulators/wemo/link.ts';
-import { SimulatedLightSwitch } from '../../simulators/wemo/switches.ts';
-import { addAdministration } from '../../simulators/wemo/tools/administration.ts';
-import { longPressTargets } from '../../simulators/wemo/tools/long-press.ts';
-import { RulesStore } from '../../simulators/wemo/tools/rules-store.ts';
-import type { SimulatedWemo } from '../../simulators/wemo/wemo.ts';
-import { start } from '../../src/wiring/wemo-tools.ts';
+import { inPrivateNetwork } from '../../dev/harness/private-network.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { SimulatedLink } from '../../dev/simulators/wemo/link.ts';
+import { SimulatedLightSwitch } from '../../dev/simulators/wemo/switches.ts';
+import { addAdministration } from '../../dev/simulators/wemo/tools/administration.ts';
+import { longPressTargets } from '../../dev/simulators/wemo/tools/long-press.ts';
+import { RulesStore } from '../../dev/simulators/wemo/tools/rules-store.ts';
+import type { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
+import { start } from '../../src/drivers/wemo/tools/start.ts';
 import { plugIn, wemoHome } from '../wemo/support.ts';
 
 /** The tools on a manual clock. */

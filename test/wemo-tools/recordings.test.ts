@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
+import { SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
 import { fetchRules } from '../../src/drivers/wemo/firmware-rules/transfer.ts';
 import { callRaw, explain } from '../../src/drivers/wemo/tools/explore.ts';
 import { hasLongPress } from '../../src/drivers/wemo/tools/firmware.ts';

@@ -1,4 +1,4 @@
-import type { SimulatedWemo } from '../../simulators/wemo/wemo.ts';
+import type { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
 import { WemoLink } from '../../src/drivers/wemo/link.ts';
 import { type Clock, systemClock } from '../../src/support/clock.ts';
 import type { Scope } from '../../src/support/scope.ts';

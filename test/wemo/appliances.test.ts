@@ -5,7 +5,7 @@ import {
   SimulatedHeater,
   SimulatedHumidifier,
   SimulatedPurifier,
-} from '../../simulators/wemo/appliances.ts';
+} from '../../dev/simulators/wemo/appliances.ts';
 import { canBlink } from '../../src/devices/blink.ts';
 import { plugIn, wemoHome } from './support.ts';
 

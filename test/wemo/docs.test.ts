@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { PROJECT_ROOT } from '../../harness/bridge.ts';
-import { wemo } from '../../src/config/sections/wemo.ts';
+import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
+import { wemo } from '../../src/drivers/wemo/config.ts';
 
 const page = readFileSync(path.join(PROJECT_ROOT, 'docs/wemo.md'), 'utf8');
 

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { describe, expect, test } from '@jest/globals';
-import { freePort } from '../../harness/ports.ts';
-import { eventually } from '../../harness/wait.ts';
-import { loopbackAddress } from '../../simulators/wemo/host.ts';
-import { propertySet, sendEvent } from '../../simulators/wemo/subscribers.ts';
-import { SimulatedDimmer, SimulatedPlug } from '../../simulators/wemo/switches.ts';
-import type { SimulatedWemo } from '../../simulators/wemo/wemo.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { loopbackAddress } from '../../dev/simulators/wemo/host.ts';
+import { propertySet, sendEvent } from '../../dev/simulators/wemo/subscribers.ts';
+import { SimulatedDimmer, SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
+import type { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
 import { examine } from '../../src/drivers/wemo/doctor.ts';
 import { afterThisTest } from '../support/home.ts';
 import { plugIn, subscribes, wemoHome } from './support.ts';

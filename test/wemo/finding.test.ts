@@ -1,16 +1,16 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from '@jest/globals';
-import { freePort } from '../../harness/ports.ts';
-import { eventually } from '../../harness/wait.ts';
-import { loopbackAddress } from '../../simulators/wemo/host.ts';
-import { SimulatedLink } from '../../simulators/wemo/link.ts';
-import { SimulatedInsight, SimulatedPlug } from '../../simulators/wemo/switches.ts';
+import { freePort } from '../../dev/harness/ports.ts';
+import { eventually } from '../../dev/harness/wait.ts';
+import { loopbackAddress } from '../../dev/simulators/wemo/host.ts';
+import { SimulatedLink } from '../../dev/simulators/wemo/link.ts';
+import { SimulatedInsight, SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
 import { readConfig } from '../../src/config/read-config.ts';
 import { examine } from '../../src/drivers/wemo/doctor.ts';
 import { parseHostAddress } from '../../src/support/host-address.ts';
-import { wemoIdOf } from '../../src/support/wemo-id.ts';
-import { wemoMethods } from '../../src/wiring/wemo.ts';
+import { wemoIdOf } from '../../src/drivers/wemo/wemo-id.ts';
+import { wemoMethods } from '../../src/drivers/wemo/start.ts';
 import { plugIn, wemoHome } from './support.ts';
 
 function call(

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { Bridge } from '../../harness/bridge.ts';
-import { type Controller, NO_RESPONSE } from '../../harness/controller.ts';
-import { inPrivateNetwork, LAN_ADDRESS } from '../../harness/private-network.ts';
-import { eventually } from '../../harness/wait.ts';
+import { Bridge } from '../../dev/harness/bridge.ts';
+import { type Controller, NO_RESPONSE } from '../../dev/harness/controller.ts';
+import { inPrivateNetwork, LAN_ADDRESS } from '../../dev/harness/private-network.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import {
   SimulatedCoffeeMaker,
   SimulatedCrockpot,
@@ -10,17 +10,17 @@ import {
   SimulatedHumidifier,
   SimulatedMaker,
   SimulatedPurifier,
-} from '../../simulators/wemo/appliances.ts';
-import { SimulatedLink } from '../../simulators/wemo/link.ts';
-import { SsdpResponder } from '../../simulators/wemo/ssdp.ts';
+} from '../../dev/simulators/wemo/appliances.ts';
+import { SimulatedLink } from '../../dev/simulators/wemo/link.ts';
+import { SsdpResponder } from '../../dev/simulators/wemo/ssdp.ts';
 import {
   SimulatedDimmer,
   SimulatedInsight,
   SimulatedLightSwitch,
   SimulatedMotion,
   SimulatedPlug,
-} from '../../simulators/wemo/switches.ts';
-import type { SimulatedWemo } from '../../simulators/wemo/wemo.ts';
+} from '../../dev/simulators/wemo/switches.ts';
+import type { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
 
 /** One real Homebridge with a paired controller, for all the tests of a block. */
 function pairedHome(devices: SimulatedWemo[], wemo: () => object | undefined) {

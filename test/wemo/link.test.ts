@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { SimulatedLink } from '../../simulators/wemo/link.ts';
+import { SimulatedLink } from '../../dev/simulators/wemo/link.ts';
 import { colorToXy, xyToColor } from '../../src/drivers/wemo/families/link-color.ts';
 import { plugIn, wemoHome } from './support.ts';
 

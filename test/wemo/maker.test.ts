@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { SimulatedMaker } from '../../simulators/wemo/appliances.ts';
+import { SimulatedMaker } from '../../dev/simulators/wemo/appliances.ts';
 import { canBlink } from '../../src/devices/blink.ts';
 import { plugIn, wemoHome } from './support.ts';
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { PROJECT_ROOT } from '../../harness/bridge.ts';
+import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
 
 const source = (file: string) => JSON.stringify(path.join(PROJECT_ROOT, 'src', file));
 

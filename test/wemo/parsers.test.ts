@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { INVALID_ACTION } from '../../simulators/wemo/services.ts';
+import { INVALID_ACTION } from '../../dev/simulators/wemo/services.ts';
 import { parseAttributes } from '../../src/drivers/wemo/families/attributes.ts';
 import { addUp, parseInsightParams } from '../../src/drivers/wemo/families/insight.ts';
 import { parseLampList, parseStatusChange } from '../../src/drivers/wemo/families/link-messages.ts';

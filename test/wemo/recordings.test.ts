@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '@jest/globals';
-import { SimulatedWemo } from '../../simulators/wemo/wemo.ts';
+import { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
 import type { DesiredState } from '../../src/devices/state.ts';
 import { commandsFor } from '../../src/drivers/wemo/families/link-lamp.ts';
 import { commandXml, parseStatusList } from '../../src/drivers/wemo/families/link-messages.ts';

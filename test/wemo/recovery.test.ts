@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
-import type { Answer } from '../../simulators/wemo/host.ts';
-import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
+import type { Answer } from '../../dev/simulators/wemo/host.ts';
+import { SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
 import { plugIn, wemoHome } from './support.ts';
 
 const BACK_WITHIN_MS = 25_000;

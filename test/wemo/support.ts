@@ -1,7 +1,7 @@
 import { setImmediate as turn, setTimeout as delay } from 'node:timers/promises';
-import { ManualClock } from '../../harness/manual-clock.ts';
-import type { SimulatedWemo } from '../../simulators/wemo/wemo.ts';
-import { wemo as wemoSchema } from '../../src/config/sections/wemo.ts';
+import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import type { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
+import { wemo as wemoSchema } from '../../src/drivers/wemo/config.ts';
 import type { RegistryOptions } from '../../src/devices/registry.ts';
 import type { DesiredState } from '../../src/devices/state.ts';
 import { WemoFleet } from '../../src/drivers/wemo/fleet.ts';

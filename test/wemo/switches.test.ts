@@ -6,7 +6,7 @@ import {
   SimulatedMotion,
   SimulatedPlug,
   SimulatedSwitch,
-} from '../../simulators/wemo/switches.ts';
+} from '../../dev/simulators/wemo/switches.ts';
 import { canBlink } from '../../src/devices/blink.ts';
 import { plugIn, wemoHome } from './support.ts';
 

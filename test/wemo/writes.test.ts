@@ -1,8 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
-import { SimulatedCrockpot, SimulatedMaker } from '../../simulators/wemo/appliances.ts';
-import { SimulatedLink } from '../../simulators/wemo/link.ts';
-import { SimulatedPlug } from '../../simulators/wemo/switches.ts';
-import type { SimulatedWemo } from '../../simulators/wemo/wemo.ts';
+import { SimulatedCrockpot, SimulatedMaker } from '../../dev/simulators/wemo/appliances.ts';
+import { SimulatedLink } from '../../dev/simulators/wemo/link.ts';
+import { SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
+import type { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
 import { plugIn, wemoHome } from './support.ts';
 
 const CLI = { source: 'cli' } as const;

@@ -1,4 +1,4 @@
-import { bytes, littleEndian } from '../../src/transports/mesh/codecs/bytes.ts';
+import { bytes, littleEndian } from '../../../src/transports/mesh/codecs/bytes.ts';
 import type { SetUpStep } from './faults.ts';
 
 const hex = (text: string): Buffer => Buffer.from(text.replaceAll(' ', ''), 'hex');

@@ -1,4 +1,4 @@
-import { clamp } from '../../src/support/numbers.ts';
+import { clamp } from '../../../src/support/numbers.ts';
 import { FrameLog } from '../radio/frame-log.ts';
 import type { Faults } from './faults.ts';
 

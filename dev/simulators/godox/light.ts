@@ -1,9 +1,9 @@
 import { createHash, randomBytes } from 'node:crypto';
-import type { Scope } from '../../src/support/scope.ts';
-import * as advertising from '../../src/transports/mesh/codecs/advertising.ts';
-import { bytes, littleEndian } from '../../src/transports/mesh/codecs/bytes.ts';
-import { decodeProvisioningPdu, encodeProvisioningPdu } from '../../src/transports/mesh/codecs/provisioning.ts';
-import * as proxy from '../../src/transports/mesh/codecs/proxy.ts';
+import type { Scope } from '../../../src/support/scope.ts';
+import * as advertising from '../../../src/transports/mesh/codecs/advertising.ts';
+import { bytes, littleEndian } from '../../../src/transports/mesh/codecs/bytes.ts';
+import { decodeProvisioningPdu, encodeProvisioningPdu } from '../../../src/transports/mesh/codecs/provisioning.ts';
+import * as proxy from '../../../src/transports/mesh/codecs/proxy.ts';
 import type { Advertising } from '../radio/advertising.ts';
 import type { Peripheral, PeripheralOptions, ServiceSpec } from '../radio/peripheral.ts';
 import type { Faults, SetUpStep } from './faults.ts';

@@ -1,6 +1,6 @@
 import { createECDH, randomBytes } from 'node:crypto';
-import { bytes } from '../../src/transports/mesh/codecs/bytes.ts';
-import { s1, unseal } from '../../src/transports/mesh/codecs/crypto.ts';
+import { bytes } from '../../../src/transports/mesh/codecs/bytes.ts';
+import { s1, unseal } from '../../../src/transports/mesh/codecs/crypto.ts';
 import {
   type Agreement,
   confirmationOf,
@@ -10,7 +10,7 @@ import {
   publicKeyOf,
   sessionOf,
   sharedSecret,
-} from '../../src/transports/mesh/codecs/provisioning.ts';
+} from '../../../src/transports/mesh/codecs/provisioning.ts';
 import type { Credentials } from './mesh-node.ts';
 
 /** Two elements, P-256, and nothing out of band. */

@@ -1,4 +1,4 @@
-import type { Origin } from '../../src/transports/mesh/codecs/network.ts';
+import type { Origin } from '../../../src/transports/mesh/codecs/network.ts';
 
 const NUMBERS_PER_PAGE = 8192;
 const MAX_PAGES = 4096;

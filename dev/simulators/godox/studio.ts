@@ -1,5 +1,5 @@
-import { type Clock, systemClock } from '../../src/support/clock.ts';
-import { Scope } from '../../src/support/scope.ts';
+import { type Clock, systemClock } from '../../../src/support/clock.ts';
+import { Scope } from '../../../src/support/scope.ts';
 import type { VirtualRadio } from '../radio/virtual-radio.ts';
 import { type GodoxLightOptions, SimulatedGodoxLight } from './light.ts';
 import { SequenceLedger } from './sequence-ledger.ts';

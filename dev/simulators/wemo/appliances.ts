@@ -1,4 +1,4 @@
-import { escapeXml, fieldsOf, findAll, parseXml, toXml, type XmlValues } from '../../src/transports/upnp/xml.ts';
+import { escapeXml, fieldsOf, findAll, parseXml, toXml, type XmlValues } from '../../../src/transports/upnp/xml.ts';
 import { type Model, SimulatedWemo, type WemoOptions } from './wemo.ts';
 
 /** A device whose state is a list of attributes. */

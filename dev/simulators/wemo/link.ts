@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { type Fields, fieldsOf, find, parseXml, toXml, type XmlValues } from '../../src/transports/upnp/xml.ts';
+import { type Fields, fieldsOf, find, parseXml, toXml, type XmlValues } from '../../../src/transports/upnp/xml.ts';
 import { SimulatedWemo, type WemoOptions } from './wemo.ts';
 
 export interface SimulatedBulb {

@@ -1,4 +1,4 @@
-import { type Fields, toXml, type XmlValues } from '../../src/transports/upnp/xml.ts';
+import { type Fields, toXml, type XmlValues } from '../../../src/transports/upnp/xml.ts';
 
 /** Gets the unescaped arguments and the request's exact body. To answer with a SOAP fault, throw. */
 export type ActionHandler = (args: Fields, body: string) => XmlValues | Promise<XmlValues>;

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type IncomingHttpHeaders, request } from 'node:http';
-import { toXml, type XmlValues } from '../../src/transports/upnp/xml.ts';
+import { toXml, type XmlValues } from '../../../src/transports/upnp/xml.ts';
 
 export interface Subscriber {
   sid: string;

@@ -1,4 +1,4 @@
-import type { Fields, XmlValues } from '../../src/transports/upnp/xml.ts';
+import type { Fields, XmlValues } from '../../../src/transports/upnp/xml.ts';
 import { type Model, SimulatedWemo, type WemoOptions } from './wemo.ts';
 
 /** Anything that switches through `BinaryState`. Give it a model of your own for an unknown device. */

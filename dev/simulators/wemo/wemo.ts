@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
-import { envelope, openEnvelope } from '../../src/transports/upnp/soap.ts';
-import { type Fields, fieldsOf, toXml, type XmlValues } from '../../src/transports/upnp/xml.ts';
+import { envelope, openEnvelope } from '../../../src/transports/upnp/soap.ts';
+import { type Fields, fieldsOf, toXml, type XmlValues } from '../../../src/transports/upnp/xml.ts';
 import { type Answer, type Received, type Reply, SimulatedHost } from './host.ts';
 import { type ActionHandler, INVALID_ACTION, type Signature, SimulatedService } from './services.ts';
 import { propertySet, sendEvent, type Subscriber, Subscribers } from './subscribers.ts';

@@ -1,19 +1,19 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { NearbyDevice } from '../../../src/control/api/bluetooth.ts';
+import type { NearbyDevice } from '../../../src/bluetooth/api.ts';
 import { iconOf } from '../devices/appearance.ts';
 import { Button } from '../kit/buttons.tsx';
 import { Behind, Fold, Row, Screen } from '../kit/layout.tsx';
 import { Note, Waiting } from '../kit/notes.tsx';
 import { count, joined } from '../kit/wording.ts';
-import { AdoptSpeaker } from './adopt-speaker.tsx';
-import { AdoptStrip } from './adopt-strip.tsx';
+import { AdoptSpeaker } from '../brands/boom/adopt.tsx';
+import { AdoptStrip } from '../brands/strip/adopt.tsx';
 import { ByAddress } from './by-address.tsx';
 import type { Candidate } from './candidate.ts';
-import { ImportGodox } from './import-godox.tsx';
-import { Provision } from './provision.tsx';
+import { ImportGodox } from '../brands/godox/import.tsx';
+import { Provision } from '../brands/godox/provision.tsx';
 import { type Scan, useScan } from './use-scan.ts';
-import { WifiSetup } from './wifi-setup.tsx';
+import { WifiSetup } from '../brands/wemo/wifi-setup.tsx';
 
 const KINDS = {
   strip: { icon: 'light', title: 'Add an LED strip', Steps: AdoptStrip },

@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { NearbyDevice } from '../../../src/control/api/bluetooth.ts';
-import type { WemoScanResult } from '../../../src/control/api/wemo.ts';
+import type { NearbyDevice } from '../../../src/bluetooth/api.ts';
+import type { WemoScanResult } from '../../../src/drivers/wemo/api.ts';
 import { type Action, useAction } from '../kit/hooks.ts';
 import { call } from '../link/api.ts';
 

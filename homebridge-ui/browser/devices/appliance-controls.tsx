@@ -4,7 +4,7 @@ import type { Capabilities } from '../../../src/devices/capabilities.ts';
 import { describeDuration } from '../../../src/rules/sentence.ts';
 import { Check, Select, Slider } from '../kit/fields.tsx';
 import { titleOf } from '../kit/wording.ts';
-import type { Wish } from './use-wish.ts';
+import type { Wish } from './use-desired.ts';
 
 const COOK_MINUTES = [0, 30, 60, 120, 180, 240, 360, 480, 600, 720];
 

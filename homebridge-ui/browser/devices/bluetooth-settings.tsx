@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { GodoxLightView, ProvisionProgress } from '../../../src/control/api/godox.ts';
-import type { StripSettingsView } from '../../../src/control/api/strips.ts';
+import type { GodoxLightView, ProvisionProgress } from '../../../src/drivers/godox/api.ts';
+import type { StripSettingsView } from '../../../src/drivers/strip/api.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
-import { PhoneField } from '../add/adopt-speaker.tsx';
+import { PhoneField } from '../brands/boom/adopt.tsx';
 import { Button } from '../kit/buttons.tsx';
 import { NumberField, Select, TextField } from '../kit/fields.tsx';
 import { useAction, useFields, useQuery } from '../kit/hooks.ts';

@@ -10,7 +10,7 @@ import { call } from '../link/api.ts';
 import { energyOf, glowOf, iconOf, statusOf } from './appearance.ts';
 import { ApplianceControls, hasApplianceControls } from './appliance-controls.tsx';
 import { ColorControls, hasColors } from './color-controls.tsx';
-import { useWish, type Wish } from './use-wish.ts';
+import { useWish, type Wish } from './use-desired.ts';
 
 const LOW_BATTERY = 20;
 

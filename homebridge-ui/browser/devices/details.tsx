@@ -14,7 +14,7 @@ import { GodoxSettings, SpeakerSettings, StripSettings } from './bluetooth-setti
 import { DeviceCard } from './card.tsx';
 import { showDevice } from './home.ts';
 import { KeepLook } from './keep-look.tsx';
-import { WemoSettings } from './wemo-settings.tsx';
+import { WemoSettings } from '../brands/wemo/settings.tsx';
 
 const FIXED = 'config.json sets this; change it under Settings, Device options.';
 

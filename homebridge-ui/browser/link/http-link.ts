@@ -1,4 +1,4 @@
-import { HEARTBEAT_MS } from '../../../src/control/remote/heartbeat.ts';
+import { HEARTBEAT_MS } from '../../../src/remote/heartbeat.ts';
 import type { Reply } from '../../../src/control/wire.ts';
 import { systemClock } from '../../../src/support/clock.ts';
 import { sleep } from '../../../src/support/deadline.ts';

@@ -1,4 +1,4 @@
-import type { Edit } from '../../../src/control/api/rules.ts';
+import type { Edit } from '../../../src/rules/api.ts';
 import { describeTime, labelOf, listOf } from '../../../src/rules/sentence.ts';
 import {
   type Action,

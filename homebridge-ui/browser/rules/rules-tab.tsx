@@ -9,7 +9,7 @@ import { useStore } from '../kit/store.ts';
 import { Tabs } from '../kit/tabs.tsx';
 import { joined, momentOf, timeOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
-import { FirmwareRulesView, holdsRules } from './firmware-rules.tsx';
+import { FirmwareRulesView, holdsRules } from '../brands/wemo/firmware-rules.tsx';
 import { ImportRules } from './import-rules.tsx';
 import { heartbeat, overview as overviewStore, rulesFailure, watchRules } from './overview.ts';
 import { RuleEditor } from './rule-editor.tsx';

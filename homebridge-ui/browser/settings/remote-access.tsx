@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { encode } from 'uqr';
-import type { RemoteStatus } from '../../../src/control/api/remote.ts';
+import type { RemoteStatus } from '../../../src/remote/api.ts';
 import { TaskButton } from '../kit/buttons.tsx';
 import { Select } from '../kit/fields.tsx';
 import { useQuery } from '../kit/hooks.ts';

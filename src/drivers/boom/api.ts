@@ -1,4 +1,4 @@
-import type { DeviceView } from '../device-view.ts';
+import type { DeviceView } from '../../control/device-view.ts';
 
 export interface SpeakerTestResult {
   name?: string;

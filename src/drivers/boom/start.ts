@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import type { SpeakersApi, SpeakerSettingsView } from '../control/api/speakers.ts';
-import { viewOf } from '../control/device-view.ts';
-import { method, type Methods } from '../control/method.ts';
-import { preferencesSchema } from '../devices/preferences.ts';
-import { SpeakerDriver } from '../drivers/boom/speaker-driver.ts';
-import { Speaker } from '../drivers/boom/speaker.ts';
-import { bluetoothAddress, hardwareAddress } from '../support/bluetooth-address.ts';
-import { Roster } from './bluetooth-roster.ts';
-import type { Part, PartContext } from './part.ts';
+import type { SpeakersApi, SpeakerSettingsView } from './api.ts';
+import { viewOf } from '../../control/device-view.ts';
+import { method, type Methods } from '../../control/method.ts';
+import { preferencesSchema } from '../../devices/preferences.ts';
+import { SpeakerDriver } from './speaker-driver.ts';
+import { Speaker } from './speaker.ts';
+import { bluetoothAddress, hardwareAddress } from '../../support/bluetooth-address.ts';
+import { Roster } from '../../bluetooth/bluetooth-devices.ts';
+import type { Part, PartContext } from '../../host/module.ts';
 
 export type SpeakersPart = Part;
 

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import type { ProvisionProgress } from '../../control/api/godox.ts';
+import type { ProvisionProgress } from './api.ts';
 import { HearthError } from '../../support/errors.ts';
-import type { Cli } from '../cli.ts';
+import type { Cli } from '../../cli/cli.ts';
 
 export function addGodoxCommands(program: Command, cli: Cli): void {
   const onUpdate = ({ number, of, message }: ProvisionProgress): void => cli.progress(`[${number}/${of}] ${message}`);

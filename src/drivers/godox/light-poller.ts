@@ -2,10 +2,10 @@ import type { Device } from '../../devices/device.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
-import { Retries } from '../../transports/bluetooth/retries.ts';
-import { Rounds } from '../../transports/bluetooth/rounds.ts';
+import { Retries } from '../../bluetooth/retries.ts';
+import { Rounds } from '../../bluetooth/poller.ts';
 import type { Route } from '../../transports/mesh/node.ts';
-import type { Member } from './member.ts';
+import type { Member } from './godox-node.ts';
 
 /** Long enough for a slider to come to rest, and for a lost link to be gone at both ends. */
 export const CHECK_SOON_MS = 1000;

@@ -1,10 +1,10 @@
-import { godoxMethods } from '../control/api/godox.ts';
-import { AutoProvisioner } from '../drivers/godox/auto-provision.ts';
-import { checkGodox } from '../drivers/godox/doctor.ts';
-import { Fleet } from '../drivers/godox/fleet.ts';
-import { usualImportFolders } from '../drivers/godox/import-lights.ts';
-import { Provisioning } from '../drivers/godox/provisioning.ts';
-import type { Part, PartContext } from './part.ts';
+import { godoxMethods } from './api.ts';
+import { AutoProvisioner } from './auto-provision.ts';
+import { checkGodox } from './doctor.ts';
+import { Fleet } from './fleet.ts';
+import { usualImportFolders } from './import-lights.ts';
+import { Provisioning } from './provisioning.ts';
+import type { Part, PartContext } from '../../host/module.ts';
 
 export type GodoxPart = Part;
 

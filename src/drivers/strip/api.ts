@@ -1,5 +1,5 @@
-import type { StripSettings } from '../../support/strip-settings.ts';
-import type { DeviceView } from '../device-view.ts';
+import type { StripSettings } from './settings.ts';
+import type { DeviceView } from '../../control/device-view.ts';
 
 export interface StripTestResult {
   family: NonNullable<StripSettings['family']>;

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { bluetoothAddress } from '../../support/bluetooth-address.ts';
-import { stripSettings } from '../../support/strip-settings.ts';
+import { stripSettings } from './settings.ts';
 
 export const strips = z
   .array(

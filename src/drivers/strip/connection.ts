@@ -1,7 +1,7 @@
 import type { DeviceState } from '../../devices/state.ts';
 import type { Clock } from '../../support/clock.ts';
 import { sleep, withDeadline } from '../../support/deadline.ts';
-import type { StripSettings } from '../../support/strip-settings.ts';
+import type { StripSettings } from './settings.ts';
 import type { Link, Radio, WriteOptions } from '../../transports/bluetooth/radio.ts';
 import { type Commands, commandsFor, type Strip } from './frames.ts';
 import { type Profile, profileOf } from './identify.ts';

@@ -1,6 +1,6 @@
 import type { Descriptor } from '../../devices/driver.ts';
 import { without } from '../../devices/state.ts';
-import type { StripSettings } from '../../support/strip-settings.ts';
+import type { StripSettings } from './settings.ts';
 import { WHITES } from './frames.ts';
 import type { Profile } from './identify.ts';
 import { FAMILY_DEFAULTS, titleOf } from './models.ts';

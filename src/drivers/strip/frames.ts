@@ -1,7 +1,7 @@
 import type { DeviceState } from '../../devices/state.ts';
 import { whiteAsColor } from '../../devices/white.ts';
 import { clamp } from '../../support/numbers.ts';
-import type { StripSettings } from '../../support/strip-settings.ts';
+import type { StripSettings } from './settings.ts';
 import { levelOf, type Rgb, sharesOf, toWire } from './levels.ts';
 import type { Model } from './models.ts';
 

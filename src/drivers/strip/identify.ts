@@ -1,5 +1,5 @@
 import { HearthError } from '../../support/errors.ts';
-import type { StripSettings } from '../../support/strip-settings.ts';
+import type { StripSettings } from './settings.ts';
 import type { Characteristic, Identifier, Link } from '../../transports/bluetooth/radio.ts';
 import {
   type Family,

@@ -1,6 +1,6 @@
 import type { DeviceState } from '../../devices/state.ts';
 import { fromHsv, toHsv } from '../../support/hsv.ts';
-import type { StripSettings } from '../../support/strip-settings.ts';
+import type { StripSettings } from './settings.ts';
 
 // Between what people choose and the levels on the wire.
 

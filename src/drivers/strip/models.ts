@@ -1,4 +1,4 @@
-import type { StripSettings } from '../../support/strip-settings.ts';
+import type { StripSettings } from './settings.ts';
 
 export type Family = NonNullable<StripSettings['family']>;
 

@@ -1,17 +1,17 @@
 import * as z from 'zod';
-import type { StripsApi, StripSettingsView } from '../control/api/strips.ts';
-import { viewOf } from '../control/device-view.ts';
-import { method, type Methods } from '../control/method.ts';
-import { preferencesSchema } from '../devices/preferences.ts';
-import type { ConnectionOptions } from '../drivers/strip/connection.ts';
-import { describeStrip, STRIP } from '../drivers/strip/descriptor.ts';
-import { MODELS, modelTitled, titleOf } from '../drivers/strip/models.ts';
-import { StripDriver } from '../drivers/strip/strip-driver.ts';
-import { probeStrip, testStrip } from '../drivers/strip/try-strip.ts';
-import { bluetoothAddress } from '../support/bluetooth-address.ts';
-import { type StripSettings, stripSettings } from '../support/strip-settings.ts';
-import { Roster } from './bluetooth-roster.ts';
-import type { Part, PartContext } from './part.ts';
+import type { StripsApi, StripSettingsView } from './api.ts';
+import { viewOf } from '../../control/device-view.ts';
+import { method, type Methods } from '../../control/method.ts';
+import { preferencesSchema } from '../../devices/preferences.ts';
+import type { ConnectionOptions } from './connection.ts';
+import { describeStrip, STRIP } from './descriptor.ts';
+import { MODELS, modelTitled, titleOf } from './models.ts';
+import { StripDriver } from './strip-driver.ts';
+import { probeStrip, testStrip } from './try-strip.ts';
+import { bluetoothAddress } from '../../support/bluetooth-address.ts';
+import { type StripSettings, stripSettings } from './settings.ts';
+import { Roster } from '../../bluetooth/bluetooth-devices.ts';
+import type { Part, PartContext } from '../../host/module.ts';
 
 export type StripsPart = Part;
 

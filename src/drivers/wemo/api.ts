@@ -1,5 +1,5 @@
-import type { DeviceView } from '../device-view.ts';
-import type { NoParams } from '../method.ts';
+import type { DeviceView } from '../../control/device-view.ts';
+import type { NoParams } from '../../control/method.ts';
 
 /** A device that answered a scan. It has been added already: Wemo devices need no adopting. */
 export interface WemoScanResult {

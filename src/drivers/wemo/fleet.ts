@@ -5,7 +5,7 @@ import { Emitter } from '../../support/emitter.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import { formatHostAddress, type HostAddress, parseHostAddress } from '../../support/host-address.ts';
 import type { Scope } from '../../support/scope.ts';
-import { wemoIdOf } from '../../support/wemo-id.ts';
+import { wemoIdOf } from './wemo-id.ts';
 import { EventServer } from '../../transports/upnp/event-server.ts';
 import { HttpClient } from '../../transports/upnp/http.ts';
 import { type Searcher, type SsdpAnswer, SsdpSearcher } from '../../transports/upnp/ssdp.ts';

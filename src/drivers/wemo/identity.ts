@@ -1,4 +1,4 @@
-import { wemoIdOf } from '../../support/wemo-id.ts';
+import { wemoIdOf } from './wemo-id.ts';
 import { type Description, findService } from '../../transports/upnp/description.ts';
 
 export const DRIVER = 'wemo';

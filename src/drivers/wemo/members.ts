@@ -6,7 +6,7 @@ import { tidyName } from '../../devices/preferences.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { without } from '../../devices/state.ts';
 import { formatHostAddress } from '../../support/host-address.ts';
-import { wemoIdOf, wemoSerialOf } from '../../support/wemo-id.ts';
+import { wemoIdOf, wemoSerialOf } from './wemo-id.ts';
 import type { Description } from '../../transports/upnp/description.ts';
 import type { Family, Member, Values } from './family.ts';
 import { DRIVER, isSameUdn } from './identity.ts';

@@ -1,15 +1,15 @@
 import * as z from 'zod';
-import type { WemoApi, WemoScanResult } from '../control/api/wemo.ts';
-import { viewOf } from '../control/device-view.ts';
-import { method, type Methods } from '../control/method.ts';
-import type { Device } from '../devices/device.ts';
-import type { Registry } from '../devices/registry.ts';
-import { examine } from '../drivers/wemo/doctor.ts';
-import { WemoFleet } from '../drivers/wemo/fleet.ts';
-import type { WemoLink } from '../drivers/wemo/link.ts';
-import { HearthError } from '../support/errors.ts';
-import { parseHostAddress } from '../support/host-address.ts';
-import type { Part, PartContext } from './part.ts';
+import type { WemoApi, WemoScanResult } from './api.ts';
+import { viewOf } from '../../control/device-view.ts';
+import { method, type Methods } from '../../control/method.ts';
+import type { Device } from '../../devices/device.ts';
+import type { Registry } from '../../devices/registry.ts';
+import { examine } from './doctor.ts';
+import { WemoFleet } from './fleet.ts';
+import type { WemoLink } from './link.ts';
+import { HearthError } from '../../support/errors.ts';
+import { parseHostAddress } from '../../support/host-address.ts';
+import type { Part, PartContext } from '../../host/module.ts';
 
 export interface WemoPart extends Part {
   /** The way to a device's hardware; for a bulb, that is its Link. Throws for a device that is not a Wemo. */

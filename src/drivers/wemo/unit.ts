@@ -11,7 +11,7 @@ import { untilAborted } from '../../support/deadline.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
-import { wemoIdOf } from '../../support/wemo-id.ts';
+import { wemoIdOf } from './wemo-id.ts';
 import type { EventServer } from '../../transports/upnp/event-server.ts';
 import type { HttpClient } from '../../transports/upnp/http.ts';
 import { CommandSender } from './command-sender.ts';

@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { DeviceView } from '../../control/device-view.ts';
 import { summariseState } from '../../control/wording.ts';
-import type { EffectChoice } from '../../effects/choice.ts';
-import type { FlatPreset } from '../../effects/presets/flat.ts';
+import type { EffectChoice } from '../choice.ts';
+import type { FlatPreset } from '../presets/flat.ts';
 import { HearthError } from '../../support/errors.ts';
 import { parseNumber } from '../../support/numbers.ts';
 import { comparable, count } from '../../support/text.ts';
-import { type Cli, numberBetween } from '../cli.ts';
+import { type Cli, numberBetween } from '../../cli/cli.ts';
 
 interface EffectOptions extends Pick<FlatPreset, 'mode' | 'speed' | 'color' | 'brightness' | 'rgbw'> {
   colors?: string;
@@ -73,7 +73,7 @@ async function run(cli: Cli, devices: string[], options: EffectOptions): Promise
   if (some && (options.preview ?? options.list ?? options.remove) !== undefined) {
     throw new HearthError('invalid', 'Name no device with --preview, --list or --remove.');
   }
-  if (options.list) return (await import('./effect-list.ts')).list(cli);
+  if (options.list) return (await import('./list.ts')).list(cli);
   if (options.stop) return printLights(cli, await cli.client.call('effects.stop', { devices: some }));
   if (options.preset !== undefined) {
     return printLights(cli, await cli.client.call('effects.playPreset', { preset: options.preset, devices: some }));
@@ -85,14 +85,14 @@ async function run(cli: Cli, devices: string[], options: EffectOptions): Promise
   if (options.save !== undefined) return save(cli, options.save, devices, options);
 
   const effect = await effectOf(options);
-  if (options.preview) return (await import('./effect-preview.ts')).preview(cli, effect, options);
+  if (options.preview) return (await import('./preview.ts')).preview(cli, effect, options);
   if (!some) throw new HearthError('invalid', 'Name a light, or add --preview to see the mode in the terminal.');
   printLights(cli, await cli.client.call('effects.play', { devices, effect }));
 }
 
 /** Saving under a name that exists replaces that preset, and keeps its switches in Home. */
 async function save(cli: Cli, name: string, devices: string[], options: EffectOptions): Promise<void> {
-  const { contentOf } = await import('../../effects/presets/flat.ts');
+  const { contentOf } = await import('../presets/flat.ts');
   const content = contentOf(flatten(options));
   const known = await cli.client.call('effects.presets', {});
   const id = known.find((preset) => comparable(preset.name) === comparable(name))?.id;
@@ -101,7 +101,7 @@ async function save(cli: Cli, name: string, devices: string[], options: EffectOp
 }
 
 async function effectOf(options: EffectOptions): Promise<EffectChoice> {
-  const { contentOf } = await import('../../effects/presets/flat.ts');
+  const { contentOf } = await import('../presets/flat.ts');
   const effect = (options.mode ?? options.color) === undefined ? undefined : contentOf(flatten(options)).effect;
   if (effect) return effect;
   throw new HearthError('invalid', 'Choose a mode, such as --mode rainbow; "hearth effect --list" has them all.');

@@ -1,7 +1,7 @@
-import type { ModeInfo } from '../../effects/mode.ts';
-import type { PresetView } from '../../effects/preset.ts';
+import type { ModeInfo } from '../mode.ts';
+import type { PresetView } from '../preset.ts';
 import { codeOf } from '../../support/errors.ts';
-import { type Cli, table } from '../cli.ts';
+import { type Cli, table } from '../../cli/cli.ts';
 
 /** With no bridge it lists the built-in modes, which is what `--preview` can show. */
 export async function list(cli: Cli): Promise<void> {
@@ -13,7 +13,7 @@ export async function list(cli: Cli): Promise<void> {
   } catch (error) {
     if (codeOf(error) !== 'not-running') throw error;
     cli.progress('Hearth is not running, so custom modes and presets are not listed.');
-    const { ModeCatalog } = await import('../../effects/catalog.ts');
+    const { ModeCatalog } = await import('../catalog.ts');
     modes = new ModeCatalog().list();
   }
   const modeRows = modes.map(({ name, description, params }) => {

@@ -1,11 +1,11 @@
-import type { Backend } from '../../effects/backend.ts';
-import type { EffectChoice } from '../../effects/choice.ts';
-import { loadCustomModes } from '../../effects/custom-modes.ts';
-import { EffectEngine } from '../../effects/engine.ts';
-import { dim, rounded, toHex } from '../../effects/rgb.ts';
-import { TerminalBackend } from '../../effects/terminal.ts';
+import type { Backend } from '../backend.ts';
+import type { EffectChoice } from '../choice.ts';
+import { loadCustomModes } from '../custom-modes.ts';
+import { EffectEngine } from '../engine.ts';
+import { dim, rounded, toHex } from '../rgb.ts';
+import { TerminalBackend } from '../terminal.ts';
 import { systemClock } from '../../support/clock.ts';
-import type { Cli } from '../cli.ts';
+import type { Cli } from '../../cli/cli.ts';
 
 /** Where there is no terminal, nobody is there to press Ctrl-C. */
 const UNATTENDED_SECONDS = 2;

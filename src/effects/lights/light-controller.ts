@@ -11,7 +11,7 @@ import type { Track } from '../player.ts';
 import { BLACK, dim } from '../rgb.ts';
 import { levelOf, shadeAt, still } from '../shade.ts';
 import { fitNotification } from './blinks.ts';
-import { Canvas, type Send } from './canvas.ts';
+import { Canvas, type Send } from './frame-writer.ts';
 import { lookFor, shadeOf } from './looks.ts';
 
 /** Changes closer together than this are a slider being dragged, which a whole fade would trail behind. */

@@ -14,8 +14,8 @@ import type { Mode } from '../mode.ts';
 import type { Preset } from '../preset.ts';
 import { glide, levelOf, shadeAt } from '../shade.ts';
 import { canPlay, whyNot } from '../suitability.ts';
-import type { Send } from './canvas.ts';
-import { type Effect, Light } from './light.ts';
+import type { Send } from './frame-writer.ts';
+import { type Effect, Light } from './light-controller.ts';
 import { lookFor, shadeOf } from './looks.ts';
 
 /** Starts of an effect that are this close together are meant as one. */

@@ -6,7 +6,7 @@ import type { Storage } from '../../support/storage.ts';
 import { type Information, MqttAccessory } from './accessory.ts';
 import { Catalogue } from './catalogue.ts';
 import type { AccessoryHost, Flows, Origin } from './host.ts';
-import { Keeper } from './keeper.ts';
+import { Keeper } from './accessory-store.ts';
 import { displayName } from './record.ts';
 import type { MqttService, ServicePlan } from './service.ts';
 import type { Slot } from './slot.ts';

@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { checkFileSize } from '../../rules/limits.ts';
+import { checkFileSize } from '../limits.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 
 const REASONS = new Map([

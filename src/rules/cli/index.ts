@@ -1,11 +1,11 @@
 import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import type { ImportReport, Place } from '../../rules/types.ts';
-import type { EventView, RuleView } from '../../rules/views.ts';
+import type { ImportReport, Place } from '../types.ts';
+import type { EventView, RuleView } from '../views.ts';
 import { HearthError } from '../../support/errors.ts';
-import { type Cli, numberBetween, table } from '../cli.ts';
-import { fileError, localTime, readRulesFrom } from './rules-files.ts';
-import { addSceneCommands } from './rules-scenes.ts';
+import { type Cli, numberBetween, table } from '../../cli/cli.ts';
+import { fileError, localTime, readRulesFrom } from './files.ts';
+import { addSceneCommands } from './scenes.ts';
 
 interface PreviewOptions extends Omit<Place, 'timeZone'> {
   from?: string;
@@ -121,7 +121,7 @@ async function previewRules(cli: Cli, file: string | undefined, options: Preview
   const { events, timeZone, notes } =
     file === undefined
       ? await cli.client.call('rules.preview', request)
-      : (await import('../../rules/import/preview-file.ts')).previewFile(
+      : (await import('../import/preview-file.ts')).previewFile(
           await readRulesFrom(file),
           request,
           Date.now(),

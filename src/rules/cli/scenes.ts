@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { labelOf, listOf } from '../../rules/sentence.ts';
-import type { Scene } from '../../rules/types.ts';
-import { type Cli, table } from '../cli.ts';
+import { labelOf, listOf } from '../sentence.ts';
+import type { Scene } from '../types.ts';
+import { type Cli, table } from '../../cli/cli.ts';
 
 const devicesOf = ({ states }: Scene): string => listOf(states.map(({ device }) => labelOf(device)));
 

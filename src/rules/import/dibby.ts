@@ -1,7 +1,7 @@
 import { HearthError } from '../../support/errors.ts';
 import { readForgivingly } from '../../support/forgiving.ts';
 import { truncate } from '../../support/text.ts';
-import { wemoIdOf } from '../../support/wemo-id.ts';
+import { wemoIdOf } from '../../drivers/wemo/wemo-id.ts';
 import { letters } from '../fields.ts';
 import { describeDays } from '../sentence.ts';
 import { DAY_SECONDS, formatTime, type TimeOfDay } from '../time-text.ts';

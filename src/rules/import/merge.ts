@@ -4,7 +4,7 @@ import { tidyName } from '../../devices/preferences.ts';
 import { HearthError } from '../../support/errors.ts';
 import { comparable } from '../../support/text.ts';
 import { behaviourOf, type KeyOf, plainKey } from '../actions.ts';
-import type { Contents } from '../book.ts';
+import type { Contents } from '../rule-store.ts';
 import { pinScenes, rebindRule, rebindScene } from '../references.ts';
 import { parseSubmitted, ruleDraft, sceneDraft } from '../schema.ts';
 import { mapInSteps, type Steps } from '../steps.ts';

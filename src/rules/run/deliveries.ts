@@ -7,10 +7,10 @@ import { WriteError } from '../../devices/write-error.ts';
 import type { Timer } from '../../support/clock.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
-import type { Directory } from '../directory.ts';
+import type { Directory } from '../device-resolver.ts';
 import type { Action, DeviceRef, Rule } from '../types.ts';
 import type { Result } from './outcomes.ts';
-import { decided, desiredBy, type Performer } from './performer.ts';
+import { decided, desiredBy, type Performer } from './action-runner.ts';
 
 const REPLACED = 'A later event replaced it.';
 

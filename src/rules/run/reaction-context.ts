@@ -1,6 +1,6 @@
 import type { Scope } from '../../support/scope.ts';
-import type { Book } from '../book.ts';
-import type { Directory } from '../directory.ts';
+import type { Book } from '../rule-store.ts';
+import type { Directory } from '../device-resolver.ts';
 import type { Action, DeviceRef, Rule } from '../types.ts';
 
 export interface Order {

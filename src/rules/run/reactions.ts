@@ -1,6 +1,6 @@
 import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
-import type { Contents } from '../book.ts';
+import type { Contents } from '../rule-store.ts';
 import { append } from '../lists.ts';
 import { type Cycles, findCycles } from '../review/cycles.ts';
 import type { DeviceRef, Rule } from '../types.ts';

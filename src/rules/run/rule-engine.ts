@@ -4,19 +4,19 @@ import { HearthError } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import { actionFor, actionsOf, actsAlike, reachOf, targetsOf } from '../actions.ts';
-import type { Book, Contents } from '../book.ts';
+import type { Book, Contents } from '../rule-store.ts';
 import { isActive, reactionTo } from '../conditions.ts';
-import type { Directory } from '../directory.ts';
+import type { Directory } from '../device-resolver.ts';
 import { inProgressAt, plan, type PlannedEvent } from '../planner.ts';
 import type { Action, DeviceRef, Firing, Rule } from '../types.ts';
 import { iso, MINUTE_MS } from '../zone.ts';
 import { Deliveries, type Delivery } from './deliveries.ts';
 import { Outcomes, type Result } from './outcomes.ts';
-import { desiredBy, type Performer } from './performer.ts';
+import { desiredBy, type Performer } from './action-runner.ts';
 import type { Order, ReactionContext } from './reaction-context.ts';
 import { Reactions } from './reactions.ts';
 import { type RunState, RunStateFile } from './run-state.ts';
-import { Runner } from './runner.ts';
+import { Runner } from './scheduler.ts';
 
 const WATCH_MS = 5000;
 /** What a restart finds of an action that was on the wire, and is not safe to repeat. */

@@ -1,5 +1,5 @@
 import { createDecipheriv, createHash } from 'node:crypto';
-import type { Fields } from '../../../src/transports/upnp/xml.ts';
+import type { Fields } from '../../../../src/transports/upnp/xml.ts';
 import type { SimulatedWemo } from '../wemo.ts';
 
 export interface NearbyNetwork {

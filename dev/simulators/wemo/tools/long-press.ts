@@ -2,9 +2,9 @@ import { createSocket } from 'node:dgram';
 import { on, once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { findService, parseDescription } from '../../../src/transports/upnp/description.ts';
-import { envelope, openEnvelope } from '../../../src/transports/upnp/soap.ts';
-import { fieldsOf } from '../../../src/transports/upnp/xml.ts';
+import { findService, parseDescription } from '../../../../src/transports/upnp/description.ts';
+import { envelope, openEnvelope } from '../../../../src/transports/upnp/soap.ts';
+import { fieldsOf } from '../../../../src/transports/upnp/xml.ts';
 import type { SimulatedWemo } from '../wemo.ts';
 import type { RulesStore } from './rules-store.ts';
 

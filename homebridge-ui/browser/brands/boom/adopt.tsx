@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import { TaskButton } from '../kit/buttons.tsx';
-import { type FieldProps, TextField } from '../kit/fields.tsx';
-import { useFields } from '../kit/hooks.ts';
-import { Form, Panel } from '../kit/layout.tsx';
-import { call } from '../link/api.ts';
-import type { StepsProps } from './candidate.ts';
+import { TaskButton } from '../../kit/buttons.tsx';
+import { type FieldProps, TextField } from '../../kit/fields.tsx';
+import { useFields } from '../../kit/hooks.ts';
+import { Form, Panel } from '../../kit/layout.tsx';
+import { call } from '../../link/api.ts';
+import type { StepsProps } from '../../add/candidate.ts';
 
 export function AdoptSpeaker({ candidate, onAdded }: StepsProps): VNode {
   const { address } = candidate;

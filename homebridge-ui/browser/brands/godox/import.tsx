@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
-import type { GodoxImportReport } from '../../../src/control/api/godox.ts';
-import { TextField } from '../kit/fields.tsx';
-import { useFields } from '../kit/hooks.ts';
-import { Form } from '../kit/layout.tsx';
-import { Report } from '../kit/report.tsx';
-import { count } from '../kit/wording.ts';
-import { call } from '../link/api.ts';
+import type { GodoxImportReport } from '../../../../src/drivers/godox/api.ts';
+import { TextField } from '../../kit/fields.tsx';
+import { useFields } from '../../kit/hooks.ts';
+import { Form } from '../../kit/layout.tsx';
+import { Report } from '../../kit/report.tsx';
+import { count } from '../../kit/wording.ts';
+import { call } from '../../link/api.ts';
 
 export function ImportGodox(): VNode {
   const [{ folder, report }, change] = useFields<{ folder?: string; report?: GodoxImportReport }>({});

@@ -1,15 +1,15 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ProvisionProgress } from '../../../src/control/api/godox.ts';
-import { devices } from '../devices/home.ts';
-import { Button } from '../kit/buttons.tsx';
-import { TextField } from '../kit/fields.tsx';
-import { useAction, useFields, useQuery } from '../kit/hooks.ts';
-import { Note, Outcome } from '../kit/notes.tsx';
-import { Steps, withStep } from '../kit/steps.tsx';
-import { useStore } from '../kit/store.ts';
-import { call } from '../link/api.ts';
-import type { StepsProps } from './candidate.ts';
+import type { ProvisionProgress } from '../../../../src/drivers/godox/api.ts';
+import { devices } from '../../devices/home.ts';
+import { Button } from '../../kit/buttons.tsx';
+import { TextField } from '../../kit/fields.tsx';
+import { useAction, useFields, useQuery } from '../../kit/hooks.ts';
+import { Note, Outcome } from '../../kit/notes.tsx';
+import { Steps, withStep } from '../../kit/steps.tsx';
+import { useStore } from '../../kit/store.ts';
+import { call } from '../../link/api.ts';
+import type { StepsProps } from '../../add/candidate.ts';
 
 export function Provision({ candidate, onAdded }: StepsProps): VNode {
   const { address } = candidate;

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import type { StripSettings } from '../../../src/support/strip-settings.ts';
-import { TaskButton } from '../kit/buttons.tsx';
-import { Select, TextField } from '../kit/fields.tsx';
-import { useFields } from '../kit/hooks.ts';
-import { Form, Panel } from '../kit/layout.tsx';
-import { titleOf } from '../kit/wording.ts';
-import { call } from '../link/api.ts';
-import type { StepsProps } from './candidate.ts';
+import type { StripSettings } from '../../../../src/drivers/strip/settings.ts';
+import { TaskButton } from '../../kit/buttons.tsx';
+import { Select, TextField } from '../../kit/fields.tsx';
+import { useFields } from '../../kit/hooks.ts';
+import { Form, Panel } from '../../kit/layout.tsx';
+import { titleOf } from '../../kit/wording.ts';
+import { call } from '../../link/api.ts';
+import type { StepsProps } from '../../add/candidate.ts';
 
 const COLORS: Record<string, string> = { R: 'red', G: 'green', B: 'blue' };
 const ORDERS = (['RGB', 'RBG', 'GRB', 'GBR', 'BRG', 'BGR'] as const).map(

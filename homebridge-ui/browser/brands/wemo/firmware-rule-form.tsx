@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
-import type { NewFirmwareRule } from '../../../src/control/api/wemo-tools.ts';
-import { DAYS } from '../../../src/rules/types.ts';
-import { Choice, NumberField, Select, NameField } from '../kit/fields.tsx';
-import { useFields } from '../kit/hooks.ts';
-import { Form, Panel } from '../kit/layout.tsx';
-import { useEditing } from '../navigation.ts';
-import { ClockField, DaysField } from './time-fields.tsx';
+import type { NewFirmwareRule } from '../../../../src/drivers/wemo/tools/api.ts';
+import { DAYS } from '../../../../src/rules/types.ts';
+import { Choice, NumberField, Select, NameField } from '../../kit/fields.tsx';
+import { useFields } from '../../kit/hooks.ts';
+import { Form, Panel } from '../../kit/layout.tsx';
+import { useEditing } from '../../navigation.ts';
+import { ClockField, DaysField } from '../../rules/time-fields.tsx';
 
 type Schedule = Extract<NewFirmwareRule, { kind: 'schedule' }>;
 

@@ -1,17 +1,17 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { CopyReport, FirmwareRulesView as View, FirmwareRuleView } from '../../../src/control/api/wemo-tools.ts';
-import type { DeviceView } from '../../../src/control/device-view.ts';
-import { describeTime } from '../../../src/rules/sentence.ts';
-import { devices } from '../devices/home.ts';
-import { Button, Switch, TaskButton } from '../kit/buttons.tsx';
-import { Select } from '../kit/fields.tsx';
-import { type Query, useAction, useQuery } from '../kit/hooks.ts';
-import { Loaded, Note, Outcome, type Tone } from '../kit/notes.tsx';
-import { Report } from '../kit/report.tsx';
-import { useStore } from '../kit/store.ts';
-import { HOUR_12, joined, momentOf } from '../kit/wording.ts';
-import { call } from '../link/api.ts';
+import type { CopyReport, FirmwareRulesView as View, FirmwareRuleView } from '../../../../src/drivers/wemo/tools/api.ts';
+import type { DeviceView } from '../../../../src/control/device-view.ts';
+import { describeTime } from '../../../../src/rules/sentence.ts';
+import { devices } from '../../devices/home.ts';
+import { Button, Switch, TaskButton } from '../../kit/buttons.tsx';
+import { Select } from '../../kit/fields.tsx';
+import { type Query, useAction, useQuery } from '../../kit/hooks.ts';
+import { Loaded, Note, Outcome, type Tone } from '../../kit/notes.tsx';
+import { Report } from '../../kit/report.tsx';
+import { useStore } from '../../kit/store.ts';
+import { HOUR_12, joined, momentOf } from '../../kit/wording.ts';
+import { call } from '../../link/api.ts';
 import { FirmwareRuleForm } from './firmware-rule-form.tsx';
 
 const COPIED: Record<CopyReport['rules'][number]['outcome'], [string, Tone]> = {

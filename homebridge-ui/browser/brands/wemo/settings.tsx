@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ResetScope, WemoDetails } from '../../../src/control/api/wemo-tools.ts';
-import type { DeviceView } from '../../../src/control/device-view.ts';
-import { TaskButton } from '../kit/buttons.tsx';
-import { Check, NumberField, Select, TextField } from '../kit/fields.tsx';
-import { type Draft, useAction, useDraft, useQuery } from '../kit/hooks.ts';
-import { Fold, Form } from '../kit/layout.tsx';
-import { Loaded, Outcome } from '../kit/notes.tsx';
-import { call } from '../link/api.ts';
-import { FirmwareRules, holdsRules } from '../rules/firmware-rules.tsx';
+import type { ResetScope, WemoDetails } from '../../../../src/drivers/wemo/tools/api.ts';
+import type { DeviceView } from '../../../../src/control/device-view.ts';
+import { TaskButton } from '../../kit/buttons.tsx';
+import { Check, NumberField, Select, TextField } from '../../kit/fields.tsx';
+import { type Draft, useAction, useDraft, useQuery } from '../../kit/hooks.ts';
+import { Fold, Form } from '../../kit/layout.tsx';
+import { Loaded, Outcome } from '../../kit/notes.tsx';
+import { call } from '../../link/api.ts';
+import { FirmwareRules, holdsRules } from './firmware-rules.tsx';
 
 const RESETS: Record<ResetScope, [title: string, question: string]> = {
   data: ['Name, icon and rules', 'Erase the name, the icon and the rules on this device?'],

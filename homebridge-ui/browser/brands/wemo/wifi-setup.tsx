@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { SetupDevice, SetupProgress, SetupResult, WifiNetwork } from '../../../src/control/api/wemo-tools.ts';
-import { Select, TextField } from '../kit/fields.tsx';
-import { useFields } from '../kit/hooks.ts';
-import { Form, Panel } from '../kit/layout.tsx';
-import { Note } from '../kit/notes.tsx';
-import { Steps } from '../kit/steps.tsx';
-import { call } from '../link/api.ts';
+import type { SetupDevice, SetupProgress, SetupResult, WifiNetwork } from '../../../../src/drivers/wemo/tools/api.ts';
+import { Select, TextField } from '../../kit/fields.tsx';
+import { useFields } from '../../kit/hooks.ts';
+import { Form, Panel } from '../../kit/layout.tsx';
+import { Note } from '../../kit/notes.tsx';
+import { Steps } from '../../kit/steps.tsx';
+import { call } from '../../link/api.ts';
 
 interface Found {
   address?: string;

@@ -1,10 +1,10 @@
 import { Argument, type Command } from 'commander';
-import type { LongPressStatus, ResetScope, ServiceView, WemoDetails } from '../../control/api/wemo-tools.ts';
-import { HearthError } from '../../support/errors.ts';
-import { parseNumber } from '../../support/numbers.ts';
-import { type Cli, table } from '../cli.ts';
-import { addFirmwareRuleCommands } from './wemo-rules.ts';
-import { addSetupCommand } from './wemo-setup.ts';
+import type { LongPressStatus, ResetScope, ServiceView, WemoDetails } from '../tools/api.ts';
+import { HearthError } from '../../../support/errors.ts';
+import { parseNumber } from '../../../support/numbers.ts';
+import { type Cli, table } from '../../../cli/cli.ts';
+import { addFirmwareRuleCommands } from './rules.ts';
+import { addSetupCommand } from './setup.ts';
 
 export function addWemoCommands(program: Command, cli: Cli): void {
   const wemo = program.command('wemo').description("everything that Belkin's app did: set-up, firmware rules and more");

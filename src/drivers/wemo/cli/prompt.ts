@@ -1,7 +1,7 @@
 import { createInterface, type Interface } from 'node:readline';
 import { Writable } from 'node:stream';
-import { HearthError } from '../../support/errors.ts';
-import { printable } from '../../support/text.ts';
+import { HearthError } from '../../../support/errors.ts';
+import { printable } from '../../../support/text.ts';
 
 /** Asks on standard error, and reads each answer as a line from a terminal or a pipe. */
 export class Prompt {

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import type { FirmwareRulesView, NewFirmwareRule } from '../../control/api/wemo-tools.ts';
-import { formatTime, parseDuration, parseTime } from '../../rules/time-text.ts';
-import type { Day } from '../../rules/types.ts';
-import { HearthError } from '../../support/errors.ts';
-import { type Cli, numberBetween, table } from '../cli.ts';
+import type { FirmwareRulesView, NewFirmwareRule } from '../tools/api.ts';
+import { formatTime, parseDuration, parseTime } from '../../../rules/time-text.ts';
+import type { Day } from '../../../rules/types.ts';
+import { HearthError } from '../../../support/errors.ts';
+import { type Cli, numberBetween, table } from '../../../cli/cli.ts';
 
 interface AddOptions {
   on?: string;
@@ -99,7 +99,7 @@ function clockTime(text: string): string {
 
 async function readDays(text: string): Promise<Day[]> {
   // The schemas of rules would slow down the start of every other verb.
-  const { days } = await import('../../rules/fields.ts');
+  const { days } = await import('../../../rules/fields.ts');
   const words = text.replace(/\s*[-–]\s*/g, '-').match(/[^\s,;]+/g) ?? [''];
   return words.flatMap((word) => {
     const { data } = days.safeParse(word);

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import type { WifiNetwork } from '../../drivers/wemo/setup/networks.ts';
-import { systemClock } from '../../support/clock.ts';
-import { HearthError } from '../../support/errors.ts';
-import { type Cli, table } from '../cli.ts';
-import { Prompt } from './wemo-prompt.ts';
+import type { WifiNetwork } from '../setup/networks.ts';
+import { systemClock } from '../../../support/clock.ts';
+import { HearthError } from '../../../support/errors.ts';
+import { type Cli, table } from '../../../cli/cli.ts';
+import { Prompt } from './prompt.ts';
 
 interface SetupOptions {
   address?: string;
@@ -30,8 +30,8 @@ export function addSetupCommand(wemo: Command, cli: Cli): void {
 
 async function setUp(cli: Cli, prompt: Prompt, { address, ssid, list }: SetupOptions): Promise<void> {
   const [{ WifiSetup }, { chooseNetwork }] = await Promise.all([
-    import('../../drivers/wemo/setup/wifi-setup.ts'),
-    import('../../drivers/wemo/setup/networks.ts'),
+    import('../setup/wifi-setup.ts'),
+    import('../setup/networks.ts'),
   ]);
   const setup = await WifiSetup.find(address, {
     clock: systemClock,

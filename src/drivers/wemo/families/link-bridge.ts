@@ -1,7 +1,7 @@
 import type { Device } from '../../../devices/device.ts';
 import { without } from '../../../devices/state.ts';
 import { WriteError } from '../../../devices/write-error.ts';
-import { wemoIdOf } from '../../../support/wemo-id.ts';
+import { wemoIdOf } from '../wemo-id.ts';
 import { SoapFault } from '../../../transports/upnp/soap.ts';
 import type { CommandSender } from '../command-sender.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';

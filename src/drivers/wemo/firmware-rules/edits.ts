@@ -1,7 +1,7 @@
 import type { SqlValue } from 'sql.js';
 import { HearthError } from '../../../support/errors.ts';
 import { printable } from '../../../support/text.ts';
-import { wemoIdOf } from '../../../support/wemo-id.ts';
+import { wemoIdOf } from '../wemo-id.ts';
 import type { RulesDatabase } from './database.ts';
 import { decodeRules, type StoredRule } from './decode.ts';
 import type { NewFirmwareRule } from './new-rule.ts';

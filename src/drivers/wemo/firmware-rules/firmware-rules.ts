@@ -4,7 +4,7 @@ import { HearthError } from '../../../support/errors.ts';
 import { KeyedQueue } from '../../../support/keyed-queue.ts';
 import type { Scope } from '../../../support/scope.ts';
 import type { Storage } from '../../../support/storage.ts';
-import { wemoIdOf } from '../../../support/wemo-id.ts';
+import { wemoIdOf } from '../wemo-id.ts';
 import { failedWith } from '../../../transports/upnp/errors.ts';
 import type { WemoLink } from '../link.ts';
 import { type Backup, Backups } from './backups.ts';

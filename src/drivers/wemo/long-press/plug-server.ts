@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Scope } from '../../../support/scope.ts';
-import { wemoSerialOf } from '../../../support/wemo-id.ts';
+import { wemoSerialOf } from '../wemo-id.ts';
 import { envelope } from '../../../transports/upnp/soap.ts';
 import { toXml } from '../../../transports/upnp/xml.ts';
 import { SEARCH_TARGET } from '../identity.ts';

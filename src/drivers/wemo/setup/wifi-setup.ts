@@ -2,7 +2,7 @@ import type { Clock } from '../../../support/clock.ts';
 import { sleep } from '../../../support/deadline.ts';
 import { HearthError, messageOf } from '../../../support/errors.ts';
 import { parseHostAddress } from '../../../support/host-address.ts';
-import { wemoSerialOf } from '../../../support/wemo-id.ts';
+import { wemoSerialOf } from '../wemo-id.ts';
 import type { Trace } from '../../../support/trace.ts';
 import { findService } from '../../../transports/upnp/description.ts';
 import { failedWith, gotNoAnswer, UpnpError } from '../../../transports/upnp/errors.ts';

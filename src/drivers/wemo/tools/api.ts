@@ -1,11 +1,11 @@
-import type { BackupView } from '../../drivers/wemo/firmware-rules/firmware-rules.ts';
-import type { NewFirmwareRule } from '../../drivers/wemo/firmware-rules/new-rule.ts';
-import type { FirmwareRule } from '../../drivers/wemo/firmware-rules/rule.ts';
-import type { LongPressStatus } from '../../drivers/wemo/long-press/long-press.ts';
-import type { WifiNetwork } from '../../drivers/wemo/setup/networks.ts';
-import type { SetupDevice, SetupProgress, SetupResult } from '../../drivers/wemo/setup/wifi-setup.ts';
-import type { ResetScope, Settings } from '../../drivers/wemo/tools/administration.ts';
-import type { RawCall, ServiceView } from '../../drivers/wemo/tools/explore.ts';
+import type { BackupView } from '../firmware-rules/firmware-rules.ts';
+import type { NewFirmwareRule } from '../firmware-rules/new-rule.ts';
+import type { FirmwareRule } from '../firmware-rules/rule.ts';
+import type { LongPressStatus } from '../long-press/long-press.ts';
+import type { WifiNetwork } from '../setup/networks.ts';
+import type { SetupDevice, SetupProgress, SetupResult } from '../setup/wifi-setup.ts';
+import type { ResetScope, Settings } from './administration.ts';
+import type { RawCall, ServiceView } from './explore.ts';
 
 export type { BackupView, FirmwareRule, LongPressStatus, NewFirmwareRule, ResetScope, ServiceView };
 export type { SetupDevice, SetupProgress, SetupResult, WifiNetwork };

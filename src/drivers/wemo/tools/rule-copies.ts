@@ -4,11 +4,11 @@ import type {
   FirmwareRule,
   FirmwareTime,
   FirmwareTiming,
-} from '../drivers/wemo/firmware-rules/rule.ts';
-import { warningsOf } from '../drivers/wemo/firmware-rules/wording.ts';
-import { formatTime } from '../rules/time-text.ts';
-import { type Candidate, DAYS, type DeviceRef } from '../rules/types.ts';
-import { truncate } from '../support/text.ts';
+} from '../firmware-rules/rule.ts';
+import { warningsOf } from '../firmware-rules/wording.ts';
+import { formatTime } from '../../../rules/time-text.ts';
+import { type Candidate, DAYS, type DeviceRef } from '../../../rules/types.ts';
+import { truncate } from '../../../support/text.ts';
 
 const LONGEST_NAME = 60;
 

@@ -1,20 +1,20 @@
 import * as z from 'zod';
-import type { CopyReport, FirmwareRulesView, WemoToolsApi } from '../control/api/wemo-tools.ts';
-import { method, type Methods } from '../control/method.ts';
-import type { Device } from '../devices/device.ts';
-import type { Edit } from '../drivers/wemo/firmware-rules/edits.ts';
-import type { FirmwareRules, Listing } from '../drivers/wemo/firmware-rules/firmware-rules.ts';
-import { newFirmwareRuleSchema } from '../drivers/wemo/firmware-rules/new-rule.ts';
-import { findRule } from '../drivers/wemo/firmware-rules/rule.ts';
-import { summaryOf, warningsOf } from '../drivers/wemo/firmware-rules/wording.ts';
-import { isVirtual } from '../drivers/wemo/identity.ts';
-import type { WemoLink } from '../drivers/wemo/link.ts';
-import type { LongPress } from '../drivers/wemo/long-press/long-press.ts';
-import type { DeviceRef } from '../rules/types.ts';
-import { HearthError } from '../support/errors.ts';
-import { wemoIdOf } from '../support/wemo-id.ts';
-import type { PartContext } from './part.ts';
-import { copiesOf, whyNotCopyable } from './wemo-rule-copies.ts';
+import type { CopyReport, FirmwareRulesView, WemoToolsApi } from './api.ts';
+import { method, type Methods } from '../../../control/method.ts';
+import type { Device } from '../../../devices/device.ts';
+import type { Edit } from '../firmware-rules/edits.ts';
+import type { FirmwareRules, Listing } from '../firmware-rules/firmware-rules.ts';
+import { newFirmwareRuleSchema } from '../firmware-rules/new-rule.ts';
+import { findRule } from '../firmware-rules/rule.ts';
+import { summaryOf, warningsOf } from '../firmware-rules/wording.ts';
+import { isVirtual } from '../identity.ts';
+import type { WemoLink } from '../link.ts';
+import type { LongPress } from '../long-press/long-press.ts';
+import type { DeviceRef } from '../../../rules/types.ts';
+import { HearthError } from '../../../support/errors.ts';
+import { wemoIdOf } from '../wemo-id.ts';
+import type { PartContext } from '../../../host/module.ts';
+import { copiesOf, whyNotCopyable } from './rule-copies.ts';
 
 type RuleMethods = Pick<Methods<WemoToolsApi>, Extract<keyof WemoToolsApi, `${string}${'rule' | 'Rule'}${string}`>>;
 

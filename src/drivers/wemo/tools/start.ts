@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import type { WemoToolsApi } from '../control/api/wemo-tools.ts';
-import { method, type Methods } from '../control/method.ts';
-import type { Device } from '../devices/device.ts';
-import { MAX_NAME_LENGTH, tidyName } from '../devices/preferences.ts';
-import { FirmwareRules } from '../drivers/wemo/firmware-rules/firmware-rules.ts';
-import type { WemoLink } from '../drivers/wemo/link.ts';
-import { LongPress } from '../drivers/wemo/long-press/long-press.ts';
-import { chooseNetwork } from '../drivers/wemo/setup/networks.ts';
-import { type SetupOptions, WifiSetup } from '../drivers/wemo/setup/wifi-setup.ts';
+import type { WemoToolsApi } from './api.ts';
+import { method, type Methods } from '../../../control/method.ts';
+import type { Device } from '../../../devices/device.ts';
+import { MAX_NAME_LENGTH, tidyName } from '../../../devices/preferences.ts';
+import { FirmwareRules } from '../firmware-rules/firmware-rules.ts';
+import type { WemoLink } from '../link.ts';
+import { LongPress } from '../long-press/long-press.ts';
+import { chooseNetwork } from '../setup/networks.ts';
+import { type SetupOptions, WifiSetup } from '../setup/wifi-setup.ts';
 import {
   readHomeKitCode,
   readSettings,
@@ -15,15 +15,15 @@ import {
   reset,
   RESETS,
   setStandby,
-} from '../drivers/wemo/tools/administration.ts';
-import { callRaw, explain } from '../drivers/wemo/tools/explore.ts';
-import { hasLongPress } from '../drivers/wemo/tools/firmware.ts';
-import { HearthError, messageOf } from '../support/errors.ts';
-import { KeyedQueue } from '../support/keyed-queue.ts';
-import type { Scope } from '../support/scope.ts';
-import { wemoIdOf } from '../support/wemo-id.ts';
-import type { Part, PartContext } from './part.ts';
-import { firmwareRuleMethods } from './wemo-rule-methods.ts';
+} from './administration.ts';
+import { callRaw, explain } from './explore.ts';
+import { hasLongPress } from './firmware.ts';
+import { HearthError, messageOf } from '../../../support/errors.ts';
+import { KeyedQueue } from '../../../support/keyed-queue.ts';
+import type { Scope } from '../../../support/scope.ts';
+import { wemoIdOf } from '../wemo-id.ts';
+import type { Part, PartContext } from '../../../host/module.ts';
+import { firmwareRuleMethods } from './rule-methods.ts';
 
 export interface WemoToolsPart extends Part {
   methods: Methods<WemoToolsApi>;
