@@ -98,5 +98,9 @@ export const PARTS: PartTable = {
     wanted: ({ config, accessories }) =>
       config.mqtt.url !== undefined || accessories.all().some(({ context }) => !('deviceId' in context)),
   },
-  remote: { title: 'Web remote', load: () => import('./remote/start.ts'), wanted: ({ config }) => config.remote.enabled },
+  remote: {
+    title: 'Web remote',
+    load: () => import('./remote/start.ts'),
+    wanted: ({ config }) => config.remote.enabled,
+  },
 };

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Registry } from '../../src/devices/registry.ts';
 import { type Clock, EffectEngine, ModeCatalog, type Params, toHsv } from '../../src/effects/index.ts';
-import { Director } from '../../src/effects/lights/light-effects.ts';
+import { LightEffects } from '../../src/effects/lights/light-effects.ts';
 import { systemClock } from '../../src/support/clock.ts';
 import { Scope } from '../../src/support/scope.ts';
 import { Storage } from '../../src/support/storage.ts';
@@ -105,7 +105,7 @@ async function microsecondsPerPluginFrame(): Promise<number> {
   const presetFor = (): never => {
     throw new Error('There are no presets here.');
   };
-  const director = new Director({ registry, scope, modes: new ModeCatalog(), fadeMs: 0, presetFor });
+  const director = new LightEffects({ registry, scope, modes: new ModeCatalog(), fadeMs: 0, presetFor });
   let frames = 0;
   const driver = {
     apply(): Promise<undefined> {

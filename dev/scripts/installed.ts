@@ -57,11 +57,15 @@ function installAndTry(label: string, source: string, homebridge: string): void 
     `  ${megabytes(path.join(modules, 'homebridge-hearth'))} MB, or ${megabytes(modules)} MB with dependencies`,
   );
   npm(folder, 'install', '--prefer-offline', `homebridge@${homebridge}`);
-  execFileSync(process.execPath, ['dev/scripts/private-network.ts', process.execPath, 'dev/scripts/try-installed.ts', folder], {
-    cwd: PROJECT_ROOT,
-    stdio: 'inherit',
-    timeout: 300_000,
-  });
+  execFileSync(
+    process.execPath,
+    ['dev/scripts/private-network.ts', process.execPath, 'dev/scripts/try-installed.ts', folder],
+    {
+      cwd: PROJECT_ROOT,
+      stdio: 'inherit',
+      timeout: 300_000,
+    },
+  );
 }
 
 try {

@@ -6,7 +6,7 @@ import { addressDigits } from '../support/bluetooth-address.ts';
 import { HearthError } from '../support/errors.ts';
 import type { Scope } from '../support/scope.ts';
 
-export interface RosterOptions<Entry, Driver> {
+export interface BluetoothDevicesOptions<Entry, Driver> {
   registry: Registry;
   scope: Scope;
   /** Also the start of each id. */
@@ -28,11 +28,11 @@ interface Member<Entry, Driver> {
 }
 
 /** The devices of one Bluetooth driver: those that `config.json` declares, and those adopted while running. */
-export class Roster<Entry extends { address: string }, Driver extends DeviceDriver> {
-  private readonly options: RosterOptions<Entry, Driver>;
+export class BluetoothDevices<Entry extends { address: string }, Driver extends DeviceDriver> {
+  private readonly options: BluetoothDevicesOptions<Entry, Driver>;
   private readonly members = new Map<string, Member<Entry, Driver>>();
 
-  constructor(options: RosterOptions<Entry, Driver>, configured: readonly { entry: Entry; name?: string }[]) {
+  constructor(options: BluetoothDevicesOptions<Entry, Driver>, configured: readonly { entry: Entry; name?: string }[]) {
     this.options = options;
     const { registry, scope, driver, schema } = options;
     for (const { entry, name } of configured) {

@@ -5,7 +5,7 @@ import { unavailable } from '../transports/bluetooth/supervisor.ts';
 
 const AFTER_SURPRISE_MS = 60_000;
 
-export interface RoundsOptions {
+export interface PollerOptions {
   scope: Scope;
   radio: Radio;
   /** Looks in on the device, and resolves with the pause until the next time. */
@@ -15,13 +15,13 @@ export interface RoundsOptions {
 }
 
 /** A driver's regular visits to its device: never two at once, and one as soon as the radio is back. */
-export class Rounds {
-  private readonly options: RoundsOptions;
+export class Poller {
+  private readonly options: PollerOptions;
   private timer?: Timer;
   private visiting = false;
   private soonest = Infinity;
 
-  constructor(options: RoundsOptions) {
+  constructor(options: PollerOptions) {
     this.options = options;
     const { scope, radio, onRadioDown } = options;
     scope.onClose(

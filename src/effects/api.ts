@@ -4,7 +4,7 @@ import type { Registry } from '../devices/registry.ts';
 import { type DesiredState, desiredStateSchema } from '../devices/state.ts';
 import type { ModeCatalog } from './catalog.ts';
 import { type EffectChoice, effectChoiceSchema, type Notification, notificationSchema } from './choice.ts';
-import { type Director, onEach } from './lights/light-effects.ts';
+import { type LightEffects, onEach } from './lights/light-effects.ts';
 import type { ModeInfo } from './mode.ts';
 import { type PresetDraft, presetDraftSchema, type PresetView } from './preset.ts';
 import type { Presets } from './presets/presets.ts';
@@ -41,7 +41,7 @@ const presetName = z.strictObject({ preset: z.string() });
 export function effectsMethods(parts: {
   registry: Registry;
   modes: ModeCatalog;
-  director: Director;
+  director: LightEffects;
   presets: Presets;
 }): Methods<EffectsApi> {
   const { registry, modes, director, presets } = parts;

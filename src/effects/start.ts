@@ -2,7 +2,7 @@ import { effectsMethods } from './api.ts';
 import { ModeCatalog } from './catalog.ts';
 import { loadCustomModes } from './custom-modes.ts';
 import type { Effects } from './effects.ts';
-import { Director } from './lights/light-effects.ts';
+import { LightEffects } from './lights/light-effects.ts';
 import { storeDisplacedLooks } from './lights/stored-looks.ts';
 import type { Mode } from './mode.ts';
 import { Presets } from './presets/presets.ts';
@@ -36,7 +36,7 @@ export async function start({ config, registry, storage, scope, api }: PartConte
   // A light that is not known yet may only be slow to appear, so that is left to the doctor.
   for (const flaw of presets.flaws()) scope.log.warn(flaw);
   storeDisplacedLooks(scope, storage, registry);
-  const director = new Director({
+  const director = new LightEffects({
     registry,
     scope,
     modes,

@@ -7,7 +7,7 @@ import { labelOf } from './sentence.ts';
 import type { DeviceRef } from './types.ts';
 
 /** Finds the devices that rules refer to. */
-export class Directory {
+export class DeviceResolver {
   /** Goes up whenever a reference may have come to mean something else. */
   revision = 0;
   private readonly registry: Registry;

@@ -4,8 +4,8 @@ import { MAX_NAME_LENGTH } from '../devices/preferences.ts';
 import type { Clock } from '../support/clock.ts';
 import { HearthError } from '../support/errors.ts';
 import { comparable, truncate } from '../support/text.ts';
-import { type Book, find } from './rule-store.ts';
-import type { Directory } from './device-resolver.ts';
+import { type RuleStore, find } from './rule-store.ts';
+import type { DeviceResolver } from './device-resolver.ts';
 import { pinScenes, rebindRule, rebindScene, refsOf } from './references.ts';
 import type { Submitted } from './schema.ts';
 import type { DeviceRef, Rule, RuleDraft, Scene, SceneDraft, Stored } from './types.ts';
@@ -15,13 +15,13 @@ const UNDOABLE_REMOVALS = 100;
 
 /** The edits that users make. Each resolves once it is on disk and in force. */
 export class Editor {
-  private readonly book: Book;
-  private readonly directory: Directory;
+  private readonly book: RuleStore;
+  private readonly directory: DeviceResolver;
   private readonly clock: Clock;
   /** Tells an undo from a late edit of something that has been removed. */
   private readonly removed = new Map<string, { version: number; position: number }>();
 
-  constructor(book: Book, directory: Directory, clock: Clock) {
+  constructor(book: RuleStore, directory: DeviceResolver, clock: Clock) {
     this.book = book;
     this.directory = directory;
     this.clock = clock;

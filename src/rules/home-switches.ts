@@ -3,7 +3,7 @@ import type { Device } from '../devices/device.ts';
 import type { DeviceDriver } from '../devices/driver.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { Scope } from '../support/scope.ts';
-import type { Book } from './rule-store.ts';
+import type { RuleStore } from './rule-store.ts';
 import type { Rule, Scene } from './types.ts';
 
 const DRIVER = 'rules';
@@ -13,7 +13,7 @@ const SPRING_BACK_MS = 1000;
 export interface HomeSwitchesOptions {
   scope: Scope;
   registry: Registry;
-  book: Book;
+  book: RuleStore;
   enable: (ruleId: string, enabled: boolean, cause: Cause) => Promise<unknown>;
   runScene: (sceneId: string, cause: Cause) => Promise<unknown>;
 }

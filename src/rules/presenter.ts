@@ -1,12 +1,12 @@
 import type { Scope } from '../support/scope.ts';
 import { actionsOf, actsAlike, reachOf, sceneOf, targetsOf } from './actions.ts';
-import type { Book, Contents } from './rule-store.ts';
+import type { RuleStore, Contents } from './rule-store.ts';
 import { reactionTo } from './conditions.ts';
-import type { Directory } from './device-resolver.ts';
+import type { DeviceResolver } from './device-resolver.ts';
 import { inProgressAt, upcoming } from './planner.ts';
 import { viewOfEvent } from './preview.ts';
 import { Review } from './review/warnings.ts';
-import type { Engine } from './run/rule-engine.ts';
+import type { RuleEngine } from './run/rule-engine.ts';
 import { describeRule } from './sentence.ts';
 import { inSlices, mapInSteps } from './steps.ts';
 import type { Action, Rule, Warning } from './types.ts';
@@ -19,12 +19,22 @@ const LOST = 'The stored rules were damaged and have been set aside; import an e
 /** Turns the book and the engine into what clients are shown. */
 export class Presenter {
   private readonly scope: Scope;
-  private readonly book: Book;
-  private readonly directory: Directory;
-  private readonly engine: Engine;
+  private readonly book: RuleStore;
+  private readonly directory: DeviceResolver;
+  private readonly engine: RuleEngine;
   private reviewed?: { contents: Contents; stamp: string; review: Promise<Review> };
 
-  constructor({ scope, book, directory, engine }: { scope: Scope; book: Book; directory: Directory; engine: Engine }) {
+  constructor({
+    scope,
+    book,
+    directory,
+    engine,
+  }: {
+    scope: Scope;
+    book: RuleStore;
+    directory: DeviceResolver;
+    engine: RuleEngine;
+  }) {
     this.scope = scope;
     this.book = book;
     this.directory = directory;

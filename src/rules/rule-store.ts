@@ -31,7 +31,7 @@ const contentsSchema: z.ZodType<Contents> = z.object({
 });
 
 /** The stored rules and scenes. Nobody sees an edit until it is on disk. */
-export class Book {
+export class RuleStore {
   contents: Contents;
   almanac: Almanac;
   /** There were rules, but their file and its copy are damaged, and nothing has been saved since. */

@@ -4,8 +4,8 @@ import { fitTo, lookOf } from '../devices/desired.ts';
 import type { Device, SetOptions } from '../devices/device.ts';
 import { type DesiredState, isEmpty } from '../devices/state.ts';
 import { HearthError, messageOf } from '../support/errors.ts';
-import type { Directory } from './device-resolver.ts';
-import type { Performer } from './run/action-runner.ts';
+import type { DeviceResolver } from './device-resolver.ts';
+import type { ActionRunner } from './run/action-runner.ts';
 import { listOf } from './sentence.ts';
 import type { Scene } from './types.ts';
 
@@ -27,8 +27,8 @@ export function captureState(device: Device): DesiredState {
 /** Every device is set, side by side. If some could not be in full, it rejects with one sentence that names them. */
 export async function runScene(
   scene: Scene,
-  directory: Directory,
-  performer: Performer,
+  directory: DeviceResolver,
+  performer: ActionRunner,
   asked: Cause,
   options?: SetOptions,
 ): Promise<void> {

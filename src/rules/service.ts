@@ -7,16 +7,16 @@ import { isRecord } from '../support/forgiving.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
 import { effectChoicesOf, sceneOf } from './actions.ts';
-import { Book, find } from './rule-store.ts';
+import { RuleStore, find } from './rule-store.ts';
 import { parseCommand } from './command.ts';
-import { Directory } from './device-resolver.ts';
+import { DeviceResolver } from './device-resolver.ts';
 import { Editor } from './editor.ts';
 import { showInHome } from './home-switches.ts';
 import { importFile, type ImportOptions } from './import/import-file.ts';
 import type { RuleFile } from './import/rule-file.ts';
 import { Presenter } from './presenter.ts';
-import { Engine, type EngineOptions } from './run/rule-engine.ts';
-import { Performer } from './run/action-runner.ts';
+import { RuleEngine, type RuleEngineOptions } from './run/rule-engine.ts';
+import { ActionRunner } from './run/action-runner.ts';
 import { captureState, runScene } from './scenes.ts';
 import { parseSubmitted, ruleDraft, sceneDraft } from './schema.ts';
 import type { ImportReport, Place, Rule, Scene } from './types.ts';
@@ -27,7 +27,7 @@ export interface RulesOptions {
   storage: Storage;
   registry: Registry;
   place: Place;
-  settings: EngineOptions['settings'];
+  settings: RuleEngineOptions['settings'];
   /** Called only when an action needs the mode engine. */
   effects: () => Promise<Effects>;
 }
@@ -36,25 +36,25 @@ export interface RulesOptions {
 export class Rules {
   readonly scope: Scope;
   readonly registry: Registry;
-  readonly book: Book;
-  readonly directory: Directory;
+  readonly book: RuleStore;
+  readonly directory: DeviceResolver;
   readonly editor: Editor;
-  readonly engine: Engine;
+  readonly engine: RuleEngine;
   readonly presenter: Presenter;
-  private readonly performer: Performer;
+  private readonly performer: ActionRunner;
   private readonly effects: RulesOptions['effects'];
 
   constructor({ scope, storage, registry, place, settings, effects }: RulesOptions) {
-    const book = new Book(storage, place);
-    const directory = new Directory(scope, registry);
+    const book = new RuleStore(storage, place);
+    const directory = new DeviceResolver(scope, registry);
     this.scope = scope;
     this.registry = registry;
     this.book = book;
     this.directory = directory;
     this.effects = effects;
     this.editor = new Editor(book, directory, scope.clock);
-    this.performer = new Performer(effects);
-    this.engine = new Engine({ scope, storage, registry, book, directory, performer: this.performer, settings });
+    this.performer = new ActionRunner(effects);
+    this.engine = new RuleEngine({ scope, storage, registry, book, directory, performer: this.performer, settings });
     this.presenter = new Presenter({ scope, book, directory, engine: this.engine });
     this.engine.start();
     showInHome({

@@ -4,7 +4,7 @@ import { expect, test } from '@jest/globals';
 import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { eventually } from '../../dev/harness/wait.ts';
 import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';
-import { Keeper } from '../../src/mqtt/accessories/accessory-store.ts';
+import { AccessoryStore } from '../../src/mqtt/accessories/accessory-store.ts';
 import { testHome } from '../support/home.ts';
 
 test("values are saved within half an hour, without a rewrite of Homebridge's cache", async () => {
@@ -19,7 +19,7 @@ test("values are saved within half an hour, without a rewrite of Homebridge's ca
     services: [],
   } as any);
 
-  new Keeper({ scope, storage, cache, onApplied: () => undefined }).noteValue(cache.all()[0]!);
+  new AccessoryStore({ scope, storage, cache, onApplied: () => undefined }).noteValue(cache.all()[0]!);
   await clock.advance(30 * 60_000);
   await eventually(() => expect(readFileSync(path.join(folder, 'mqtt-accessories.json'), 'utf8')).toContain('lamp'));
   expect([rewrites, log.lines]).toEqual([0, []]);

@@ -4,7 +4,7 @@ import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { plainKey } from '../../src/rules/actions.ts';
 import { plan, type PlannedEvent } from '../../src/rules/planner.ts';
 import type { Range } from '../../src/rules/run/coverage.ts';
-import { Runner } from '../../src/rules/run/scheduler.ts';
+import { Scheduler } from '../../src/rules/run/scheduler.ts';
 import { DAYS, type Place, type Rule } from '../../src/rules/types.ts';
 import { Scope } from '../../src/support/scope.ts';
 import { recordingLog } from '../support/home.ts';
@@ -63,11 +63,11 @@ async function liveThroughYear(rules: Rule[], place: Place, mishaps: any[]) {
   };
   let disk: Range[] = [];
   let scope!: Scope;
-  let runner!: Runner;
+  let runner!: Scheduler;
 
   const start = () => {
     scope = new Scope(clock, log);
-    runner = new Runner({
+    runner = new Scheduler({
       scope,
       covered: disk,
       catchUpMs: CATCH_UP,

@@ -10,7 +10,7 @@ import { call } from '../link/api.ts';
 import { energyOf, glowOf, iconOf, statusOf } from './appearance.ts';
 import { ApplianceControls, hasApplianceControls } from './appliance-controls.tsx';
 import { ColorControls, hasColors } from './color-controls.tsx';
-import { useWish, type Wish } from './use-desired.ts';
+import { useDesired, type Wish } from './use-desired.ts';
 
 const LOW_BATTERY = 20;
 
@@ -24,7 +24,7 @@ export interface CardProps {
 /** One device with its controls, on the settings page and on the web remote. */
 export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNode {
   const { id, name, capabilities, available } = device;
-  const wish = useWish(device);
+  const wish = useDesired(device);
   const { state, set } = wish;
   const [open, setOpen] = useState(expanded);
   const lit =

@@ -18,7 +18,7 @@ export interface Wish {
 }
 
 /** The first change goes at once. Of those made while it is on its way, only the newest of each control follows. */
-export function useWish(device: DeviceView): Wish {
+export function useDesired(device: DeviceView): Wish {
   const [{ pending, error }, show] = useState<{ pending?: DeviceState; error?: string }>({});
   const queue = useRef<DesiredState[]>([]);
   const sending = useRef(false);

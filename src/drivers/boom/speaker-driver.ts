@@ -9,7 +9,7 @@ import type { Scope } from '../../support/scope.ts';
 import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
 import { Retries } from '../../bluetooth/retries.ts';
-import { Rounds } from '../../bluetooth/poller.ts';
+import { Poller } from '../../bluetooth/poller.ts';
 import type { Reading } from './protocol.ts';
 import { RECONNECT_PAUSES_MS, Speaker } from './speaker.ts';
 
@@ -37,7 +37,7 @@ export class SpeakerDriver implements DeviceDriver {
   private readonly speaker: Speaker;
   private readonly connections = new KeyedQueue<'link'>();
   private readonly retries: Retries;
-  private readonly rounds: Rounds;
+  private readonly rounds: Poller;
   /** Goes up as a write starts and ends, so that a reading from before or during one can be told apart. */
   private writeMarks = 0;
   private readAt = -Infinity;
@@ -51,7 +51,7 @@ export class SpeakerDriver implements DeviceDriver {
     this.speaker = new Speaker({ radio, clock: scope.clock, address, subject: device.id });
     this.retries = new Retries(scope.clock, { firstMs: 5000, maxMs: 60_000 });
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.rounds = new Rounds({ scope, radio, visit: () => this.visit(), onRadioDown });
+    this.rounds = new Poller({ scope, radio, visit: () => this.visit(), onRadioDown });
     this.rounds.visitIn(0);
   }
 

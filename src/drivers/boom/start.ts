@@ -6,7 +6,7 @@ import { preferencesSchema } from '../../devices/preferences.ts';
 import { SpeakerDriver } from './speaker-driver.ts';
 import { Speaker } from './speaker.ts';
 import { bluetoothAddress, hardwareAddress } from '../../support/bluetooth-address.ts';
-import { Roster } from '../../bluetooth/bluetooth-devices.ts';
+import { BluetoothDevices } from '../../bluetooth/bluetooth-devices.ts';
 import type { Part, PartContext } from '../../host/module.ts';
 
 export type SpeakersPart = Part;
@@ -16,7 +16,7 @@ const target = z.object({ device: z.string() });
 
 export async function start({ config, registry, scope, use }: PartContext): Promise<SpeakersPart> {
   const { radio } = await use('bluetooth');
-  const roster = new Roster<z.output<typeof entrySchema>, SpeakerDriver>(
+  const roster = new BluetoothDevices<z.output<typeof entrySchema>, SpeakerDriver>(
     {
       registry,
       scope,

@@ -12,7 +12,7 @@ import { recordQuestion } from './record-reader.ts';
 
 const RESET_SEEN_WITHIN_MS = 4000;
 
-export interface MemberOptions {
+export interface GodoxNodeOptions {
   scope: Scope;
   store: MeshStore;
   network: MeshNetwork;
@@ -23,17 +23,17 @@ export interface MemberOptions {
 }
 
 /** One light as a node of its network: its stored facts, its key binding, and getting an answer out of it. */
-export class Member {
+export class GodoxNode {
   readonly network: MeshNetwork;
   readonly node: MeshNode;
   record: LightRecord;
   /** What its latest advertisement or answer showed. */
   presence: Sighting['status'] = 'member';
-  private readonly options: MemberOptions;
+  private readonly options: GodoxNodeOptions;
   private answeredThisRun = false;
   private binding?: Promise<boolean>;
 
-  constructor(options: MemberOptions) {
+  constructor(options: GodoxNodeOptions) {
     const { scope, network, record } = options;
     const { id, address, elements, bluetoothAddress, answeredSource } = record;
     const deviceKey = record.deviceKey === undefined ? undefined : Buffer.from(record.deviceKey, 'hex');

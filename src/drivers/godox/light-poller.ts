@@ -3,17 +3,17 @@ import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
 import { Retries } from '../../bluetooth/retries.ts';
-import { Rounds } from '../../bluetooth/poller.ts';
+import { Poller } from '../../bluetooth/poller.ts';
 import type { Route } from '../../transports/mesh/node.ts';
-import type { Member } from './godox-node.ts';
+import type { GodoxNode } from './godox-node.ts';
 
 /** Long enough for a slider to come to rest, and for a lost link to be gone at both ends. */
 export const CHECK_SOON_MS = 1000;
 
-export interface ChecksOptions {
+export interface LightPollerOptions {
   scope: Scope;
   radio: Radio;
-  member: Member;
+  member: GodoxNode;
   device: Device;
   pollMs: number;
   /** Runs before each check connects. */
@@ -23,14 +23,14 @@ export interface ChecksOptions {
 }
 
 /** Keeps track of whether one light is there, and says why when it is not. */
-export class Checks {
-  private readonly options: ChecksOptions;
+export class LightPoller {
+  private readonly options: LightPollerOptions;
   private readonly retries: Retries;
   private readonly longestPauseMs: number;
   /** Undefined while the light is being provisioned. */
-  private rounds?: Rounds;
+  private rounds?: Poller;
 
-  constructor(options: ChecksOptions) {
+  constructor(options: LightPollerOptions) {
     const { scope, pollMs } = options;
     this.options = options;
     this.longestPauseMs = Math.max(pollMs, 60_000);
@@ -41,7 +41,7 @@ export class Checks {
   start(): void {
     const { scope, radio, device } = this.options;
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.rounds ??= new Rounds({ scope, radio, visit: () => this.check(), onRadioDown });
+    this.rounds ??= new Poller({ scope, radio, visit: () => this.check(), onRadioDown });
     this.retries.reset();
     this.rounds.visitIn(0);
   }

@@ -9,10 +9,10 @@ import type { Scope } from '../../support/scope.ts';
 import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
 import type { Route } from '../../transports/mesh/node.ts';
-import { CHECK_SOON_MS, Checks } from './light-poller.ts';
+import { CHECK_SOON_MS, LightPoller } from './light-poller.ts';
 import { powerFrame, toAccessMessage } from './frames.ts';
 import { capabilitiesOf, lookFrame } from './look.ts';
-import { Member, type MemberOptions } from './godox-node.ts';
+import { GodoxNode, type GodoxNodeOptions } from './godox-node.ts';
 import type { LightRecord } from './mesh-store.ts';
 import type { Model } from './models.ts';
 import type { Pacer } from './pacer.ts';
@@ -26,7 +26,7 @@ const UNCONFIRMED = 'It answers, but did not confirm the command; move it closer
 /** Resolves with false if the light did not acknowledge every segment of a long frame. */
 type Send = (route: Route) => Promise<boolean>;
 
-export interface LightOptions extends Omit<MemberOptions, 'onChanged' | 'onLinkLost'> {
+export interface LightOptions extends Omit<GodoxNodeOptions, 'onChanged' | 'onLinkLost'> {
   registry: Registry;
   radio: Radio;
   /** The network's, for animation frames. */
@@ -39,9 +39,9 @@ export interface LightOptions extends Omit<MemberOptions, 'onChanged' | 'onLinkL
 /** One light in the device model: it carries out writes, and reads back what the light can tell. */
 export class GodoxLight implements DeviceDriver {
   readonly scope: Scope;
-  readonly member: Member;
+  readonly member: GodoxNode;
   readonly device: Device;
-  readonly checks: Checks;
+  readonly checks: LightPoller;
   model: Model;
   private readonly options: LightOptions;
   private readonly reader: RecordReader;
@@ -55,14 +55,14 @@ export class GodoxLight implements DeviceDriver {
     this.options = options;
     this.scope = scope;
     this.reader = new RecordReader(network.endpoint);
-    this.member = new Member({
+    this.member = new GodoxNode({
       ...options,
       onChanged: () => this.refresh(),
       onLinkLost: () => this.device.available && this.checks.soon(),
     });
     this.model = options.modelOf(options.record);
     this.device = registry.attach(this.describe(), this);
-    this.checks = new Checks({
+    this.checks = new LightPoller({
       ...options,
       member: this.member,
       device: this.device,

@@ -10,7 +10,7 @@ import { StripDriver } from './strip-driver.ts';
 import { probeStrip, testStrip } from './try-strip.ts';
 import { bluetoothAddress } from '../../support/bluetooth-address.ts';
 import { type StripSettings, stripSettings } from './settings.ts';
-import { Roster } from '../../bluetooth/bluetooth-devices.ts';
+import { BluetoothDevices } from '../../bluetooth/bluetooth-devices.ts';
 import type { Part, PartContext } from '../../host/module.ts';
 
 export type StripsPart = Part;
@@ -33,7 +33,7 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
     if (!isModel(settings)) scope.log.warn(`The "model" of strip ${address} is ignored: it ${NO_SUCH_MODEL}.`);
     return { name, entry: { address, settings } };
   });
-  const roster = new Roster(
+  const roster = new BluetoothDevices(
     {
       registry,
       scope,

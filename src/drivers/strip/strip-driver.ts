@@ -9,7 +9,7 @@ import type { StripSettings } from './settings.ts';
 import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { LinkEnd, Radio } from '../../transports/bluetooth/radio.ts';
 import { Retries } from '../../bluetooth/retries.ts';
-import { Rounds } from '../../bluetooth/poller.ts';
+import { Poller } from '../../bluetooth/poller.ts';
 import { notHeard } from '../../transports/bluetooth/supervised-radio.ts';
 import { StripConnection } from './connection.ts';
 import { describeStrip } from './descriptor.ts';
@@ -41,7 +41,7 @@ export interface StripOptions {
 /** Keeps one strip showing what it should, through lost links and released ones. */
 export class StripDriver implements DeviceDriver {
   private readonly options: StripOptions;
-  private readonly rounds: Rounds;
+  private readonly rounds: Poller;
   private readonly retries: Retries;
   private connection?: StripConnection;
   private connecting?: Promise<StripConnection>;
@@ -56,7 +56,7 @@ export class StripDriver implements DeviceDriver {
     device.describe(describeStrip(device.descriptor, settings));
     this.retries = new Retries(scope.clock, { firstMs: 250, maxMs: 30_000 });
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.rounds = new Rounds({ scope, radio, visit: () => this.visit(), onRadioDown });
+    this.rounds = new Poller({ scope, radio, visit: () => this.visit(), onRadioDown });
     this.rounds.visitIn(0);
     scope.onClose(() => this.connection?.link.close());
   }

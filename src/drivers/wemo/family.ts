@@ -14,7 +14,7 @@ import type { WemoOptions } from './options.ts';
 export type Values = Record<string, number | undefined>;
 
 /** A device that a Wemo gives to the home. By default it has the Wemo's own id, name and details. */
-export type Member = Pick<Descriptor, 'kind' | 'capabilities'> & Partial<Pick<Descriptor, 'id' | 'name' | 'info'>>;
+export type DeviceSpec = Pick<Descriptor, 'kind' | 'capabilities'> & Partial<Pick<Descriptor, 'id' | 'name' | 'info'>>;
 
 export interface FamilyContext {
   /** The Wemo's own device id. */
@@ -43,7 +43,7 @@ export interface FamilyWrite extends WriteContext {
 export interface Family {
   /** The services that send its events, besides `basicevent`. */
   eventServices?: string[];
-  members(values: Values): Member[];
+  members(values: Values): DeviceSpec[];
   read(signal?: AbortSignal): Promise<Values>;
   /** What one variable of an event says. Most say nothing of interest. */
   hear(variable: Fields): Values;

@@ -8,7 +8,7 @@ import { without } from '../../devices/state.ts';
 import { formatHostAddress } from '../../support/host-address.ts';
 import { wemoIdOf, wemoSerialOf } from './wemo-id.ts';
 import type { Description } from '../../transports/upnp/description.ts';
-import type { Family, Member, Values } from './family.ts';
+import type { Family, DeviceSpec, Values } from './family.ts';
 import { DRIVER, isSameUdn } from './identity.ts';
 import type { WemoLink, Whereabouts } from './link.ts';
 
@@ -23,7 +23,7 @@ const whereabouts = z.object({
 const MAX_MEMBERS = 140;
 
 /** A Link without bulbs is a device itself, so that its address is kept and the tools can reach it. */
-const STAND_IN: Member = { kind: 'hub', capabilities: {} };
+const STAND_IN: DeviceSpec = { kind: 'hub', capabilities: {} };
 
 /** Where a known device's Wemo was last seen. */
 export function whereaboutsOf(registry: Registry, device: Device): Whereabouts | undefined {
@@ -125,9 +125,9 @@ export class Members {
     for (const device of this.all) device.markUnavailable(reason);
   }
 
-  private listed(family: Family, values: Values): Member[] {
+  private listed(family: Family, values: Values): DeviceSpec[] {
     // A Link goes on listing a bulb that was paired with another, but cannot reach it.
-    const hasMoved = ({ id = '' }: Member): boolean => {
+    const hasMoved = ({ id = '' }: DeviceSpec): boolean => {
       const device = this.registry.get(id);
       const owner = device && whereaboutsOf(this.registry, device);
       return !!owner && !isSameUdn(owner.udn, this.link.udn) && family.problemOf?.(values, device) !== undefined;

@@ -18,7 +18,7 @@ const ECHO_MS = 3000;
 export type Send = (desired: DesiredState) => Promise<void>;
 
 /** One device as frames and ordinary writes take turns on it. Whatever the frames changed, a later write puts back. */
-export class Canvas {
+export class FrameWriter {
   private readonly device: Device;
   private readonly scope: Scope;
   private readonly output: DeviceOutput;

@@ -11,7 +11,7 @@ import type { Track } from '../player.ts';
 import { BLACK, dim } from '../rgb.ts';
 import { levelOf, shadeAt, still } from '../shade.ts';
 import { fitNotification } from './blinks.ts';
-import { Canvas, type Send } from './frame-writer.ts';
+import { FrameWriter, type Send } from './frame-writer.ts';
 import { lookFor, shadeOf } from './looks.ts';
 
 /** Changes closer together than this are a slider being dragged, which a whole fade would trail behind. */
@@ -42,11 +42,11 @@ interface Playing {
 }
 
 /** What one light is doing, and what each wish means for that. */
-export class Light {
+export class LightController {
   private readonly device: Device;
   private readonly scope: Scope;
   private readonly fadeMs: number;
-  private readonly canvas: Canvas;
+  private readonly canvas: FrameWriter;
   private playing?: Playing;
   /** What was there before the present effect or preset, and the ones that it followed. */
   private before?: { on: boolean; look: DesiredState };
@@ -58,7 +58,7 @@ export class Light {
     this.device = device;
     this.scope = scope;
     this.fadeMs = fadeMs;
-    this.canvas = new Canvas(device, scope, {
+    this.canvas = new FrameWriter(device, scope, {
       onEnd: () => this.finish(),
       onBroken: (error) => this.giveUp(error),
     });
@@ -74,7 +74,7 @@ export class Light {
   }
 
   /** What a timed fade would start from. */
-  get showing(): Canvas['showing'] {
+  get showing(): FrameWriter['showing'] {
     return this.canvas.showing;
   }
 

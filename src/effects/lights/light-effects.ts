@@ -15,13 +15,13 @@ import type { Preset } from '../preset.ts';
 import { glide, levelOf, shadeAt } from '../shade.ts';
 import { canPlay, whyNot } from '../suitability.ts';
 import type { Send } from './frame-writer.ts';
-import { type Effect, Light } from './light-controller.ts';
+import { type Effect, LightController } from './light-controller.ts';
 import { lookFor, shadeOf } from './looks.ts';
 
 /** Starts of an effect that are this close together are meant as one. */
 const JOIN_WITHIN_MS = 100;
 
-export interface DirectorOptions {
+export interface LightEffectsOptions {
   registry: Registry;
   scope: Scope;
   modes: ModeCatalog;
@@ -31,11 +31,11 @@ export interface DirectorOptions {
 }
 
 /** The mode engine on the device model. Every `set` of a light passes through here. */
-export class Director implements Effects {
-  private readonly options: DirectorOptions;
-  private readonly lights = new Map<Device, Light>();
+export class LightEffects implements Effects {
+  private readonly options: LightEffectsOptions;
+  private readonly lights = new Map<Device, LightController>();
 
-  constructor(options: DirectorOptions) {
+  constructor(options: LightEffectsOptions) {
     const { registry, scope } = options;
     this.options = options;
     scope.onClose(registry.intercept(this.intercept));
@@ -143,12 +143,12 @@ export class Director implements Effects {
     };
   }
 
-  private lightOf(device: Device): Light {
+  private lightOf(device: Device): LightController {
     const known = this.lights.get(device);
     if (known) return known;
     const scope = device.scope.child();
     scope.onClose(this.options.scope.onClose(() => scope.close()));
-    const light = new Light(device, scope, this.options);
+    const light = new LightController(device, scope, this.options);
     this.lights.set(device, light);
     scope.onClose(() => this.lights.delete(device));
     return light;

@@ -21,7 +21,7 @@ const VALUES_WITHIN_MS = 30 * 60_000;
 /** After this a reply goes out even though the disk has not answered. */
 const SAVE_WITHIN_MS = 5000;
 
-export interface KeeperOptions {
+export interface AccessoryStoreOptions {
   scope: Scope;
   cache: AccessoryCache;
   storage: Storage;
@@ -30,10 +30,10 @@ export interface KeeperOptions {
 }
 
 /** Brings changes of structure to the bridge and the disk, in batches: each one rewrites Homebridge's whole cache. */
-export class Keeper {
+export class AccessoryStore {
   /** Settles when every change so far is on disk; undefined if it already is. */
   saving?: Promise<void>;
-  private readonly options: KeeperOptions;
+  private readonly options: AccessoryStoreOptions;
   private readonly file: VersionedFile<StoredAccessories>;
   private readonly batches: Coalescer<true>;
   private readonly background: BackgroundSaver;
@@ -43,7 +43,7 @@ export class Keeper {
   private revision: number;
   private storedRevision: number;
 
-  constructor(options: KeeperOptions) {
+  constructor(options: AccessoryStoreOptions) {
     const { scope, cache, storage } = options;
     this.options = options;
     this.file = storage.file(ACCESSORIES_FILE);

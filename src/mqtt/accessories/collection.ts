@@ -6,7 +6,7 @@ import type { Storage } from '../../support/storage.ts';
 import { type Information, MqttAccessory } from './accessory.ts';
 import { Catalogue } from './catalogue.ts';
 import type { AccessoryHost, Flows, Origin } from './host.ts';
-import { Keeper } from './accessory-store.ts';
+import { AccessoryStore } from './accessory-store.ts';
 import { displayName } from './record.ts';
 import type { MqttService, ServicePlan } from './service.ts';
 import type { Slot } from './slot.ts';
@@ -33,7 +33,7 @@ export class Collection {
   private readonly api: API;
   private readonly cache: AccessoryCache;
   private readonly host: AccessoryHost;
-  private readonly keeper: Keeper;
+  private readonly keeper: AccessoryStore;
   private readonly byName = new Map<string, MqttAccessory>();
 
   constructor({ api, cache, storage, scope, flows }: CollectionOptions) {
@@ -43,7 +43,7 @@ export class Collection {
     this.changes = new Emitter(scope.log);
     this.values = new Emitter(scope.log);
     this.failedWrites = new Emitter(scope.log);
-    this.keeper = new Keeper({ scope, cache, storage, onApplied: (accessories) => this.announce(accessories) });
+    this.keeper = new AccessoryStore({ scope, cache, storage, onApplied: (accessories) => this.announce(accessories) });
     this.host = {
       scope,
       flows,

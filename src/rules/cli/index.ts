@@ -121,11 +121,7 @@ async function previewRules(cli: Cli, file: string | undefined, options: Preview
   const { events, timeZone, notes } =
     file === undefined
       ? await cli.client.call('rules.preview', request)
-      : (await import('../import/preview-file.ts')).previewFile(
-          await readRulesFrom(file),
-          request,
-          Date.now(),
-        );
+      : (await import('../import/preview-file.ts')).previewFile(await readRulesFrom(file), request, Date.now());
   for (const note of notes) cli.progress(note);
   const time = localTime(timeZone);
   const row = ({ at, rule, device, action }: EventView): string[] => [time(at), action, device, rule];

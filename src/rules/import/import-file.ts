@@ -2,8 +2,8 @@ import type { Effects } from '../../effects/effects.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import { effectChoicesOf } from '../actions.ts';
-import type { Book, Contents } from '../rule-store.ts';
-import type { Directory } from '../device-resolver.ts';
+import type { RuleStore, Contents } from '../rule-store.ts';
+import type { DeviceResolver } from '../device-resolver.ts';
 import { checkLimits } from '../limits.ts';
 import { Review } from '../review/warnings.ts';
 import { inSlices, type Steps } from '../steps.ts';
@@ -13,8 +13,8 @@ import type { RuleFile } from './rule-file.ts';
 
 export interface ImportContext {
   scope: Scope;
-  book: Book;
-  directory: Directory;
+  book: RuleStore;
+  directory: DeviceResolver;
   effects: () => Promise<Effects>;
 }
 

@@ -1,6 +1,6 @@
 import { actionFor, actionsOf, targetsOf } from '../actions.ts';
 import { SOURCE_NEEDS } from '../conditions.ts';
-import type { Directory } from '../device-resolver.ts';
+import type { DeviceResolver } from '../device-resolver.ts';
 import { append } from '../lists.ts';
 import type { Setting } from '../planner.ts';
 import { canPerform } from '../run/action-runner.ts';
@@ -18,13 +18,13 @@ const CONFLICTS_SHOWN = 3;
 /** What is wrong with some rules, each by itself and taken together, as of one moment. */
 export class Review {
   private readonly setting: Setting;
-  private readonly directory: Directory;
+  private readonly directory: DeviceResolver;
   private readonly now: number;
   private readonly names: Map<string, string>;
   private readonly conflicts = new Map<string, Conflict[]>();
   private readonly cycles: Cycles;
 
-  private constructor(rules: readonly Rule[], setting: Setting, directory: Directory, now: number) {
+  private constructor(rules: readonly Rule[], setting: Setting, directory: DeviceResolver, now: number) {
     this.setting = setting;
     this.directory = directory;
     this.now = now;
@@ -32,7 +32,7 @@ export class Review {
     this.cycles = findCycles(rules, setting.scenes, directory.keyOf);
   }
 
-  static *of(rules: readonly Rule[], setting: Setting, directory: Directory, now: number): Steps<Review> {
+  static *of(rules: readonly Rule[], setting: Setting, directory: DeviceResolver, now: number): Steps<Review> {
     const review = new Review(rules, setting, directory, now);
     for (const conflict of yield* findConflicts(rules, setting, directory.keyOf, now)) {
       for (const { id } of [conflict.on, conflict.off]) append(review.conflicts, id, conflict);
@@ -113,7 +113,7 @@ export class Review {
   }
 }
 
-function unknownDevice(ref: DeviceRef, directory: Directory): Warning {
+function unknownDevice(ref: DeviceRef, directory: DeviceResolver): Warning {
   const unknown = ref.id ?? ref.host ?? labelOf(ref);
   const guess = directory.guess(ref);
   const link = `hearth rules link ${quoted(unknown) ?? 'UNKNOWN'} ${quoted(guess?.name) ?? 'DEVICE'}`;

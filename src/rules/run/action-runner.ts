@@ -27,7 +27,7 @@ export function canPerform(device: Device, action: TriggerAction): boolean {
 }
 
 /** Carries out one action on one device, as far as that device can. */
-export class Performer {
+export class ActionRunner {
   private readonly effects: () => Promise<Effects>;
 
   constructor(effects: () => Promise<Effects>) {

@@ -7,10 +7,10 @@ import { WriteError } from '../../devices/write-error.ts';
 import type { Timer } from '../../support/clock.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
-import type { Directory } from '../device-resolver.ts';
+import type { DeviceResolver } from '../device-resolver.ts';
 import type { Action, DeviceRef, Rule } from '../types.ts';
 import type { Result } from './outcomes.ts';
-import { decided, desiredBy, type Performer } from './action-runner.ts';
+import { decided, desiredBy, type ActionRunner } from './action-runner.ts';
 
 const REPLACED = 'A later event replaced it.';
 
@@ -45,8 +45,8 @@ interface Open extends Delivery {
 
 export interface DeliveriesOptions {
   scope: Scope;
-  directory: Directory;
-  performer: Performer;
+  directory: DeviceResolver;
+  performer: ActionRunner;
   /** Whether a later event was planned for its device, even one that was missed. */
   isOutdated: (delivery: Delivery) => boolean;
   onResult: (delivery: Delivery, result: Result) => void;

@@ -1,6 +1,6 @@
 import type { Scope } from '../../support/scope.ts';
-import type { Book } from '../rule-store.ts';
-import type { Directory } from '../device-resolver.ts';
+import type { RuleStore } from '../rule-store.ts';
+import type { DeviceResolver } from '../device-resolver.ts';
 import type { Action, DeviceRef, Rule } from '../types.ts';
 
 export interface Order {
@@ -15,8 +15,8 @@ export interface Order {
 /** What the rules that answer to devices, rather than to the clock, are built from. */
 export interface ReactionContext {
   scope: Scope;
-  book: Book;
-  directory: Directory;
+  book: RuleStore;
+  directory: DeviceResolver;
   act: (order: Order) => void;
   /** Notes that a rule would have acted, and why it did not. */
   decline: (rule: Rule, reason: string) => void;

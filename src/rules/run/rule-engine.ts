@@ -4,19 +4,19 @@ import { HearthError } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import { actionFor, actionsOf, actsAlike, reachOf, targetsOf } from '../actions.ts';
-import type { Book, Contents } from '../rule-store.ts';
+import type { RuleStore, Contents } from '../rule-store.ts';
 import { isActive, reactionTo } from '../conditions.ts';
-import type { Directory } from '../device-resolver.ts';
+import type { DeviceResolver } from '../device-resolver.ts';
 import { inProgressAt, plan, type PlannedEvent } from '../planner.ts';
 import type { Action, DeviceRef, Firing, Rule } from '../types.ts';
 import { iso, MINUTE_MS } from '../zone.ts';
 import { Deliveries, type Delivery } from './deliveries.ts';
 import { Outcomes, type Result } from './outcomes.ts';
-import { desiredBy, type Performer } from './action-runner.ts';
+import { desiredBy, type ActionRunner } from './action-runner.ts';
 import type { Order, ReactionContext } from './reaction-context.ts';
 import { Reactions } from './reactions.ts';
 import { type RunState, RunStateFile } from './run-state.ts';
-import { Runner } from './scheduler.ts';
+import { Scheduler } from './scheduler.ts';
 
 const WATCH_MS = 5000;
 /** What a restart finds of an action that was on the wire, and is not safe to repeat. */
@@ -25,28 +25,28 @@ const INTERRUPTED: Result = {
   message: 'Hearth stopped while it sent the command, which may have been carried out and is not sent again.',
 };
 
-export interface EngineOptions {
+export interface RuleEngineOptions {
   scope: Scope;
   storage: Storage;
   registry: Registry;
-  book: Book;
-  directory: Directory;
-  performer: Performer;
+  book: RuleStore;
+  directory: DeviceResolver;
+  performer: ActionRunner;
   settings: { catchUpMinutes: number; staleMinutes: number };
 }
 
 /** Runs the rules of a book: it joins the clock's events and the devices' events to deliveries, and keeps the record. */
-export class Engine {
-  readonly runner: Runner;
+export class RuleEngine {
+  readonly runner: Scheduler;
   readonly outcomes: Outcomes;
   readonly reactions: Reactions;
   /** The id of a rule that has fired, or begun or ended a wait. */
   readonly news: Emitter<string>;
-  private readonly options: EngineOptions;
+  private readonly options: RuleEngineOptions;
   private readonly state: RunStateFile;
   private readonly deliveries: Deliveries;
 
-  constructor(options: EngineOptions) {
+  constructor(options: RuleEngineOptions) {
     const { scope, storage, book, directory, performer, settings } = options;
     this.options = options;
     this.news = new Emitter(scope.log);
@@ -75,7 +75,7 @@ export class Engine {
       decline: (rule, message) => this.note(rule, { outcome: 'skipped', message }),
     };
     this.reactions = new Reactions(context, settings.staleMinutes * MINUTE_MS);
-    this.runner = new Runner({
+    this.runner = new Scheduler({
       scope,
       covered: this.state.loaded.covered,
       catchUpMs: settings.catchUpMinutes * MINUTE_MS,

@@ -20,7 +20,7 @@ const REPLAN_WITHIN_MS = HOUR_MS;
 /** Before this the clock has not been set: a computer without a battery starts in 1970. */
 const CLOCK_IS_SET_AFTER = Date.UTC(2020, 0, 1);
 
-export interface RunnerOptions {
+export interface SchedulerOptions {
   scope: Scope;
   covered: readonly Range[];
   catchUpMs: number;
@@ -36,8 +36,8 @@ export interface RunnerOptions {
 }
 
 /** Fires planned events on time, and each at most once, whatever the clock does. */
-export class Runner {
-  private readonly options: RunnerOptions;
+export class Scheduler {
+  private readonly options: SchedulerOptions;
   private readonly coverage: Coverage;
   private agenda: PlannedEvent[] = [];
   private plannedTo = -Infinity;
@@ -48,7 +48,7 @@ export class Runner {
   private timer?: Timer;
   private catchingUp = false;
 
-  constructor(options: RunnerOptions) {
+  constructor(options: SchedulerOptions) {
     const { clock } = options.scope;
     this.options = options;
     this.coverage = new Coverage(options.covered);

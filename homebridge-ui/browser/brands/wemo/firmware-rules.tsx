@@ -1,6 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { CopyReport, FirmwareRulesView as View, FirmwareRuleView } from '../../../../src/drivers/wemo/tools/api.ts';
+import type {
+  CopyReport,
+  FirmwareRulesView as View,
+  FirmwareRuleView,
+} from '../../../../src/drivers/wemo/tools/api.ts';
 import type { DeviceView } from '../../../../src/control/device-view.ts';
 import { describeTime } from '../../../../src/rules/sentence.ts';
 import { devices } from '../../devices/home.ts';

@@ -1,7 +1,7 @@
 import { WriteError } from '../../../devices/write-error.ts';
 import type { Fields, XmlValues } from '../../../transports/upnp/xml.ts';
 import type { CommandSender } from '../command-sender.ts';
-import type { Family, FamilyContext, Member, Values } from '../family.ts';
+import type { Family, FamilyContext, DeviceSpec, Values } from '../family.ts';
 import type { WemoLink } from '../link.ts';
 import { binaryStateOf, flag, insistOn } from '../values.ts';
 
@@ -30,7 +30,7 @@ export async function setBinaryState(
 }
 
 /** Plugs, light switches, and models that are not known. */
-export function plainSwitch({ link }: FamilyContext, kind: Member['kind']): Family {
+export function plainSwitch({ link }: FamilyContext, kind: DeviceSpec['kind']): Family {
   return {
     evented: ['state'],
     members: () => [{ kind, capabilities: { power: true } }],

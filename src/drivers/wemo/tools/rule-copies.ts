@@ -1,10 +1,5 @@
 import { createHash } from 'node:crypto';
-import type {
-  FirmwareAction,
-  FirmwareRule,
-  FirmwareTime,
-  FirmwareTiming,
-} from '../firmware-rules/rule.ts';
+import type { FirmwareAction, FirmwareRule, FirmwareTime, FirmwareTiming } from '../firmware-rules/rule.ts';
 import { warningsOf } from '../firmware-rules/wording.ts';
 import { formatTime } from '../../../rules/time-text.ts';
 import { type Candidate, DAYS, type DeviceRef } from '../../../rules/types.ts';

@@ -8,14 +8,7 @@ import type { WemoLink } from '../link.ts';
 import { LongPress } from '../long-press/long-press.ts';
 import { chooseNetwork } from '../setup/networks.ts';
 import { type SetupOptions, WifiSetup } from '../setup/wifi-setup.ts';
-import {
-  readHomeKitCode,
-  readSettings,
-  rename,
-  reset,
-  RESETS,
-  setStandby,
-} from './administration.ts';
+import { readHomeKitCode, readSettings, rename, reset, RESETS, setStandby } from './administration.ts';
 import { callRaw, explain } from './explore.ts';
 import { hasLongPress } from './firmware.ts';
 import { HearthError, messageOf } from '../../../support/errors.ts';
