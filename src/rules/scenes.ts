@@ -1,3 +1,4 @@
+import type { ActionRunner } from '../devices/actions.ts';
 import { checkAsAsked } from '../devices/as-asked.ts';
 import type { Cause } from '../devices/cause.ts';
 import { fitTo, lookOf } from '../devices/desired.ts';
@@ -5,7 +6,6 @@ import type { Device, SetOptions } from '../devices/device.ts';
 import { type DesiredState, isEmpty } from '../devices/state.ts';
 import { HearthError, messageOf } from '../support/errors.ts';
 import type { DeviceResolver } from './device-resolver.ts';
-import type { ActionRunner } from './run/action-runner.ts';
 import { listOf } from './sentence.ts';
 import type { Scene } from './types.ts';
 

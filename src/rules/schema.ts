@@ -1,41 +1,17 @@
 import * as z from 'zod';
+import { ACTIONS, actionSchema, fadeSeconds, seconds, spellOut } from '../devices/actions.ts';
+import { bare, oneOf, parse } from '../devices/parsing.ts';
 import { MAX_NAME_LENGTH, tidyName } from '../devices/preferences.ts';
-import { desiredStateSchema, isEmpty, without } from '../devices/state.ts';
-import { effectChoiceSchema, notificationSchema } from '../effects/choice.ts';
-import { HearthError } from '../support/errors.ts';
+import { desiredStateSchema } from '../devices/state.ts';
 import { isRecord } from '../support/forgiving.ts';
-import { days, deviceRef, oneOf, read, time } from './fields.ts';
+import { days, deviceRef, time } from './fields.ts';
 import { DAY_SECONDS } from './time-text.ts';
-import { type Action, MAX_TARGETS, type RuleDraft, type SceneDraft, TRIGGER_EVENTS } from './types.ts';
+import { MAX_TARGETS, type RuleDraft, type SceneDraft, TRIGGER_EVENTS } from './types.ts';
 import type { Stored, TriggerAction } from './types.ts';
 
 const shortText = z.string().trim().min(1).max(MAX_NAME_LENGTH);
 const name = z.string().transform(tidyName).pipe(z.string().min(1, 'is missing'));
-const seconds = z.number().min(0).max(DAY_SECONDS);
-const fadeSeconds = seconds.optional();
-const bare = <Type extends string>(type: Type): z.ZodObject<{ type: z.ZodLiteral<Type> }, z.core.$strict> =>
-  z.strictObject({ type: z.literal(type) });
 
-const ACTIONS = {
-  on: bare('on').extend({ fadeSeconds }),
-  off: bare('off').extend({ fadeSeconds }),
-  toggle: bare('toggle').extend({ fadeSeconds }),
-  set: bare('set')
-    .extend({ ...desiredStateSchema.shape, fadeSeconds })
-    .refine((action) => !isEmpty(without(action, ['type', 'fadeSeconds'])), 'must set something, such as brightness'),
-  effect: bare('effect').extend({ ...effectChoiceSchema.shape, seconds: seconds.optional() }),
-  notify: bare('notify').extend(notificationSchema.shape),
-  scene: bare('scene').extend({ scene: shortText }),
-};
-
-/** `"on"` is short for `{"type": "on"}`, and the keys of an action without a type give it away. */
-function spellOut(input: unknown): unknown {
-  if (typeof input === 'string') return { type: input };
-  if (!isRecord(input) || Object.keys(input).some((key) => key.toLowerCase() === 'type')) return input;
-  return { type: 'mode' in input ? 'effect' : 'scene' in input ? 'scene' : 'set', ...input };
-}
-
-export const action = oneOf<Action>(ACTIONS, spellOut);
 const triggerAction = oneOf<TriggerAction>(
   { ...ACTIONS, mirror: bare('mirror'), opposite: bare('opposite') },
   spellOut,
@@ -63,8 +39,8 @@ const RULES = {
     ...common,
     ...optionalHours,
     start: time,
-    action: action.default({ type: 'on' }),
-    endAction: action.optional(),
+    action: actionSchema.default({ type: 'on' }),
+    endAction: actionSchema.optional(),
   }),
   window: bare('window').extend({ ...common, ...hours }),
   timer: bare('timer').extend({
@@ -137,18 +113,7 @@ export interface Submitted<Draft> extends Partial<Stored> {
   draft: Draft;
 }
 
-/** Throws one sentence about the first thing that is wrong. */
 export function parseSubmitted<Draft>(schema: z.ZodType<Draft>, input: unknown): Submitted<Draft> {
   const { id, version, changedAt: _changedAt, ...rest } = isRecord(input) ? input : {};
   return { ...parse(givenKeys, { id, version }), draft: parse(schema, isRecord(input) ? rest : input) };
-}
-
-export function parseAction(input: unknown): Action {
-  return parse(z.object({ action }), { action: input }).action;
-}
-
-export function parse<T>(schema: z.ZodType<T>, input: unknown): T {
-  const result = read(schema, input);
-  if ('value' in result) return result.value;
-  throw new HearthError('invalid', `${result.path ? `"${result.path}"` : 'It'} ${result.message}.`);
 }

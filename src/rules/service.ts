@@ -1,3 +1,4 @@
+import { ActionRunner } from '../devices/actions.ts';
 import type { Cause } from '../devices/cause.ts';
 import type { Device, SetOptions } from '../devices/device.ts';
 import type { Registry } from '../devices/registry.ts';
@@ -8,7 +9,6 @@ import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
 import { effectChoicesOf, sceneOf } from './actions.ts';
 import { RuleStore, find } from './rule-store.ts';
-import { parseCommand } from './command.ts';
 import { DeviceResolver } from './device-resolver.ts';
 import { Editor } from './editor.ts';
 import { showInHome } from './home-switches.ts';
@@ -16,7 +16,6 @@ import { importFile, type ImportOptions } from './import/import-file.ts';
 import type { RuleFile } from './import/rule-file.ts';
 import { Presenter } from './presenter.ts';
 import { RuleEngine, type RuleEngineOptions } from './run/rule-engine.ts';
-import { ActionRunner } from './run/action-runner.ts';
 import { captureState, runScene } from './scenes.ts';
 import { parseSubmitted, ruleDraft, sceneDraft } from './schema.ts';
 import type { ImportReport, Place, Rule, Scene } from './types.ts';
@@ -107,14 +106,8 @@ export class Rules {
   }
 
   /** A command for one device, which is carried out as asked or rejected. */
-  async perform(device: Device, input: unknown, cause: Cause): Promise<void> {
-    const action = parseCommand(device, input);
-    if (action.type === 'scene') await this.runScene(action.scene, cause);
-    else if (action.type === 'effect') {
-      // The performer would merely switch on a device that cannot play the effect.
-      const { type: _type, seconds, ...choice } = action;
-      await (await this.effects()).play([device], choice, cause, seconds ? seconds * 1000 : undefined);
-    } else await this.performer.perform(device, action, cause);
+  perform(device: Device, input: unknown, cause: Cause): Promise<void> {
+    return this.performer.performAsAsked(device, input, cause, (scene) => this.runScene(scene, cause));
   }
 
   private async checkEffects(rule: Rule): Promise<void> {

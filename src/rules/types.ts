@@ -1,5 +1,5 @@
+import type { Action, FollowingAction } from '../devices/actions.ts';
 import type { DesiredState, Press } from '../devices/state.ts';
-import type { EffectChoice, Notification } from '../effects/choice.ts';
 
 // Rules as they are stored, exported and edited. The settings page imports this file, so it stays free of libraries.
 
@@ -24,16 +24,8 @@ export interface DeviceRef {
   host?: string;
 }
 
-export type Action =
-  | { type: 'on' | 'off' | 'toggle'; fadeSeconds?: number }
-  | ({ type: 'set'; fadeSeconds?: number } & DesiredState)
-  /** With `seconds`, the light then returns to what it showed before. */
-  | ({ type: 'effect'; seconds?: number } & EffectChoice)
-  | ({ type: 'notify' } & Notification)
-  /** `scene` is an id or a name. A scene has its own devices, so the rule needs no targets for it. */
-  | { type: 'scene'; scene: string };
-
-export type TriggerAction = Action | { type: 'mirror' } | { type: 'opposite' };
+export type { Action };
+export type TriggerAction = Action | FollowingAction;
 
 export const TRIGGER_EVENTS = [
   'on',

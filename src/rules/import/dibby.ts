@@ -2,7 +2,7 @@ import { HearthError } from '../../support/errors.ts';
 import { readForgivingly } from '../../support/forgiving.ts';
 import { truncate } from '../../support/text.ts';
 import { wemoIdOf } from '../../drivers/wemo/wemo-id.ts';
-import { letters } from '../fields.ts';
+import { letters } from '../../devices/parsing.ts';
 import { describeDays } from '../sentence.ts';
 import { DAY_SECONDS, formatTime, type TimeOfDay } from '../time-text.ts';
 import { type Candidate, type Day, DAYS, type DeviceRef } from '../types.ts';

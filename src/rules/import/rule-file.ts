@@ -1,7 +1,7 @@
 import { HearthError } from '../../support/errors.ts';
 import { isRecord, readForgivingly } from '../../support/forgiving.ts';
 import { parseUserJson, userText } from '../../support/user-json.ts';
-import { letters } from '../fields.ts';
+import { letters } from '../../devices/parsing.ts';
 import { checkFileSize } from '../limits.ts';
 import { placeSchema } from '../schema.ts';
 import { type Candidate, MAX_RULES, MAX_SCENES, type Place, type Rule, type Scene } from '../types.ts';

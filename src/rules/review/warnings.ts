@@ -1,9 +1,9 @@
+import { canPerform } from '../../devices/actions.ts';
 import { actionFor, actionsOf, targetsOf } from '../actions.ts';
 import { SOURCE_NEEDS } from '../conditions.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { append } from '../lists.ts';
 import type { Setting } from '../planner.ts';
-import { canPerform } from '../run/action-runner.ts';
 import { DAY_NAMES, describeTime, labelOf, listOf } from '../sentence.ts';
 import type { Steps } from '../steps.ts';
 import { formatTime } from '../time-text.ts';

@@ -1,3 +1,4 @@
+import { decided, desiredBy, type ActionRunner } from '../../devices/actions.ts';
 import type { Cause } from '../../devices/cause.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
@@ -10,7 +11,6 @@ import type { Scope } from '../../support/scope.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import type { Action, DeviceRef, Rule } from '../types.ts';
 import type { Result } from './outcomes.ts';
-import { decided, desiredBy, type ActionRunner } from './action-runner.ts';
 
 const REPLACED = 'A later event replaced it.';
 

@@ -1,3 +1,4 @@
+import { desiredBy, type ActionRunner } from '../../devices/actions.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { Emitter } from '../../support/emitter.ts';
 import { HearthError } from '../../support/errors.ts';
@@ -12,7 +13,6 @@ import type { Action, DeviceRef, Firing, Rule } from '../types.ts';
 import { iso, MINUTE_MS } from '../zone.ts';
 import { Deliveries, type Delivery } from './deliveries.ts';
 import { Outcomes, type Result } from './outcomes.ts';
-import { desiredBy, type ActionRunner } from './action-runner.ts';
 import type { Order, ReactionContext } from './reaction-context.ts';
 import { Reactions } from './reactions.ts';
 import { type RunState, RunStateFile } from './run-state.ts';

@@ -1,11 +1,11 @@
 import * as z from 'zod';
+import { actionSchema } from '../../devices/actions.ts';
 import { BackgroundSaver } from '../../support/background-saver.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import type { VersionedFile } from '../../support/versioned-file.ts';
 import { deviceRef } from '../fields.ts';
-import { action } from '../schema.ts';
 import { DAY_MS, MINUTE_MS } from '../zone.ts';
 
 const PROMPTLY_MS = 100;
@@ -19,14 +19,19 @@ const countdowns = z.array(
 );
 
 /** A scene may hold a device with no state, which a rule's own action may not. */
-const owedAction = z.union([action, z.strictObject({ type: z.literal('set'), fadeSeconds: z.number().optional() })]);
+const pendingAction = z.union([
+  actionSchema,
+  z.strictObject({ type: z.literal('set'), fadeSeconds: z.number().optional() }),
+]);
 
 /** Instants are ms since 1970. */
 const runStateSchema = z.object({
   covered: z.array(z.tuple([z.number(), z.number()])),
   timers: countdowns,
   triggers: countdowns,
-  owed: z.array(ofRule.extend({ target: deviceRef, action: owedAction, at: z.number(), staleAt: z.number(), chain })),
+  owed: z.array(
+    ofRule.extend({ target: deviceRef, action: pendingAction, at: z.number(), staleAt: z.number(), chain }),
+  ),
   last: z.array(
     ofRule.extend({
       at: z.number(),
