@@ -32,7 +32,7 @@ export class Disk {
     return this.mount('-o', 'remount,ro');
   }
 
-  mend(): void {
+  fix(): void {
     this.mount('-o', 'remount,rw');
     rmSync(this.ballast, { force: true });
   }

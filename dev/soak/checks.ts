@@ -33,7 +33,7 @@ export async function checkAccessories({ home, tally, switches }: Scene, control
 /**
  * Resolves with the last device to agree with HomeKit, and how long after `since` that was. Rules go on switching meanwhile.
  *
- * One case is counted rather than failed, because nothing can mend it: a light that cannot be asked, and has had no
+ * One case is counted rather than failed, because nothing can fix it: a light that cannot be asked, and has had no
  * command from this Homebridge. It is new, or its last command could not be saved before a kill. Starting must switch
  * nothing, so it gets the tap that puts it right.
  */

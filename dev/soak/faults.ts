@@ -7,7 +7,7 @@ import type { Faults } from '../simulators/wemo/wemo.ts';
 import type { Dice } from './dice.ts';
 import { type Home, READABLE_STRIPS } from './home.ts';
 
-/** Breaks something, waits for `lasting` if the fault is one that lasts, and mends it. */
+/** Breaks something, waits for `lasting` if the fault is one that lasts, and fixes it. */
 type Inflict = (home: Home, dice: Dice, lasting: () => Promise<void>) => Promise<unknown>;
 
 export interface Fault {
@@ -58,9 +58,9 @@ function lasts(name: string, group: string, begin: (home: Home, dice: Dice) => (
     name,
     group,
     async inflict(home, dice, lasting) {
-      const mend = begin(home, dice);
+      const fix = begin(home, dice);
       await lasting();
-      await mend();
+      await fix();
     },
   };
 }
@@ -135,7 +135,7 @@ export function diskFaults(what: string, disks: Disk[]): Fault[] {
   const afflict = (name: string, begin: (disk: Disk) => unknown): Fault =>
     lasts(`${what} is ${name}`, 'disk', () => {
       disks.forEach(begin);
-      return () => disks.forEach((disk) => disk.mend());
+      return () => disks.forEach((disk) => disk.fix());
     });
   return [
     afflict('full', (disk) => disk.fill()),

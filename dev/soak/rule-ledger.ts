@@ -13,7 +13,7 @@ export class RuleLedger {
   private readonly dice: Dice;
   private readonly kept = new Set<string>();
   private readonly removed = new Set<string>();
-  private readonly inDoubt = new Set<string>();
+  private readonly unconfirmed = new Set<string>();
   private made = 0;
 
   constructor(home: Home, dice: Dice) {
@@ -30,17 +30,17 @@ export class RuleLedger {
     if (this.kept.size <= RULES) return this.add();
     const name = this.dice.pick([...this.kept]);
     this.kept.delete(name);
-    this.inDoubt.add(name);
+    this.unconfirmed.add(name);
     await this.home.bridge.control.call('rules.remove', { rule: name });
-    this.inDoubt.delete(name);
+    this.unconfirmed.delete(name);
     this.removed.add(name);
   }
 
-  /** Returns what is wrong, and settles the edits that were in doubt. */
+  /** Returns what is wrong, and settles the edits that were unconfirmed. */
   async audit(): Promise<string[]> {
     const names = await this.storedNames();
-    for (const name of this.inDoubt) (names.includes(name) ? this.kept : this.removed).add(name);
-    this.inDoubt.clear();
+    for (const name of this.unconfirmed) (names.includes(name) ? this.kept : this.removed).add(name);
+    this.unconfirmed.clear();
     return [
       ...[...this.kept].filter((name) => !names.includes(name)).map((name) => `${name} was acknowledged, and is lost.`),
       ...names.filter((name) => this.removed.has(name)).map((name) => `${name} was removed, and is back.`),
@@ -58,9 +58,9 @@ export class RuleLedger {
 
   private async add(): Promise<void> {
     const rule = this.invent(`Rule ${++this.made}`);
-    this.inDoubt.add(rule.name);
+    this.unconfirmed.add(rule.name);
     await this.home.bridge.control.call('rules.save', { rule });
-    this.inDoubt.delete(rule.name);
+    this.unconfirmed.delete(rule.name);
     this.kept.add(rule.name);
   }
 

@@ -5,7 +5,7 @@ import type { Scene } from './traffic.ts';
 
 const LONGEST_FAULT_MS = 12_000;
 
-/** Inflicts overlapping faults until `signal` is aborted, and resolves when all of them are mended. */
+/** Inflicts overlapping faults until `signal` is aborted, and resolves when all of them are fixed. */
 export async function storm({ home, dice, tally }: Scene, signal: AbortSignal, withKills: boolean): Promise<void> {
   const pause = (ms: number): Promise<void> => delay(dice.below(ms), undefined, { signal }).catch(() => undefined);
   const busy = new Map<string, Promise<unknown>>();

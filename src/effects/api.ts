@@ -41,10 +41,10 @@ const presetName = z.strictObject({ preset: z.string() });
 export function effectsMethods(parts: {
   registry: Registry;
   modes: ModeCatalog;
-  director: LightEffects;
+  effects: LightEffects;
   presets: Presets;
 }): Methods<EffectsApi> {
-  const { registry, modes, director, presets } = parts;
+  const { registry, modes, effects, presets } = parts;
   /** Every name is looked up before any light is touched. */
   const act = async (named: string[], action: (devices: Device[]) => Promise<void>): Promise<DeviceView[]> => {
     const devices = [...new Set(named.map((name) => registry.find(name)))];
@@ -63,23 +63,23 @@ export function effectsMethods(parts: {
     ),
 
     'effects.play': method(targets.extend({ effect }), (params, { cause }) =>
-      act(params.devices, (devices) => director.play(devices, params.effect, cause)),
+      act(params.devices, (devices) => effects.play(devices, params.effect, cause)),
     ),
 
     'effects.notify': method(
       targets.extend(notificationSchema.shape),
       ({ devices: named, ...notification }, { cause }) =>
-        act(named, (devices) => director.notify(devices, notification, cause)),
+        act(named, (devices) => effects.notify(devices, notification, cause)),
     ),
 
     'effects.fade': method(
       targets.extend({ state: desiredStateSchema.strict(), seconds: z.number().min(0).max(LONGEST_FADE_SECONDS) }),
       (params, { cause }) =>
-        act(params.devices, (devices) => director.fade(devices, params.state, params.seconds * 1000, cause)),
+        act(params.devices, (devices) => effects.fade(devices, params.state, params.seconds * 1000, cause)),
     ),
 
     'effects.stop': method(targets.partial(), (params, { cause }) =>
-      act(params.devices ?? director.occupied.map(({ id }) => id), (devices) => director.stop(devices, cause)),
+      act(params.devices ?? effects.occupied.map(({ id }) => id), (devices) => effects.stop(devices, cause)),
     ),
 
     'effects.presets': method(z.object({}), () => presets.list()),

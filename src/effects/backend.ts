@@ -8,7 +8,7 @@ const FRAME_DEADLINE_MS = 10_000;
 
 /** Anything that can show a colour. */
 export interface Backend {
-  /** The most that it can take. The default is 30. */
+  /** The highest rate that the backend accepts. The default is 30. */
   readonly framesPerSecond?: number;
   /** Whole numbers from 0 to 255. If it returns a promise, no frame follows until that settles. */
   setRGB(red: number, green: number, blue: number): unknown;

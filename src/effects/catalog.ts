@@ -47,7 +47,7 @@ export class ModeCatalog {
   }
 }
 
-/** A custom mode is anyone's code, so no light gets what it returns unseen. */
+/** A custom mode is the user's code, so its results are checked before they reach a light. */
 function checked(animation: Animation): Animation {
   const { durationMs, ending, beats } = animation;
   const lastMs = durationMs ?? Infinity;

@@ -21,7 +21,7 @@ export const notificationSchema = z.object({
   /** CSS. */
   color: z.string().max(64).optional(),
   times: z.int().min(1).max(100).optional(),
-  /** How long each one lasts. */
+  /** How long each pulse lasts. */
   seconds: z.number().min(0.5).max(60).optional(),
   brightness: effectChoiceSchema.shape.brightness,
 });

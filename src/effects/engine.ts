@@ -13,7 +13,7 @@ export interface EngineOptions {
   modes?: readonly Mode[];
   /** Between modes. The default is 700. */
   fadeMs?: number;
-  /** Hears of a mode that throws, and of the first of each run of failed frames. The default is a process warning. */
+  /** Called when a mode throws, and for the first of each run of failed frames. The default is a process warning. */
   onError?: (error: Error) => void;
   clock?: Clock;
 }

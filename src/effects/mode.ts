@@ -27,7 +27,7 @@ export interface Animation {
   colorAt: (elapsedMs: number) => Rgb;
   /** For lights that have whites only. They take their brightness from `colorAt`. */
   kelvinAt?: (elapsedMs: number) => number;
-  /** When it ends. Without this it runs until it is stopped. */
+  /** Without this, the animation runs until it is stopped. */
   durationMs?: number;
   /**
    * What the end leaves. `keep`, the default: the last colour, as the light's own. `hold`: the last colour, with the
@@ -44,7 +44,7 @@ export interface Mode<Specs extends ParamSpecs = ParamSpecs> {
   description?: string;
   /** The least that a light must be able to do. The default is `color`. */
   needs?: 'color' | 'brightness' | 'power';
-  /** The brightness in percent that it plays at unless one is chosen. The default is the light's own. */
+  /** The brightness in percent at which the mode plays unless one is chosen. The default is the light's own. */
   brightness?: number;
   params?: Specs;
   /** `seed` differs from one start to the next, and is the same for lights that play together. */

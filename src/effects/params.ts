@@ -8,7 +8,7 @@ export const MAX_COLORS = 32;
 
 type Given = NonNullable<Params[string]>;
 
-/** Blind to case and separators, and to the British spelling that the docs use. */
+/** Ignores case and separators, and accepts the British spelling that the docs use. */
 export function spelling(word: string): string {
   return comparable(word).replace(/[ _-]/g, '').replace('colour', 'color');
 }
@@ -60,7 +60,7 @@ function splitColors(text: string): string[] {
   return items.flatMap((item) => (parseColor(item) ? item : item.split(/\s+/))).filter(Boolean);
 }
 
-/** A number in steps of one that has no unit counts something. */
+/** A number with a step of one and no unit is a count. */
 function isCount(spec: ParamSpec & { type: 'number' }): boolean {
   return spec.step === 1 && spec.unit === undefined;
 }

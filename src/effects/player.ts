@@ -26,7 +26,7 @@ export interface Track {
 export interface PlayerOptions {
   clock: Clock;
   output: Output;
-  /** The track's last frame has been tried. */
+  /** Called once the track's last frame has been tried. */
   onEnd?: () => void;
   /** The animation threw, and the player has stopped. */
   onBroken: (error: unknown) => void;
@@ -53,7 +53,7 @@ export class Player {
   private current?: Track;
   private interruption?: Track & { begun?: boolean; onOver?: () => void };
   private fade?: { from: Shade; startedAt: number; ms: number };
-  /** Those who wait for the next frame, and for the one in flight. */
+  /** The callers that wait for the next frame, and for the one in flight. */
   private readonly waiters: Waiter[] = [];
   private sending: Waiter[] = [];
   private timer?: Timer;
@@ -68,7 +68,7 @@ export class Player {
     this.options = options;
   }
 
-  /** It stays after its last frame, until `stop`. */
+  /** The track stays set after its last frame, until `stop`. */
   get track(): Track | undefined {
     return this.current;
   }
@@ -93,7 +93,7 @@ export class Player {
     return this.refresh();
   }
 
-  /** Has the next frame go as soon as the light's rate allows. */
+  /** Sends the next frame as soon as the light's rate allows. */
   refresh(): Promise<void> {
     if (!this.current) return Promise.resolve();
     const delivered = new Promise<void>((resolve, reject) => this.waiters.push({ resolve, reject }));
@@ -231,11 +231,11 @@ export class Player {
 interface Frame {
   plan: number;
   track: Track;
-  /** When the next one is due; undefined after the last. */
+  /** When the next frame is due; undefined after the last. */
   nextAt?: number;
 }
 
-/** Frames lie on a grid from the track's start: a late timer adds no drift, and like lights get the same colours. */
+/** Frames lie on a grid from the track's start: a late timer adds no drift, and equal rates give equal colours. */
 function elapsedOf({ startedAt }: Track, now: number, frameMs: number): number {
   const elapsed = Math.max(0, Math.round((now - startedAt) / frameMs)) * frameMs;
   // At 30 a second the frames do not add up exactly, and the thirtieth must not fall short of a second.

@@ -32,7 +32,7 @@ export const presetDraftSchema = presetSchema.partial({ id: true }).strict();
 export type PresetDraft = z.input<typeof presetDraftSchema>;
 
 export interface PresetView extends Preset {
-  /** It comes from `config.json`, and can be changed only there. */
+  /** The preset comes from `config.json`, and can be changed only there. */
   fixedByConfig: boolean;
   /** The ids of the lights that have its switch now. */
   shownOn: string[];

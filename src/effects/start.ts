@@ -27,16 +27,16 @@ export async function start({ config, registry, storage, scope, api }: PartConte
   try {
     if (customModes !== undefined) custom = await loadCustomModes(customModes, api.user.storagePath(), scope.clock);
   } catch (error) {
-    fault(messageOf(error), 'Mend the file or "effects.customModes", then restart Homebridge.');
+    fault(messageOf(error), 'Fix the file or "effects.customModes", then restart Homebridge.');
   }
   const modes = new ModeCatalog(custom);
   const store = new PresetStore(storage, configured);
-  for (const problem of store.problems) fault(problem, 'Mend that and restart Homebridge, or save the presets again.');
+  for (const problem of store.problems) fault(problem, 'Fix that and restart Homebridge, or save the presets again.');
   const presets = new Presets({ registry, scope, modes, store });
   // A light that is not known yet may only be slow to appear, so that is left to the doctor.
   for (const flaw of presets.flaws()) scope.log.warn(flaw);
   storeDisplacedLooks(scope, storage, registry);
-  const director = new LightEffects({
+  const effects = new LightEffects({
     registry,
     scope,
     modes,
@@ -45,12 +45,12 @@ export async function start({ config, registry, storage, scope, api }: PartConte
   });
 
   return {
-    effects: director,
-    methods: effectsMethods({ registry, modes, director, presets }),
+    effects,
+    methods: effectsMethods({ registry, modes, effects, presets }),
     check() {
       const views = presets.list();
       const warnings = views.flatMap(({ name, problem, fixedByConfig }): Finding[] => {
-        const remedy = `Mend it ${fixedByConfig ? 'in config.json and restart Homebridge' : 'on the settings page'}.`;
+        const remedy = `Fix it ${fixedByConfig ? 'in config.json and restart Homebridge' : 'on the settings page'}.`;
         return problem
           ? [{ check: 'Effects', status: 'warning', message: `Preset "${name}": ${problem}`, remedy }]
           : [];

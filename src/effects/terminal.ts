@@ -20,7 +20,7 @@ export class TerminalBackend implements Backend {
 
   setRGB(red: number, green: number, blue: number): void {
     const { isTTY, columns } = this.stream;
-    // A bar that wrapped could not be painted over. Some terminals report a width of 0.
+    // A bar that wraps cannot be redrawn in place. Some terminals report a width of 0.
     const width = Math.max(1, Math.min(SWATCH_WIDTH, (columns || Infinity) - 10));
     const line = `\x1b[48;2;${red};${green};${blue}m${' '.repeat(width)}\x1b[0m ${toHex([red, green, blue])}`;
     this.stream.write(isTTY ? `\r${line}` : `${line}\n`);

@@ -3,7 +3,7 @@ import { messageOf } from './errors.ts';
 import type { Scope } from './scope.ts';
 import { STORAGE_RETRY_MS } from './storage.ts';
 
-/** Saves changes that nobody waits for: gathered, retried while the disk refuses, and flushed when the scope closes. */
+/** Saves changes that nobody waits for: batched, retried while the disk fails, and flushed when the scope closes. */
 export class BackgroundSaver {
   private readonly scope: Scope;
   private readonly save: () => Promise<void>;
@@ -17,7 +17,7 @@ export class BackgroundSaver {
     scope.onClose(() => (this.due ? this.flush() : this.saving));
   }
 
-  /** An earlier request that falls due sooner stands. */
+  /** If a save is already due sooner, that time is kept. */
   saveWithin(ms: number): void {
     const at = this.scope.clock.monotonic() + ms;
     if (this.due && this.due.at <= at) return;

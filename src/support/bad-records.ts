@@ -7,8 +7,8 @@ export interface BadRecord {
 }
 
 /**
- * Takes the records that `issues` blame out of `data`, in place. A record is an item of the outermost list on an issue's
- * path. If any issue lies outside a record, nothing is taken and the result is undefined.
+ * Removes the records that `issues` refer to from `data`, in place. A record is an item of the outermost list on an
+ * issue's path. If any issue lies outside a record, nothing is removed and the result is undefined.
  */
 export function takeBadRecords(data: unknown, issues: readonly z.core.$ZodIssue[]): BadRecord[] | undefined {
   const lists = new Map<unknown[], Map<number, string>>();

@@ -43,7 +43,7 @@ function locksFor(platform: string): Lock[] {
   return [(folder) => listenOn(`\0${lockName(folder).padEnd(ABSTRACT_NAME_BYTES, '-')}`), flock];
 }
 
-/** Not by path: a link gives one folder two paths, and containers give two folders one. */
+/** Not by path: with a link one folder has two paths, and in containers two folders can have the same path. */
 function lockName(folder: string): string {
   const { dev, ino } = statSync(folder, { bigint: true });
   return `hearth-owner-${dev}-${ino}`;

@@ -7,7 +7,7 @@ export interface Problem {
   path: string;
   /** Completes a sentence that starts with the path. It never quotes the value, which may be a secret. */
   message: string;
-  /** `unknown-key` costs nothing; `invalid` means that the value was left out. */
+  /** With `unknown-key` no value is lost; `invalid` means that the value was left out. */
   kind: 'unknown-key' | 'invalid';
 }
 
@@ -26,8 +26,8 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 /**
- * Reads input as people type it. Spelling variations are straightened; a bad value is reported and left out, and takes
- * with it only the list entry or section that cannot do without it. `value` is undefined when nothing usable is left.
+ * Reads input as people type it. Spelling variations are corrected. A bad value is reported and left out, along with
+ * only the list entry or section that requires it. `value` is undefined when nothing usable is left.
  */
 export function readForgivingly<T>(schema: z.ZodType<T>, input: unknown): { value?: T; problems: Problem[] } {
   const problems: Problem[] = [];

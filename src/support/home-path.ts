@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 
-/** A path that comes from the config or the settings page has been through no shell. */
+/** Expands `~`, since no shell has done that for a path from the config or the settings page. */
 export function expandHome(typed: string): string {
   return typed.replace(/^~(?=$|[\\/])/, homedir);
 }

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** HomeKit identities and Homebridge's accessory cache hang on these two names: they can never change. */
+/** HomeKit identities and Homebridge's accessory cache depend on these two names: they can never change. */
 export const PLUGIN_NAME = 'homebridge-hearth';
 export const PLATFORM_NAME = 'Hearth';
 

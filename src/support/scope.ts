@@ -79,14 +79,14 @@ export class Scope {
     };
   }
 
-  /** Registers a clean-up, and returns a function that withdraws it. */
+  /** Registers a clean-up, and returns a function that unregisters it. */
   onClose(cleanup: Task): () => void {
     if (this.closed) this.run(cleanup);
     else this.cleanups.add(cleanup);
     return () => this.cleanups.delete(cleanup);
   }
 
-  /** Clean-ups start newest first and run side by side, so a slow one cannot hold up the rest. */
+  /** Clean-ups start newest first and run in parallel, so a slow one cannot delay the rest. */
   close(): Promise<void> {
     if (!this.closed) {
       this.controller.abort(new HearthError('stopped', 'It was stopped before it finished.'));
@@ -103,7 +103,7 @@ export class Scope {
     try {
       await task();
     } catch (error) {
-      // Work cut short by closing fails as a matter of course.
+      // Work that closing interrupts is expected to fail.
       if (this.closed) this.log.debug(`Unexpected error: ${messageOf(error)}`);
       else logUnexpected(this.log, error);
     }

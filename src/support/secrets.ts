@@ -1,6 +1,6 @@
 const SECRET_NAME = String.raw`(?:password|passwd|passphrase|secret|token|authorization|(?:api|app|net|device|private)[_-]?key)`;
 
-/** The first group of each is the label, which stays. A value may be cut short, so none needs its closing mark. */
+/** Each pattern's first group is the label, which is kept. A value may be truncated, so no closing mark is required. */
 const LABELLED_SECRETS = [
   new RegExp(String.raw`(${SECRET_NAME}\\?"\s*:\s*)(?:"(?:[^"\\]|\\.)*"?|[^,}]*)`, 'gi'),
   new RegExp(String.raw`(<\w{0,32}${SECRET_NAME}>)[^<]*`, 'gi'),

@@ -7,7 +7,7 @@ import { builtFile } from './package-info.ts';
 const MAX_FRAMES = 10;
 const POSITION = /(file:\/\/.+|(?<=^at |\()(?:\/|[A-Z]:\\).+):(\d+):(\d+)/;
 
-/** Read at the first error that needs them. Node's own support would load every plugin's maps at the start. */
+/** Source maps, read at the first error that needs them. Node's own support would load every plugin's at the start. */
 const maps = new Map<string, SourceMap | undefined>();
 
 /** An error's frames, innermost first. Those in Hearth's build are given as places in its TypeScript source. */

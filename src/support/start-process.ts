@@ -11,7 +11,7 @@ export function startProcess(script: string, options: ForkOptions = {}, args: st
     ...options,
   });
   if (child.pid !== undefined) return child;
-  // Nobody may hold this object: until its `error` event, `kill` signals a random pid, or our whole process group.
+  // This child must not be returned: until its `error` event, `kill` signals a random pid, or our process group.
   child.on('error', () => undefined);
   throw new HearthError('internal', 'no process could be started, for lack of memory or file handles');
 }

@@ -30,7 +30,7 @@ export class Storage {
     try {
       return hasTraces(path.join(this.folder, `${name}.json`));
     } catch {
-      // The folder is unreadable, which loading the device list has reported.
+      // The folder is unreadable. Loading the device list has already reported that.
       return false;
     }
   }

@@ -3,7 +3,7 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu, ' ');
 }
 
-/** The form in which names are compared: blind to case, spacing, curly quotes and Unicode composition. */
+/** The form in which names are compared: it ignores case, spacing, curly quotes and Unicode composition. */
 export function comparable(name: string): string {
   return name.normalize('NFKC').replace(/[‘’]/g, "'").replace(/\s+/g, ' ').trim().toLowerCase();
 }

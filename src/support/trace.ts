@@ -3,12 +3,12 @@ import type { Logger } from './logger.ts';
 import { withoutSecrets } from './secrets.ts';
 import { printable, truncate } from './text.ts';
 
-/** Characters of a text that are kept. Of bytes, a third as many are, since each prints as three. */
+/** The most characters kept of a text. A third as many bytes are kept, since each prints as three characters. */
 export const MAX_TRACED_LENGTH = 480;
 export const MAX_SUBJECTS = 256;
 /** The newest exchanges of a subject are all kept. */
 const RECENT = 20;
-/** Before those, only the start of each burst is, so that an animation leaves room for what led up to it. */
+/** Of older exchanges only the start of each burst is kept, so that an animation does not push out what came before. */
 const EARLIER = 20;
 const KEPT_OF_BURST = 6;
 const BURST_GAP_MS = 2000;
@@ -100,7 +100,7 @@ export class Trace {
     else this.log.debug(line());
   }
 
-  /** Addresses and topics make room first, so that a flood of them costs no device its exchanges. */
+  /** Addresses and topics are evicted first, so that a flood of them removes no device's exchanges. */
   private admit(subject: string): { earlier: Entry[]; recent: Entry[] } {
     if (this.subjects.size >= MAX_SUBJECTS) {
       let [leaving = ''] = this.subjects.keys();

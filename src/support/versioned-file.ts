@@ -52,7 +52,7 @@ export class VersionedFile<T> {
   private readonly version: number;
   /** Damaged files that could not be set aside yet. */
   private readonly damaged = new Set<string>();
-  /** Bad records by the file that they go to. Nothing is saved until they are safely there. */
+  /** Bad records, by the path of the file that will hold them. Nothing is saved until they are written there. */
   private readonly badRecords = new Map<string, string>();
   private unsaved?: string;
   private stored?: string;
@@ -109,7 +109,7 @@ export class VersionedFile<T> {
       return { source: 'file', data: file.data };
     }
     const copy = this.read(`${this.path}.bak`);
-    // A whole copy loses nothing, so it goes before what is left of the file.
+    // An intact copy loses nothing, so it is preferred to a file with bad records.
     if (file && copy?.bad.length !== 0) return { source: 'file', data: this.withoutBadRecords(file) };
     if (!copy) return { source: hasTraces(this.path) ? 'lost' : 'none' };
     if (file) this.reportDamage(this.path, file.bad[0]?.fault);
@@ -159,7 +159,7 @@ export class VersionedFile<T> {
     return data;
   }
 
-  /** Returns the path that they go to. */
+  /** Returns the path of the file that will hold the records. */
   private keepBadRecords(bad: BadRecord[], label: string): string {
     const aside = `${this.path}${RECORDS_MARK}${label}`;
     this.badRecords.set(aside, this.serialise(bad));
@@ -190,7 +190,7 @@ export class VersionedFile<T> {
     }
   }
 
-  /** Returns its new name. */
+  /** Returns the file's new name. */
   private setAside(file: string): string {
     const aside = `${file}${DAMAGED_MARK}${this.clock.now()}`;
     if (existsSync(file)) renameSync(file, aside);

@@ -211,7 +211,7 @@ describe('read-back', () => {
     expect(strip.peripheral.connections).toBe(2);
   });
 
-  test('goes on in brief visits once the link is released for the phone app', async () => {
+  test('goes on in brief polls once the link is released for the phone app', async () => {
     const { strip, device, skip } = await desk();
     await skip(120_000);
     await eventually(() => expect(strip.peripheral.connected).toBe(false));
@@ -226,7 +226,7 @@ describe('read-back', () => {
     await device.set({ on: false }, CLI);
     strip.state.on = true;
     await skip(28_000);
-    // Long enough for the visit that was due; the next regular one is 15 s away.
+    // Long enough for the poll that was due; the next regular one is 15 s away.
     await delay(50);
     await skip(2000);
     await eventually(() => expect(device.state.on).toBe(true), 10_000);

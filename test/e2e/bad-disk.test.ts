@@ -27,7 +27,7 @@ withMounts('a full disk and a read-only one are recognised', () => {
   expect(writeObstacle(disk.folder)).toContain('full');
   disk.makeReadOnly();
   expect(writeObstacle(disk.folder)).toContain('read-only');
-  disk.mend();
+  disk.fix();
   expect([writeObstacle(disk.folder), writeObstacle(path.join(disk.folder, 'absent'))]).toEqual([undefined, undefined]);
 });
 
@@ -41,7 +41,7 @@ withMounts('a damaged file on a read-only disk gives way to its copy, and is set
   expect(file.load()).toEqual({ source: 'copy', data: 'kept' });
   await expect(file.save('new')).rejects.toThrow('EROFS');
 
-  disk.mend();
+  disk.fix();
   await file.save('new');
   const aside = readdirSync(disk.folder).find((name) => name.includes('.damaged-'))!;
   expect([open().load().data, readFileSync(path.join(disk.folder, aside), 'utf8')]).toEqual(['new', 'torn']);
@@ -61,7 +61,7 @@ withMounts("a device that is found while Homebridge's own folder is read-only jo
   await eventually(() => expect(bridge.log).toContain('is on a read-only disk'));
   // With a new accessory, this is where HAP would write.
   expect(await controller.accessories()).toEqual([]);
-  disk.mend();
+  disk.fix();
   await eventually(() => controller.accessory('Kettle'));
   expect(bridge.log).not.toContain('EROFS');
 });

@@ -108,7 +108,7 @@ test('a damaged folder imports what it can, and names the rest without quoting k
     {
       name: 'cut',
       reason: expect.stringMatching(
-        /^cut.json is broken at line \d, column \d+: it ends too soon; mend it or copy it again.$/,
+        /^cut.json is broken at line \d, column \d+: it ends too soon; fix it or copy it again.$/,
       ),
     },
     { name: 'gone', reason: expect.stringContaining('Its file of keys is not in') },
@@ -130,7 +130,7 @@ test('without a usable registry the state files are enough, and a failed bind is
   expect(skipped).toEqual([
     {
       name: 'registry.json',
-      reason: 'registry.json is broken at line 1, column 18: it ends too soon; mend it or copy it again.',
+      reason: 'registry.json is broken at line 1, column 18: it ends too soon; fix it or copy it again.',
     },
   ]);
   expect([await works('key'), await works('unbound')]).toEqual([true, true]);

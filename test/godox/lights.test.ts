@@ -397,7 +397,7 @@ describe('sequence numbers', () => {
     expect((await rig.ready('Fill')).light.node?.credentials.iv).toEqual({ ivIndex: 9, updating: false });
   });
 
-  test('on a disk that cannot be written nothing is sent, and it mends by itself', async () => {
+  test('on a disk that cannot be written nothing is sent, and it recovers by itself', async () => {
     const rig = godoxRig();
     const { lamp } = await rig.ready('Key');
     const obstacle = path.join(rig.folder, 'mesh-sequence.json.bak.tmp');
@@ -464,7 +464,7 @@ describe('what comes from the air', () => {
     const notify = peripheral.notify.bind(peripheral);
     const recorded: Uint8Array[] = [];
     peripheral.notify = (uuid, piece) => (recorded.push(piece), notify(uuid, piece));
-    const { network, node } = rig.fleet.lightOf(device).member;
+    const { network, node } = rig.fleet.lightOf(device).godoxNode;
     const route = await network.routeTo(node);
     expect(await network.ping(route)).toBe(true);
 

@@ -42,7 +42,7 @@ test.each([
   await rig.set(device, { brightness: 40 });
   expect(lamp).toMatchObject({ on: true, brightness: 40 });
   expect(device.descriptor.info.model).toBe('TL30');
-  expect(rig.fleet.lightOf(device).member.record.replayListSize).toBe(32);
+  expect(rig.fleet.lightOf(device).godoxNode.record.replayListSize).toBe(32);
   expect(light.node?.awaitsAck).toBe(false);
 });
 

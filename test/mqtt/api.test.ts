@@ -258,7 +258,7 @@ test.each<[string, (text: string) => Buffer]>([
         lamp: { services: { lamp: 'Lightbulb' }, characteristics: { lamp: { On: true } } },
       });
     } finally {
-      disk.mend();
+      disk.fix();
     }
   },
 );

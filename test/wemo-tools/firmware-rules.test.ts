@@ -119,7 +119,7 @@ describe('an edit', () => {
   });
 });
 
-test('a backup mends a damaged database', async () => {
+test('a backup fixes a damaged database', async () => {
   const { store, link, rules } = await device(ORIGINAL);
   await rules.edit(link, DISABLE);
   store.archive = Buffer.from('rubbish');

@@ -6,7 +6,7 @@ import { plugIn, wemoHome } from './support.ts';
 const BACK_WITHIN_MS = 25_000;
 
 describe('a port hop', () => {
-  test.each([false, true])('is mended by the next command (stale listener: %s)', async (staleListener) => {
+  test.each([false, true])('is fixed by the next command (stale listener: %s)', async (staleListener) => {
     const plug = await plugIn(new SimulatedPlug());
     const home = await wemoHome([plug]);
     await plug.hopPort({ staleListener });
@@ -37,7 +37,7 @@ describe.each<[string, (plug: SimulatedPlug) => unknown, (plug: SimulatedPlug) =
   ['silent', (plug) => (plug.faults = { silent: true }), (plug) => (plug.faults = {})],
   ['answering 400', (plug) => (plug.faults = { bareErrors: true }), (plug) => (plug.faults = {})],
   ['away, and back at a new address', (plug) => plug.stop(), (plug) => plug.moveTo()],
-])('a device that is %s', (_name, breakIt, mendIt) => {
+])('a device that is %s', (_name, breakIt, fixIt) => {
   test.each([40_000, 203_000])('for %i ms is logged once each way, and is back within 25 s', async (ms) => {
     const plug = await plugIn(new SimulatedPlug({ name: 'Lamp' }));
     const home = await wemoHome([plug], { wemo: { discovery: true } });
@@ -46,7 +46,7 @@ describe.each<[string, (plug: SimulatedPlug) => unknown, (plug: SimulatedPlug) =
     expect(home.device(plug).available).toBe(false);
 
     plug.on = true;
-    await mendIt(plug);
+    await fixIt(plug);
     await home.pass(BACK_WITHIN_MS);
     expect(home.device(plug)).toMatchObject({ available: true, state: { on: true } });
     await plug.press();

@@ -1,7 +1,7 @@
 import { addressDigits, parseBluetoothAddress } from '../../support/bluetooth-address.ts';
 import type { Advertisement, Identifier } from '../../transports/bluetooth/radio.ts';
 
-/** Firmwares put these in different services. The rest are left alone: one is the alarm, and reading another hangs. */
+/** Their service varies by firmware. The others are not touched: one is the alarm, and reading another hangs. */
 export const CHARACTERISTICS = {
   /** Takes a write request only, and ignores a write without response. */
   power: 'c6d6dc0d07f547ef9b59630622b01fd3',

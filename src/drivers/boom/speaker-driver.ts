@@ -37,11 +37,11 @@ export class SpeakerDriver implements DeviceDriver {
   private readonly speaker: Speaker;
   private readonly connections = new KeyedQueue<'link'>();
   private readonly retries: Retries;
-  private readonly rounds: Poller;
+  private readonly poller: Poller;
   /** Goes up as a write starts and ends, so that a reading from before or during one can be told apart. */
   private writeMarks = 0;
   private readAt = -Infinity;
-  private readsOwed = 0;
+  private readAttemptsLeft = 0;
   private misses = 0;
 
   constructor(options: SpeakerDriverOptions) {
@@ -51,8 +51,8 @@ export class SpeakerDriver implements DeviceDriver {
     this.speaker = new Speaker({ radio, clock: scope.clock, address, subject: device.id });
     this.retries = new Retries(scope.clock, { firstMs: 5000, maxMs: 60_000 });
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.rounds = new Poller({ scope, radio, visit: () => this.visit(), onRadioDown });
-    this.rounds.visitIn(0);
+    this.poller = new Poller({ scope, radio, visit: () => this.poll(), onRadioDown });
+    this.poller.visitIn(0);
   }
 
   async apply({ on }: DesiredState, { signal, attempt }: WriteContext): Promise<DeviceState | undefined> {
@@ -66,7 +66,7 @@ export class SpeakerDriver implements DeviceDriver {
       if (pause !== undefined) await sleep(scope.clock, pause, signal);
       const reading = await untilAborted(this.connections.run('link', send), signal);
       this.present();
-      this.readsOwed = reading.on === undefined ? READ_ATTEMPTS : 0;
+      this.readAttemptsLeft = reading.on === undefined ? READ_ATTEMPTS : 0;
       if (reading.on === undefined) {
         const silence = `did not say whether it is ${on ? 'on' : 'off'}; Home shows it so until it does`;
         device.scope.log.warn(`${device.name} took the command but ${silence}.`);
@@ -90,18 +90,18 @@ export class SpeakerDriver implements DeviceDriver {
   private writeFailed(error: unknown, { delivery }: Dispatch): WriteError {
     const { device, radio } = this.options;
     const code = codeOf(error);
-    // Only the answer may have been lost.
-    this.readsOwed = READ_ATTEMPTS;
+    // The speaker may have obeyed, with only its answer lost.
+    this.readAttemptsLeft = READ_ATTEMPTS;
     if (code === 'stopped') {
-      // The write was withdrawn, which ended its search. A visit learns whether the speaker is there, and its state.
-      this.rounds.visitIn(0);
+      // The write was withdrawn, which ended its search. A poll checks the speaker's presence and state.
+      this.poller.visitIn(0);
     } else if (code === 'not-found') device.markUnavailable(messageOf(error));
     else if (radio.status.state === 'unavailable') device.markUnavailable(messageOf(error), { quiet: true });
     const transient = this.speaker.isLinkFailure(error);
     return WriteError.from(error, code === 'unsupported' ? 'refused' : delivery, { transient });
   }
 
-  private async visit(): Promise<number> {
+  private async poll(): Promise<number> {
     const { device, scope, radio } = this.options;
     const marks = this.writeMarks;
     const undisturbed = (): boolean => marks % 2 === 0 && marks === this.writeMarks;
@@ -110,7 +110,7 @@ export class SpeakerDriver implements DeviceDriver {
       const reading = advertised ?? (await this.readIfDue());
       if (undisturbed()) device.report(reading);
       this.present();
-      if (!advertised && this.readsOwed > 0) return READ_AGAIN_MS;
+      if (!advertised && this.readAttemptsLeft > 0) return READ_AGAIN_MS;
       return advertised && device.closelyWatched ? LISTEN_WATCHED_MS : LISTEN_EVERY_MS;
     } catch (error) {
       const gone = ++this.misses >= MISSES_UNTIL_UNAVAILABLE || !device.available;
@@ -125,17 +125,17 @@ export class SpeakerDriver implements DeviceDriver {
     const { clock, signal } = scope;
     if (clock.monotonic() - this.readAt >= READ_EVERY_MS || !device.available) {
       this.readAt = clock.monotonic();
-      this.readsOwed = READ_ATTEMPTS;
+      this.readAttemptsLeft = READ_ATTEMPTS;
     }
-    if (this.readsOwed === 0 || this.connections.isBusy('link')) return {};
+    if (this.readAttemptsLeft === 0 || this.connections.isBusy('link')) return {};
     try {
       const reading = await this.connections.run('link', () => this.speaker.read(signal, { background: true }));
-      this.readsOwed = 0;
+      this.readAttemptsLeft = 0;
       return reading;
     } catch (error) {
       if (codeOf(error) === 'unsupported') throw error;
-      // A speaker in use may refuse connections, and is there all the same. Our own troubles cost it no attempt.
-      if (codeOf(error) === 'unreachable' && radio.status.state === 'ready') this.readsOwed--;
+      // A speaker in use may refuse connections but is still present. A fault of our radio uses up no attempt.
+      if (codeOf(error) === 'unreachable' && radio.status.state === 'ready') this.readAttemptsLeft--;
       return {};
     }
   }

@@ -25,9 +25,9 @@ interface LinkOptions {
   onHeard?: () => void;
 }
 
-/** What can be said to one speaker. It holds no link, which would drain the battery and lock out the speaker's app. */
+/** One speaker's commands. No link is kept open: that would drain the battery and lock out the speaker's app. */
 export class Speaker {
-  /** The last advertisement heard from it. */
+  /** The speaker's last advertisement. */
   heard?: Advertisement;
   private readonly options: SpeakerOptions;
 
@@ -35,7 +35,7 @@ export class Speaker {
     this.options = options;
   }
 
-  /** Resolves with what it advertises, which for older models is nothing. Silence is an error: it does not mean off. */
+  /** Resolves with the advertised state (none on older models). A silent speaker is an error, not "off". */
   async listen(signal: AbortSignal): Promise<Reading | undefined> {
     return readingIn(await this.find(signal));
   }
@@ -69,7 +69,7 @@ export class Speaker {
     throw new HearthError('refused', `It took the command but stayed ${on ? 'off' : 'on'}; ${remedy}.`);
   }
 
-  /** Switches on a speaker that has not been added yet. It may connect again, but sends the command once. */
+  /** Switches on a speaker that has not been added yet. The connect may be repeated; the command is sent once. */
   async test(host: string | undefined, signal: AbortSignal): Promise<Reading> {
     const dispatch = new Dispatch(signal);
     const nothingSent = (): boolean => dispatch.delivery === 'not-sent';
@@ -98,7 +98,7 @@ export class Speaker {
     return work();
   }
 
-  /** Empty if the speaker cannot be asked. That is no failure: one that has come on may be held by its app. */
+  /** Empty if the speaker cannot be read. That is no failure: its app may connect as soon as it is on. */
   private async readingAfter(on: boolean, signal: AbortSignal): Promise<Reading> {
     if (readingIn(this.heard)) {
       const advertised = await this.advertisedAfter(on, signal);

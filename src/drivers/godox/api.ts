@@ -20,7 +20,7 @@ export type GodoxImportReport = ImportReport;
 export interface GodoxLightView {
   id: string;
   name: string;
-  /** `unfinished`: provisioning was cut short. `reset`: it was factory-reset. `godox.rebind` mends both. */
+  /** `unfinished`: provisioning was cut short. `reset`: it was factory-reset. `godox.rebind` fixes both. */
   status: 'ready' | 'unfinished' | 'reset';
   /** The network's public id. Lights with the same one share a connection. */
   network: string;
@@ -71,8 +71,8 @@ const provisionParams = z.object({
 export function godoxMethods({ registry, fleet, provisioning, usualImportFolders }: GodoxServices): Methods<GodoxApi> {
   const view = (device: Device): DeviceView => viewOf(device, registry);
   const lightView = (light: GodoxLight): GodoxLightView => {
-    const { model, member } = light;
-    const { record, network, node } = member;
+    const { model, godoxNode } = light;
+    const { record, network, node } = godoxNode;
     const proxy = network.proxies.routeOf(node);
     const { name, kelvin, color, generation } = model;
     return {

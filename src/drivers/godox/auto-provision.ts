@@ -24,7 +24,7 @@ export function isWanted(advertisement: Advertisement, filters: readonly RegExp[
   return filters.length === 0 || facts.some((fact) => fact && filters.some((filter) => filter.test(fact)));
 }
 
-/** Provisions factory-reset lights by itself, for those who have asked for that. */
+/** Provisions factory-reset lights automatically, if the user has turned that on. */
 export class AutoProvisioner {
   /** Why the last scan failed, if it did. */
   scanFailure?: string;
@@ -51,7 +51,7 @@ export class AutoProvisioner {
       await this.provisionAll();
     } catch (error) {
       if (scope.closed) return;
-      // A scan that failed says nothing about the lights, so it does not count as the one at start-up either.
+      // A failed scan says nothing about the lights, so it does not count as the start-up scan.
       if (!this.scanFailure) {
         scope.log.warn(`The scan for new Godox lights failed, and will be retried. ${messageOf(error)}`);
       }

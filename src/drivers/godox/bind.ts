@@ -36,7 +36,7 @@ export async function bindLight(
   };
   if (!(await succeeds(addAppKey(appKey)))) return undefined;
 
-  // No real light's page has been published, so the bind decides what the node is, and the page is only for the doctor.
+  // No real light's composition page is published, so the bind identifies the node. Only the doctor uses the page.
   const route = await network.routeTo(node, options);
   const composition = await network.endpoint.ask(route, getComposition, COMPOSITION_WITHIN_MS).catch(() => undefined);
   if (!(await succeeds(bindModel(node.address, GODOX_MODEL)))) return undefined;

@@ -48,7 +48,7 @@ const NEWER: { name: string; parameters: (number | typeof SPEED)[]; needsColor?:
   { name: 'Pixel Candle', parameters: [1, SPEED], needsColor: true },
 ];
 
-/** Where a model's own list is unknown this errs on the long side: a light ignores an effect that it lacks. */
+/** If a model's own list is unknown, too many effects are offered: a light ignores those that it lacks. */
 export function effectNames({ generation, color, olderEffects }: Model): string[] {
   const listed = generation === 'older' ? olderEffects : undefined;
   return (generation === 'older' ? OLDER : NEWER)

@@ -26,7 +26,7 @@ export function checkGodox(fleet: Fleet, auto: AutoProvisioner): Finding[] {
 }
 
 function checkNetwork(fleet: Fleet, network: MeshNetwork): Finding[] {
-  const lights = fleet.lights.filter(({ member }) => member.network === network);
+  const lights = fleet.lights.filter(({ godoxNode }) => godoxNode.network === network);
   const answering = lights.filter(({ device }) => device.available).length;
   const links = count(network.proxies.all.length, 'connection');
   const message = `Network ${network.id}: ${answering} of ${count(lights.length, 'light')} responding, ${links}.`;
@@ -39,8 +39,8 @@ function checkNetwork(fleet: Fleet, network: MeshNetwork): Finding[] {
     findings.push({ check, status: 'problem', message: 'Sequence numbers cannot be reserved.', remedy: problem });
   }
   const sources = fleet.store.sourcesOf(network.id);
-  for (const { device, member } of lights) {
-    const { replayListSize = Infinity, firstSource } = member.record;
+  for (const { device, godoxNode } of lights) {
+    const { replayListSize = Infinity, firstSource } = godoxNode.record;
     const known = sources.length - Math.max(0, sources.indexOf(firstSource ?? 0));
     if (known < replayListSize) continue;
     findings.push({

@@ -34,7 +34,7 @@ export async function findLight(
   }
 
   const heard = latest ?? first;
-  // A nameless node gets the benefit of the doubt here, where the user chose it: the bind shows what it is.
+  // A node with no name is accepted here, because the user chose it. The bind will show whether it is a Godox light.
   if (!isMesh(heard) || (heard.name ?? GODOX_NAME) !== GODOX_NAME) {
     throw new HearthError('unsupported', `${address} is not a Godox mesh light; "hearth scan" names those in range.`);
   }

@@ -58,7 +58,7 @@ export class Fleet {
     this.reservations = new Reservations(options.storage);
     // Each imported light is a network with a link of its own, and they must leave room for other devices.
     this.holds = { free: Math.floor(options.maxLinks / 2) };
-    for (const record of this.store.data.lights) this.run(record).checks.start();
+    for (const record of this.store.data.lights) this.run(record).poller.start();
     for (const device of this.keyless) device.markUnavailable(this.keysLost);
   }
 
@@ -92,7 +92,7 @@ export class Fleet {
   }
 
   lightAt(bluetoothAddress: string): GodoxLight | undefined {
-    return this.lights.find(({ member }) => member.record.bluetoothAddress === bluetoothAddress);
+    return this.lights.find(({ godoxNode }) => godoxNode.record.bluetoothAddress === bluetoothAddress);
   }
 
   /** A light that has been here before keeps its id, and with it its place in Home. */
@@ -101,7 +101,7 @@ export class Fleet {
     return known?.id ?? `${DRIVER}-${addressDigits(bluetoothAddress)}`;
   }
 
-  /** Puts a stored light to work, in place of any that has its id. */
+  /** Starts the driver of a stored light, replacing any light with the same id. */
   run(record: LightRecord): GodoxLight {
     void this.running.get(record.id)?.scope.close();
     const light = new GodoxLight({
@@ -119,9 +119,9 @@ export class Fleet {
   }
 
   /** Resets the light if it can be reached, and drops its keys either way. Resolves with a note for the user. */
-  async release({ member, scope }: GodoxLight): Promise<string> {
-    const wasReset = await member.reset(scope.signal);
-    const { id, bluetoothAddress } = member.record;
+  async release({ godoxNode, scope }: GodoxLight): Promise<string> {
+    const wasReset = await godoxNode.reset(scope.signal);
+    const { id, bluetoothAddress } = godoxNode.record;
     await this.store.update((draft) => {
       draft.lights = draft.lights.filter((light) => light.id !== id);
       if (bluetoothAddress !== undefined) draft.forgotten = [...new Set([...draft.forgotten, bluetoothAddress])];
@@ -137,7 +137,7 @@ export class Fleet {
     const record = this.store.data.networks.find((network) => network.id === id);
     if (!record) throw new HearthError('internal', `Mesh network ${id} is not stored.`);
     const appKey = Buffer.from(record.appKey, 'hex');
-    // A network keeps its counter for the whole run, even while it has no lights: two would give out the same numbers.
+    // A network keeps its counter for the whole run, even with no lights: a second counter would repeat numbers.
     const open = this.open.get(id) ?? {
       appKey,
       pacer: new Pacer(this.scope.clock, NETWORK_FRAMES_PER_SECOND),
@@ -167,12 +167,12 @@ export class Fleet {
   /** The ids of the overrides in `config.json` that name no light. */
   get strayOverrides(): string[] {
     const ids = this.options.overrides.map(({ id }) => id);
-    return ids.filter((id) => !this.lights.some(({ member }) => this.isCalled(member.record, id)));
+    return ids.filter((id) => !this.lights.some(({ godoxNode }) => this.isCalled(godoxNode.record, id)));
   }
 
   async configure(device: Device, override: ModelOverride): Promise<GodoxLight> {
     const light = this.lightOf(device);
-    const { record } = light.member;
+    const { record } = light.godoxNode;
     const configured = this.configuredFor(record);
     const keys = Object.keys(configured) as (keyof ModelOverride)[];
     const fixed = keys.find((key) => override[key] !== undefined && override[key] !== record.override[key]);
@@ -181,7 +181,7 @@ export class Fleet {
     }
     // This throws for an unknown model or an upside-down range.
     modelOf(record.radioId, override);
-    await light.member.save({ override });
+    await light.godoxNode.save({ override });
     return light;
   }
 

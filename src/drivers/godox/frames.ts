@@ -76,7 +76,7 @@ export function queryFrame(record: number): Buffer {
   return short(0xfd, 0x01, 0xff, 0xff, 0xff, 0xff, record);
 }
 
-/** A reply can repeat until this is sent. */
+/** The light may repeat a reply until it gets this frame. */
 export function replyAckFrame(record: number): Buffer {
   return short(0xe0, record);
 }
@@ -85,7 +85,7 @@ export function toAccessMessage(frame: Buffer): Buffer {
   return bytes(REQUEST, frame);
 }
 
-/** The 8-byte frame in a light's message, if that is a sound reply about `record`. */
+/** The 8-byte frame in a light's message, if that is a valid reply about `record`. */
 export function replyAbout(record: number, message: Buffer): Buffer | undefined {
   const frame = message.subarray(REPLY.length);
   const sound = startsWith(message, REPLY) && frame.length === 8 && crc8(frame.subarray(0, 7)) === frame[7];

@@ -22,12 +22,12 @@ export interface GodoxNodeOptions {
   onLinkLost: () => void;
 }
 
-/** One light as a node of its network: its stored facts, its key binding, and getting an answer out of it. */
+/** One light as a node of its network: its stored record, its key binding, and a route on which it answers. */
 export class GodoxNode {
   readonly network: MeshNetwork;
   readonly node: MeshNode;
   record: LightRecord;
-  /** What its latest advertisement or answer showed. */
+  /** From the light's latest advertisement or answer. */
   presence: Sighting['status'] = 'member';
   private readonly options: GodoxNodeOptions;
   private answeredThisRun = false;
@@ -72,7 +72,7 @@ export class GodoxNode {
     return { route, confirmed: acknowledged };
   }
 
-  /** A route on which the light answers. A light that has never answered anything is taken on trust. */
+  /** A route on which the light answers. For a light that has never answered, the route is not tested. */
   async reach(options: SendOptions, beforeAsking?: (route: Route) => Promise<void>): Promise<Route> {
     if (!this.record.bound && !(await this.bind(options))) throw new HearthError('timeout', SILENT);
     const attempt: Attempt<Route> = async (route, ms) => {
@@ -93,7 +93,7 @@ export class GodoxNode {
     return route;
   }
 
-  /** Asks something harmless. */
+  /** Asks the light a question that changes nothing. */
   async probe(route: Route, ms: number = PATIENCE_MS[0]): Promise<boolean> {
     const { network } = this;
     const answeredSource = network.counter.source;
@@ -122,7 +122,7 @@ export class GodoxNode {
     const { network, node } = this;
     const isReset = (): boolean => this.presence === 'reset';
     if (!node.deviceKey || isReset()) return isReset();
-    // Its answer can be lost as it disconnects, but then it is soon heard asking to be provisioned.
+    // The answer can be lost as the light disconnects, but the light then soon advertises as unprovisioned.
     const attempt: Attempt<boolean> = (route, ms) => network.endpoint.ask(route, resetNode, ms);
     try {
       if (await network.insist(node, attempt, { signal })) return true;
@@ -134,8 +134,8 @@ export class GodoxNode {
   }
 
   /**
-   * A node silently drops numbers that it has seen. That is the likely cause when a light which used to answer this
-   * address has not done so since the start, over a link that works. Anything less sure would waste its replay list.
+   * A node silently drops sequence numbers that it has seen. That is likely when a light used to answer this address,
+   * but has not since the start, over a working link. A new address on less evidence would waste its replay list.
    */
   private looksLikeReplay(): boolean {
     const { proxies, counter } = this.network;
@@ -151,7 +151,7 @@ export class GodoxNode {
     this.learn({ bluetoothAddress: advertisement.address, radioId: radioIdIn(advertisement) ?? this.record.radioId });
   }
 
-  /** For facts that can be found out again: they count at once, and a disk that refuses them stops nothing. */
+  /** For facts that can be learned again: they apply at once, even if saving them fails. */
   private learn(facts: Partial<LightRecord>): void {
     if (Object.entries(facts).every(([key, value]) => this.record[key as keyof LightRecord] === value)) return;
     this.adopt(facts);

@@ -43,16 +43,16 @@ export interface FoundLight {
   name: string;
   bluetoothAddress?: string;
   state: z.infer<typeof stateFile>;
-  /** Otherwise it was forgotten in godox-tl, or its bind failed there, or the registry is damaged. */
+  /** False if the light was forgotten in godox-tl, or its bind failed there, or the registry is damaged. */
   registered: boolean;
-  /** Why its name may be garbled. */
-  doubt?: string;
+  /** Why the light's name may be garbled. */
+  encodingWarning?: string;
 }
 
 export interface Skipped {
   name: string;
   reason: string;
-  /** Nothing is wrong: it was imported before. */
+  /** No error: the light was imported before. */
   known?: true;
 }
 
@@ -75,16 +75,16 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
         path.join(states, path.win32.basename(statePath)),
         path.join(states, path.basename(`${label}.json`)),
       ]);
-      const doubt = /[^ -~]/.test(name + statePath) ? registry?.doubt : undefined;
+      const encodingWarning = /[^ -~]/.test(name + statePath) ? registry?.encodingWarning : undefined;
       if (file === undefined) {
-        throw new HearthError('not-found', `Its file of keys is not in ${states}${doubt ? `; ${doubt}` : ''}.`);
+        throw new HearthError('not-found', `Its file of keys is not in ${states}${encodingWarning ? `; ${encodingWarning}` : ''}.`);
       }
       claimed.add(file);
       const state = await readState(file);
       const bluetoothAddress =
         parseBluetoothAddress(address ?? '') ?? parseBluetoothAddress(state.device_address ?? '');
       const node_address = nodeAddress ?? state.node_address;
-      lights.push({ name, bluetoothAddress, state: { ...state, node_address }, registered: true, doubt });
+      lights.push({ name, bluetoothAddress, state: { ...state, node_address }, registered: true, encodingWarning });
     });
   }
   for (const { name, file } of (await orSkip('states', () => stateFiles(states))) ?? []) {
@@ -102,13 +102,13 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
   return { lights, skipped };
 }
 
-async function readRegistry(folder: string): Promise<{ entries: [string, unknown][]; doubt?: string }> {
-  const { json, doubt } = await readJson(path.join(folder, 'registry.json')).catch((error: unknown) => {
-    if (codeOf(error) === 'not-found') return { json: { lights: {} }, doubt: undefined };
+async function readRegistry(folder: string): Promise<{ entries: [string, unknown][]; encodingWarning?: string }> {
+  const { json, encodingWarning } = await readJson(path.join(folder, 'registry.json')).catch((error: unknown) => {
+    if (codeOf(error) === 'not-found') return { json: { lights: {} }, encodingWarning: undefined };
     throw error;
   });
   if (!isRecord(json) || !isRecord(json.lights)) throw new HearthError('invalid', 'It has no "lights" block.');
-  return { entries: withinLimit(Object.entries(json.lights)), doubt };
+  return { entries: withinLimit(Object.entries(json.lights)), encodingWarning };
 }
 
 async function readState(file: string): Promise<FoundLight['state']> {
@@ -139,7 +139,7 @@ async function firstFile(candidates: readonly string[]): Promise<string | undefi
   return undefined;
 }
 
-async function readJson(file: string): Promise<{ json: unknown; doubt?: string }> {
+async function readJson(file: string): Promise<{ json: unknown; encodingWarning?: string }> {
   const name = path.basename(file);
   const refuse = (error: unknown): never => {
     throw unreadable(file, error);
@@ -149,8 +149,8 @@ async function readJson(file: string): Promise<{ json: unknown; doubt?: string }
   if (facts.size > MAX_FILE_BYTES) throw new HearthError('too-large', `${name} is larger than 1 MB.`);
   const source = userText(await readFile(file).catch(refuse));
   return {
-    json: parseUserJson(source, name, 'mend it or copy it again'),
-    doubt: source.doubt && `${name} ${source.doubt}`,
+    json: parseUserJson(source, name, 'fix it or copy it again'),
+    encodingWarning: source.encodingWarning && `${name} ${source.encodingWarning}`,
   };
 }
 

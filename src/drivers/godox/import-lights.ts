@@ -11,9 +11,9 @@ import { type FoundLight, readGodoxTl, type Skipped, unreadable } from './godox-
 import { DRIVER } from './light.ts';
 import type { LightRecord, MeshData, NetworkRecord } from './mesh-store.ts';
 
-/** The files do not say, and the lights that have been looked at have two. */
+/** The files do not give the number of elements. The lights examined so far have two. */
 const ELEMENTS = 2;
-/** How far beyond a state file's counter is taken to be clear of whatever was sent after it was written. */
+/** Added to a state file's counter, to skip the numbers that were used after the file was written. */
 const SEQUENCE_LEAD = 50_000;
 const LOWEST_TAKEOVER_SEQ = 300_000;
 
@@ -41,15 +41,15 @@ export async function importLights(fleet: Fleet, folders: readonly string[]): Pr
     const added = await fleet.store.update((draft) =>
       lights.flatMap((light) => {
         const result = enrol(fleet, draft, light);
-        if ('id' in result) return [{ record: result, doubt: light.doubt }];
+        if ('id' in result) return [{ record: result, encodingWarning: light.encodingWarning }];
         skipped.push({ name: light.name, ...result });
         return [];
       }),
     );
-    const imported = added.map(({ record, doubt }) => {
+    const imported = added.map(({ record, encodingWarning }) => {
       const light = fleet.run(record);
-      light.checks.start();
-      return { id: record.id, name: light.device.name, note: noteOn(record, doubt) };
+      light.poller.start();
+      return { id: record.id, name: light.device.name, note: noteOn(record, encodingWarning) };
     });
     return { folder, imported, skipped };
   });
@@ -113,9 +113,9 @@ function networkOf({ state }: FoundLight): NetworkRecord {
   };
 }
 
-function noteOn({ bound, deviceKey }: LightRecord, doubt: string | undefined): string | undefined {
+function noteOn({ bound, deviceKey }: LightRecord, encodingWarning: string | undefined): string | undefined {
   const notes = [
-    doubt && `Rename it if its name looks wrong: ${doubt}.`,
+    encodingWarning && `Rename it if its name looks wrong: ${encodingWarning}.`,
     deviceKey === undefined && 'It has no device key, so it can be controlled, but not rebound or reset.',
     !bound && 'It was not in registry.json, so its set-up is repeated as soon as it is in range.',
   ];

@@ -22,7 +22,7 @@ interface Candidate extends ProvisionRequest {
   nameTemplate: string;
 }
 
-/** Resolves once the light may have joined. If it rejects, the light has not, and nothing is stored. */
+/** Resolves once the light may have joined. After a rejection the light has not joined, and nothing is stored. */
 export async function join(fleet: Fleet, request: Candidate, job: Job): Promise<LightRecord> {
   const { signal, report } = job;
   report(progressAt('connect'));

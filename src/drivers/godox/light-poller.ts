@@ -8,27 +8,27 @@ import type { Route } from '../../transports/mesh/node.ts';
 import type { GodoxNode } from './godox-node.ts';
 
 /** Long enough for a slider to come to rest, and for a lost link to be gone at both ends. */
-export const CHECK_SOON_MS = 1000;
+export const POLL_SOON_MS = 1000;
 
 export interface LightPollerOptions {
   scope: Scope;
   radio: Radio;
-  member: GodoxNode;
+  godoxNode: GodoxNode;
   device: Device;
   pollMs: number;
-  /** Runs before each check connects. */
+  /** Runs before each poll connects. */
   prepare: () => Promise<void>;
-  /** The light has answered a check. If this rejects, the next check comes soon. */
+  /** The light has answered a poll. If this rejects, the next poll comes soon. */
   onAnswer: (route: Route) => Promise<void>;
 }
 
-/** Keeps track of whether one light is there, and says why when it is not. */
+/** Tracks whether one light is reachable, and gives the reason when it is not. */
 export class LightPoller {
   private readonly options: LightPollerOptions;
   private readonly retries: Retries;
   private readonly longestPauseMs: number;
   /** Undefined while the light is being provisioned. */
-  private rounds?: Poller;
+  private poller?: Poller;
 
   constructor(options: LightPollerOptions) {
     const { scope, pollMs } = options;
@@ -37,17 +37,17 @@ export class LightPoller {
     this.retries = new Retries(scope.clock, { firstMs: 2000, maxMs: this.longestPauseMs });
   }
 
-  /** Checks on the light now and from time to time. */
+  /** Polls the light now, and then regularly. */
   start(): void {
     const { scope, radio, device } = this.options;
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.rounds ??= new Poller({ scope, radio, visit: () => this.check(), onRadioDown });
+    this.poller ??= new Poller({ scope, radio, visit: () => this.poll(), onRadioDown });
     this.retries.reset();
-    this.rounds.visitIn(0);
+    this.poller.visitIn(0);
   }
 
   soon(): void {
-    this.rounds?.visitIn(CHECK_SOON_MS);
+    this.poller?.visitIn(POLL_SOON_MS);
   }
 
   reached({ proxy, node }: Route): void {
@@ -57,10 +57,10 @@ export class LightPoller {
     device.markAvailable();
   }
 
-  /** Takes a failure for what it says about the light, and returns it in words for the user. */
+  /** Updates the light's availability after a failure, and returns the error in words for the user. */
   failed(error: unknown): HearthError {
-    const { scope, radio, member, device } = this.options;
-    const { presence, record } = member;
+    const { scope, radio, godoxNode, device } = this.options;
+    const { presence, record } = godoxNode;
     const code = error instanceof HearthError ? error.code : 'internal';
     const rebind = `run "hearth rebind ${record.id}"`;
     let reason = messageOf(error);
@@ -70,25 +70,25 @@ export class LightPoller {
     } else if (!record.bound && !reason.includes('rebind')) reason += ` Hearth keeps trying, or ${rebind}.`;
     if (code !== 'stopped' && !scope.closed) {
       device.markUnavailable(reason, { quiet: radio.status.state === 'unavailable' });
-      this.rounds?.visitIn(this.retries.next());
+      this.poller?.visitIn(this.retries.next());
     }
     return new HearthError(code === 'not-found' ? 'unreachable' : code, reason, { cause: error });
   }
 
-  /** Resolves with the longest pause until the next check. */
-  private async check(): Promise<number> {
-    const { scope, member, device, pollMs, prepare, onAnswer } = this.options;
+  /** Resolves with the longest pause until the next poll. */
+  private async poll(): Promise<number> {
+    const { scope, godoxNode, device, pollMs, prepare, onAnswer } = this.options;
     try {
       await prepare();
-      const route = await member.reach({ signal: scope.signal, background: true });
+      const route = await godoxNode.reach({ signal: scope.signal, background: true });
       this.reached(route);
       return await onAnswer(route).then(
         () => pollMs,
-        () => CHECK_SOON_MS,
+        () => POLL_SOON_MS,
       );
     } catch (error) {
-      // The check shared the key binding of a command that was withdrawn.
-      if (codeOf(error) === 'stopped') return CHECK_SOON_MS;
+      // The poll shared its key binding with a command that was withdrawn.
+      if (codeOf(error) === 'stopped') return POLL_SOON_MS;
       if (codeOf(error) !== 'conflict') {
         this.failed(error);
         return this.longestPauseMs;

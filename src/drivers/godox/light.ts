@@ -9,7 +9,7 @@ import type { Scope } from '../../support/scope.ts';
 import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
 import type { Route } from '../../transports/mesh/node.ts';
-import { CHECK_SOON_MS, LightPoller } from './light-poller.ts';
+import { POLL_SOON_MS, LightPoller } from './light-poller.ts';
 import { powerFrame, toAccessMessage } from './frames.ts';
 import { capabilitiesOf, lookFrame } from './look.ts';
 import { GodoxNode, type GodoxNodeOptions } from './godox-node.ts';
@@ -29,7 +29,7 @@ type Send = (route: Route) => Promise<boolean>;
 export interface LightOptions extends Omit<GodoxNodeOptions, 'onChanged' | 'onLinkLost'> {
   registry: Registry;
   radio: Radio;
-  /** The network's, for animation frames. */
+  /** Limits the rate of animation frames for the whole network. */
   pacer: Pacer;
   pollMs: number;
   modelOf: (record: LightRecord) => Model;
@@ -39,9 +39,9 @@ export interface LightOptions extends Omit<GodoxNodeOptions, 'onChanged' | 'onLi
 /** One light in the device model: it carries out writes, and reads back what the light can tell. */
 export class GodoxLight implements DeviceDriver {
   readonly scope: Scope;
-  readonly member: GodoxNode;
+  readonly godoxNode: GodoxNode;
   readonly device: Device;
-  readonly checks: LightPoller;
+  readonly poller: LightPoller;
   model: Model;
   private readonly options: LightOptions;
   private readonly reader: RecordReader;
@@ -55,16 +55,16 @@ export class GodoxLight implements DeviceDriver {
     this.options = options;
     this.scope = scope;
     this.reader = new RecordReader(network.endpoint);
-    this.member = new GodoxNode({
+    this.godoxNode = new GodoxNode({
       ...options,
       onChanged: () => this.refresh(),
-      onLinkLost: () => this.device.available && this.checks.soon(),
+      onLinkLost: () => this.device.available && this.poller.soon(),
     });
     this.model = options.modelOf(options.record);
     this.device = registry.attach(this.describe(), this);
-    this.checks = new LightPoller({
+    this.poller = new LightPoller({
       ...options,
-      member: this.member,
+      godoxNode: this.godoxNode,
       device: this.device,
       prepare: () => this.listenForModel(),
       onAnswer: (route) => this.readBack(route),
@@ -72,7 +72,7 @@ export class GodoxLight implements DeviceDriver {
   }
 
   get status(): 'ready' | 'unfinished' | 'reset' {
-    const { presence, record } = this.member;
+    const { presence, record } = this.godoxNode;
     return !record.bound ? 'unfinished' : presence === 'reset' ? 'reset' : 'ready';
   }
 
@@ -83,7 +83,7 @@ export class GodoxLight implements DeviceDriver {
   async apply(desired: DesiredState, context: WriteContext): Promise<DeviceState | undefined> {
     const { target, frame, deliberate, resync, signal } = context;
     const { availability } = this.device;
-    // The checks look for an absent light, with backoff. Frames would keep the radio scanning without a break.
+    // The poller looks for an absent light, with backoff. Frames would keep the radio scanning without a break.
     if (frame && availability.status === 'unavailable') throw new WriteError('not-sent', availability.reason);
     const look = (resync ? target : desired).on === false ? undefined : lookFrame(this.model, target);
     // No light says whether it is on, so "on" by itself is always sent; a new look for a lit light needs none.
@@ -95,7 +95,7 @@ export class GodoxLight implements DeviceDriver {
     const send: Send = async (route) => {
       this.reader.noteCommand();
       const tell = (each: Buffer): Promise<boolean> =>
-        this.member.network.endpoint.tell({ ...route, beforeSend: dispatch.beforeSend }, toAccessMessage(each));
+        this.godoxNode.network.endpoint.tell({ ...route, beforeSend: dispatch.beforeSend }, toAccessMessage(each));
       return (await Promise.all(frames.map(tell))).every(Boolean);
     };
     // A frame that switches is confirmed like a command: no later frame would make up for its loss.
@@ -104,7 +104,7 @@ export class GodoxLight implements DeviceDriver {
     await this.command(send, dispatch);
     if (switches) this.switchedOn = look !== undefined;
     if (frame) return undefined;
-    if (this.reader.answered) this.checks.soon();
+    if (this.reader.answered) this.poller.soon();
     return look?.assumed;
   }
 
@@ -114,23 +114,23 @@ export class GodoxLight implements DeviceDriver {
 
   private async command(send: Send, dispatch: Dispatch): Promise<void> {
     const { signal } = dispatch;
-    const delivering = untilAborted(this.member.deliver(send, { signal }), signal);
+    const delivering = untilAborted(this.godoxNode.deliver(send, { signal }), signal);
     const { route, confirmed } = await delivering.catch((error: unknown) => {
       const code = codeOf(error);
-      // The write was withdrawn. A check takes over its connect, and learns whether the light is there.
-      if (code === 'stopped') this.checks.soon();
+      // The write was withdrawn. A poll takes over its connect, and checks whether the light is present.
+      if (code === 'stopped') this.poller.soon();
       const isRefusal = code === 'refused' || code === 'unsupported';
       throw WriteError.from(
-        code === 'stopped' ? error : this.checks.failed(error),
+        code === 'stopped' ? error : this.poller.failed(error),
         isRefusal ? 'refused' : dispatch.delivery,
       );
     });
-    this.checks.reached(route);
+    this.poller.reached(route);
     if (!confirmed) throw new WriteError(dispatch.delivery, UNCONFIRMED, { transient: true });
   }
 
   private async paint(send: Send, dispatch: Dispatch): Promise<undefined> {
-    const { network, node } = this.member;
+    const { network, node } = this.godoxNode;
     const { signal } = dispatch;
     try {
       await this.options.pacer.turn(signal);
@@ -143,27 +143,27 @@ export class GodoxLight implements DeviceDriver {
   }
 
   private async readBack(route: Route): Promise<void> {
-    if (!route.node.answers) await this.member.probe(route);
-    const animating = this.scope.clock.monotonic() - this.paintedAt < CHECK_SOON_MS;
+    if (!route.node.answers) await this.godoxNode.probe(route);
+    const animating = this.scope.clock.monotonic() - this.paintedAt < POLL_SOON_MS;
     if (!animating) await this.reader.read(route, this.model, this.device);
   }
 
   /** Only some packets name the model, and a light stops advertising once it is connected. */
   private async listenForModel(): Promise<void> {
-    const { network, node } = this.member;
-    const known = (): boolean => (this.member.record.radioId ?? this.model.name) !== undefined;
+    const { network, node } = this.godoxNode;
+    const known = (): boolean => (this.godoxNode.record.radioId ?? this.model.name) !== undefined;
     if (known() || this.listenedForModel || network.proxies.directTo(node)) return;
     await network.proxies.listenFor(known, { withinMs: MODEL_HEARD_WITHIN_MS, signal: this.scope.signal });
     this.listenedForModel = true;
   }
 
   private refresh(): void {
-    this.model = this.options.modelOf(this.member.record);
+    this.model = this.options.modelOf(this.godoxNode.record);
     this.options.registry.attach(this.describe(), this);
   }
 
   private describe(): Descriptor {
-    const { id, name, bluetoothAddress } = this.member.record;
+    const { id, name, bluetoothAddress } = this.godoxNode.record;
     const serial = id.slice(DRIVER.length + 1);
     const info = { manufacturer: 'Godox', model: this.model.name ?? 'Mesh light', serial, address: bluetoothAddress };
     const capabilities = capabilitiesOf(this.model);

@@ -7,7 +7,7 @@ import type { VersionedFile } from '../../support/versioned-file.ts';
 import type { SourceClaim } from '../../transports/mesh/sequence.ts';
 import { overrideSchema } from './models.ts';
 
-/** Lights get the addresses below this range, and we send from one inside it. */
+/** Lights get the addresses below this range, and Hearth sends from one inside it. */
 export const FIRST_SOURCE = 0x4000;
 const LAST_SOURCE = 0x7eff;
 
@@ -19,11 +19,11 @@ const networkRecord = z.object({
   id: z.string(),
   netKey: key,
   appKey: key,
-  /** As it was at first. The current one is kept with the sequence numbers. */
+  /** The initial IV index. The current one is kept with the sequence numbers. */
   ivIndex: z.uint32(),
-  /** For our own network: where the next light goes. Addresses are never given out twice. */
+  /** For Hearth's own network: the next light's address. Addresses are never given out twice. */
   nextAddress: unicast.optional(),
-  /** For an imported one: its former owner's address, and a number well beyond that owner's count. */
+  /** For an imported network: the former owner's address, and a sequence number well above that owner's last. */
   formerSource: z.object({ source: unicast, firstSeq: z.int().min(0) }).optional(),
 });
 export type NetworkRecord = z.infer<typeof networkRecord>;
@@ -36,13 +36,13 @@ const lightRecord = z.object({
   elements: z.int().min(1),
   deviceKey: key.optional(),
   bluetoothAddress: z.string().optional(),
-  /** It has the application key, without which it ignores commands. */
+  /** The light has the application key, without which it ignores commands. */
   bound: z.boolean(),
   radioId: z.int().optional(),
   override: overrideSchema,
   /** The source address from which we last got an answer. Absent for a light that has never answered. */
   answeredSource: unicast.optional(),
-  /** How many senders it can remember, and the first of ours that it met. */
+  /** How many senders the light can remember, and the first of our source addresses that it saw. */
   replayListSize: z.int().optional(),
   firstSource: unicast.optional(),
 });
@@ -52,7 +52,7 @@ const meshData = z
   .object({
     networks: z.array(networkRecord),
     lights: z.array(lightRecord),
-    /** Every address that we have sent from, oldest first. It outlives its network, which may be imported again. */
+    /** Every source address used, oldest first. The list outlasts a network, which may be imported again. */
     sources: z.array(z.object({ network: z.string(), source: unicast })),
     /** The Bluetooth addresses of forgotten lights, which automatic provisioning must not take straight back. */
     forgotten: z.array(z.string()),
@@ -60,7 +60,7 @@ const meshData = z
   .refine(({ networks, lights }) => lights.every((light) => networks.some(({ id }) => id === light.network)));
 export type MeshData = z.infer<typeof meshData>;
 
-/** The keys. A change counts only once it is on disk. */
+/** The mesh keys. A change applies only once it is on disk. */
 export class MeshStore {
   private readonly file: VersionedFile<MeshData>;
   private readonly changes = new KeyedQueue();
@@ -68,7 +68,7 @@ export class MeshStore {
 
   constructor(storage: Storage) {
     this.file = storage.file({ name: 'mesh', schema: meshData });
-    // If the file and its copy were damaged they have been set aside, and the lights that they held say so.
+    // If the file and its copy were damaged they have been set aside, and their lights report missing keys.
     this.saved = this.file.load().data ?? { networks: [], lights: [], sources: [], forgotten: [] };
   }
 
@@ -98,7 +98,7 @@ export class MeshStore {
     return this.saved.sources.filter((each) => each.network === network).map(({ source }) => source);
   }
 
-  /** Chosen at random, so that it is unlikely to be one that a restored backup has forgotten about. */
+  /** Chosen at random, so that an address used after a restored backup was made is unlikely to come up again. */
   claimSource(network: string): Promise<SourceClaim> {
     return this.update((draft) => {
       const taken = new Set(this.sourcesOf(network));
@@ -113,7 +113,7 @@ export class MeshStore {
     });
   }
 
-  /** For a light that will not listen to a new address. The former owner's is taken over once, at most. */
+  /** For a light that ignores new addresses. The former owner's address is taken over once at most. */
   async claimFormerSource(network: string): Promise<SourceClaim> {
     const former = this.saved.networks.find(({ id }) => id === network)?.formerSource;
     if (!former || this.sourcesOf(network).includes(former.source)) return this.claimSource(network);

@@ -15,11 +15,11 @@ export interface Model {
   rgbw: boolean;
   battery: boolean;
   generation: Generation;
-  /** The numbers of the older effects that it has, where that is known. */
+  /** The numbers of the model's older effects, where they are known. */
   olderEffects?: readonly number[];
 }
 
-/** What the user says about a light, over what it advertises. */
+/** The user's settings for a light, which override what the light advertises. */
 export const overrideSchema = z.object({
   model: z.string().max(40).optional(),
   minKelvin: z.int().min(1000).max(20_000).optional(),
@@ -60,7 +60,7 @@ export function modelName(radioId: number | undefined): string | undefined {
   return radioId === undefined ? undefined : NAMES[radioId];
 }
 
-/** Blind to case, spacing and a leading "Godox". Throws for a name that is not in the catalogue. */
+/** Ignores case, spacing and a leading "Godox". Throws for a name that is not in the catalogue. */
 export function radioIdOf(name: string): number {
   const spelling = (text: string): string => comparable(text).replace(/^godox|[\s-]/g, '');
   const found = Object.entries(NAMES).find(([, each]) => spelling(each) === spelling(name));
@@ -90,7 +90,7 @@ export function modelOf(advertisedId: number | undefined, override: ModelOverrid
 
 function catalogued(radioId: number | undefined): Model {
   const usual = { kelvin: USUAL_KELVIN, color: true, rgbw: true, battery: false };
-  // A light that has not said what it is gets the frames of the TL series; an id beyond the catalogue is a new model.
+  // A light with no radio id yet gets the frames of the TL series. An id not in the catalogue is a new model.
   if (radioId === undefined) return { ...usual, generation: 'older' };
   if (!(radioId in NAMES)) return { ...usual, generation: 'newer' };
   const { ids, ...known } = OLDER.find((group) => group.ids.includes(radioId)) ?? {};

@@ -17,7 +17,7 @@ export interface Progress {
   /** Counts from 1 to `of`. */
   number: number;
   of: number;
-  /** Set once the light is a device: after a failure from here on, a rebind of this id carries on. */
+  /** Set once the light is a device. After a later failure, a rebind of this id continues the work. */
   device?: string;
 }
 

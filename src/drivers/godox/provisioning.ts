@@ -16,8 +16,8 @@ const RECONNECT_ATTEMPTS = 3;
 const STILL_SILENT = 'It is connected but does not answer, even from a new address; factory-reset it and rebind it.';
 
 /**
- * Takes lights into our network. Cut short at any step, a light is either as it was or a device that can be rebound.
- * Once its keys are saved, cancelling no longer stops the work: finishing it is the shortest way to a sound state.
+ * Adds lights to Hearth's network. If a step is interrupted, the light is unchanged or is a device that can be rebound.
+ * Once its keys are saved, cancelling no longer stops the work: finishing is the quickest way to a valid state.
  */
 export class Provisioning {
   private readonly fleet: Fleet;
@@ -56,12 +56,12 @@ export class Provisioning {
     const known = fleet.lightAt(address);
     job.report(progressAt('find'));
     // A light that we are connected to does not advertise.
-    const connected = known?.member.network.proxies.directTo(known.member.node) !== undefined;
+    const connected = known?.godoxNode.network.proxies.directTo(known.godoxNode.node) !== undefined;
     const { provisioned, radioId } = connected
       ? { provisioned: true }
       : await findLight(fleet.radio, address, job.signal);
     if (provisioned && known?.status === 'unfinished') return this.rebindNow(known, job);
-    if (provisioned && known && known.member.presence !== 'moved') {
+    if (provisioned && known && known.godoxNode.presence !== 'moved') {
       const remedy = 'if it ignores commands, run "hearth rebind" on it';
       throw new HearthError('conflict', `${address} is already here, as ${known.device.name}; ${remedy}.`);
     }
@@ -77,27 +77,27 @@ export class Provisioning {
       await this.bind(light, job);
     } catch (error) {
       if (codeOf(error) === 'unsupported') throw await this.giveBack(light, address);
-      const { code, message } = light.checks.failed(error);
+      const { code, message } = light.poller.failed(error);
       throw new HearthError(code, `The keys of ${light.device.name} are saved, but it is not set up yet. ${message}`);
     } finally {
-      light.checks.start();
+      light.poller.start();
     }
     // A name given earlier with "hearth rename" would hide this one.
-    if (request.name !== undefined && light.device.name !== light.member.record.name) {
+    if (request.name !== undefined && light.device.name !== light.godoxNode.record.name) {
       await fleet.registry.setPreferences(light.device, { name: undefined }).catch(() => undefined);
     }
     fleet.scope.log.info(`Provisioned ${light.device.name} (${address}).`);
     return light.device;
   }
 
-  /** Straight to the light, which may be beyond the others' reach. */
-  private async reconnect({ member, scope: { signal } }: GodoxLight): Promise<void> {
+  /** Connects directly, since the other lights may not reach this one. */
+  private async reconnect({ godoxNode, scope: { signal } }: GodoxLight): Promise<void> {
     for (let attempt = 1; ; attempt++) {
       try {
-        await member.network.proxies.reachDirectly(member.node, { signal, withinMs: FIND_WITHIN_MS });
+        await godoxNode.network.proxies.reachDirectly(godoxNode.node, { signal, withinMs: FIND_WITHIN_MS });
         return;
       } catch (error) {
-        const unheard = codeOf(error) === 'not-found' && member.presence === 'member';
+        const unheard = codeOf(error) === 'not-found' && godoxNode.presence === 'member';
         if (unheard || attempt === RECONNECT_ATTEMPTS) throw error;
       }
       await sleep(this.fleet.scope.clock, RESTART_MS, signal);
@@ -105,45 +105,45 @@ export class Provisioning {
   }
 
   private async rebindNow(light: GodoxLight, job: Job): Promise<Device> {
-    const { member, device } = light;
-    const { network, node } = member;
+    const { godoxNode, device } = light;
+    const { network, node } = godoxNode;
     job.report(progressAt('find', device.id));
     try {
       await network.proxies.reachDirectly(node, { signal: job.signal, withinMs: FIND_WITHIN_MS });
     } catch (error) {
       job.signal.throwIfAborted();
-      const address = member.record.bluetoothAddress;
-      if (member.presence === 'reset' && address !== undefined) return this.provisionNow({ address }, job);
-      // It may still be within another light's reach.
-      if (member.presence === 'moved' || !network.proxies.routeOf(node)) throw light.checks.failed(error);
+      const address = godoxNode.record.bluetoothAddress;
+      if (godoxNode.presence === 'reset' && address !== undefined) return this.provisionNow({ address }, job);
+      // The light may still be reachable through another light.
+      if (godoxNode.presence === 'moved' || !network.proxies.routeOf(node)) throw light.poller.failed(error);
     }
     try {
       await this.bind(light, job, { orChangeSource: true });
     } catch (error) {
-      throw light.checks.failed(error);
+      throw light.poller.failed(error);
     }
-    light.checks.start();
+    light.poller.start();
     return device;
   }
 
   private async bind(light: GodoxLight, { report }: Job, { orChangeSource = false } = {}): Promise<void> {
     const {
-      member,
+      godoxNode,
       scope: { signal },
     } = light;
-    const { network, node } = member;
+    const { network, node } = godoxNode;
     report(progressAt('bind', light.device.id));
-    let bound = await member.bind({ signal });
+    let bound = await godoxNode.bind({ signal });
     if (!bound && orChangeSource) {
-      // Silence on a link of its own is what a light does with numbers that it has seen, or with one sender too many.
+      // A light is silent on a direct link if it has seen these sequence numbers, or has too many senders.
       await network.counter.changeSource(() => this.fleet.store.claimFormerSource(network.id));
-      bound = await member.bind({ signal });
+      bound = await godoxNode.bind({ signal });
     }
     if (!bound) throw new HearthError('timeout', orChangeSource ? STILL_SILENT : SILENT);
     const route = await network.routeTo(node, { signal });
-    await member.probe(route);
+    await godoxNode.probe(route);
     await network.consolidate();
-    light.checks.reached(await network.routeTo(node, { signal }));
+    light.poller.reached(await network.routeTo(node, { signal }));
   }
 
   private async giveBack(light: GodoxLight, address: string): Promise<HearthError> {

@@ -1,12 +1,12 @@
 import { type DeviceState, difference, isEmpty, without } from '../../devices/state.ts';
 import { RECORD } from './frames.ts';
 
-/** The white record of a light that has nothing to tell: 10 %, 2700 K. */
+/** The white record of a light that reports no real values: 10 %, 2700 K. */
 const FACTORY_WHITE = Buffer.from('a00a1b32ffff01f9', 'hex');
 /** After a turn of the dial, some models give this Kelvin byte whatever they show. */
 const STALE_KELVIN = 0x38;
 
-/** What a record says, as far as it can be believed. */
+/** The values of a record that can be trusted. */
 export function readRecord(frame: Buffer): DeviceState {
   const within = (value: number, min: number, max: number): number | undefined =>
     value >= min && value <= max ? value : undefined;
@@ -32,13 +32,13 @@ export function readRecord(frame: Buffer): DeviceState {
 }
 
 /**
- * A record keeps its values while another mode shows, so its content alone proves nothing. The only news is a change
- * that we did not cause.
+ * A record keeps its values while another mode shows, so its content alone proves nothing. Only a change that Hearth
+ * did not cause is reported.
  */
 export class ReadBack {
   private readonly last = new Map<number, DeviceState>();
 
-  /** `believed` is what we take the light to be showing. */
+  /** `believed` is what Hearth assumes the light is showing. */
   news(frame: Buffer, believed: DeviceState): DeviceState {
     const record = frame.readUInt8(0);
     const reading = readRecord(frame);
@@ -46,7 +46,7 @@ export class ReadBack {
     const before = this.last.get(record);
     this.last.set(record, reading);
     const colorMode = record === RECORD.white ? 'white' : 'color';
-    // With nothing else to go on, the white record is a better start than a guess.
+    // When nothing else is known, the white record is a better start than a guess.
     if (!before && believed.brightness === undefined && colorMode === 'white' && !isEmpty(reading)) {
       return { ...reading, colorMode };
     }

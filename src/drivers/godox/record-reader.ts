@@ -8,7 +8,7 @@ import { ReadBack } from './read-back.ts';
 
 const REPLY_WITHIN_MS = 3000;
 const MISSES_BEFORE_RESTING = 3;
-/** A record that goes unanswered, and the battery, are asked for in one round of this many. */
+/** Unanswered records and the battery are read only once in this many polls. */
 const RARELY = 10;
 
 export function recordQuestion(record: number): Question<Buffer> {
@@ -48,7 +48,7 @@ export class RecordReader {
       this.misses.set(record, frame ? 0 : misses + 1);
       if (!frame) continue;
       this.answered = true;
-      // A command that crossed the question makes the answer out of date.
+      // A command sent during the read makes the answer out of date.
       if (record === RECORD.battery || (commands === this.commands && !device.busy)) this.take(frame, record, device);
       await this.endpoint.tell(route, toAccessMessage(replyAckFrame(record)));
     }

@@ -30,7 +30,7 @@ export interface ShowOptions extends Pick<WriteOptions, 'beforeSend'> {
   power?: 'if-changed' | 'repeat' | 'leave';
 }
 
-/** One link to a strip. It remembers what it has sent, and a new link knows nothing, so it sends everything. */
+/** One link to a strip. Frames already sent on this link are skipped, so a new link sends everything. */
 export class StripConnection {
   readonly link: Link;
   readonly profile: Profile;
@@ -46,7 +46,7 @@ export class StripConnection {
     this.strip = { model: this.profile.model, settings };
   }
 
-  /** The link comes back held; end the hold or close it. */
+  /** The link is returned with a hold on it: the caller must end the hold or close the link. */
   static async open(options: ConnectionOptions): Promise<StripConnection> {
     const { radio, address, signal, background, subject } = options;
     const link = await radio.connect(address, { hold: true, background, signal, subject });
@@ -70,7 +70,7 @@ export class StripConnection {
       const frame = commands[key];
       if (frame === undefined || frame === this.sent[key]) continue;
       await this.send(Buffer.from(frame, 'hex'), {
-        // Noted as the frame leaves: its caller may give up, and the next write begin, before the adapter answers.
+        // Recorded as the frame leaves: the caller may give up, and the next write begin, before the adapter answers.
         beforeSend: () => {
           beforeSend?.();
           this.sent[key] = frame;
@@ -79,7 +79,7 @@ export class StripConnection {
     }
   }
 
-  /** After a change that was not ours. */
+  /** Call this after something other than Hearth has changed the strip. */
   forgetSent(): void {
     this.sent = {};
   }

@@ -5,7 +5,7 @@ import { WHITES } from './frames.ts';
 import type { Profile } from './identify.ts';
 import { FAMILY_DEFAULTS, titleOf } from './models.ts';
 
-/** What every strip is. A write may have to connect first, which is slow. */
+/** Common to all strips. They are `slow` because a write may have to connect first. */
 export const STRIP = {
   kind: 'light',
   slow: true,

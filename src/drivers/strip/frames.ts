@@ -12,12 +12,12 @@ const WARM_COLD = { warm: 2700, cold: 6500 };
 const SINGLE_WHITE_FROM_KELVIN = 3500;
 const WHITE_UP_TO_SATURATION = 2;
 const DEFAULT_SPEED = 50;
-/** Only Triones controllers that report model 04 are known to take it. */
+/** Only Triones controllers that report model 04 are known to accept this frame. */
 const COLOR_AND_WHITE = '56 RR GG BB WW 00 aa';
 
 /**
- * The frames that make a strip show a state, as hex, in the order to send them. Each key replaces the frame that was
- * last sent under it, and a key that is absent leaves that be.
+ * The frames that make a strip show a state, as hex, in sending order. Each key replaces the frame last sent under that
+ * key. An absent key changes nothing.
  */
 export interface Commands {
   power?: string;
@@ -36,7 +36,7 @@ export function commandsFor(state: DeviceState, strip: Strip): Commands {
   const { frames } = strip.model;
   if (state.on === undefined) return {};
   if (!state.on) return strip.settings.offIsBlack ? colorLook([0, 0, 0], 0, strip) : { power: fill(frames.off) };
-  // A strip that has only ever been switched keeps the colour that it has, unless that is our own black.
+  // A strip that has only ever been switched keeps its colour, unless that is the black that Hearth sent as "off".
   const chosen = state.brightness !== undefined || state.colorMode !== undefined || strip.settings.offIsBlack;
   return { power: fill(frames.on), ...(chosen && lookFor(state, strip)) };
 }

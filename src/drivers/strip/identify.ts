@@ -30,7 +30,7 @@ export interface Profile {
   status?: string;
 }
 
-/** From afar there is only the name to go by, and a service that little else advertises. */
+/** An advertisement offers only the name, and a service that few other devices advertise. */
 export const identifyStrip: Identifier = ({ name, serviceUuids }) => {
   const family = modelNamed(name)?.family ?? (serviceUuids.includes('ffd5') ? 'triones' : undefined);
   return family && { kind: 'strip', description: `LED strip (${titleOf(FAMILY_DEFAULTS[family])})` };

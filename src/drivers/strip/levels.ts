@@ -2,7 +2,7 @@ import type { DeviceState } from '../../devices/state.ts';
 import { fromHsv, toHsv } from '../../support/hsv.ts';
 import type { StripSettings } from './settings.ts';
 
-// Between what people choose and the levels on the wire.
+// Converts between the user's colours and the levels on the wire.
 
 export type Rgb = readonly [red: number, green: number, blue: number];
 type Wiring = Pick<StripSettings, 'order' | 'gamma'>;

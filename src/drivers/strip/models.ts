@@ -12,7 +12,7 @@ export interface Frames {
   off: string;
   color: string;
   effect: string;
-  /** A dimmer of its own, which acts on top of the colour. */
+  /** The strip's own dimmer, which acts on top of the colour. */
   level?: string;
   white?: string;
   warmCold?: string;
@@ -20,7 +20,7 @@ export interface Frames {
 }
 
 export interface Model {
-  /** The start of the name that it advertises. */
+  /** The start of the advertised name. */
   name: string;
   family: Family;
   frames: Frames;
@@ -135,7 +135,7 @@ function like(base: Model, names: string[], differences: Partial<Frames> = {}): 
 
 export const FAMILY_DEFAULTS: Record<Family, Model> = { triones: TRIONES, elk: ELK, melk: MELK, 'led-lamp': LED_LAMP };
 
-/** It advertises the same name as the first version, but has its write characteristic at this handle. */
+/** This version advertises the same name as the first, but has its write characteristic at this handle. */
 export const SECOND_BLEDOM = { name: 'ELK-BLEDOM-V2', of: 'ELK-BLEDOM', handle: 13 };
 
 export const MODELS: readonly Model[] = [

@@ -7,10 +7,10 @@ const ON = 0x23;
 const OFF = 0x24;
 const STATIC = 0x41;
 
-/** What a Triones strip says of itself. */
+/** The state that a Triones strip reports. */
 export interface Status {
   on: boolean;
-  /** Absent from the short report, which tells only of power. */
+  /** Absent from the short report, which has only the power. */
   details?: { controller: number; mode: number; rgb: Rgb; white: number };
 }
 
@@ -24,7 +24,7 @@ export function parseStatus(data: Buffer): Status | undefined {
   return { on: power === ON, details: full ? details : undefined };
 }
 
-/** What to make of a status, given what the strip was last known to show. */
+/** Turns a status into a state, given what the strip was last known to show. */
 export function stateFrom({ on, details }: Status, known: DeviceState, strip: Strip): DeviceState {
   if (!details) return { on };
   const { mode, rgb, white } = details;

@@ -16,18 +16,18 @@ import { describeStrip } from './descriptor.ts';
 import { stateFrom, type Status } from './status.ts';
 
 const FAILURES_UNTIL_UNAVAILABLE = 3;
-const VISIT_LINKED_MS = 15_000;
-/** A brief connection, so that Home follows the remote control and the wall switch within half a minute. */
-const VISIT_RELEASED_MS = 20_000;
-/** A strip that cannot be read is only listened for. */
+const POLL_LINKED_MS = 15_000;
+/** A poll connects briefly, so that Home follows the remote control and the wall switch within half a minute. */
+const POLL_RELEASED_MS = 20_000;
+/** For a strip that cannot be read, a poll only listens for its advertisement. */
 const LISTEN_EVERY_MS = 90_000;
-/** A watched strip must be read within 10 s, which has to hold two of these pauses and a connect. */
-const VISIT_WATCHED_MS = 4000;
-/** A strip's status can trail a change by this long, and must not undo it. */
+/** A watched strip must be read within 10 s, which must cover two of these pauses and a connect. */
+const POLL_WATCHED_MS = 4000;
+/** A strip's status can be out of date for this long after a write, and must not undo that write. */
 const STATUS_TRAILS_MS = 30_000;
 /** This long after a write, the remote control may have changed the strip, so a command sends everything again. */
 const FORGET_AFTER_MS = 10_000;
-/** A link that ends sooner counts as a failure, so that a strip which keeps dropping it is tried less and less. */
+/** A link that ends sooner counts as a failure, so the backoff grows for a strip that keeps disconnecting. */
 const STEADY_AFTER_MS = 10_000;
 
 export interface StripOptions {
@@ -38,10 +38,10 @@ export interface StripOptions {
   settings: StripSettings;
 }
 
-/** Keeps one strip showing what it should, through lost links and released ones. */
+/** Drives one strip, and restores its state after a lost link. */
 export class StripDriver implements DeviceDriver {
   private readonly options: StripOptions;
-  private readonly rounds: Poller;
+  private readonly poller: Poller;
   private readonly retries: Retries;
   private connection?: StripConnection;
   private connecting?: Promise<StripConnection>;
@@ -56,8 +56,8 @@ export class StripDriver implements DeviceDriver {
     device.describe(describeStrip(device.descriptor, settings));
     this.retries = new Retries(scope.clock, { firstMs: 250, maxMs: 30_000 });
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.rounds = new Poller({ scope, radio, visit: () => this.visit(), onRadioDown });
-    this.rounds.visitIn(0);
+    this.poller = new Poller({ scope, radio, visit: () => this.poll(), onRadioDown });
+    this.poller.visitIn(0);
     scope.onClose(() => this.connection?.link.close());
   }
 
@@ -68,17 +68,17 @@ export class StripDriver implements DeviceDriver {
     await this.connecting?.catch(() => undefined);
     await this.connection?.link.close();
     this.options.device.requestResync();
-    this.rounds.visitIn(0);
+    this.poller.visitIn(0);
   }
 
   async apply(desired: DesiredState, context: WriteContext): Promise<undefined> {
     const { frame, deliberate, attempt, signal } = context;
     const { device, radio } = this.options;
     const { availability } = device;
-    // The rounds look for an absent strip, with their backoff; frames would keep the radio scanning.
+    // The poller looks for an absent strip, with backoff. Frames would keep the radio scanning.
     if (frame && availability.status === 'unavailable') throw new WriteError('not-sent', availability.reason);
     const dispatch = new Dispatch(signal);
-    // A visit's connect, which this write joins, does not insist on its turn.
+    // This write may join a poll's connect, which soon gives up with `conflict` if the adapter is full.
     const passing = this.connecting ? ['unreachable', 'conflict'] : ['unreachable'];
     this.writing = true;
     try {
@@ -90,12 +90,12 @@ export class StripDriver implements DeviceDriver {
       const isLaterFrame = frame && !deliberate;
       const isLastAttempt = isLaterFrame || attempt === MAX_ATTEMPTS || availability.status === 'unavailable';
       if (code === 'stopped') {
-        // The write was withdrawn. A visit takes over its connect, and learns whether the strip is there.
-        if (!this.connection || !device.available) this.rounds.visitIn(0);
+        // The write was withdrawn. A poll takes over its connect, and checks whether the strip is present.
+        if (!this.connection || !device.available) this.poller.visitIn(0);
       } else if (!transient || (isLastAttempt && dispatch.delivery === 'not-sent')) {
-        // A strip that took a connection is there. If it lost the link, `onClose` has arranged the next visit.
+        // A strip that accepted a connection is present. If the link was lost, `onClose` has set the next poll.
         this.failed(error, { final: !isLaterFrame || code === 'not-found' });
-        if (!this.connection) this.rounds.visitIn(this.retries.next());
+        if (!this.connection) this.poller.visitIn(this.retries.next());
       }
       throw WriteError.from(error, code === 'unsupported' ? 'refused' : dispatch.delivery, { transient });
     } finally {
@@ -117,14 +117,14 @@ export class StripDriver implements DeviceDriver {
     this.shown();
   }
 
-  private async visit(): Promise<number> {
+  private async poll(): Promise<number> {
     const { device, scope, radio, address } = this.options;
     const wasLinked = this.connection !== undefined;
     const justLooking = this.everConnected && !wasLinked && !device.needsResync;
     try {
       if (justLooking && device.descriptor.writeOnly && device.available) {
         const heard = await radio.find((each) => each.address === address, { signal: scope.signal });
-        // It falls silent when a write connects to it.
+        // The strip stops advertising when a write connects to it.
         if (!heard && !(this.connection ?? this.connecting)) throw notHeard(address);
         if (heard) device.signal = `${heard.rssi} dBm`;
       } else await this.connectAndRead({ keep: !justLooking || this.watched });
@@ -136,7 +136,7 @@ export class StripDriver implements DeviceDriver {
     } catch (error) {
       const missing = codeOf(error) === 'not-found';
       this.failed(error, { final: missing && (!justLooking || this.failures > 0) });
-      // With no way to ask it, a strip that has been away is taken to have lost power.
+      // A strip that cannot be read and has been away is assumed to have lost power.
       if (missing && this.everConnected && device.descriptor.writeOnly && !device.available) device.requestResync();
       return this.retries.next();
     }
@@ -156,10 +156,10 @@ export class StripDriver implements DeviceDriver {
     return closelyWatched && !descriptor.writeOnly;
   }
 
-  /** Until the next visit to a strip that is well. One falls just as its status can be believed again. */
+  /** The time until the next poll of a healthy strip. One poll comes just as its status can be trusted again. */
   private pause(): number {
-    if (this.options.device.descriptor.writeOnly) return this.connection ? VISIT_LINKED_MS : LISTEN_EVERY_MS;
-    const usual = this.watched ? VISIT_WATCHED_MS : this.connection ? VISIT_LINKED_MS : VISIT_RELEASED_MS;
+    if (this.options.device.descriptor.writeOnly) return this.connection ? POLL_LINKED_MS : LISTEN_EVERY_MS;
+    const usual = this.watched ? POLL_WATCHED_MS : this.connection ? POLL_LINKED_MS : POLL_RELEASED_MS;
     return this.msUntilTrusted > 0 ? Math.min(usual, this.msUntilTrusted) : usual;
   }
 
@@ -207,7 +207,7 @@ export class StripDriver implements DeviceDriver {
     const pause = reason === 'lost' ? this.retries.next() : this.pause();
     // A lost link may be a power cut, in which a strip forgets what it was showing.
     if (reason === 'lost') this.options.device.requestResync({ afterMs: pause });
-    this.rounds.visitIn(pause);
+    this.poller.visitIn(pause);
   }
 
   private onStatus(status: Status, connection: StripConnection): void {
@@ -228,7 +228,7 @@ export class StripDriver implements DeviceDriver {
   private failed(error: unknown, { final }: { final: boolean }): void {
     const { device, radio } = this.options;
     const code = codeOf(error);
-    // It was heard, and only found no room.
+    // The strip was heard, but the adapter had no free link.
     if (code === 'conflict') device.markAvailable();
     if (code === 'conflict' || code === 'stopped') return;
     const quiet = radio.status.state === 'unavailable';

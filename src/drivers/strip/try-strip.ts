@@ -10,14 +10,14 @@ const WHITE: DeviceState = { on: true, brightness: 100, colorMode: 'color', hue:
 
 export type TestColor = keyof typeof HUES;
 
-/** Connects to learn what a strip is, and switches nothing. */
+/** Connects to identify a strip, and switches nothing. */
 export async function probeStrip(options: ConnectionOptions): Promise<{ name?: string; profile: Profile }> {
   const { link, profile } = await StripConnection.open(options);
   await link.close();
   return { name: link.name, profile };
 }
 
-/** Shows red, green and blue. Then a strip that could say what it was showing goes back to that, and any other to white. */
+/** Shows red, green and blue. Then a strip that reported its state returns to that state; any other turns white. */
 export async function testStrip(options: ConnectionOptions, announce: (color: TestColor) => void): Promise<Profile> {
   const { clock, signal } = options;
   const connection = await StripConnection.open(options);
@@ -33,7 +33,7 @@ export async function testStrip(options: ConnectionOptions, announce: (color: Te
     }
     return connection.profile;
   } finally {
-    // Also when the test is cancelled. On a link that is gone, there is nothing to put back.
+    // This also runs when the test is cancelled. If the link is gone, nothing can be restored.
     for (const state of [{ ...before, on: true }, before]) await connection.show(state).catch(() => undefined);
     await connection.link.close();
   }

@@ -4,12 +4,12 @@ import { failedWith } from '../../transports/upnp/errors.ts';
 import type { Fields, XmlValues } from '../../transports/upnp/xml.ts';
 import type { WemoLink } from './link.ts';
 
-/** Sends the commands of one attempt at a write, each once, and so knows what a failure means for the device. */
+/** Sends each command of one write attempt once, and records whether the device may have acted. */
 export class CommandSender {
   readonly signal: AbortSignal;
   /** A connection was made for a command, so the device may have acted. */
   sent = false;
-  /** The device took a command's connection, and then dropped it or said nothing. */
+  /** The device accepted a command's connection, and then closed it or did not answer. */
   answerLost = false;
   private readonly link: WemoLink;
   private readonly deviceId: string;

@@ -22,7 +22,7 @@ const LONGEST_PAUSE_MS = 300_000;
 
 /** Decides when to search: often at the start and while a device is missing, seldom when all is well. */
 export class Discovery {
-  /** Of the last search. */
+  /** The result of the last search. */
   outcome?: { answers: number; failure?: string };
   private readonly options: DiscoveryOptions;
   private running?: Promise<void>;
@@ -39,7 +39,7 @@ export class Discovery {
     return this.options.searcher.addresses();
   }
 
-  /** Searches now, if one is due; and from then on whenever one is. */
+  /** Searches now if a search is due, and schedules the next one. */
   tick(): void {
     const { scope, anyLost } = this.options;
     this.timer?.cancel();
@@ -60,7 +60,7 @@ export class Discovery {
     return this.running;
   }
 
-  /** A search that is under way may have asked already. */
+  /** Starts a new search: one that is under way may have sent its request too early. */
   async searchAfresh(): Promise<void> {
     await this.running;
     await this.search();

@@ -29,7 +29,7 @@ async function examineDiscovery({ discovery, units }: WemoFleet): Promise<Findin
 }
 
 function examineConfig({ hosts, options, units }: WemoFleet): Finding[] {
-  const devices = units.flatMap(({ members }) => members.all);
+  const devices = units.flatMap((unit) => unit.devices.all);
   const strays = options.makers.filter(({ id }) => !devices.some((device) => device.isCalled(id)));
   return [
     ...hosts.flatMap(({ problem: message }): Finding[] => {

@@ -9,7 +9,7 @@ import { Subscription, type SubscriptionOptions } from '../../transports/upnp/su
 import type { WemoLink } from './link.ts';
 import { isRtos } from './tools/firmware.ts';
 
-/** `unproven`: subscribed, but nothing has come. RTOS firmware sends no first event, so that may mean nothing. */
+/** `unproven`: subscribed, but no event has come. RTOS firmware sends no initial event, so this may be normal. */
 export type EventStatus = 'working' | 'unproven' | 'missing' | 'refused' | 'off';
 
 export interface EventsOptions {
@@ -20,11 +20,11 @@ export interface EventsOptions {
   onEvent: SubscriptionOptions['onEvent'];
 }
 
-/** A renewal is also the one cheap request that shows up a quick reboot, or another device at the address. */
+/** A renewal is also the one cheap request that reveals a quick reboot, or another device at the address. */
 const RENEW_WITHIN_MS = 20_000;
 const RENEW_AT_SHARE = 0.75;
 const FIRST_EVENT_MS = 5000;
-/** Timers fire a little early or late, and a renewal that misses its turn would cost a turn of its own. */
+/** Timers fire a little early or late, and a renewal that misses a poll would need a poll of its own. */
 const SLACK_MS = 1000;
 /** Refused subscriptions, repeated every minute, are thought to knock plugs off the network. */
 const RETRY = { firstMs: 20_000, maxMs: 30 * 60_000 };
@@ -61,7 +61,7 @@ export class WemoEvents {
     return this.epoch === link.epoch ? this.dueAt - scope.clock.monotonic() : 0;
   }
 
-  /** A read has ended. If it found a change, and no event came since the read before, they have stopped coming. */
+  /** Call after each read. A change that no event announced since the previous read means that events have stopped. */
   noteRead(foundChange: boolean): void {
     if (foundChange && this.quiet) this.missed = true;
     this.quiet = true;

@@ -13,7 +13,7 @@ import type { WemoOptions } from './options.ts';
 /** A Wemo's variables in its own terms. Reads, events and writes all yield some, and the newest of each is kept. */
 export type Values = Record<string, number | undefined>;
 
-/** A device that a Wemo gives to the home. By default it has the Wemo's own id, name and details. */
+/** A device that a Wemo provides. By default it has the Wemo's own id, name and details. */
 export type DeviceSpec = Pick<Descriptor, 'kind' | 'capabilities'> & Partial<Pick<Descriptor, 'id' | 'name' | 'info'>>;
 
 export interface FamilyContext {
@@ -24,9 +24,9 @@ export interface FamilyContext {
   options: WemoOptions;
   scope: Scope;
   registry: Registry;
-  /** Reports `stateOf` again, for a state that changes without a word from the device. */
+  /** Reports `stateOf` again, for a state that changes with no message from the device. */
   publish: (cause?: Cause) => void;
-  /** Has the device read as soon as it is free. */
+  /** Asks for a read as soon as the device is free. */
   readSoon: () => void;
 }
 
@@ -43,26 +43,26 @@ export interface FamilyWrite extends WriteContext {
 export interface Family {
   /** The services that send its events, besides `basicevent`. */
   eventServices?: string[];
-  members(values: Values): DeviceSpec[];
+  deviceSpecs(values: Values): DeviceSpec[];
   read(signal?: AbortSignal): Promise<Values>;
-  /** What one variable of an event says. Most say nothing of interest. */
+  /** The values in one variable of an event. Most variables have none of interest. */
   hear(variable: Fields): Values;
   /** Resolves with what the device is known to have afterwards. A refusal is a `WriteError`. */
   write(desired: DesiredState, write: FamilyWrite): Promise<Values>;
-  /** `shown` is what the home believes, or is about to once a write has landed. */
+  /** `shown` is the device's current state, or its state once the write in progress has finished. */
   stateOf(values: Values, device: Device, shown: DeviceState): DeviceState;
-  /** Why a member cannot be reached although its Wemo can. */
+  /** Why a device, such as a bulb, cannot be reached although its Wemo can. */
   problemOf?(values: Values, device: Device): string | undefined;
-  /** Sees each step, for a state that depends on what went before. */
+  /** Called at each change of the values, for a state that depends on earlier ones. */
   observe?(values: Values, previous: Values): void;
   /**
-   * Whether to confirm an event by a read rather than believe it. By default that is `mayBeOld`: it may be the late
-   * echo of a write, or have been overtaken.
+   * Whether an event must be confirmed by a read. The default is `mayBeOld`: the event may be the late echo of a write,
+   * or a newer one may have arrived first.
    */
-  doubts?(changes: Values, facts: { values: Values; mayBeOld: boolean }): boolean;
-  /** Whether a believed event leaves something out that only a read can tell. */
+  needsConfirming?(changes: Values, facts: { values: Values; mayBeOld: boolean }): boolean;
+  /** Whether an accepted event lacks a value that only a read can give. */
   needsRead?(changes: Values): boolean;
-  /** The longest time between reads, where its events do not tell everything or do not come. */
+  /** The longest time between reads, for a device whose events are incomplete or do not come. */
   pollMs?(values: Values, hasEvents: boolean): number | undefined;
   /** The values that always come as events. If a read finds one changed, the events have stopped. */
   evented?: string[];

@@ -66,7 +66,7 @@ export class WemoFleet {
       scope,
       searcher: searcher ?? new SsdpSearcher(scope),
       onAnswer: (answer) => this.followUp(answer),
-      anyLost: () => this.units.some(({ lost, members }) => lost && members.all.length > 0),
+      anyLost: () => this.units.some(({ lost, devices }) => lost && devices.all.length > 0),
     });
   }
 
@@ -78,7 +78,7 @@ export class WemoFleet {
     const { scope, registry } = this;
     for (const device of registry.ofDriver(DRIVER)) {
       const whereabouts = whereaboutsOf(registry, device);
-      if (whereabouts) this.unitAt(whereabouts).members.resume(device);
+      if (whereabouts) this.unitAt(whereabouts).devices.resume(device);
       else device.markUnavailable('Its address is not known; it will work again once it is found.');
     }
     for (const unit of this.units) unit.checkSoon();
@@ -108,7 +108,7 @@ export class WemoFleet {
     return this.adopt(await locate(this.http, address, { signal }), address);
   }
 
-  /** Searches, and tries every known address. `onFound` may hear of a Wemo more than once. */
+  /** Searches, and tries every known address. `onFound` may be called more than once for a Wemo. */
   async scan(onFound: (unit: WemoUnit) => void): Promise<void> {
     const stop = this.answered.on(onFound);
     const recheck = async (unit: WemoUnit): Promise<void> => {
@@ -135,13 +135,13 @@ export class WemoFleet {
     const id = wemoIdOf(answer.udn);
     this.scope.trace.received(this.byId.has(id) ? id : answer.endpoint.host, `SSDP ${answer.udn} is at ${address}`);
     if (this.followUps.has(address) || this.followUps.size >= MAX_UNITS) return;
-    const done = this.visit(answer)
+    const done = this.followAnswer(answer)
       .catch((error: unknown) => this.scope.log.debug(`${address} answered a search, but: ${messageOf(error)}`))
       .finally(() => this.followUps.delete(address));
     this.followUps.set(address, done);
   }
 
-  private async visit({ udn, endpoint }: SsdpAnswer): Promise<void> {
+  private async followAnswer({ udn, endpoint }: SsdpAnswer): Promise<void> {
     const known = this.byId.get(wemoIdOf(udn));
     if (known) {
       if (!known.lost && formatHostAddress(known.link.endpoint) === formatHostAddress(endpoint)) return;

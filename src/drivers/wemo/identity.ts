@@ -6,7 +6,7 @@ export const DRIVER = 'wemo';
 /** Every family has this service, and some firmware ignores a search for `ssdp:all`. */
 export const SEARCH_TARGET = 'urn:Belkin:service:basicevent:1';
 
-/** The UDN of a plug that Hearth poses as must start with this, so that no Hearth takes it for a device. */
+/** The UDN of Hearth's virtual plug must start with this, so that no Hearth mistakes that plug for a real device. */
 export const VIRTUAL_UDN_PREFIX = 'uuid:Socket-1_0-Hearth';
 
 const VIRTUAL_UDNS = [VIRTUAL_UDN_PREFIX, 'uuid:Socket-1_0-PyWemoVirtualDevice'];
@@ -15,7 +15,7 @@ export function isSameUdn(a: string, b: string): boolean {
   return wemoIdOf(a) === wemoIdOf(b);
 }
 
-/** A plug that a program poses as, to hear long presses. */
+/** Whether this is a plug that a program emulates, to receive long presses. */
 export function isVirtual(udn: string): boolean {
   return VIRTUAL_UDNS.some((prefix) => udn.toLowerCase().startsWith(prefix.toLowerCase()));
 }

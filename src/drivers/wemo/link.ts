@@ -11,7 +11,7 @@ import type { Fields, XmlValues } from '../../transports/upnp/xml.ts';
 import { locate, type Located, PORTS } from './locate.ts';
 
 export interface CallOptions extends Limits {
-  /** For reads and tools: it may be sent again when its answer is lost. Only the device model repeats a write. */
+  /** For reads and tools: the request is sent again if its answer is lost. Only the device model repeats a write. */
   repeatable?: boolean;
 }
 
@@ -19,14 +19,14 @@ export interface CallOptions extends Limits {
 export interface Whereabouts {
   udn: string;
   endpoint: Endpoint;
-  /** The address that the user gave for it. */
+  /** The address that the user gave for the device. */
   given?: HostAddress;
 }
 
-/** The way to one device, wherever it moves. Nothing is sent to an address before the device there has shown its UDN. */
+/** The connection to one device, at whatever address. No request goes to an address before its UDN is verified. */
 export class WemoLink {
   readonly udn: string;
-  /** The device has shown its UDN: for the first time, after a failure, or on `refresh`. */
+  /** The device's UDN was verified: for the first time, after a failure, or on `refresh`. */
   readonly located: Emitter<Located>;
   given?: HostAddress;
   private readonly http: HttpClient;
@@ -48,7 +48,7 @@ export class WemoLink {
     this.located = new Emitter(scope.log);
   }
 
-  /** Where it last answered. */
+  /** Where the device last answered. */
   get endpoint(): Endpoint {
     return this.lastEndpoint;
   }
@@ -58,23 +58,23 @@ export class WemoLink {
     return this.losses;
   }
 
-  /** From memory while the device is in touch. */
+  /** The cached description, while the device keeps answering. */
   async describe(): Promise<Description> {
     return (await this.connect()).description;
   }
 
   /** Reads the description again, say after a rename. */
   async refresh(): Promise<Description> {
-    this.doubt();
+    this.reverify();
     return this.describe();
   }
 
-  /** The device must show its UDN again before the next request, unless it has within the given time. */
-  doubt(unlessWithinMs = 0): void {
+  /** Has the UDN verified again before the next request, unless that was done within the given time. */
+  reverify(unlessWithinMs = 0): void {
     if (this.scope.clock.monotonic() - this.locatedAt >= unlessWithinMs) this.current = undefined;
   }
 
-  /** `service` is a short name, such as `basicevent`. A port hop on the way is mended unnoticed. */
+  /** `service` is a short name, such as `basicevent`. If the device has changed its port, the call follows it. */
   call(service: string, action: string, args: XmlValues = {}, options: CallOptions = {}): Promise<Fields> {
     return this.send(options, ({ endpoint, description }, limits) => {
       const found = findService(description, service);
@@ -83,17 +83,17 @@ export class WemoLink {
     });
   }
 
-  /** Resolves whatever the status. Of a whole URL only the path is used. */
+  /** Resolves for any HTTP status. If `path` is a whole URL, only its path is used. */
   get(path: string, options: Limits = {}): Promise<HttpReply> {
     return this.send({ ...options, repeatable: true }, ({ endpoint }, limits) =>
       this.http.request(endpoint, { ...limits, method: 'GET', path }),
     );
   }
 
-  /** Something claims that the device is here. It is looked for there only if it has left its own address. */
+  /** A hint that the device is at `endpoint`. The hint is tried only if the device has left its known address. */
   suggest(endpoint: Endpoint): void {
     this.suggested = endpoint;
-    this.doubt();
+    this.reverify();
   }
 
   /** A request got no answer, or a sign that the device has restarted or been replaced. */
@@ -115,7 +115,7 @@ export class WemoLink {
   }
 
   async connect(): Promise<Located> {
-    // A search that is under way may have passed the device just before it came back.
+    // A search that is under way may have missed the device just before it came back.
     if (this.searching) await this.searching.catch(() => undefined);
     if (this.current) return this.current;
     this.searching ??= this.search().finally(() => (this.searching = undefined));

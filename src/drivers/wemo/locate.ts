@@ -23,7 +23,7 @@ export interface Located {
 export interface LocateOptions {
   /** Accept only this device. */
   udn?: string;
-  /** The given port has just kept us waiting, so try it after the others. */
+  /** The given port has just timed out, so it is tried after the others. */
   portLast?: boolean;
   signal?: AbortSignal;
 }

@@ -7,10 +7,10 @@ import type { WemoUnit } from './unit.ts';
 
 const RETRY = { firstMs: 1000, maxMs: 15_000 };
 
-/** One entry of `wemo.hosts`. It is tried for as long as no device answers there. */
+/** One entry of `wemo.hosts`. The address is retried until a device answers there. */
 export class ManualHost {
   readonly address: HostAddress;
-  /** Why nothing was found there, unless a known device already says so. */
+  /** Why nothing was found there, unless a known device already reports that. */
   problem?: string;
   private unit?: WemoUnit;
 

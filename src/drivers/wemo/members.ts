@@ -20,7 +20,7 @@ const whereabouts = z.object({
 });
 
 /** Devices are never dropped for being absent, so a Link that kept inventing bulbs would fill the home. */
-const MAX_MEMBERS = 140;
+const MAX_DEVICES = 140;
 
 /** A Link without bulbs is a device itself, so that its address is kept and the tools can reach it. */
 const STAND_IN: DeviceSpec = { kind: 'hub', capabilities: {} };
@@ -31,15 +31,15 @@ export function whereaboutsOf(registry: Registry, device: Device): Whereabouts |
 }
 
 export interface Publication {
-  /** The device whose write brought the news, and which reports it by itself. */
+  /** The device whose write caused the change. That write reports the change itself. */
   except?: Device;
   cause?: Cause;
-  /** False if time alone brought the news. */
+  /** False if the state changed only because time passed. */
   heard?: boolean;
 }
 
-/** The devices that one Wemo gives to the home: itself, or a Link's bulbs and groups. */
-export class Members {
+/** The devices that one Wemo provides: itself, or a Link's bulbs and groups. */
+export class UnitDevices {
   private readonly registry: Registry;
   private readonly link: WemoLink;
   private readonly driverFor: (id: string) => DeviceDriver;
@@ -60,7 +60,7 @@ export class Members {
     });
   }
 
-  /** Takes charge of a device from an earlier run, so that it takes commands before anything has answered. */
+  /** Attaches a device from an earlier run, so that it accepts commands before its Wemo has answered. */
   resume(device: Device): void {
     device.connect(this.claim(device.id));
   }
@@ -80,18 +80,18 @@ export class Members {
       serial: fields.serialNumber || wemoSerialOf(udn),
       firmware: fields.firmwareVersion,
     };
-    const members = this.listed(family, values);
-    const described = JSON.stringify([members, own, friendlyName, endpoint, given]);
+    const specs = this.listed(family, values);
+    const described = JSON.stringify([specs, own, friendlyName, endpoint, given]);
     if (described === this.described) return;
     this.described = described;
 
     const ownId = wemoIdOf(udn);
     const standIn = this.all.find(({ kind }) => kind === 'hub');
-    if (standIn && !members.includes(STAND_IN)) registry.remove(standIn);
+    if (standIn && !specs.includes(STAND_IN)) registry.remove(standIn);
 
-    for (const { id = ownId, name = friendlyName, info = own, kind, capabilities } of members) {
+    for (const { id = ownId, name = friendlyName, info = own, kind, capabilities } of specs) {
       const known = registry.get(id);
-      if (!known && this.drivers.size >= MAX_MEMBERS) continue;
+      if (!known && this.drivers.size >= MAX_DEVICES) continue;
       const hub = id === ownId ? undefined : tidyName(friendlyName) || 'Wemo Link';
       const details = Object.entries({ ...info, hub, address: formatHostAddress(endpoint) });
       const descriptor = {
@@ -99,7 +99,7 @@ export class Members {
         driver: DRIVER,
         name: tidyName(name) || `Wemo ${id.slice(-6)}`,
         kind,
-        // The long press is the user's doing.
+        // The `button` capability comes from the user's long-press choice, so it is kept.
         capabilities: without({ ...capabilities, button: known?.capabilities.button }),
         info: Object.fromEntries(details.flatMap(([key, text]) => (text ? [[key, tidyName(text)]] : []))),
       };
@@ -132,8 +132,8 @@ export class Members {
       const owner = device && whereaboutsOf(this.registry, device);
       return !!owner && !isSameUdn(owner.udn, this.link.udn) && family.problemOf?.(values, device) !== undefined;
     };
-    const members = family.members(values).filter((member) => !hasMoved(member));
-    return members.length === 0 && this.all.every(({ kind }) => kind === 'hub') ? [STAND_IN] : members;
+    const specs = family.deviceSpecs(values).filter((spec) => !hasMoved(spec));
+    return specs.length === 0 && this.all.every(({ kind }) => kind === 'hub') ? [STAND_IN] : specs;
   }
 
   private claim(id: string): DeviceDriver {

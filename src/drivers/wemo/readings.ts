@@ -4,24 +4,24 @@ import { failedWith } from '../../transports/upnp/errors.ts';
 import type { Fields } from '../../transports/upnp/xml.ts';
 import type { Family, Values } from './family.ts';
 
-/** A device that cannot deliver an event gives up on it well within this. */
+/** A device stops trying to deliver an event well within this time. */
 const LATE_WITHIN_MS = 60_000;
 
 /**
- * What is known of one Wemo. Answers and events travel on separate connections and overtake each other, and our own
- * writes come back as events; this decides which of them is news.
+ * The known values of one Wemo. Answers and events use separate connections and can arrive out of order, and Hearth's
+ * own writes come back as events. This class decides which of them are real changes.
  */
 export class Readings {
   values: Values = {};
-  /** An event has been doubted, and no read has settled it yet. */
-  inDoubt = false;
+  /** An event needs confirming, and no read has done that yet. */
+  hasUnconfirmedEvent = false;
   private readonly clock: Clock;
   private readonly family: Family;
-  /** What events have said since the write in flight began. */
+  /** The values from events since the current write began. */
   private heardDuringWrite?: Values;
-  /** Until then an event may tell of something that a write or a read has left behind. */
+  /** Until this time, an event may be older than the latest write or read. */
   private waryUntil = -Infinity;
-  /** What events have said since the read in flight began. */
+  /** The values from events since the current read began. */
   private heardDuringRead?: Values;
   private hasRead = false;
 
@@ -33,10 +33,10 @@ export class Readings {
   /** Resolves with the changes that only this read has found. */
   async read(signal?: AbortSignal): Promise<Values> {
     const heard = (this.heardDuringRead = {});
-    this.inDoubt = false;
+    this.hasUnconfirmedEvent = false;
     try {
       const read = await this.family.read(signal);
-      // An event that came meanwhile is as new as the answer, or has a newer one behind it.
+      // An event that came meanwhile is as new as the answer, or a newer event will follow it.
       const changes = this.take({ ...read, ...heard });
       const news = this.hasRead ? changes : {};
       this.hasRead = true;
@@ -52,7 +52,7 @@ export class Readings {
     try {
       this.take(await send());
       // Only now can the write's echo be told from an event that undoes it.
-      if (!isEmpty(this.changesIn(heard))) this.inDoubt = true;
+      if (!isEmpty(this.changesIn(heard))) this.hasUnconfirmedEvent = true;
     } finally {
       this.heardDuringWrite = undefined;
       // Also after a failure: the write may have been carried out.
@@ -70,12 +70,12 @@ export class Readings {
     const changes = this.changesIn(heard);
     if (isEmpty(changes)) return { changed: false, read: false };
     const mayBeOld = overtaken || writing || this.clock.monotonic() < this.waryUntil;
-    if (family.doubts?.(changes, { values, mayBeOld }) ?? mayBeOld) {
-      this.inDoubt ||= !writing;
+    if (family.needsConfirming?.(changes, { values, mayBeOld }) ?? mayBeOld) {
+      this.hasUnconfirmedEvent ||= !writing;
       return { changed: false, read: !writing };
     }
     if (this.heardDuringRead) Object.assign(this.heardDuringRead, changes);
-    // The first read is the baseline, and takes this with it.
+    // The first read sets the baseline, and includes this event.
     if (!this.hasRead) return { changed: false, read: false };
     this.take(changes);
     return { changed: true, read: family.needsRead?.(changes) === true || overtaken };

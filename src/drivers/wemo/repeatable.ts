@@ -3,8 +3,8 @@ import type { DesiredState } from '../../devices/state.ts';
 import type { Values } from './family.ts';
 
 /**
- * Whether carrying out a write twice does no harm. It goes by the device's kind, which is known before the Wemo has
- * answered. All other commands, a filter reset included, set a value outright.
+ * Whether a write is safe to carry out twice. This depends on the device's kind, which is known before the Wemo has
+ * answered. All other commands, a filter reset included, set an absolute value.
  */
 export function isRepeatable(kind: Kind, desired: DesiredState, { SwitchMode }: Values): boolean {
   // A second press stops or reverses a door, and a cooking time that is sent again starts afresh.

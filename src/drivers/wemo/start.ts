@@ -35,8 +35,8 @@ export function wemoMethods(fleet: WemoFleet, registry: Registry): Methods<WemoA
     'wemo.scan': method(z.object({}), async (_params, call) => {
       const before = new Set(registry.all());
       const found = new Map<Device, WemoScanResult>();
-      await fleet.scan(({ members }) => {
-        for (const device of members.all.filter((each) => !found.has(each))) {
+      await fleet.scan(({ devices }) => {
+        for (const device of devices.all.filter((each) => !found.has(each))) {
           const result = { device: viewOf(device, registry), isNew: !before.has(device) };
           found.set(device, result);
           call.update(result);
@@ -48,12 +48,12 @@ export function wemoMethods(fleet: WemoFleet, registry: Registry): Methods<WemoA
     'wemo.add': method(z.object({ address: z.string() }), async (params, { signal }) => {
       const address = parseHostAddress(params.address);
       if (!address) throw new HearthError('invalid', 'Give one address, such as 192.0.2.10 or porch.local:49153.');
-      const { members, failure } = await fleet.find(address, signal);
-      if (members.all.length === 0) {
+      const { devices, failure } = await fleet.find(address, signal);
+      if (devices.all.length === 0) {
         throw new HearthError('not-found', failure ?? 'The device answered but could not be read; try again.');
       }
       await registry.save();
-      return members.all.map((device) => viewOf(device, registry));
+      return devices.all.map((device) => viewOf(device, registry));
     }),
   };
 }

@@ -13,7 +13,7 @@ const STATE_VARIABLE = /^(BinaryState|[Bb]rightness|attributeList|InsightParams|
 /** Enough of a message to fill a line of the trace once its envelope and its escapes are gone. */
 const READ_LENGTH = 4 * MAX_TRACED_LENGTH;
 
-/** Sends through another client, and so in its queue, and traces each request and what came of it. */
+/** Wraps another client, sharing its queue, and traces each request and its outcome. */
 export class TracedHttp extends HttpClient {
   private readonly http: HttpClient;
   private readonly trace: Trace;

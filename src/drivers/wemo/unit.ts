@@ -19,7 +19,7 @@ import { WemoEvents } from './events.ts';
 import { familyOf } from './families/index.ts';
 import type { Family, Values } from './family.ts';
 import { WemoLink, type Whereabouts } from './link.ts';
-import { Members, type Publication } from './members.ts';
+import { UnitDevices, type Publication } from './members.ts';
 import type { WemoOptions } from './options.ts';
 import { pollDelay } from './polling.ts';
 import { Readings } from './readings.ts';
@@ -31,9 +31,9 @@ export interface UnitContext {
   http: HttpClient;
   server: EventServer;
   options: WemoOptions;
-  /** It is not at any address that we know of. */
+  /** The Wemo is not at any known address. */
   onLost: () => void;
-  /** The user has forgotten the last of its devices. Returns a note for them, if any. */
+  /** The user has forgotten the Wemo's last device. Returns a note for the user, if any. */
   onForgotten: (unit: WemoUnit) => string | undefined;
 }
 
@@ -42,18 +42,18 @@ const RETRY = { firstMs: 1000, maxMs: 10_000 };
 const FAILURES_UNTIL_UNAVAILABLE = 2;
 /** With no subscription to renew, nothing else would show that the address has gone to another device. */
 const VERIFY_EVERY_MS = 20_000;
-/** However many events ask for a read. */
+/** The least time between reads, however many events ask for one. */
 const READ_GAP_MS = 250;
 
 /** One physical Wemo: keeps it subscribed, read and found, and carries commands to it one at a time. */
 export class WemoUnit {
   readonly scope: Scope;
   readonly link: WemoLink;
-  readonly members: Members;
+  readonly devices: UnitDevices;
   readonly events: WemoEvents;
-  /** It did not answer at its last attempt. */
+  /** The Wemo did not answer the last attempt. */
   lost = false;
-  /** What went wrong at its last attempt. */
+  /** Why the last attempt failed. */
   failure?: string;
   private readonly context: UnitContext;
   private readonly queue = new KeyedQueue();
@@ -73,7 +73,7 @@ export class WemoUnit {
     this.scope = scope;
     this.context = context;
     this.link = new WemoLink(scope, http, whereabouts);
-    this.members = new Members(registry, this.link, (member) => this.driverFor(member));
+    this.devices = new UnitDevices(registry, this.link, (device) => this.driverFor(device));
     this.events = new WemoEvents({
       scope,
       http,
@@ -87,7 +87,7 @@ export class WemoUnit {
         if (read) this.checkSoon();
       },
     });
-    // A command or a tool has found it again, or read its description anew.
+    // A command or a tool has found the Wemo again, or reread its description.
     this.link.located.on(() => {
       if (!this.checking) this.checkSoon();
     });
@@ -95,15 +95,15 @@ export class WemoUnit {
   }
 
   get name(): string {
-    const [first, second] = this.members.all;
+    const [first, second] = this.devices.all;
     return first && !second ? first.name : `The Wemo at ${this.link.endpoint.host}`;
   }
 
   get wantsEvents(): boolean {
-    return !this.members.all.some((device) => device.preferences.noEvents);
+    return !this.devices.all.some((device) => device.preferences.noEvents);
   }
 
-  /** Finds, subscribes and reads, as far as each is needed. Never rejects: a failure shows on its devices. */
+  /** Finds, subscribes and reads, as far as each is needed. Never rejects: a failure marks the devices unavailable. */
   check(): Promise<void> {
     this.checking ??= this.sync().then(
       (delay) => this.finishCheck(delay),
@@ -121,7 +121,7 @@ export class WemoUnit {
     if (this.due && this.due.at <= at) return;
     this.due?.timer.cancel();
     const timer = this.scope.after(ms, async () => {
-      // A check that is under way may have its answer already.
+      // A check that is under way may already hold an older answer.
       await this.checking;
       if (this.due?.timer === timer) this.due = undefined;
       await this.check();
@@ -137,14 +137,14 @@ export class WemoUnit {
 
   /** Resolves with the time until the next check. */
   private async sync(): Promise<number> {
-    const { link, events, members } = this;
+    const { link, events, devices } = this;
     this.due?.timer.cancel();
     this.due = undefined;
-    if (events.status === 'off' || events.status === 'refused') link.doubt(VERIFY_EVERY_MS);
+    if (events.status === 'off' || events.status === 'refused') link.reverify(VERIFY_EVERY_MS);
     const { family, readings } = await this.recognise();
     this.lost = false;
     // A device that is new to us may turn out to be one that must not be subscribed to.
-    if (members.all.length === 0) await this.queue.run('device', () => this.read());
+    if (devices.all.length === 0) await this.queue.run('device', () => this.read());
     if (this.wantsEvents) await events.maintain(['basicevent', ...(family.eventServices ?? [])]);
     else await events.end();
 
@@ -158,7 +158,7 @@ export class WemoUnit {
     this.failures = 0;
     this.failure = undefined;
     this.backoff.reset();
-    const closelyWatched = members.all.some((device) => device.closelyWatched);
+    const closelyWatched = devices.all.some((device) => device.closelyWatched);
     const poll = pollDelay(family, readings.values, events.status, { ...this.context.options, closelyWatched });
     return Math.min(poll, Math.max(RETRY.firstMs, events.msUntilRenewal));
   }
@@ -168,7 +168,7 @@ export class WemoUnit {
     const changes = await readings.read(signal);
     const description = await this.link.describe();
     this.scope.signal.throwIfAborted();
-    this.members.describe(description, family, readings.values);
+    this.devices.describe(description, family, readings.values);
     this.publish();
     return changes;
   }
@@ -179,12 +179,12 @@ export class WemoUnit {
     const absent = isAbsence(error);
     this.failure = messageOf(error);
     this.scope.log.debug(`${this.name}: ${this.failure}`);
-    if (++this.failures >= FAILURES_UNTIL_UNAVAILABLE || atOnce) this.members.markUnavailable(this.failure);
-    if (this.failures === FAILURES_UNTIL_UNAVAILABLE && this.members.all.length === 0) {
+    if (++this.failures >= FAILURES_UNTIL_UNAVAILABLE || atOnce) this.devices.markUnavailable(this.failure);
+    if (this.failures === FAILURES_UNTIL_UNAVAILABLE && this.devices.all.length === 0) {
       this.scope.log.warn(`${this.name} cannot be used yet. ${this.failure}`);
     }
-    // Whatever gives bad answers may no longer be our device.
-    if (!absent) this.link.doubt();
+    // After a bad answer, the address may belong to another device.
+    if (!absent) this.link.reverify();
     const newlyLost = absent && !this.lost;
     this.lost = absent;
     if (newlyLost) this.context.onLost();
@@ -204,7 +204,7 @@ export class WemoUnit {
   }
 
   private publish(options?: Publication): void {
-    if (this.known) this.members.publish(this.known.family, this.known.readings.values, options);
+    if (this.known) this.devices.publish(this.known.family, this.known.readings.values, options);
   }
 
   private driverFor(id: string): DeviceDriver {
@@ -212,8 +212,8 @@ export class WemoUnit {
       apply: (desired, context) => this.apply(this.context.registry.find(id), desired, context),
       isRepeatable: (desired) => this.isRepeatable(this.context.registry.get(id), desired),
       forget: () => {
-        this.members.release(id);
-        const last = this.members.all.length === 0;
+        this.devices.release(id);
+        const last = this.devices.all.length === 0;
         return Promise.resolve(
           last ? this.context.onForgotten(this) : 'It will return while it is paired to its Link.',
         );
@@ -235,7 +235,7 @@ export class WemoUnit {
       this.lastCommandUnanswered = false;
       return state;
     } catch (error) {
-      // It may have been carried out all the same.
+      // The write may still have been carried out.
       if (!frame) this.checkWithin(RETRY.firstMs);
       if (error instanceof WriteError) throw error;
       // One more try at most: eager retries can crash a device.
@@ -247,7 +247,7 @@ export class WemoUnit {
     }
   }
 
-  /** A device that answers reads and no commands is "No Response" once. Then reads decide, or it would come and go. */
+  /** A device that answers reads but no commands is "No Response" once. After that reads decide, to avoid flapping. */
   private noteUnanswered(error: unknown, wasSent: boolean): void {
     if (!wasSent || !this.lastCommandUnanswered) this.fail(error, { atOnce: true });
     this.lastCommandUnanswered = wasSent;
@@ -266,9 +266,9 @@ export class WemoUnit {
       return readings.values;
     };
     // A frame would light a lamp again that someone has just switched off.
-    if (context.frame && readings.inDoubt) await refresh();
+    if (context.frame && readings.hasUnconfirmedEvent) await refresh();
     await readings.write(() => family.write(desired, { ...context, device, sender, values: readings.values, refresh }));
-    if (readings.inDoubt) this.checkSoon();
+    if (readings.hasUnconfirmedEvent) this.checkSoon();
     if (!context.frame) this.publish({ except: device, cause: context.cause });
     const needed = family.pollMs?.(readings.values, this.events.status === 'working');
     if (needed !== undefined) this.checkWithin(needed);

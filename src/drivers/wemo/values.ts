@@ -20,7 +20,7 @@ export function binaryStateOf(text: string | undefined): number | undefined {
   return state === 0 || state === 1 || state === 8 ? state : undefined;
 }
 
-/** A reply without the value that it is for must not pass for a reading. */
+/** A reply that lacks the requested value must not count as a reading. */
 export function insistOn(key: string, values: Values): Values {
   if (values[key] === undefined) throw new UpnpError('bad-reply', "The device's answer does not hold its state.");
   return values;

@@ -2,9 +2,9 @@ import type { Animation } from '../mode.ts';
 import { BLACK } from '../rgb.ts';
 import { levelOf } from '../shade.ts';
 
-/** Below this rate a pulse would fall between the frames. */
+/** Below this rate a pulse could be missed between two frames. */
 const SMOOTH_FRAMES_PER_SECOND = 8;
-/** Spares a plug's relay. */
+/** Limits wear on a plug's relay. */
 const SHORTEST_PHASE_MS = 500;
 const SAMPLES = 50;
 

@@ -26,7 +26,7 @@ export class DeviceOutput implements Output {
     return clamp(this.device.capabilities.animation?.framesPerSecond ?? CAUTIOUS_FRAMES_PER_SECOND, 0.1, 60);
   }
 
-  /** Whether a frame has arrived since the light was last lost sight of. */
+  /** Whether a frame has been delivered since the light's state was last unknown. */
   get inControl(): boolean {
     return this.confirmed;
   }
@@ -61,7 +61,7 @@ export class DeviceOutput implements Output {
     const look = lookFor(capabilities, shade);
     const dark = look.brightness === 0;
     if (!capabilities.brightness) return { on: !dark };
-    // Only a driver that expects frames knows how to be dark while powered.
+    // Only a driver with the `animation` capability can show black while the light stays on.
     if (dark && !capabilities.animation) return { on: false };
     return capabilities.power ? { on: true, ...look } : look;
   }

@@ -11,13 +11,20 @@ import { DeviceOutput } from './device-output.ts';
 import { shadeOf, wholeLook } from './looks.ts';
 
 /** A light that returns later than this may have been switched by hand meanwhile, and is left alone. */
-const LAND_AGAIN_WITHIN_MS = 5 * 60_000;
+const RETRY_WITHIN_MS = 5 * 60_000;
 /** A light's report of our last frame can arrive this late, and is no reason to switch it on again. */
 const ECHO_MS = 3000;
 
 export type Send = (desired: DesiredState) => Promise<void>;
 
-/** One device as frames and ordinary writes take turns on it. Whatever the frames changed, a later write puts back. */
+/**
+ * Writes animation frames and ordinary writes to one device, never both at once. Its states:
+ * - idle: the light shows the device's state;
+ * - `animating`: frames cover that state, and while `interrupted` a notification covers the track;
+ * - `writing`: an ordinary write has ended the frames, and new frames wait for it.
+ * A look is a brightness and a colour, without power. When frames end, the look that they covered is kept in
+ * `device.nextOn.displaced`, and the next write of "on" restores it.
+ */
 export class FrameWriter {
   private readonly device: Device;
   private readonly scope: Scope;
@@ -25,7 +32,7 @@ export class FrameWriter {
   private readonly player: Player;
   /** The latest ordinary write, until it has settled. */
   private writing?: Promise<void>;
-  /** The ends of fades whose first frame is on its way. */
+  /** The target states of fades whose first frame is still being sent. */
   private readonly arriving = new Set<DeviceState>();
   private releasedAt = -Infinity;
   /** The latest write that nobody waits for. */
@@ -69,23 +76,23 @@ export class FrameWriter {
     return this.output.cause;
   }
 
-  /** What the light shows now, or will when the writes on their way have landed. */
+  /** What the light shows now, or will show when the writes in progress have finished. */
   get showing(): Shade | undefined {
     if (this.animating || this.writing) return this.player.showing;
     return this.device.state.on ? shadeOf(this.device.state) : { color: BLACK };
   }
 
-  /** The look that the light has when it is on and nothing is painted over it. */
+  /** The light's look when it is on and shows no frames. */
   get look(): DesiredState {
     return this.device.nextOn.displaced ?? wholeLook(this.device.capabilities, this.device.state);
   }
 
-  /** The state once everything that is on its way has arrived. */
+  /** The state once all writes and fades in progress have finished. */
   get expected(): DeviceState {
     return [...this.arriving].reduce((state, outcome) => ({ ...state, ...outcome }), this.device.expected);
   }
 
-  /** This, `interrupt` and `refresh` settle with the next frame. */
+  /** `play`, `interrupt` and `refresh` settle with the next frame. */
   play(track: Track, cause: Cause): Promise<void> {
     this.takeOver(cause);
     return this.player.play(track);
@@ -96,7 +103,7 @@ export class FrameWriter {
     return this.player.interrupt(over, beneath);
   }
 
-  /** With `anyway` the frame goes even if it is the same as the last. */
+  /** With `anyway` the frame is sent even if it is the same as the last. */
   refresh({ anyway }: { anyway: boolean }): Promise<void> {
     if (anyway) this.output.forget();
     return this.player.refresh();
@@ -110,13 +117,13 @@ export class FrameWriter {
       await this.play(track, cause);
     } catch (error) {
       this.arriving.delete(outcome);
-      // An ordinary write tries harder, and says why if it fails as well. A newer wish has the light to itself.
+      // Fall back on an ordinary write, which retries and explains a failure, unless a newer request has taken over.
       if (this.player.track === track) return this.write(desired, send);
       throw error;
     }
     this.arriving.delete(outcome);
     this.device.record(outcome, cause);
-    // If a write took the first frame's place, this wish stands or falls with that write.
+    // If a write replaced the first frame, this fade succeeds or fails with that write.
     if (!this.animating) await this.writing;
   }
 
@@ -127,14 +134,14 @@ export class FrameWriter {
   }
 
   /** A `write` that nobody waits for. The device model logs a failure, and tries again if the light is soon back. */
-  land(desired: DesiredState, cause: Cause): void {
+  writeInBackground(desired: DesiredState, cause: Cause): void {
     const { device } = this;
     const own = { ...cause };
     const attempt = (): Promise<void> => this.replaceFrames(desired, (state) => device.write(state, own));
     this.background?.end({ status: 'cancelled' });
     // A rule's pending write is the newer choice, and keeps its place.
     if (device.pending) attempt().catch(() => undefined);
-    else this.background = device.keepTrying({ cause: own, attempt, forMs: LAND_AGAIN_WITHIN_MS });
+    else this.background = device.keepTrying({ cause: own, attempt, forMs: RETRY_WITHIN_MS });
   }
 
   /** Ends the frames with no write. `look` is what the light should show when it is next switched on. */
@@ -146,13 +153,13 @@ export class FrameWriter {
 
   /** Someone switched the light on at the light itself. After a sunset it would otherwise stay at its last glow. */
   switchedOn({ source }: Cause): void {
-    // It came on while Hearth was not running, and has the look that someone has settled for.
+    // The light came on while Hearth was not running, so its present look is kept.
     const { nextOn } = this.device;
     if (source === 'startup') nextOn.displaced = undefined;
     if (!nextOn.displaced) return;
     this.scope.after(Math.max(0, this.releasedAt + ECHO_MS - this.scope.clock.monotonic()), () => {
       const unattended = this.device.state.on === true && !this.animating && !this.writing;
-      if (nextOn.displaced && unattended) this.land({ on: true }, { source: 'effect' });
+      if (nextOn.displaced && unattended) this.writeInBackground({ on: true }, { source: 'effect' });
     });
   }
 

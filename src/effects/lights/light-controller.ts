@@ -26,9 +26,9 @@ export interface Effect {
   /** Percent. The default is the light's own. */
   brightness?: number;
   preset?: string;
-  /** It is stopped this long after its first frame, and holds its last colour until then. */
+  /** The effect is stopped this long after its first frame, and holds its last colour until then. */
   forMs?: number;
-  /** Makes it a timed fade to this state: the animation is shown as it is, and any change ends it. */
+  /** Makes the effect a timed fade to this state: the animation is not dimmed, and any change ends it. */
   destination?: DesiredState;
   /** Equal for effects that differ only in when they were started. */
   signature?: string;
@@ -41,14 +41,20 @@ interface Playing {
   level: number;
 }
 
-/** What one light is doing, and what each wish means for that. */
+/**
+ * Decides what each request means for one light. Its states:
+ * - plain: `before` is unset, and requests become writes or short fades;
+ * - preset: `before` holds what `stop` restores, and the light shows a fixed look;
+ * - effect: `playing` is set as well, and frames are sent.
+ * A notification can interrupt any of them, and changes neither field.
+ */
 export class LightController {
   private readonly device: Device;
   private readonly scope: Scope;
   private readonly fadeMs: number;
-  private readonly canvas: FrameWriter;
+  private readonly writer: FrameWriter;
   private playing?: Playing;
-  /** What was there before the present effect or preset, and the ones that it followed. */
+  /** The state before the first of the effects and presets that have followed each other. */
   private before?: { on: boolean; look: DesiredState };
   private timeLimit?: Timer;
   private changedAt = -Infinity;
@@ -58,7 +64,7 @@ export class LightController {
     this.device = device;
     this.scope = scope;
     this.fadeMs = fadeMs;
-    this.canvas = new FrameWriter(device, scope, {
+    this.writer = new FrameWriter(device, scope, {
       onEnd: () => this.finish(),
       onBroken: (error) => this.giveUp(error),
     });
@@ -70,16 +76,16 @@ export class LightController {
 
   /** Whether `stop` has anything to do. */
   get occupied(): boolean {
-    return this.before !== undefined || this.canvas.interrupted;
+    return this.before !== undefined || this.writer.interrupted;
   }
 
   /** What a timed fade would start from. */
   get showing(): FrameWriter['showing'] {
-    return this.canvas.showing;
+    return this.writer.showing;
   }
 
   async play(effect: Effect, cause: Cause): Promise<void> {
-    const { device, canvas } = this;
+    const { device, writer } = this;
     const { animation, startedAt, destination, brightness } = effect;
     const track: Track = {
       startedAt,
@@ -90,13 +96,13 @@ export class LightController {
         kelvinAt: destination || !device.capabilities.color ? animation.kelvinAt : undefined,
       },
     };
-    const level = destination ? 1 : (brightness ?? canvas.expected.brightness ?? 100) / 100;
+    const level = destination ? 1 : (brightness ?? writer.expected.brightness ?? 100) / 100;
     const playing: Playing = { effect, track, cause, level };
     this.rememberBefore();
     this.playing = playing;
     const current = (): boolean => this.playing === playing;
     try {
-      await canvas.play(track, cause);
+      await writer.play(track, cause);
     } catch (error) {
       if (current()) this.abandon(cause);
       throw error;
@@ -108,21 +114,21 @@ export class LightController {
     this.timeLimit = this.scope.after(effect.forMs, () => current() && this.stopUnasked(cause));
   }
 
-  /** The state never hears of a notification, so what it says is what comes back afterwards. */
+  /** A notification is not recorded in the device's state, so that state is what returns afterwards. */
   async notify({ animation, startedAt, brightness = 100 }: Effect, cause: Cause): Promise<void> {
-    const { canvas } = this;
-    const fitted = fitNotification(animation, canvas.framesPerSecond);
+    const { writer } = this;
+    const fitted = fitNotification(animation, writer.framesPerSecond);
     const over = { durationMs: fitted.durationMs, colorAt: (ms: number) => dim(fitted.colorAt(ms), brightness / 100) };
-    const resting = canvas.expected.on ? shadeOf(canvas.expected) : undefined;
+    const resting = writer.expected.on ? shadeOf(writer.expected) : undefined;
     const beneath = this.playing?.track ?? {
       animation: still(resting ?? { color: BLACK }),
       startedAt,
       fadeMs: resting ? this.fadeMs : 0,
     };
     try {
-      await canvas.interrupt({ animation: over, startedAt }, beneath, cause);
+      await writer.interrupt({ animation: over, startedAt }, beneath, cause);
     } catch (error) {
-      if (canvas.interrupted) this.resume(cause).catch(() => undefined);
+      if (writer.interrupted) this.resume(cause).catch(() => undefined);
       throw error;
     }
   }
@@ -139,24 +145,24 @@ export class LightController {
     }
   }
 
-  /** Goes back to what was there before the effect or preset, with `wish` laid over it. */
-  async stop(cause: Cause, wish: DesiredState = {}, send: Send = this.sender(cause)): Promise<void> {
-    const { before, device, canvas } = this;
-    if (!before) return canvas.interrupted && wish.on === undefined ? this.resume(cause) : this.set(wish, cause, send);
+  /** Restores the state from before the effect or preset, with `desired` applied on top. */
+  async stop(cause: Cause, desired: DesiredState = {}, send: Send = this.sender(cause)): Promise<void> {
+    const { before, device, writer } = this;
+    if (!before) return writer.interrupted && desired.on === undefined ? this.resume(cause) : this.set(desired, cause, send);
     this.before = undefined;
-    if (before.on || wish.on) {
-      return this.change({ ...mergeDesired(before.look, { ...wish, on: true }), ...this.noPreset() }, cause, send);
+    if (before.on || desired.on) {
+      return this.change({ ...mergeDesired(before.look, { ...desired, on: true }), ...this.noPreset() }, cause, send);
     }
-    canvas.release(before.look);
+    writer.release(before.look);
     await this.change({ on: false, ...this.noPreset() }, cause, send);
     device.record(outcomeOf(before.look), cause);
   }
 
-  /** An ordinary wish. A colour or off ends an effect; a brightness dims it. */
+  /** An ordinary request. A colour or off ends an effect; a brightness dims it. */
   async set(desired: DesiredState, cause: Cause, send: Send): Promise<void> {
-    const { playing, device, canvas, before } = this;
+    const { playing, device, writer, before } = this;
     if (!hasAny(desired, ['on', ...LOOK_KEYS])) return send(desired);
-    if (cause.source === 'adaptive-lighting' && (playing ?? canvas.interrupted)) {
+    if (cause.source === 'adaptive-lighting' && (playing ?? writer.interrupted)) {
       return device.record(outcomeOf(without(desired, ['on'])), cause);
     }
     if (desired.on === false || hasAny(desired, COLOR_KEYS) || playing?.effect.destination) {
@@ -168,17 +174,17 @@ export class LightController {
   }
 
   handle(event: DeviceEvent): void {
-    const { canvas, device, playing } = this;
-    if (event.type === 'availability') canvas.availabilityChanged();
+    const { writer, device, playing } = this;
+    if (event.type === 'availability') writer.availabilityChanged();
     if (event.type !== 'state' || !['device', 'startup'].includes(event.cause.source)) return;
     const { on, colorMode } = event.changes;
-    if (on === false && playing && !canvas.inControl) {
-      // It lost power or its link, and says so as it returns. The next frame wakes it.
+    if (on === false && playing && !writer.inControl) {
+      // The light lost power or its link, and reports "off" as it returns. The next frame switches it on.
       this.scope.after(0, () => this.playing === playing && device.record({ on: true }, playing.cause));
-    } else if (on === false || (colorMode && !canvas.animating)) {
+    } else if (on === false || (colorMode && !writer.animating)) {
       this.abandon(event.cause);
     } else if (on) {
-      canvas.switchedOn(event.cause);
+      writer.switchedOn(event.cause);
     }
   }
 
@@ -187,7 +193,7 @@ export class LightController {
     const wanted = desired.brightness === undefined ? level : desired.brightness / 100;
     playing.level = wanted;
     try {
-      await this.canvas.refresh({ anyway: wanted === level });
+      await this.writer.refresh({ anyway: wanted === level });
     } catch (error) {
       if (playing.level === wanted) playing.level = (this.device.state.brightness ?? 100) / 100;
       throw error;
@@ -197,76 +203,76 @@ export class LightController {
 
   /** Ends any effect and goes to `desired`, through a fade where the light has them. */
   private change(desired: DesiredState, cause: Cause, send: Send): Promise<void> {
-    const { device, canvas } = this;
+    const { device, writer } = this;
     const now = this.scope.clock.monotonic();
     const dragging = now - this.changedAt < DRAG_GAP_MS;
     const fadeMs = dragging ? Math.min(this.fadeMs, DRAG_FADE_MS) : this.fadeMs;
-    const target = this.fadesTo(desired, cause, fadeMs) && shadeOf({ ...canvas.expected, ...outcomeOf(desired) });
+    const target = this.fadesTo(desired, cause, fadeMs) && shadeOf({ ...writer.expected, ...outcomeOf(desired) });
     this.changedAt = target ? now : -Infinity;
     this.changes++;
     this.playing = undefined;
     const going = target
-      ? canvas.fadeTo(desired, { animation: still(target), startedAt: now, fadeMs }, cause, send)
-      : canvas.write(desired, send);
+      ? writer.fadeTo(desired, { animation: still(target), startedAt: now, fadeMs }, cause, send)
+      : writer.write(desired, send);
     if (device.state.effect) this.recordIdle(cause);
     return going;
   }
 
   /** Power is never faded: a tap must act at once. */
   private fadesTo(desired: DesiredState, cause: Cause, fadeMs: number): boolean {
-    const { device, canvas } = this;
-    const { showing } = canvas;
+    const { device, writer } = this;
+    const { showing } = writer;
     if (!device.capabilities.animation?.fades || !device.available || !showing) return false;
-    if (fadeMs <= 1000 / canvas.framesPerSecond) return false;
-    if (cause.source === 'adaptive-lighting' && !canvas.animating) return false;
-    const lit = canvas.animating || (levelOf(showing.color) > 0 && device.state.colorMode !== undefined);
+    if (fadeMs <= 1000 / writer.framesPerSecond) return false;
+    if (cause.source === 'adaptive-lighting' && !writer.animating) return false;
+    const lit = writer.animating || (levelOf(showing.color) > 0 && device.state.colorMode !== undefined);
     return lit && hasAny(desired, LOOK_KEYS);
   }
 
-  /** The last frame of a fade, an effect or a notification has gone. */
+  /** Runs after the last frame of a fade, an effect or a notification. */
   private finish(): void {
-    const { playing, device, canvas } = this;
-    if (!playing) return canvas.land({ on: canvas.expected.on === true }, canvas.cause);
+    const { playing, device, writer } = this;
+    if (!playing) return writer.writeInBackground({ on: writer.expected.on === true }, writer.cause);
     const { effect, track, cause } = playing;
     const { ending, durationMs = 0 } = effect.animation;
     if (ending === 'hold' || (effect.forMs !== undefined && ending !== 'off')) return;
     const last = lookFor(device.capabilities, shadeAt(track.animation, durationMs));
     const lit = ending !== 'off' && last.brightness !== 0;
     this.playing = this.before = undefined;
-    canvas.land(effect.destination ?? (lit ? { ...last, on: true } : { on: false }), cause);
+    writer.writeInBackground(effect.destination ?? (lit ? { ...last, on: true } : { on: false }), cause);
     this.recordIdle(cause);
   }
 
   /** Cuts a notification short. */
   private resume(cause: Cause): Promise<void> {
-    const { playing, canvas } = this;
-    if (playing) return canvas.play(playing.track, playing.cause);
-    return canvas.write({ on: canvas.expected.on === true }, this.sender(cause));
+    const { playing, writer } = this;
+    if (playing) return writer.play(playing.track, playing.cause);
+    return writer.write({ on: writer.expected.on === true }, this.sender(cause));
   }
 
   private giveUp(error: unknown): void {
-    const { device, canvas, playing } = this;
+    const { device, writer, playing } = this;
     this.scope.log.error(`An effect on ${device.name} was stopped because its mode failed: ${messageOf(error)}`);
     const cause: Cause = { source: 'effect', name: playing?.effect.name };
     if (playing) this.stopUnasked(cause);
-    else canvas.land({ on: canvas.expected.on === true }, cause);
+    else writer.writeInBackground({ on: writer.expected.on === true }, cause);
   }
 
-  /** Nobody hears of a failure, so a light that is out of reach is restored when it returns. */
+  /** A stop with no caller to report a failure to, so an unreachable light is restored when it returns. */
   private stopUnasked(cause: Cause): void {
-    const { before, canvas } = this;
+    const { before, writer } = this;
     const stopping = this.stop(cause);
     const { changes } = this;
     stopping.catch(() => {
-      if (!before || canvas.animating || this.changes !== changes) return;
-      canvas.land(before.on ? { ...before.look, on: true } : { on: false }, cause);
+      if (!before || writer.animating || this.changes !== changes) return;
+      writer.writeInBackground(before.on ? { ...before.look, on: true } : { on: false }, cause);
     });
   }
 
-  /** Lets go of the light without telling it anything. */
+  /** Ends the effect or preset without writing to the light. */
   private abandon(cause: Cause): void {
     this.playing = this.before = undefined;
-    this.canvas.release();
+    this.writer.release();
     this.device.endPainting();
     this.recordIdle(cause);
   }
@@ -277,12 +283,12 @@ export class LightController {
   }
 
   private rememberBefore(): void {
-    this.before ??= { on: this.device.state.on === true, look: this.canvas.look };
+    this.before ??= { on: this.device.state.on === true, look: this.writer.look };
   }
 
-  /** Nothing for a light that has never shown a preset, so that its state and its writes stay free of the key. */
+  /** Empty for a light that has never shown a preset, so that its state and its writes have no `preset` key. */
   private noPreset(): { preset?: null } {
-    return this.canvas.expected.preset === undefined ? {} : { preset: null };
+    return this.writer.expected.preset === undefined ? {} : { preset: null };
   }
 
   private sender(cause: Cause): Send {

@@ -18,7 +18,7 @@ import type { Send } from './frame-writer.ts';
 import { type Effect, LightController } from './light-controller.ts';
 import { lookFor, shadeOf } from './looks.ts';
 
-/** Starts of an effect that are this close together are meant as one. */
+/** Starts of an effect that are this close together play in phase. */
 const JOIN_WITHIN_MS = 100;
 
 export interface LightEffectsOptions {
@@ -33,19 +33,19 @@ export interface LightEffectsOptions {
 /** The mode engine on the device model. Every `set` of a light passes through here. */
 export class LightEffects implements Effects {
   private readonly options: LightEffectsOptions;
-  private readonly lights = new Map<Device, LightController>();
+  private readonly controllers = new Map<Device, LightController>();
 
   constructor(options: LightEffectsOptions) {
     const { registry, scope } = options;
     this.options = options;
     scope.onClose(registry.intercept(this.intercept));
-    scope.onClose(registry.on((event) => this.lights.get(event.device)?.handle(event)));
-    for (const device of registry.all()) if (device.nextOn.displaced) this.lightOf(device);
+    scope.onClose(registry.on((event) => this.controllers.get(event.device)?.handle(event)));
+    for (const device of registry.all()) if (device.nextOn.displaced) this.controllerOf(device);
   }
 
   /** The devices on which `stop` would do something. */
   get occupied(): Device[] {
-    return [...this.lights].filter(([, light]) => light.occupied).map(([device]) => device);
+    return [...this.controllers].filter(([, controller]) => controller.occupied).map(([device]) => device);
   }
 
   check(choice: EffectChoice): Mode {
@@ -68,7 +68,7 @@ export class LightEffects implements Effects {
   }
 
   stop(devices: readonly Device[], cause: Cause): Promise<void> {
-    return onEach(devices, async (device) => this.lights.get(device)?.stop(cause));
+    return onEach(devices, async (device) => this.controllers.get(device)?.stop(cause));
   }
 
   fade(devices: readonly Device[], state: DesiredState, ms: number, cause: Cause): Promise<void> {
@@ -79,28 +79,28 @@ export class LightEffects implements Effects {
       if (!fades || !(ms > 0) || destination.preset || !hasAny(destination, ['on', ...LOOK_KEYS])) {
         return device.set(destination, cause);
       }
-      const light = this.lightOf(device);
-      const from = light.showing;
+      const controller = this.controllerOf(device);
+      const from = controller.showing;
       const to = shadeOf({ ...device.expected, ...outcomeOf(destination) });
       if (!from || !to || levelOf(from.color) + levelOf(to.color) === 0) return device.set(destination, cause);
       device.noteChoice(cause);
-      return light.play({ name: 'fade', animation: glide(from, to, ms), startedAt, destination }, cause);
+      return controller.play({ name: 'fade', animation: glide(from, to, ms), startedAt, destination }, cause);
     });
   }
 
   private readonly intercept: WriteInterceptor = async ({ device, desired, cause }, send) => {
-    if (!device.capabilities.brightness && !this.lights.has(device) && desired.preset === undefined) {
+    if (!device.capabilities.brightness && !this.controllers.has(device) && desired.preset === undefined) {
       return send(desired);
     }
-    const { preset, ...wish } = desired;
-    const light = this.lightOf(device);
-    if (cause.source === 'blink' && light.effect && wish.on === false) {
-      // Switching off would end the effect. The blink sees that the light has stayed on, and leaves it at that.
+    const { preset, ...rest } = desired;
+    const controller = this.controllerOf(device);
+    if (cause.source === 'blink' && controller.effect && rest.on === false) {
+      // Switching off would end the effect. The blink sees that the light has stayed on, and does nothing more.
       return this.notify([device], { color: 'white', times: 2 }, cause);
     }
-    if (preset === undefined || wish.on === false) return light.set(wish, cause, send);
-    if (preset === null) return light.stop(cause, wish, send);
-    return this.showPreset(device, this.options.presetFor(device, preset), wish.brightness, cause, send);
+    if (preset === undefined || rest.on === false) return controller.set(rest, cause, send);
+    if (preset === null) return controller.stop(cause, rest, send);
+    return this.showPreset(device, this.options.presetFor(device, preset), rest.brightness, cause, send);
   };
 
   /** A scene in Home holds the light's colour as well as the preset's switch: the preset wins, but for brightness. */
@@ -116,12 +116,12 @@ export class LightEffects implements Effects {
     const effect = prepared && { ...prepared.effect, preset: preset.id };
     const look = effect ? fixedLook(device, effect) : { ...preset.look, ...without({ brightness: chosen }) };
     if (effect && !look) return this.start(device, effect, cause);
-    return this.lightOf(device).showPreset({ ...normalise(device, look ?? {}), preset: preset.id }, cause, send);
+    return this.controllerOf(device).showPreset({ ...normalise(device, look ?? {}), preset: preset.id }, cause, send);
   }
 
   private start(device: Device, effect: Effect, cause: Cause): Promise<void> {
-    const light = this.lightOf(device);
-    return effect.animation.ending === 'restore' ? light.notify(effect, cause) : light.play(effect, cause);
+    const controller = this.controllerOf(device);
+    return effect.animation.ending === 'restore' ? controller.notify(effect, cause) : controller.play(effect, cause);
   }
 
   private prepare(
@@ -133,8 +133,8 @@ export class LightEffects implements Effects {
     const signature = JSON.stringify([mode.name, params]);
     const now = scope.clock.monotonic();
     // Rules and Home's scenes start their lights one by one, so an effect joins the same one on any other light.
-    const leader = [...this.lights.values()]
-      .map((light) => light.effect)
+    const leader = [...this.controllers.values()]
+      .map((controller) => controller.effect)
       .find((effect) => effect?.signature === signature && isJoinable(effect, now));
     const { animation, startedAt } = leader ?? { animation: modes.animate(name, params), startedAt: now };
     return {
@@ -143,15 +143,15 @@ export class LightEffects implements Effects {
     };
   }
 
-  private lightOf(device: Device): LightController {
-    const known = this.lights.get(device);
+  private controllerOf(device: Device): LightController {
+    const known = this.controllers.get(device);
     if (known) return known;
     const scope = device.scope.child();
     scope.onClose(this.options.scope.onClose(() => scope.close()));
-    const light = new LightController(device, scope, this.options);
-    this.lights.set(device, light);
-    scope.onClose(() => this.lights.delete(device));
-    return light;
+    const controller = new LightController(device, scope, this.options);
+    this.controllers.set(device, controller);
+    scope.onClose(() => this.controllers.delete(device));
+    return controller;
   }
 }
 
@@ -171,7 +171,7 @@ function fixedLook(device: Device, { animation, brightness, forMs }: Effect): De
   });
 }
 
-/** Side by side, so that none waits for another and one failure does not stop the rest. */
+/** Runs in parallel, so that no light waits for another and one failure does not stop the rest. */
 export async function onEach(devices: readonly Device[], act: (device: Device) => Promise<void>): Promise<void> {
   const failures: { device: Device; error: unknown }[] = [];
   await Promise.all(

@@ -6,7 +6,7 @@ import { clamp } from '../../support/numbers.ts';
 import { BLACK, fromHsv, toHsv } from '../rgb.ts';
 import { levelOf, type Shade } from '../shade.ts';
 
-/** All that a light must be told after frames have changed it. What was never known becomes full white. */
+/** The complete look to send after frames have changed a light. Unknown values default to full white. */
 export function wholeLook({ brightness, color }: Capabilities, state: DeviceState): DesiredState {
   const unknownColor = color && state.colorMode === undefined;
   return {
@@ -16,7 +16,7 @@ export function wholeLook({ brightness, color }: Capabilities, state: DeviceStat
   };
 }
 
-/** Undefined where it cannot be said as one colour: an RGBW mix, or an effect of the light's own. */
+/** Undefined if the state is not a single colour: an RGBW mix, or a built-in effect. */
 export function shadeOf(state: DeviceState): Shade | undefined {
   if (state.on === false) return { color: BLACK };
   if (state.colorMode === 'rgbw' || state.colorMode === 'built-in-effect') return undefined;

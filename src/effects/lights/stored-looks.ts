@@ -12,12 +12,12 @@ const OWED_FILE = {
   schema: z.array(z.object({ id: z.string(), look: desiredStateSchema })),
   setsRecordsAside: 'always' as const,
 };
-/** Every fade owes its look for a moment, and that must not reach the disk. */
+/** Every fade displaces the look for a moment, and that must not be written to disk. */
 const SAVE_WITHIN_MS = 5000;
 
 /**
- * Keeps the look that a light is to get at its next "on" through a restart, after which a dimmer reports the last glow
- * of a sunset as its own level.
+ * Stores the look that a light gets at its next "on". Without it, a dimmer would report the last glow of a sunset as
+ * its own level after a restart.
  */
 export function storeDisplacedLooks(scope: Scope, storage: Storage, registry: Registry): void {
   const file = storage.file(OWED_FILE);

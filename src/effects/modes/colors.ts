@@ -33,7 +33,7 @@ export const random = defineMode({
   create: ({ speed }, seed) => ({
     colorAt(ms) {
       const step = Math.floor((speed * ms) / 1000);
-      // The stride is longer than the part left to chance, so no colour looks like the one before.
+      // The fixed step in hue is larger than the random part, so no colour looks like the one before.
       return fromHsv(step * 173 + noise(seed, step) * 140 + noise(seed, -1) * 360, 1, 1);
     },
   }),

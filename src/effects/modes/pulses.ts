@@ -39,7 +39,7 @@ export const candle = defineMode({
       const seconds = (speed * ms) / 1000;
       const draught = 0.6 * smoothNoise(seed, seconds * 1.3) + 0.4 * smoothNoise(seed + 1, seconds * 6);
       const level = 1 - (draught * flicker) / 100;
-      // A flame reddens as it sinks.
+      // A flame gets redder as it gets dimmer.
       const heat = between(0.7, 1, level);
       return dim([red, green * heat, blue * heat], level);
     },

@@ -2,7 +2,7 @@ import { defineMode, type ParamSpec } from '../mode.ts';
 import { between, dim, mix, type Rgb } from '../rgb.ts';
 
 const DAY: Rgb = [255, 214, 170];
-/** The sky from first light to day, evenly spaced. Red is full throughout, so brightness is the level's alone. */
+/** The sky from first light to day, evenly spaced. Red is always full, so only the level sets the brightness. */
 const SKY: readonly Rgb[] = [[255, 16, 0], [255, 64, 0], [255, 120, 16], [255, 170, 80], DAY];
 const DAWN_KELVIN = 1800;
 const DAY_KELVIN = 4000;
@@ -17,7 +17,7 @@ const minutes = {
   step: 0.01,
 } satisfies ParamSpec;
 
-/** `height` goes from 0, dark, to 1, day. The eye is keenest in the dark, so the level starts slowly. */
+/** `height` goes from 0, dark, to 1, day. The eye is most sensitive in the dark, so the level rises slowly at first. */
 function skyAt(height: number): Rgb {
   const position = height * (SKY.length - 1);
   const step = Math.floor(position);

@@ -66,7 +66,7 @@ export class Presets {
   }
 
   async save(draft: Omit<Preset, 'id'> & { id?: string }): Promise<PresetView> {
-    // Ids, so that a light can be renamed. One that is known only to the older version of the preset may stay.
+    // Stores ids, so that a light can be renamed. An unknown light may stay if the preset already named it.
     const older = this.store.all().find(({ preset }) => preset.id === draft.id)?.preset.devices ?? [];
     const ids = draft.devices.map((each) => (older.includes(each) ? each : this.registry.find(each).id));
     const preset = { ...draft, devices: [...new Set(ids)] };
@@ -92,7 +92,7 @@ export class Presets {
     const { capabilities, descriptor, state } = device;
     if (descriptor.virtual ?? descriptor.selfManaged) return;
     const entries = this.store.all();
-    // A switch that leaves Home takes its scenes and automations with it, so a mistake or a damaged file removes none.
+    // Removing a switch from Home deletes its scenes and automations, so a mistake or a damaged file removes none.
     const offered = entries.filter((entry) => {
       const { preset } = entry;
       if (!isFor(preset, device)) return false;
@@ -110,7 +110,7 @@ export class Presets {
     device.describe({ capabilities: without({ ...capabilities, presets: presets.length > 0 ? presets : undefined }) });
   }
 
-  /** What keeps it from being shown on any light. */
+  /** Why no light can show the preset. */
   private flawOf({ preset, mistake }: { preset: Content; mistake?: string }): string | undefined {
     if (!this.knownFlaws.has(preset)) this.knownFlaws.set(preset, mistake ?? this.examine(preset));
     return this.knownFlaws.get(preset);
@@ -125,7 +125,7 @@ export class Presets {
     return look.brightness === 0 ? 'Give the preset a brightness of at least 1.' : undefined;
   }
 
-  /** What keeps it from being shown on this one. */
+  /** Why this light cannot show the preset. */
   private misfit({ effect, look = {} }: Content, device: Device): string | undefined {
     if (device.descriptor.selfManaged) return `${device.name} is defined over MQTT, so it cannot be given switches.`;
     if (!effect) return failureOf(() => normalise(device, look));

@@ -19,7 +19,7 @@ export type ConfiguredPreset = FlatPreset & { name: string; id?: string; devices
 export interface Entry {
   preset: Preset;
   fixedByConfig: boolean;
-  /** What is wrong with its keys in `config.json`. It keeps its id meanwhile. */
+  /** What is wrong with the preset's keys in `config.json`. The preset keeps its id meanwhile. */
   mistake?: string;
 }
 

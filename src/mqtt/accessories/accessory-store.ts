@@ -16,7 +16,7 @@ import {
   type StoredAccessories,
 } from './record.ts';
 
-/** Values spare the SD card. An orderly stop saves them too. */
+/** Values are saved rarely, to limit wear on the SD card. An orderly stop saves them too. */
 const VALUES_WITHIN_MS = 30 * 60_000;
 /** After this a reply goes out even though the disk has not answered. */
 const SAVE_WITHIN_MS = 5000;
@@ -38,7 +38,7 @@ export class AccessoryStore {
   private readonly batches: Coalescer<true>;
   private readonly background: BackgroundSaver;
   private readonly pending = new Map<MqttAccessory, 'keep' | 'remove'>();
-  /** Stored accessories that a full bridge had no room for at this start. They are kept for the next. */
+  /** Stored accessories that did not fit on a full bridge at this start. They are kept for the next start. */
   private readonly crowdedOut: Map<string, AccessoryRecord>;
   private revision: number;
   private storedRevision: number;
@@ -59,7 +59,7 @@ export class AccessoryStore {
     return this.options.cache.all().filter(isMqttAccessory);
   }
 
-  /** Whether our file lacks it: it was just taken over, or the last run ended between the cache and the file. */
+  /** Whether our file lacks the accessory: it was just taken over, or the last run saved the cache but not the file. */
   isUnsaved(accessory: PlatformAccessory): boolean {
     return (contextOf(accessory).revision ?? Infinity) > this.storedRevision;
   }
@@ -77,7 +77,7 @@ export class AccessoryStore {
     this.saving = saving;
   }
 
-  /** Values go to our file alone: each rewrite of the cache is a chance to tear it, for every plugin on the bridge. */
+  /** Values go to our file alone: each rewrite of the cache risks corrupting it, for every plugin on the bridge. */
   noteValue(accessory: PlatformAccessory): void {
     const context = contextOf(accessory);
     context.valueChanges = (context.valueChanges ?? 0) + 1;
@@ -111,7 +111,7 @@ export class AccessoryStore {
     await sleep(clock, 0, signal);
     this.options.scope.run(() => this.apply());
     if (this.storedRevision === this.revision) return;
-    // Homebridge's cache has the change, so a disk that refuses loses nothing yet. The background saver reports it.
+    // Homebridge's cache has the change, so a failed save loses nothing yet. The background saver reports it.
     await withDeadline({ clock, ms: SAVE_WITHIN_MS, message: 'The disk is slow.' }, () => this.save()).catch(() =>
       this.background.saveWithin(0),
     );
@@ -130,7 +130,7 @@ export class AccessoryStore {
     try {
       return this.file.load().data;
     } catch {
-      // It was logged when the accessories were restored, and the file now refuses to be overwritten.
+      // The failure was logged when the accessories were restored, and the file now refuses to be overwritten.
       return undefined;
     }
   }

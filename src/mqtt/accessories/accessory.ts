@@ -22,9 +22,9 @@ export class MqttAccessory {
   readonly platform: PlatformAccessory;
   readonly name: string;
   readonly services = new Map<string, MqttService>();
-  /** The flow's word. It is not stored. */
+  /** Set by the flow, and not stored. */
   reachable = true;
-  /** The bridge would not take it. */
+  /** The bridge did not accept the accessory. */
   refused = false;
 
   constructor(host: AccessoryHost, platform: PlatformAccessory) {
@@ -75,7 +75,7 @@ export class MqttAccessory {
     for (const service of this.services.values()) service.release();
   }
 
-  /** Writes down what HAP's own form of the accessory does not keep. */
+  /** Stores in the context what HAP's own form of the accessory does not keep. */
   stamp(revision: number): void {
     const types = [...this.services.values()].map(({ name, type }): [string, string] => [name, type]);
     const firmware = this.information.firmwarerevision;

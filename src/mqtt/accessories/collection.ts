@@ -20,8 +20,8 @@ export interface CollectionOptions {
 }
 
 /**
- * The accessories that flows added, by name. A change is in memory at once, and on the bridge with its batch. A change
- * of structure throws, and changes nothing, while Homebridge's disk could not take it.
+ * The accessories that flows added, by name. A change is in memory at once, and on the bridge with its batch. While
+ * Homebridge's disk cannot be written, a change of structure throws and changes nothing.
  */
 export class Collection {
   readonly catalogue: Catalogue;
@@ -33,7 +33,7 @@ export class Collection {
   private readonly api: API;
   private readonly cache: AccessoryCache;
   private readonly host: AccessoryHost;
-  private readonly keeper: AccessoryStore;
+  private readonly store: AccessoryStore;
   private readonly byName = new Map<string, MqttAccessory>();
 
   constructor({ api, cache, storage, scope, flows }: CollectionOptions) {
@@ -43,21 +43,21 @@ export class Collection {
     this.changes = new Emitter(scope.log);
     this.values = new Emitter(scope.log);
     this.failedWrites = new Emitter(scope.log);
-    this.keeper = new AccessoryStore({ scope, cache, storage, onApplied: (accessories) => this.announce(accessories) });
+    this.store = new AccessoryStore({ scope, cache, storage, onApplied: (accessories) => this.announce(accessories) });
     this.host = {
       scope,
       flows,
       catalogue: this.catalogue,
       onValue: (slot, origin) => {
-        this.keeper.noteValue(slot.service.accessory.platform);
+        this.store.noteValue(slot.service.accessory.platform);
         this.values.emit({ slot, origin });
       },
       onFailedWrite: (slot) => this.failedWrites.emit(slot),
     };
-    for (const platform of this.keeper.cached()) {
+    for (const platform of this.store.cached()) {
       const accessory = new MqttAccessory(this.host, platform);
       this.byName.set(accessory.name, accessory);
-      if (this.keeper.isUnsaved(platform)) this.keeper.note(accessory, 'keep');
+      if (this.store.isUnsaved(platform)) this.store.note(accessory, 'keep');
     }
   }
 
@@ -67,7 +67,7 @@ export class Collection {
 
   /** Settles when every change so far is on disk; undefined if it already is. */
   get saving(): Promise<void> | undefined {
-    return this.keeper.saving;
+    return this.store.saving;
   }
 
   /** Why the structure cannot be changed now, if so. */
@@ -81,7 +81,7 @@ export class Collection {
 
   /** Only those that the bridge has accepted. */
   all(): MqttAccessory[] {
-    this.keeper.apply();
+    this.store.apply();
     return [...this.byName.values()];
   }
 
@@ -112,14 +112,14 @@ export class Collection {
   }
 
   changed(accessory: MqttAccessory): void {
-    this.keeper.note(accessory, 'keep');
+    this.store.note(accessory, 'keep');
   }
 
   remove(accessory: MqttAccessory): void {
     this.cache.throwIfObstacle();
     accessory.release();
     this.byName.delete(accessory.name);
-    this.keeper.note(accessory, 'remove');
+    this.store.note(accessory, 'remove');
   }
 
   removeService(service: MqttService): void {
@@ -131,7 +131,7 @@ export class Collection {
   setReachable(accessory: MqttAccessory, reachable: boolean): void {
     if (accessory.reachable === reachable) return;
     accessory.reachable = reachable;
-    if (!this.keeper.isPending(accessory)) this.changes.emit(accessory);
+    if (!this.store.isPending(accessory)) this.changes.emit(accessory);
   }
 
   private announce(accessories: MqttAccessory[]): void {

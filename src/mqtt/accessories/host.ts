@@ -2,7 +2,7 @@ import type { Scope } from '../../support/scope.ts';
 import type { Catalogue } from './catalogue.ts';
 import type { Slot } from './slot.ts';
 
-/** The way from accessories to the flows behind them. */
+/** How accessories send messages to their flows. */
 export interface Flows {
   /** False once the broker is known to be away. */
   readonly online: boolean;

@@ -19,9 +19,9 @@ export const recordSchema = z.object({
       types: z.array(z.tuple([z.string(), z.string()])).optional(),
       /** Homebridge resets the characteristic at each start. */
       firmware: z.string().optional(),
-      /** The revision of our file in which it last changed. */
+      /** The revision of our file in which the accessory last changed. */
       revision: z.number().optional(),
-      /** Counts its changes of value, which tells whether the cache or our file has the later ones. */
+      /** Counts the changes of value, to tell whether the cache or our file has the later values. */
       valueChanges: z.number().optional(),
     })
     .prefault({}),
@@ -50,7 +50,7 @@ export interface StoredAccessories {
   accessories: AccessoryRecord[];
 }
 
-/** Homebridge overwrites its cache in place, so a power cut can tear it. This file is what the cache is mended from. */
+/** Homebridge overwrites its cache in place, so a power cut can corrupt it. The cache is repaired from this file. */
 export const ACCESSORIES_FILE: FileFormat<StoredAccessories> = {
   name: 'mqtt-accessories',
   schema: z.object({ revision: z.number(), accessories: z.array(recordSchema) }),

@@ -38,7 +38,7 @@ export function restoreAccessories(options: RestoreOptions): void {
     return built.length - cache.register(built).length;
   };
 
-  // Homebridge replaces a torn cache with a copy from its last start. The revisions tell which side is behind.
+  // Homebridge replaces a corrupt cache with a copy from its last start. The revisions tell which side is older.
   const { revision = -1, accessories: records = [] } = loadStored(storage, log) ?? {};
   const stored = new Map(records.map((record) => [record.UUID, record.context.revision]));
   const isBehind = (accessory: PlatformAccessory): boolean => {

@@ -51,7 +51,7 @@ export class MqttService {
     for (const characteristic of hap.characteristics) this.wire(characteristic, optional.has(characteristic));
   }
 
-  /** Those that flows are told of. */
+  /** The slots that are listed to flows. */
   get listed(): Slot[] {
     return [...this.slots.values()].filter(({ name }) => name !== 'Name');
   }
@@ -66,7 +66,7 @@ export class MqttService {
 
   private wire(characteristic: Characteristic, blank: boolean): Slot {
     const known = this.accessory.host.catalogue.characteristics.withUuid(characteristic.UUID);
-    // One that Homebridge 2 no longer has can still come with an accessory that was taken over.
+    // A characteristic that Homebridge 2 no longer has can still come with an accessory that was taken over.
     const name = known?.name ?? characteristic.displayName.replaceAll(' ', '');
     const slot = new Slot(this, name, characteristic, blank);
     this.slots.set(name, slot);

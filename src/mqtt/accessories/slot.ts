@@ -23,7 +23,7 @@ export class Slot {
   readonly name: string;
   /** An optional characteristic is blank until it is first set. */
   blank: boolean;
-  /** The one store. HAP's copy is for events and the cache: it picks up rounding noise. */
+  /** The true value. HAP's copy is only for events and the cache, since it picks up rounding errors. */
   value: Value;
   private readonly host: AccessoryHost;
   private readonly characteristic: Characteristic;
@@ -56,10 +56,10 @@ export class Slot {
     this.keep(value, origin);
   }
 
-  /** Asks the flow for a value at once, in place of a write that is waiting. Returns whether it was sent. */
+  /** Sends a value to the flow at once, replacing any write that is waiting. Returns whether it was sent. */
   command(value: Value): boolean {
     if (!this.tell('set', { value })) return false;
-    // HAP takes the waiting write's value when that is answered, and must be put right afterwards.
+    // HAP stores the waiting write's value when that write is answered, so HAP must be corrected afterwards.
     if (this.waiting) this.host.scope.after(0, () => this.characteristic.updateValue(this.value));
     this.cancelWaiting();
     this.update(value, 'hearth');
@@ -101,7 +101,7 @@ export class Slot {
   private debounce(value: Value): Promise<boolean> {
     const before = this.waiting?.before ?? this.value;
     this.cancelWaiting();
-    // So that the slider does not spring back in the meantime.
+    // Set now, so that the slider in Home does not jump back in the meantime.
     this.value = value;
     return new Promise((resolve) => {
       const timer = this.host.scope.after(DEBOUNCE_MS, () => {

@@ -44,7 +44,7 @@ export function findOrphans(api: API, before: OriginalCaches): CacheEntry[] {
 
 const originalContext = z.object({ service_types: z.record(z.string(), z.string()) });
 
-/** Its context can list services that are gone, so it is used for the spelling of types and nothing else. */
+/** The entry's context can list services that are gone, so it is used only for the spelling of types. */
 export function recordOfOriginal(entry: CacheEntry): AccessoryRecord {
   const types = Object.entries(originalContext.safeParse(entry.context).data?.service_types ?? {});
   return recordSchema.parse({ ...entry, context: { types } });

@@ -37,11 +37,11 @@ export function brokerAddress(settings: BrokerSettings): BrokerAddress {
   const protocol = scheme.toLowerCase() as BrokerAddress['protocol'];
   if (!Object.hasOwn(USUAL_PORTS, protocol)) throw invalid('must start with mqtt://, mqtts://, ws:// or wss://');
 
-  // Under a scheme of its own, URL would drop a port that it takes for the default.
+  // The scheme is replaced, because URL drops a port that is the default of a scheme that it knows.
   const url = URL.parse(`mqtt://${rest}`);
   const local = protocol === 'mqtt+unix';
   const hostname = parseHostAddress(unescape(url?.hostname ?? ''))?.host ?? url?.hostname ?? '';
-  // What the WebSocket library cannot parse, it quotes whole, secrets included.
+  // The WebSocket library quotes a URL that it cannot parse in its error, secrets included.
   if (!url || (!local && !URL.canParse(`ws://${hostname}`))) throw invalid('is not an address');
   const port = settings.port ?? (Number(url.port) || USUAL_PORTS[protocol]);
   return {

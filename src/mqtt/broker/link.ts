@@ -9,7 +9,7 @@ import { type BrokerAddress, brokerAddress, type BrokerSettings } from './addres
 import { explainFailure } from './explain-failure.ts';
 import { type Delivery, type Message, Session, type SessionOptions } from './session.ts';
 
-/** Until the next attempt every MQTT accessory is "No Response", so it is never far off. */
+/** Every MQTT accessory is "No Response" until the next attempt, so the pauses stay short. */
 const RETRY = { firstMs: 1000, maxMs: 15_000 };
 /** A connection that ends sooner does not reset the backoff. */
 const STEADY_MS = 60_000;
@@ -59,7 +59,7 @@ export class BrokerLink {
     }
   }
 
-  /** For a fault that only a change of the config can mend. */
+  /** For a fault that only a change of the config can fix. */
   standDown(problem: string): void {
     this.scope.log.error(problem);
     this.change({ state: 'down', problem });

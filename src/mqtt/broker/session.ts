@@ -12,11 +12,11 @@ import { readTlsFiles, type TlsFiles } from './tls-files.ts';
 const CONNECT_WITHIN_MS = 10_000;
 /** Both ends give up on a silent link after one and a half of these, so nothing can be delivered later than that. */
 const KEEPALIVE_SECONDS = 15;
-/** What a slow broker may owe us. Beyond it, messages are dropped. */
+/** The most data that may wait for a slow broker. Beyond this, messages are dropped. */
 export const MAX_BACKLOG_BYTES = 8 * 1024 * 1024;
 /** Roughly what MQTT.js holds for a message that awaits its acknowledgement. */
 const BYTES_PER_UNACKNOWLEDGED = 1024;
-/** A flood of messages leaves the rest of the bridge a turn this often. */
+/** During a flood of messages, the event loop is released this often for the rest of the bridge. */
 const TURN_MS = 10;
 
 export interface Message {
@@ -40,7 +40,7 @@ export interface SessionOptions {
   onMessage?: (message: Message) => void;
 }
 
-/** One connection, never reused: what was unsent when it ended dies with it, and cannot be replayed later. */
+/** One connection, never reused: messages still unsent at its end are dropped, and cannot be replayed later. */
 export class Session {
   /** Resolves with the reason. */
   readonly ended: Promise<string>;
@@ -56,7 +56,7 @@ export class Session {
     void this.ended.then(() => client.end(true));
   }
 
-  /** Resolves when it is logged in and subscribed. */
+  /** Resolves once the session is logged in and subscribed. */
   static open(scope: Scope, options: SessionOptions): Promise<Session> {
     const message = `It did not answer within ${CONNECT_WITHIN_MS / 1000} s; check "url" and "port".`;
     return withDeadline(
@@ -90,7 +90,7 @@ export class Session {
     return true;
   }
 
-  /** Sends what is already written, but no goodbye: the broker then publishes the will, if there is one. */
+  /** Sends what is already written, but no DISCONNECT: the broker then publishes the will, if there is one. */
   close(): void {
     this.client.stream.end();
     this.client.end(true);

@@ -26,7 +26,7 @@ async function readPem(
 ): Promise<string | undefined> {
   if (file === undefined) return undefined;
   const invalid = (fault: string): HearthError => new HearthError('invalid', `The "${setting}" file ${fault}.`);
-  // It would be quoted in the messages below.
+  // A pasted key or certificate would be quoted in the messages below.
   if (file.includes('-----BEGIN')) throw invalid('must be given by its path, not by its content');
   const bytes = await readSmallFile(file).catch((error: unknown) => {
     throw invalid(`${file} cannot be read (${codeOf(error) ?? 'error'}); check its path and permissions`);

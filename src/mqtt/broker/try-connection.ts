@@ -14,7 +14,7 @@ export async function tryConnection(
   try {
     const address = brokerAddress(settings);
     where = `Cannot connect to ${address.label}. `;
-    // Under the configured id itself, the broker would throw the running connection out.
+    // With the configured id itself, the broker would close the running connection.
     const clientId = address.clientId && `${address.clientId}-${randomBytes(2).toString('hex')}`;
     const session = await Session.open(scope, { address: { ...address, clientId }, tls: settings, filters: [filter] });
     session.close();

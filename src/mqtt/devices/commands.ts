@@ -45,7 +45,7 @@ export function serveCommands({ scope, registry, link, prefix, qos, actions }: C
   }
 
   async function handle(message: Message): Promise<void> {
-    // This is how a retained message is cleared.
+    // An empty payload only clears a retained message.
     if (message.payload.length === 0) return;
     const response: Record<string, unknown> = { ack: true, topic: message.topic, request_id: 0 };
     underWay++;

@@ -67,7 +67,7 @@ export class DevicePublisher {
     });
   }
 
-  /** Returns whether the broker took it all. */
+  /** Returns whether every message was sent. */
   private flush(): boolean {
     const { registry } = this.options;
     if (this.listOutdated && !this.retain('devices', JSON.stringify(registry.list().map(describe)))) return false;

@@ -30,7 +30,7 @@ export function serveApi({ scope, link, topics, accessories, prefix }: ServerOpt
     if (!accessories.saving && waitingBytes === 0) return topics.respond(name, text);
     if (waitingBytes > MAX_BACKLOG_BYTES) return;
 
-    // Only when its batch is registered does it turn out whether the bridge has room for a new accessory.
+    // Whether the bridge has room for a new accessory is known only once its batch is registered.
     const subject = findAccessory(accessories, name);
     const { request_id } = reply;
     waitingBytes += text.length + BYTES_PER_WAITING;

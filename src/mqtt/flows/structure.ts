@@ -30,7 +30,7 @@ export const addAccessory: Handler = (request, { accessories, now }) => {
   const known = serviceClass(request, accessories.catalogue);
   const name = newName('name', request.name);
   if (findAccessory(accessories, name)) refuse(`name '${name}' is already used.`);
-  // The reply to `to/get` has the first among its names, and the second kind gives the UUIDs of Hearth's own devices.
+  // `request_id` is a key of the reply to `to/get`, and a name with this prefix would get a Hearth device's UUID.
   if (name === 'request_id' || name.startsWith(`${PLUGIN_NAME}:`)) refuse(`name '${name}' is reserved.`);
   const serviceName = request.service_name === undefined ? name : newName('service_name', request.service_name);
   const service = planService(
@@ -87,7 +87,7 @@ export const setInformation: Handler = (request, { accessories }) => {
   }
   const before = JSON.stringify(accessory.information);
   accessory.inform(changes);
-  // Flows repeat this freely, which must not wear the disk.
+  // Flows repeat this request often, which must not wear out the disk.
   if (JSON.stringify(accessory.information) !== before) accessories.changed(accessory);
   return acknowledge(`accessory '${accessory.name}', accessoryinformation is set.`);
 };

@@ -6,7 +6,7 @@ import type { MqttService } from '../accessories/service.ts';
 import type { Slot } from '../accessories/slot.ts';
 import { coerce, type Value } from '../accessories/values.ts';
 
-/** Each frame is up to three messages, and what is behind a flow is seldom fast. */
+/** Each frame is up to three messages, and the devices behind flows are seldom fast. */
 const FRAMES_PER_SECOND = 4;
 
 /** By HAP class name. */
@@ -52,7 +52,7 @@ const READINGS = new Map<string, Reading>([
   ['BatteryLevel', { needs: 'battery', read: (value) => ({ battery: clamp(value, 0, 100) }) }],
 ]);
 
-/** What a service is in the device model, or undefined if the model has no word for it. */
+/** A service's kind and capabilities in the device model, or undefined if the model has no equivalent. */
 export function shapeOf(service: MqttService): { kind: Kind; capabilities: Capabilities } | undefined {
   const shape = Object.hasOwn(SERVICES, service.type) ? SERVICES[service.type] : undefined;
   if (!shape) return undefined;
@@ -97,17 +97,17 @@ export function stateOf(service: MqttService, capabilities: Capabilities): Devic
   return state;
 }
 
-/** The writes that HomeKit would make for this wish, in the order that flows are used to. */
+/** The writes that HomeKit would make for `desired`, in the order that flows expect. */
 export function commandsFor({ slots }: MqttService, desired: DesiredState): [Slot, Value][] {
   const { on, brightness, hue, saturation, kelvin } = desired;
-  const wishes: [string, ((slot: Slot) => number) | false][] = [
+  const writes: [string, ((slot: Slot) => number) | false][] = [
     ['On', on !== undefined && (() => Number(on))],
     ['Hue', hue !== undefined && (() => hue)],
     ['Saturation', saturation !== undefined && (() => saturation)],
     ['ColorTemperature', kelvin !== undefined && (() => reciprocal(kelvin))],
     ['Brightness', brightness !== undefined && ((slot) => Math.round((brightness * fullScale(slot)) / 100))],
   ];
-  return wishes.flatMap(([name, wanted]): [Slot, Value][] => {
+  return writes.flatMap(([name, wanted]): [Slot, Value][] => {
     const slot = slots.get(name);
     if (!slot || !wanted) return [];
     const { minValue = -Infinity, maxValue = Infinity } = slot.props;

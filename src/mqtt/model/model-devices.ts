@@ -21,7 +21,7 @@ const HOMEKIT: Cause = { source: 'homekit' };
 const DEVICE: Cause = { source: 'device' };
 const BASELINE: Cause = { source: 'startup' };
 
-interface Member {
+interface Entry {
   device: Device;
   driver: ServiceDriver;
 }
@@ -36,8 +36,8 @@ export interface ModelOptions {
 /** Makes a device of each service that the model has capabilities for, so that rules, effects and screens reach it. */
 export class ModelDevices {
   private readonly options: ModelOptions;
-  private readonly members = new Map<MqttService, Member>();
-  private readonly wishes = new WeakMap<Device, DeviceState>();
+  private readonly entries = new Map<MqttService, Entry>();
+  private readonly gatheredWrites = new WeakMap<Device, DeviceState>();
 
   constructor(options: ModelOptions) {
     this.options = options;
@@ -46,7 +46,7 @@ export class ModelDevices {
     accessories.changes.on((accessory) => this.sync(accessory));
     accessories.values.on(({ slot, origin }) => this.report(slot, origin));
     accessories.failedWrites.on((slot) => this.noteFailedWrite(slot));
-    link.onChange(() => this.members.forEach((member) => this.showAvailability(member)));
+    link.onChange(() => this.entries.forEach((entry) => this.showAvailability(entry)));
     scope.onClose(
       registry.on((event) => {
         const { driver } = event.device;
@@ -65,15 +65,15 @@ export class ModelDevices {
       const shape = shapeOf(service);
       return shape ? { service, shape, id: deviceId(service) } : [];
     });
-    for (const [service, { device }] of this.members) {
+    for (const [service, { device }] of this.entries) {
       if (service.accessory.name !== name || shaped.some((each) => each.service === service)) continue;
-      this.members.delete(service);
+      this.entries.delete(service);
       if (!shaped.some(({ id }) => id === device.id)) registry.remove(device);
     }
 
     for (const { service, shape, id } of shaped) {
       const { manufacturer, model, serialnumber: serial, firmwarerevision: firmware } = service.accessory.information;
-      const known = this.members.get(service);
+      const known = this.entries.get(service);
       const driver = known?.driver ?? new ServiceDriver(service, accessories, link);
       const device = registry.attach(
         {
@@ -86,7 +86,7 @@ export class ModelDevices {
         },
         driver,
       );
-      this.members.set(service, { device, driver });
+      this.entries.set(service, { device, driver });
       const state = stateOf(service, shape.capabilities);
       device.report(known && device.state.colorMode ? without(state, ['colorMode']) : state, BASELINE);
       this.showOrHide(device, service);
@@ -94,14 +94,14 @@ export class ModelDevices {
     }
   }
 
-  private showAvailability({ device, driver }: Member): void {
+  private showAvailability({ device, driver }: Entry): void {
     const { state, problem } = this.options.link.status;
-    // The link logs a lost broker once for all.
+    // The link logs a lost broker once, for all devices.
     if (driver.problem !== undefined) device.markUnavailable(driver.problem, { quiet: problem !== undefined });
     else if (state === 'connected') device.markAvailable();
   }
 
-  /** Taking the service off the bridge would change what its flow sees, and cost it its automations. */
+  /** Taking the service off the bridge would change what its flow sees, and delete its automations. */
   private showOrHide(device: Device, service: MqttService): void {
     const hide = device.preferences.hide === true;
     if (service.hap.isHiddenService === hide) return;
@@ -114,11 +114,11 @@ export class ModelDevices {
     if (origin === 'hearth') return;
     const services = slot.name === 'BatteryLevel' ? slot.service.accessory.services.values() : [slot.service];
     for (const service of services) {
-      const device = this.members.get(service)?.device;
+      const device = this.entries.get(service)?.device;
       if (!device) continue;
       const reading = readingOf(slot, device.capabilities);
       if (reading && origin === 'homekit') this.reportWrite(device, service, reading);
-      // What is retained has not just happened, and must fire no rule at a start or a reconnection.
+      // A retained message is old, and must fire no rule at a start or a reconnection.
       else if (reading) device.report(reading, origin === 'retained' ? BASELINE : DEVICE);
       else if (slot.name === 'ProgrammableSwitchEvent' && origin === 'flow' && device.capabilities.button) {
         device.reportPress(PRESSES[Number(slot.value)] ?? 'single');
@@ -128,24 +128,24 @@ export class ModelDevices {
 
   /** A tap that fails is still a person's choice, so it overrules a rule that waits for the device. */
   private noteFailedWrite(slot: Slot): void {
-    const device = this.members.get(slot.service)?.device;
+    const device = this.entries.get(slot.service)?.device;
     if (device && readingOf(slot, device.capabilities)) device.noteChoice(HOMEKIT);
   }
 
-  /** HomeKit writes straight to the flow. If the light holds frames, the model must hear of it as a wish, to make way. */
+  /** HomeKit writes straight to the flow. On a light that shows frames, `set` is called too, to update the effect. */
   private reportWrite(device: Device, { slots }: MqttService, reading: DeviceState): void {
     device.noteChoice(HOMEKIT);
     if (!device.state.effect && !device.painted) return device.report(reading, HOMEKIT);
-    const gathered = this.wishes.get(device);
-    this.wishes.set(device, { ...gathered, ...reading });
+    const gathered = this.gatheredWrites.get(device);
+    this.gatheredWrites.set(device, { ...gathered, ...reading });
     if (gathered) return;
-    // The writes of one request make one wish. Its brightness is still waiting, and the wish would replace it.
+    // One request's writes become one `set`. Its brightness is included: that write still waits, and would be replaced.
     device.scope.after(0, () => {
       const level = slots.get('Brightness');
-      const wish = { ...this.wishes.get(device), ...(level?.isWaiting && readingOf(level, device.capabilities)) };
-      this.wishes.delete(device);
+      const desired = { ...this.gatheredWrites.get(device), ...(level?.isWaiting && readingOf(level, device.capabilities)) };
+      this.gatheredWrites.delete(device);
       // The model logs a write that fails.
-      device.set(without({ on: wish.on, ...lookOf(wish) }), HOMEKIT).catch(() => undefined);
+      device.set(without({ on: desired.on, ...lookOf(desired) }), HOMEKIT).catch(() => undefined);
     });
   }
 }
@@ -158,7 +158,7 @@ function deviceId({ accessory, name }: MqttService): string {
     .slice(0, 12)}`;
 }
 
-/** HomeKit is told of no frames, but must see that an effect has lit the light, and how brightly. */
+/** Frames are not sent to HomeKit, but Home must show that an effect has lit the light, and how brightly. */
 function showEffect({ device, changes, cause }: DeviceEvent & { type: 'state' }, service: MqttService): void {
   if (!device.state.effect || [HOMEKIT, DEVICE, BASELINE].some(({ source }) => source === cause.source)) return;
   const { on, brightness } = changes;

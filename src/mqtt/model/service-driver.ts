@@ -21,7 +21,7 @@ export class ServiceDriver implements DeviceDriver {
     this.link = link;
   }
 
-  /** Why it cannot be used now, if so. */
+  /** Why the service cannot be used now, if so. */
   get problem(): string | undefined {
     const unreachable = this.service.accessory.reachable ? undefined : 'Its flow has set it to unreachable.';
     return this.link.status.problem ?? unreachable;
@@ -37,7 +37,7 @@ export class ServiceDriver implements DeviceDriver {
       if (this.lastFrame.get(slot) === value) continue;
       const sent = frame ? slot.paint(value) : slot.command(value);
       if (!sent) return fail('The MQTT broker did not take the message; try again.');
-      // A write can be several messages, of which the flow now has one.
+      // A write can be several messages, and the flow has now received one of them.
       delivery = 'unconfirmed';
       if (frame) this.lastFrame.set(slot, value);
     }
@@ -46,7 +46,7 @@ export class ServiceDriver implements DeviceDriver {
 
   async forget(): Promise<string> {
     const { accessory } = this.service;
-    // Its device outlasts it by a moment, and forgetting that again must not cost the accessory another service.
+    // The device outlasts its service by a moment. Forgetting it again must not remove another service.
     const isPresent = this.accessories.get(accessory.name)?.services.get(this.service.name) === this.service;
     if (isPresent && accessory.services.size > 1) this.accessories.removeService(this.service);
     else if (isPresent) this.accessories.remove(accessory);

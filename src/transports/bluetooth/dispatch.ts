@@ -1,4 +1,4 @@
-/** One command on its way to a link: it is stopped once its signal has aborted, and knows whether any of it left. */
+/** Tracks one command's writes: stops them once the signal has aborted, and records whether any was sent. */
 export class Dispatch {
   readonly signal: AbortSignal;
   private sent = false;

@@ -2,7 +2,7 @@ import type { AdapterChoice, Fault } from './messages.ts';
 
 export interface Host extends AdapterChoice {
   platform: NodeJS.Platform;
-  /** Permissions belong to this very file, which need not be the `node` on the PATH. */
+  /** Permissions belong to this exact file, which may differ from the `node` on the PATH. */
   execPath: string;
 }
 

@@ -12,7 +12,7 @@ import type { Advertisement, Characteristic, Link, LinkEnd, TraceOptions, WriteO
 const CONNECT_WITHIN_MS = 6000;
 const DISCOVER_WITHIN_MS = 8000;
 const OPERATION_WITHIN_MS = 3000;
-/** When another program resets the adapter, links end without an event. Only a request shows it. */
+/** When another program resets the adapter, links end without an event. Only a request reveals that. */
 const PROBE_EVERY_MS = 30_000;
 const DEVICE_NAME = '2a00';
 
@@ -32,7 +32,7 @@ export class GattLink implements Link, Occupant {
   readonly address: string;
   readonly name?: string;
   readonly rssi: number;
-  /** Resolves when the adapter has let go, which is some time after the link has ended. */
+  /** Resolves when the adapter has freed the connection, which is some time after the link has ended. */
   readonly gone: Promise<void>;
   mtu = 23;
   characteristics: readonly Characteristic[] = [];
@@ -100,7 +100,7 @@ export class GattLink implements Link, Occupant {
   async write(uuid: string, data: Buffer, options: WriteOptions = {}): Promise<void> {
     const { withResponse = false, background } = options;
     this.require(uuid);
-    // noble would send it as it is, and the device would drop it.
+    // noble would send the oversized write unchanged, and the device would drop it.
     if (!withResponse && data.length > this.mtu - 3) {
       throw new HearthError('too-large', `A write of ${data.length} bytes does not fit an MTU of ${this.mtu}.`);
     }
@@ -151,7 +151,7 @@ export class GattLink implements Link, Occupant {
     void this.finish({ reason: 'released', message: 'The Bluetooth connection was needed for another device.' });
   }
 
-  /** Ends the link at once, with whatever it was doing. */
+  /** Ends the link at once, and any operation in progress. */
   drop(message: string): void {
     this.end({ reason: 'lost', message });
     void this.scope.close();
@@ -195,7 +195,7 @@ export class GattLink implements Link, Occupant {
         if (signal.aborted) throw new HearthError('unreachable', this.endMessage());
         beforeSend?.();
         return this.child.call(name, params, { ms, signal }).catch((error: unknown) => {
-          // After a failure, there is no telling what noble and the device still have in hand.
+          // After a failure, the state of noble and of the device is unknown.
           const cause = signal.aborted ? this.endMessage() : messageOf(error);
           this.drop(cause);
           throw new HearthError('unreachable', cause);
@@ -232,7 +232,7 @@ export class GattLink implements Link, Occupant {
     });
     const idle = this.scope.clock.monotonic() - this.usedAt > OPERATION_WITHIN_MS;
     const link = this.id;
-    // A failure has ended the link, which its owner hears of.
+    // A failure ends the link, and the link's owner is told through `onClose`.
     if (idle && readable) await this.read(DEVICE_NAME, { background: true }).catch(() => 0);
     else if (idle) await this.request('flush', { link }, { background: true }).catch(() => 0);
   }

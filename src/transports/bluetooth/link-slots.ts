@@ -3,10 +3,10 @@ import { withDeadline } from '../../support/deadline.ts';
 import { codeOf, HearthError } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 
-/** How long a link must have been unused before it makes room for somebody who waits, and for a routine check. */
+/** How long a link must be unused before it is released for a waiting command, and for a poll. */
 const IDLE_FOR_WAITER_MS = 300;
 const IDLE_FOR_BACKGROUND_MS = 1000;
-/** A link that is never idle, such as one that shows an effect, makes room after this long. */
+/** A link that is never idle, such as one that shows an effect, is released for a waiter after this long. */
 const TURN_MS = 3000;
 const WAIT_WITHIN_MS = 20_000;
 /** Short, because a write to the same device waits behind it. */
@@ -31,9 +31,9 @@ interface Waiter {
   grant: (slot: Slot) => void;
 }
 
-/** Shares out the adapter's links: first come, first served, with the longest unused link making room. */
+/** Shares the adapter's links: first come, first served. The longest unused link is released to make room. */
 export class LinkSlots {
-  /** Lower it when the adapter turns out to allow fewer. */
+  /** Lowered when the adapter turns out to allow fewer links. */
   limit: number;
   private readonly scope: Scope;
   private readonly taken = new Set<Slot>();
@@ -49,7 +49,7 @@ export class LinkSlots {
     return this.taken.size;
   }
 
-  /** Those that have a link, as opposed to waiting for their connect. */
+  /** The slots that have a link, not counting those that are still connecting. */
   get occupied(): number {
     return [...this.taken].filter(({ occupant }) => occupant).length;
   }

@@ -11,7 +11,7 @@ export interface AdapterChoice {
 export type Fault =
   'not-installed' | 'no-adapter' | 'powered-off' | 'no-permission' | 'no-dbus-next' | 'no-bluez' | 'crashed';
 
-/** `link` is a number that the plugin gives each connection, so that late news of an old one cannot hit a new one. */
+/** `link` is the plugin's number for a connection, so that a late message about an old one cannot affect a new one. */
 export interface Requests {
   ping: { params: object; result: undefined };
   scan: { params: { on: boolean }; result: undefined };

@@ -12,7 +12,7 @@ const PING_EVERY_MS = 5000;
 const ANSWER_WITHIN_MS = 5000;
 const EXIT_WITHIN_MS = 1500;
 
-/** `retired`: it was replaced or stopped as a matter of routine. */
+/** `retired`: the process was replaced or stopped as routine. */
 export interface Ending {
   fault: Fault | 'retired';
   detail?: string;
@@ -22,7 +22,7 @@ export interface ChildOptions extends AdapterChoice {
   env: NodeJS.ProcessEnv;
 }
 
-/** One life of the radio process, seen from the plugin. */
+/** One run of the radio process, seen from the plugin. */
 export class RadioChild {
   /** Closes when the process has ended or been given up on. */
   readonly scope: Scope;
@@ -33,7 +33,7 @@ export class RadioChild {
   private lastId = 0;
 
   constructor(parent: Scope, { env, binding, adapter }: ChildOptions, onEnd: (ending: Ending) => void) {
-    // noble prints misleading advice, so its output goes nowhere.
+    // noble prints misleading advice, so the process's output is discarded.
     this.process = startProcess(
       'transports/bluetooth/radio-process.js',
       { env, execArgv: ['--max-semi-space-size=1'], serialization: 'advanced' },
@@ -87,7 +87,7 @@ export class RadioChild {
     }
   }
 
-  /** For requests that depend on no device. If one fails or hangs, the radio is past trusting and is replaced. */
+  /** For requests that depend on no device. If one fails or hangs, the radio process is replaced. */
   async insist<Name extends 'ping' | 'scan' | 'disconnect'>(
     name: Name,
     params: Requests[Name]['params'],

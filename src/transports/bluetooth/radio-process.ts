@@ -3,8 +3,8 @@ import type { AdapterChoice, Report, Request } from './messages.ts';
 import { Central } from './noble/central.ts';
 import { startNoble } from './noble/start.ts';
 
-// noble lives here, apart from Homebridge: it can block the event loop, spin, abort, and never settle a promise. This
-// process mends nothing. It reports what went wrong, and the plugin replaces it.
+// noble runs here, apart from Homebridge: it can block the event loop, spin, abort, and never settle a promise. This
+// process fixes nothing. It reports what went wrong, and the plugin replaces it.
 
 const LAST_PACKETS_MS = 100;
 
@@ -27,7 +27,7 @@ const choice = JSON.parse(process.argv[2] ?? '{}') as AdapterChoice;
 const noble = await startNoble(choice, (fault, detail) => report({ type: 'failed', fault, detail }));
 if (noble) {
   stopNoble = () => noble.stop();
-  // A signal for the whole process group is the plugin's to act on. noble exits if its SIGINT listener is the last.
+  // The plugin handles signals for the process group. noble would exit if its SIGINT listener were the last one.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
 
   const central = new Central(noble, report);

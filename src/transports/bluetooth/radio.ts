@@ -3,7 +3,7 @@ import type { Unsubscribe } from '../../support/emitter.ts';
 // What drivers see of Bluetooth LE. Addresses are spelt as `parseBluetoothAddress` returns them. UUIDs are in lower
 // case without dashes, and 16-bit ones are short: `1828`. Every promise has a deadline and rejects with a `HearthError`.
 
-/** What one device is saying now; nothing carries over from its earlier advertisements but its name. */
+/** A device's current advertisement. Only the name carries over from earlier ones. */
 export interface Advertisement {
   address: string;
   name?: string;
@@ -11,16 +11,16 @@ export interface Advertisement {
   connectable: boolean;
   serviceUuids: string[];
   serviceData: { uuid: string; data: Buffer }[];
-  /** It starts with the company id. */
+  /** Starts with the company id. */
   manufacturerData?: Buffer;
 }
 
-/** What a driver makes of an advertisement, for `hearth scan`. */
+/** What a driver recognises in an advertisement, for `hearth scan`. */
 export interface Identity {
   kind: 'strip' | 'speaker' | 'godox';
   /** Such as `ELK LED strip`. */
   description: string;
-  /** The address to add it by, where the advertisement carries a better one than the radio's. */
+  /** The address to add the device by, if the advertisement carries a better one than the radio's. */
   address?: string;
   /** For mesh lights: whether it already belongs to a network. */
   provisioned?: boolean;
@@ -33,7 +33,7 @@ export interface Characteristic {
   service: string;
   /** `read`, `write`, `writeWithoutResponse`, `notify`, `indicate`. */
   properties: string[];
-  /** The handle of its value, where the binding tells. */
+  /** The handle of the value, if the binding reports it. */
   handle?: number;
 }
 
@@ -45,7 +45,7 @@ export interface LinkEnd {
 
 export interface WriteOptions {
   withResponse?: boolean;
-  /** Such as a poll: it does not keep the link from being idle. */
+  /** For a poll or the like, which does not keep the link from being idle. */
   background?: boolean;
   /** Runs when the write's turn has come. If it throws, nothing is sent and the link stays open. */
   beforeSend?: () => void;
@@ -57,17 +57,17 @@ export interface Link {
   /** The name that the device advertised. */
   readonly name?: string;
   readonly rssi: number;
-  /** The ATT MTU: a write carries at most three bytes less. 23 where the binding does not tell. */
+  /** The ATT MTU: a write carries at most three bytes less. 23 if the binding does not report it. */
   readonly mtu: number;
   readonly characteristics: readonly Characteristic[];
   readonly open: boolean;
-  /** Without response it resolves once the adapter has the packet, and waits while the link is behind. */
+  /** Without response, this resolves once the adapter has the packet, and waits while the link has a backlog. */
   write(uuid: string, data: Buffer, options?: WriteOptions): Promise<void>;
   /** Resolves when the device has acknowledged everything written, as far as the binding tells. */
   flush(): Promise<void>;
   read(uuid: string): Promise<Buffer>;
   subscribe(uuid: string, listener: (data: Buffer) => void): Promise<void>;
-  /** Ends the hold that it was opened with. */
+  /** Ends the hold that the link was opened with. */
   endHold(): void;
   /** Called once; at once if the link has already ended. */
   onClose(listener: (end: LinkEnd) => void): Unsubscribe;
@@ -93,7 +93,7 @@ export interface ConnectOptions extends FindOptions, TraceOptions {
   service?: string;
   /** The link counts towards the cap, but is never released for being idle or to make room. */
   hold?: boolean;
-  /** Nobody is waiting for it, so it takes only the room of an idle link, and soon gives up. */
+  /** No user waits for this connect, so it displaces only an idle link, and soon gives up. */
   background?: boolean;
 }
 

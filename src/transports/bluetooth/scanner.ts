@@ -5,17 +5,17 @@ import type { Scope } from '../../support/scope.ts';
 import type { RadioChild } from './radio-child.ts';
 import type { Advertisement } from './radio.ts';
 
-/** Another program can stop our scan without a word, so a silent one is started afresh. */
+/** Another program can stop our scan without notice, so a scan that hears nothing is restarted. */
 const SILENCE_MS = 3000;
 /** After a suspend, a controller can accept scans and hear nothing. A new process resets it. */
 const SILENCES_UNTIL_DEAF = 3;
-/** A process that has never heard anything may just be somewhere quiet. */
+/** A process that has never heard anything may simply have no device in range. */
 const QUIET_PLACE_MS = 30 * 60_000;
 /** noble remembers every address for good, and phones keep changing theirs. */
 const ADDRESSES_PER_PROCESS = { unlinked: 2000, linked: 10_000 };
 const FRESH_FOR_MS = 2000;
 
-/** What belongs to one radio process, and goes with it. */
+/** The state that belongs to one radio process, and ends with it. */
 interface Run {
   child: RadioChild;
   startedAt: number;

@@ -9,7 +9,7 @@ import { Scanner } from './scanner.ts';
 import { Supervisor, unavailable } from './supervisor.ts';
 
 const FIND_WITHIN_MS = 8000;
-/** How much longer a search may take while connects and restarts keep interrupting the scan. */
+/** Extra time for a search while connects and restarts keep interrupting the scan. */
 const FIND_GRACE_MS = 15_000;
 
 export interface RadioOptions extends ChildOptions {
@@ -59,7 +59,7 @@ export class SupervisedRadio implements Radio {
     await this.during(signal, (scope) => this.supervisor.ready(scope.signal));
   }
 
-  /** Like `ready`, but does not take the last attempt's word for it: the user may just have mended something. */
+  /** Like `ready`, but tries again after a failure: the user may just have fixed something. */
   async check(signal?: AbortSignal): Promise<void> {
     await this.during(signal, (scope) => this.supervisor.ready(scope.signal, { lookAgain: true }));
   }
@@ -125,7 +125,7 @@ export class SupervisedRadio implements Radio {
       const withdraw = scope.onClose(() => link.drop('The Bluetooth connection is no longer wanted.'));
       try {
         await this.scanner.paused(async () => {
-          // Whatever was heard from it until now says nothing about the time after this link.
+          // Discard the device's last advertisement: it says nothing about the time after this link.
           this.scanner.takeFresh(address);
           // The next connect must wait until this one has been cancelled.
           await link.connect().catch((error: unknown) => link.gone.then(() => Promise.reject(toError(error))));
@@ -141,7 +141,7 @@ export class SupervisedRadio implements Radio {
     }
   }
 
-  /** An adapter that is full says so with status 0x9. From then on devices take turns within what it allows. */
+  /** A full adapter answers with status 0x9. From then on, devices share the number of links that it allows. */
   private learnLimit(error: unknown, child: RadioChild): boolean {
     const allowed = this.slots.occupied;
     if (!messageOf(error).includes('(0x9)') || allowed === 0 || child.scope.closed) return false;

@@ -56,7 +56,7 @@ export class Bearer {
       await link.subscribe(dataOut, (piece) => bearer.receive(piece));
       return bearer;
     } catch (error) {
-      // Left open, the link would take up the node's one connection.
+      // Left open, the link would occupy the node's only connection.
       await link.close();
       throw error;
     }
@@ -70,7 +70,7 @@ export class Bearer {
   /** Queues every piece before it returns, so messages leave in order and never interleave. */
   async send(message: ProxyMessage, options: Pick<WriteOptions, 'background' | 'beforeSend'> = {}): Promise<void> {
     let begun = false;
-    // A message that has begun is finished: a proxy hangs up on half of one.
+    // A message that has begun is always finished: a proxy disconnects after half a message.
     const beforeSend = (): void => {
       if (!begun) options.beforeSend?.();
       begun = true;

@@ -40,7 +40,7 @@ export interface EndpointOptions {
   appKey: AccessKey;
   counter: SequenceCounter;
   nodes: ReadonlySet<MeshNode>;
-  /** A proxy has said which node it is. */
+  /** A proxy has identified its node. */
   onIntroduced: (proxy: Proxy, node: MeshNode) => void;
 }
 
@@ -137,7 +137,7 @@ export class Endpoint {
     let first: Origin | undefined;
     let missing: Segment[] = [];
     const dueAt = (origin: Origin): Segment[] => {
-      // The first segment's origin is part of the nonce, so the transfer cannot outlive it.
+      // The first segment's origin is part of the nonce, so the transfer ends if the source or IV index changes.
       const { src, ivIndex, seq } = first ?? origin;
       if (!first || origin.src !== src || origin.ivIndex !== ivIndex || origin.seq + count - seq > SEQ_ZERO_MASK) {
         first = origin;
@@ -169,7 +169,7 @@ export class Endpoint {
     };
     await counter.spend(atMost + FILTER_PDUS, (draw, source) => {
       const messages: ProxyMessage[] = [];
-      // Some nodes never answer these two, so nothing waits for that.
+      // Some nodes never answer these two filter messages, so no answer is awaited.
       for (const transport of proxy.filterSource === source
         ? []
         : [USE_ACCEPT_LIST, addToFilter([source, ALL_NODES])]) {

@@ -13,8 +13,8 @@ export function sendingIvIndex({ ivIndex, updating }: IvState): number {
 }
 
 /**
- * Where an authentic beacon leads, or undefined if it is to be ignored. We follow the nodes' updates but never start
- * one: a fresh source address renews our sequence numbers without asking anything of them.
+ * The IV state after an authentic beacon, or undefined if the beacon is ignored. Hearth follows the nodes' updates but
+ * never starts one: a new source address renews its sequence numbers with no help from the nodes.
  */
 export function followBeacon(own: IvProgress, heard: IvState, now: number): IvProgress | undefined {
   const leap = heard.ivIndex - own.ivIndex;

@@ -22,7 +22,7 @@ export interface MeshNetworkOptions extends Omit<SequenceOptions, 'network'> {
   holds: HoldBudget;
   netKey: Buffer;
   appKey: Buffer;
-  /** It has no members but the nodes that are added here. */
+  /** The network has no nodes other than those added here. */
   complete: boolean;
 }
 
@@ -30,10 +30,10 @@ export type NodeEvent = { node: MeshNode } & (
   { type: 'sighted'; sighting: Sighting } | { type: 'connected'; bluetoothAddress: string } | { type: 'lost' }
 );
 
-/** One try at something that the node answers. Undefined if it did not within `ms`. */
+/** One try of a request that the node answers. Undefined if no answer came within `ms`. */
 export type Attempt<Answer> = (route: Route, ms: number) => Promise<Answer | undefined>;
 
-/** One mesh network as its provisioner sees it: it finds a way to each node, and another when that one fails. */
+/** One mesh network as its provisioner sees it. Finds a route to each node, and another when that one fails. */
 export class MeshNetwork {
   /** The Network ID in hex, which is public. */
   readonly id: string;
@@ -80,8 +80,8 @@ export class MeshNetwork {
   }
 
   /**
-   * Repeats `attempt` until the node answers: on its present link, on a new one if that is deaf, and on one of its own
-   * if it is out of the others' reach. Undefined if it is silent even on a new link of its own.
+   * Repeats `attempt` until the node answers: on the present link, on a new link if that one is dead, and on a direct
+   * link if the other nodes do not reach it. Undefined if the node is silent even on a new direct link.
    */
   async insist<Answer>(node: MeshNode, attempt: Attempt<Answer>, options: SendOptions): Promise<Answer | undefined> {
     const startedAt = this.scope.clock.monotonic();
@@ -115,7 +115,7 @@ export class MeshNetwork {
     await Promise.all(spare.map((proxy) => this.proxies.close(proxy)));
   }
 
-  /** One silent node is not a dead link: the node at its other end must be silent too. */
+  /** One silent node does not prove a dead link: the proxy node must be silent too. */
   private async isDeaf(route: Route): Promise<boolean> {
     const { node, heardAt } = route.proxy;
     if (!node?.answers || !node.deviceKey || this.scope.clock.monotonic() - heardAt < PATIENCE_MS[1]) return false;

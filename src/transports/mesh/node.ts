@@ -1,15 +1,15 @@
 import type { Bearer } from './bearer.ts';
 
 export interface MeshNode {
-  /** Its device's, for the trace. */
+  /** The id of the node's device, for the trace. */
   readonly id: string;
-  /** Its first element's. The others follow it. */
+  /** The address of the node's first element. The other elements follow it. */
   readonly address: number;
   readonly elements: number;
   /** Without it the node takes application messages only. */
   readonly deviceKey?: Buffer;
   bluetoothAddress?: string;
-  /** It is known to answer, so its silence means something. */
+  /** The node is known to answer, so silence from it means a fault. */
   answers: boolean;
 }
 
@@ -28,9 +28,9 @@ export interface Proxy {
 }
 
 export interface SendOptions {
-  /** Nothing more is sent once it has aborted. */
+  /** Nothing more is sent once this signal has aborted. */
   signal?: AbortSignal;
-  /** Nobody is waiting for it. */
+  /** No user waits for this message. */
   background?: boolean;
 }
 

@@ -20,7 +20,7 @@ import {
 } from './codecs/provisioning.ts';
 import { PROXY_TYPE } from './codecs/proxy.ts';
 
-/** A small radio takes seconds over the elliptic curve. */
+/** A small chip takes seconds to compute the elliptic curve keys. */
 const ANSWER_WITHIN_MS = 15_000;
 /** The node may blink for this many seconds, which shows the user which one it is. */
 const INVITE = bytes(5);

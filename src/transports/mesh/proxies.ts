@@ -29,7 +29,7 @@ export interface ProxiesOptions extends Membership {
 
 export interface DirectOptions extends SendOptions {
   withinMs?: number;
-  /** Asked once the node has been heard: another link that reaches it after all, which spares a new one. */
+  /** Called once the node has been heard. Gives an open link that reaches the node, so that no new one is needed. */
   alternative?: () => Promise<Proxy | undefined>;
 }
 
@@ -76,7 +76,7 @@ export class Proxies {
       proxy: this.connect(node, only, { background, alternative }).finally(() => (this.connectingAny = undefined)),
     });
     return attempt.proxy.catch((error: unknown) => {
-      // A routine check soon gives up on a full adapter; a command that joined it must still get its turn.
+      // A poll soon gives up on a full adapter; a command that joined its connect must still get a turn.
       if (attempt.background && !background && codeOf(error) === 'conflict') return this.reach(node, { background });
       throw error;
     });
@@ -125,7 +125,7 @@ export class Proxies {
         failedLately: (address) => scope.clock.monotonic() - (this.failedAt.get(address) ?? -Infinity) < PASS_OVER_MS,
         look: (advertisement) => this.look(advertisement),
       });
-      // It stops advertising if another caller has connected to it meanwhile.
+      // The node stops advertising if another caller has connected to it meanwhile.
       const meanwhile = only ? this.directTo(wanted) : this.routeOf(wanted);
       if (meanwhile) return meanwhile;
       if (!sighting) {
@@ -160,7 +160,7 @@ export class Proxies {
     const bearer = await Bearer.open(this.options, advertisement.address, PROXY_SERVICE, {
       ...options,
       hold,
-      // Apart from the node's own messages, which the many pieces on a shared link would crowd out.
+      // Traced apart from the node's own messages, which the many packets on a shared link would push out.
       subject: node && `${node.id} link`,
       prepare: ({ messages }) => messages.on((message) => receive(message)),
     }).catch((error: unknown) => {

@@ -32,7 +32,7 @@ export function interpret({ keys, nodes, complete }: Membership, advertisement: 
     const named = all.find(({ address }) => address === ours.nodeAddress);
     return { status: 'member', node: named ?? known ?? only, advertisement };
   }
-  // Only types 0 and 1 are understood; the others say nothing against a known address.
+  // Only types 0 and 1 are understood. Other types are no evidence that a known address has changed network.
   const foreign = data?.[0] === 0 || data?.[0] === 1;
   return known && { status: foreign ? 'moved' : 'member', node: known, advertisement };
 }
@@ -42,11 +42,11 @@ export interface Search {
   signal: AbortSignal;
   withinMs: number;
   look: (advertisement: Advertisement) => Sighting | undefined;
-  /** The node that is to be reached. Its own link is the surest way, so hearing it ends the search. */
+  /** The node to reach. A direct link is the most reliable, so hearing this node ends the search. */
   wanted: MeshNode;
-  /** No other node will do. */
+  /** Accept no other node. */
   only: boolean;
-  /** Taken only for want of another. */
+  /** Such a node is used only if no other is heard. */
   failedLately: (address: string) => boolean;
 }
 

@@ -6,7 +6,7 @@ import type { Origin } from './codecs/network.ts';
 import { followBeacon, type IvProgress, sendingIvIndex } from './iv-index.ts';
 import { type Reservation, type Reservations, SEQUENCE_SPACE } from './reservations.ts';
 
-/** A restart forfeits the rest of a block, so blocks start small; they grow, so that a long run seldom writes. */
+/** A restart skips the rest of a block, so blocks start small. They grow, so that a long run seldom writes. */
 const FIRST_BLOCK = 4096;
 const LARGEST_BLOCK = 131_072;
 /** The next block is asked for when this many numbers are left, so that no command waits for the disk. */
@@ -85,7 +85,7 @@ export class SequenceCounter {
     return use(draw, source);
   }
 
-  /** Starts afresh. Each address takes a place in every node's replay list for good, so this needs a reason. */
+  /** Moves to a new source address. Each one fills a place in every node's replay list for good, so use this rarely. */
   changeSource(claim = this.options.claimSource): Promise<void> {
     const { source } = this;
     return this.change(() => (this.source === source ? this.moveTo(claim) : undefined));

@@ -36,7 +36,7 @@ export class Attributes {
     return insistOn(this.names[0], this.hear(reply));
   };
 
-  /** The reply says nothing of the state, so it is read back. Rejects if the main attribute was not taken. */
+  /** The reply has no state, so the state is read back. Rejects if the main attribute did not change as asked. */
   async write(values: Values, sender: CommandSender): Promise<Values> {
     const attributeList = Object.entries(values)
       .map(([name, value]) => (value === undefined ? '' : `<attribute>${toXml({ name, value })}</attribute>`))

@@ -21,7 +21,7 @@ export function coffeeMaker({ link }: FamilyContext): Family {
   const attributes = new Attributes(link, ['Mode']);
   return {
     evented: ['Mode'],
-    members: () => [{ kind: 'coffee', capabilities: { power: true } }],
+    deviceSpecs: () => [{ kind: 'coffee', capabilities: { power: true } }],
     read: attributes.read,
     hear: attributes.hear,
     stateOf: ({ Mode }) => (Mode === undefined ? {} : { on: Mode === BREWING, status: STATUSES[Mode] ?? 'unknown' }),

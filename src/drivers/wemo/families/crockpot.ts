@@ -16,10 +16,10 @@ export function crockpot({ link, options }: FamilyContext): Family {
   const read = async (signal?: AbortSignal): Promise<Values> =>
     insistOn('mode', hear(await link.call('basicevent', 'GetCrockpotState', {}, { repeatable: true, signal })));
   return {
-    members: () => [{ kind: 'cooker', capabilities: { power: true, modes: MODES.names, cookTimer: true } }],
+    deviceSpecs: () => [{ kind: 'cooker', capabilities: { power: true, modes: MODES.names, cookTimer: true } }],
     read,
     hear,
-    // Whether it sends events for these values is disputed.
+    // Sources disagree on whether a Crock-Pot sends events for these values.
     pollMs: () => Math.max(10, options.pollSeconds) * 1000,
     stateOf: ({ mode, time }) => ({ ...MODES.stateOf(mode), cookMinutes: time }),
 

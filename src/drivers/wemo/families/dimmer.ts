@@ -17,7 +17,7 @@ export function dimmer({ link, options }: FamilyContext): Family {
     insistOn('state', hear(await getBinaryState(link, signal)));
   return {
     evented: ['state'],
-    members: () => [
+    deviceSpecs: () => [
       {
         kind: 'light',
         capabilities: { power: true, brightness: true, animation: { framesPerSecond: FRAMES_PER_SECOND } },
@@ -25,7 +25,7 @@ export function dimmer({ link, options }: FamilyContext): Family {
     ],
     read,
     hear,
-    // Night mode picks its own level at each turn-on, and tells nobody.
+    // Night mode picks its own level at each turn-on, and sends no event for that level.
     needsRead: ({ state, level }) => state === 1 && level === undefined,
     pollMs: ({ state }) => (state && !sendsLevelEvents ? options.pollSeconds * 1000 : undefined),
     stateOf: ({ state, level }) => ({ on: flag(state), brightness: level }),
@@ -37,7 +37,7 @@ export function dimmer({ link, options }: FamilyContext): Family {
       const level = on && brightness !== undefined ? Math.max(1, brightness) : undefined;
       const reply = hear(await setBinaryState(link, on, sender, { brightness: level }));
       if (!on || level !== undefined || frame) return { ...reply, level: reply.level ?? level };
-      // It is on, whatever becomes of this read.
+      // The dimmer is on, even if this read fails.
       return read(signal).catch(() => reply);
     },
   };

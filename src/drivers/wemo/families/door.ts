@@ -25,7 +25,7 @@ export function afterSensorChange(door: Door, open: boolean): Door {
   return door.door === 'closed' || door.door === 'closing' ? movingTo('open') : door;
 }
 
-/** When the travel time is over the sensor has the last word, if there is one. */
+/** When the travel time is over, the sensor decides the position, if there is a sensor. */
 export function afterTravel(door: Door, sensorOpen: boolean | undefined): Door {
   if (sensorOpen === undefined) return restingAt(door.doorTarget);
   return restingAt(sensorOpen ? 'open' : 'closed');

@@ -18,9 +18,9 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
   let door: Door = restingAt(tallySchema.safeParse(registry.tallyOf(id)).data?.doorTarget ?? 'closed');
   let travel: Timer | undefined;
   let arrived = false;
-  /** For each of our presses whose event has not come back yet: until when it may. */
+  /** The deadlines for the events that Hearth's own presses have yet to produce. */
   let ownPresses: number[] = [];
-  /** After a press with no answer and no event, nobody knows until then whether the door is moving. */
+  /** After a press with no answer and no event, the door may be moving until this time. */
   let unconfirmedUntil = -Infinity;
 
   function move(next: Door): void {
@@ -60,7 +60,7 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
     move(afterPress(door));
   }
 
-  /** A door that was shown at rest would invite another press, which would stop or reverse it if it is moving. */
+  /** Showing the door at rest would invite another press, which would stop or reverse a moving door. */
   function assumePress(cause: Cause): void {
     unconfirmedUntil = scope.clock.monotonic() + travelMs;
     ownPresses.push(unconfirmedUntil);
@@ -70,7 +70,7 @@ export function garageDoor(context: FamilyContext, maker: MakerParts, travelMs: 
 
   return {
     evented: ['Sensor'],
-    members: () => [{ kind: 'garage', capabilities: { door: true } }],
+    deviceSpecs: () => [{ kind: 'garage', capabilities: { door: true } }],
     read,
 
     stateOf: () => door,

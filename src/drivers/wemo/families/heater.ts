@@ -10,7 +10,7 @@ const THERMOSTAT = { minCelsius: 16, maxCelsius: 29 };
 /** The set point while frost protection is on, in °C and in °F. It is not the user's. */
 const FROST_SET_POINTS = [4, 40];
 
-/** Temperatures are in the unit of the heater's display, which it does not tell. No room is above 50 °C. */
+/** Temperatures are in the unit of the heater's display, which is not reported. No room is above 50 °C. */
 function usesFahrenheit(temperature = 0, setPoint = 0): boolean {
   return temperature > 50 || setPoint > 50 || setPoint === 40;
 }
@@ -21,7 +21,7 @@ export function heater({ link }: FamilyContext): Family {
   const attributes = new Attributes(link, ['Mode', 'Temperature', 'SetTemperature']);
   return {
     evented: ['Mode'],
-    members: () => [{ kind: 'heater', capabilities: { power: true, modes: MODES.names, thermostat: THERMOSTAT } }],
+    deviceSpecs: () => [{ kind: 'heater', capabilities: { power: true, modes: MODES.names, thermostat: THERMOSTAT } }],
     read: attributes.read,
     hear: attributes.hear,
 

@@ -37,7 +37,7 @@ export function humidifier({ link }: FamilyContext): Family {
   const capabilities = { power: true, modes: FAN_MODES.names, humiditySteps: HUMIDITY_STEPS, filter: true } as const;
   return {
     evented: ['FanMode'],
-    members: () => [{ kind: 'humidifier', capabilities }],
+    deviceSpecs: () => [{ kind: 'humidifier', capabilities }],
     read: attributes.read,
     hear: attributes.hear,
     write: (desired, write) =>
@@ -62,12 +62,12 @@ export function humidifier({ link }: FamilyContext): Family {
 const PURIFIER_MODES = new Modes({ low: 1, medium: 2, high: 3, auto: 4 }, 'auto');
 const AIR_QUALITIES = ['poor', 'moderate', 'good'] as const;
 
-/** It offers no filter reset, because the value of a full filter is disputed. */
+/** There is no filter reset for a purifier, because sources disagree on the value of a full filter. */
 export function purifier({ link }: FamilyContext): Family {
   const attributes = new Attributes(link, ['Mode', 'AirQuality', 'Ionizer', 'FilterLife', 'ExpiredFilterTime']);
   return {
     evented: ['Mode'],
-    members: () => [{ kind: 'purifier', capabilities: { power: true, modes: PURIFIER_MODES.names, ionizer: true } }],
+    deviceSpecs: () => [{ kind: 'purifier', capabilities: { power: true, modes: PURIFIER_MODES.names, ionizer: true } }],
     read: attributes.read,
     hear: attributes.hear,
     write: (desired, write) =>

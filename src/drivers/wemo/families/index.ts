@@ -37,6 +37,6 @@ export function familyOf(context: FamilyContext): Family {
   if (factory) return factory(context);
   const [name, model] = [description.friendlyName, description.deviceType].map((text) => truncate(text, 64));
   scope.log.info(`${name} is a Wemo model that Hearth does not know (${model}); it is used as a switch.`);
-  // As a relay it is never blinked: there is no telling what it switches.
+  // As a relay, an unknown model is never blinked: what it switches is not known.
   return plainSwitch(context, 'relay');
 }

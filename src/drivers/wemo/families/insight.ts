@@ -11,7 +11,7 @@ const MAX_ENERGY_TODAY = 240 * MILLIWATT_MINUTES_PER_KWH;
 
 const STALE_SHARE = 0.99;
 
-/** Both in milliwatt-minutes: our running total, and the device's figure for the day when it was last added to. */
+/** In milliwatt-minutes: Hearth's running total, and the device's figure for the day when that total last grew. */
 const tallySchema = z.object({ total: z.number().min(0), today: z.number().min(0) });
 export type EnergyTally = z.infer<typeof tallySchema>;
 
@@ -30,11 +30,11 @@ export function parseInsightParams(text: string | undefined): Values {
   };
 }
 
-/** The device's own total may cover only two weeks, and its day ends by its own clock; so ours adds up increases. */
+/** The device's total may cover only two weeks, and its day ends by its own clock, so Hearth adds up increases. */
 export function addUp(tally: EnergyTally | undefined, today: number): EnergyTally {
   if (!tally) return { total: today, today };
   if (today >= tally.today) return { total: tally.total + today - tally.today, today };
-  // A fall is a new day or a reboot, and the count began again from zero; but a slight one is only a stale reading.
+  // A drop means a new day or a reboot, with the count restarted from zero. A slight drop is only a stale reading.
   return today > tally.today * STALE_SHARE ? tally : { total: tally.total + today, today };
 }
 
@@ -47,15 +47,15 @@ export function insight({ id, link, registry }: FamilyContext): Family {
   let tally = tallySchema.safeParse(registry.tallyOf(id)).data;
   return {
     eventServices: ['insight'],
-    members: () => [{ kind: 'outlet', capabilities: { power: true, energy: true } }],
+    deviceSpecs: () => [{ kind: 'outlet', capabilities: { power: true, energy: true } }],
     hear,
 
     async read(signal) {
       return insistOn('state', hear(await link.call('insight', 'GetInsightParams', {}, { repeatable: true, signal })));
     },
 
-    // Believed, a late event would look like a new day and count the whole day twice.
-    doubts: ({ state, today = Infinity }, { values, mayBeOld }) =>
+    // Without a confirming read, a late event would look like a new day, and the whole day would count twice.
+    needsConfirming: ({ state, today = Infinity }, { values, mayBeOld }) =>
       (mayBeOld && state !== undefined) || today < (values.today ?? 0),
 
     observe({ today }) {

@@ -25,9 +25,9 @@ const OUT_OF_REACH = 'Its Link cannot reach it; check that its wall switch is on
 export function linkBridge({ id: linkId, link, options, scope }: FamilyContext): Family {
   let lamps = new Map<string, Lamp>();
   let listsWithStatus = true;
-  /** Bulbs that were told to fade out. The Link may go on calling them on. */
+  /** Bulbs that were told to fade out. The Link may still report them as on. */
   const fadedOut = new Map<string, { until: number }>();
-  /** Bulbs that show a frame, which is no change of theirs, nor of their group's. */
+  /** Bulbs that show an animation frame. A frame is not reported as a change of the bulb or of its group. */
   const animated = new Set<string>();
 
   // A bulb's id is its Zigbee address, but a group's is unique only within its Link.
@@ -76,7 +76,7 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
 
   return {
     eventServices: ['bridge'],
-    members: () =>
+    deviceSpecs: () =>
       [...lamps].map(([id, lamp]) => {
         const { name, info } = lamp;
         return { id, name, kind: 'light', capabilities: capabilitiesOf(lamp), info: { ...info, serial: lamp.id } };

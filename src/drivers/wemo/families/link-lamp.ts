@@ -38,15 +38,15 @@ export function lampValues(lamp: Lamp, values: Values): LampValues {
 }
 
 /**
- * A colour does not survive the trip to xy and back exactly, so one that still matches `shown` is not reported. That
- * also tells which of colour and white is showing, which the bulb does not: the one that has changed.
+ * A colour changes slightly when converted to xy and back, so one that still matches `shown` is not reported. The bulb
+ * does not say whether its colour or its white is showing: the one that has changed is taken.
  */
 export function lampState(lamp: Lamp, { power, level, x, y, mired }: LampValues, shown: DeviceState): DeviceState {
   const { brightness, color, whiteTemperature } = capabilitiesOf(lamp);
   const state: DeviceState = { on: flag(power) };
   // After a fade-out, or a restart of the Link, the level is 0 and says nothing.
   if (brightness && level) state.brightness = Math.max(1, Math.round(level / 2.55));
-  // Adaptive Lighting moves the white of a bulb that is off, and tells it only at turn-on.
+  // Adaptive Lighting changes the white of a bulb that is off, but the bulb gets that white only at turn-on.
   if (!power && shown.colorMode !== undefined) return state;
 
   if (color && x !== undefined && y !== undefined) {
@@ -78,7 +78,7 @@ export interface Plan {
   unixTime: number;
 }
 
-/** The commands that carry out a wish, in order. */
+/** The commands that produce `desired`, in order. */
 export function commandsFor(lamp: Lamp, desired: DesiredState, plan: Plan): Command[] {
   const { tenths, current } = plan;
   const { on, hue, saturation = 100, kelvin } = desired;
@@ -101,7 +101,7 @@ export function commandsFor(lamp: Lamp, desired: DesiredState, plan: Plan): Comm
   }
   if (kelvin !== undefined) commands.push([[CAPABILITY.white, `${reciprocal(kelvin)}:${tenths}`]]);
   if (brightness !== undefined) {
-    // A level lights the bulb without the Link noting that it is on, so power goes with it.
+    // A level lights the bulb, but the Link does not record it as on, so power is sent too.
     commands.push([[CAPABILITY.level, `${levelOf(brightness)}:${tenths}`], ...(wakes ? [] : [powerOn])]);
   }
   return commands;

@@ -40,7 +40,7 @@ export function valuesOf(id: string, values: Values): LampValues {
 }
 
 const LAMP_ID = /^[\da-z]{1,32}$/i;
-/** A Link takes 50 bulbs. */
+/** A Link supports 50 bulbs. */
 const MAX_LAMPS = 100;
 
 /** Ids and values are parallel lists with commas. */

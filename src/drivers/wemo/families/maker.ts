@@ -6,7 +6,7 @@ import { binaryStateOf, flag } from '../values.ts';
 import { Attributes } from './attributes.ts';
 import { garageDoor } from './garage.ts';
 
-/** What the Maker's two uses share. */
+/** What a Maker has in common as a relay and as a garage door. */
 export interface MakerParts extends Pick<Family, 'read' | 'hear'> {
   /** Undefined without a sensor. */
   sensorOpen: (values: Values) => boolean | undefined;
@@ -43,13 +43,13 @@ async function setRelay(on: boolean, sender: CommandSender): Promise<Values> {
   return { Switch: binaryStateOf(reply.BinaryState) };
 }
 
-/** A momentary relay lets go by itself, which shows by this time even without events. */
+/** A momentary relay opens again by itself. A read after this time shows that, even without events. */
 const PULSE_OVER_MS = 1500;
 
 function relay({ read, hear, sensorOpen, setRelay }: MakerParts): Family {
   return {
     evented: ['Sensor'],
-    members: ({ SensorPresent }) => [
+    deviceSpecs: ({ SensorPresent }) => [
       { kind: 'relay', capabilities: { power: true, contact: SensorPresent ? true : undefined } },
     ],
     read,

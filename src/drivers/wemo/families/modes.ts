@@ -23,7 +23,7 @@ export class Modes {
     return { on: code !== 0, mode: this.names.find((name) => this.codes.get(name) === code) };
   }
 
-  /** Undefined if the wish leaves the mode as it is. Checked here, since a bad argument can crash a device. */
+  /** Undefined if the write leaves the mode as it is. Checked here, since a bad argument can crash a device. */
   codeFor({ on, mode }: DesiredState, { device }: Pick<FamilyWrite, 'device'>): number | undefined {
     const code = this.codes.get(comparable(mode ?? device.state.mode ?? this.usual));
     if (mode !== undefined && code === undefined) {

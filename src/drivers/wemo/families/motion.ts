@@ -10,10 +10,10 @@ export function motionSensor(context: FamilyContext): Family {
   let hold: Timer | undefined;
   return {
     ...plainSwitch(context, 'sensor'),
-    members: () => [{ kind: 'sensor', capabilities: { motion: true } }],
+    deviceSpecs: () => [{ kind: 'sensor', capabilities: { motion: true } }],
     write: () => Promise.resolve({}),
-    // Even an event that was overtaken tells of movement, and a read would come too late to see it.
-    doubts: () => false,
+    // Even a late event means movement, and a read would come too late to see it.
+    needsConfirming: () => false,
     pollMs: (_values, hasEvents) => (hasEvents ? undefined : POLL_WITHOUT_EVENTS_MS),
     stateOf: ({ state }) => ({ motion: Boolean(state) || hold !== undefined }),
 

@@ -33,7 +33,7 @@ export async function setBinaryState(
 export function plainSwitch({ link }: FamilyContext, kind: DeviceSpec['kind']): Family {
   return {
     evented: ['state'],
-    members: () => [{ kind, capabilities: { power: true } }],
+    deviceSpecs: () => [{ kind, capabilities: { power: true } }],
     read: async (signal) => insistOn('state', hearBinaryState(await getBinaryState(link, signal))),
     hear: hearBinaryState,
     write: async ({ on }, { sender }) =>

@@ -10,7 +10,7 @@ const MAX_ENTRIES = 16;
 /** What a device serves as `rules.db`: despite the name, a ZIP that holds the SQLite file. */
 export interface Archive {
   files: Record<string, Uint8Array>;
-  /** Which of the files is the database. It has to go back under the same name. */
+  /** The name of the database in the ZIP. It must be stored again under the same name. */
   entry: string;
 }
 
@@ -20,7 +20,7 @@ export function unpack(zip: Uint8Array): Archive {
   if (zip.length > MAX_ARCHIVE_BYTES) throw oversized('1 MiB');
   const files = inflate(zip);
   for (const content of Object.values(files)) {
-    // fflate ignores checksums and does not expose them, but an intact archive has each file's among its bytes.
+    // fflate neither checks nor exposes checksums, but an intact archive contains each file's checksum in its bytes.
     const checksum = Buffer.alloc(4);
     checksum.writeUInt32LE(crc32(content));
     if (!Buffer.from(zip).includes(checksum)) throw damaged('a wrong checksum');
@@ -31,7 +31,7 @@ export function unpack(zip: Uint8Array): Archive {
 }
 
 export function pack({ files, entry }: Archive, database: Uint8Array): Uint8Array {
-  // ZIP cannot hold a date before 1980, and a host that has not set its clock yet believes in 1970.
+  // ZIP cannot hold a date before 1980, and a host that has not set its clock yet is in 1970.
   const zip = zipSync({ ...files, [entry]: database }, { mtime: '2020-01-01T12:00:00' });
   if (database.length > MAX_DATABASE_BYTES || zip.length > MAX_ARCHIVE_BYTES) {
     throw new HearthError('too-large', 'The rules database would grow too large; delete some rules first.');

@@ -40,7 +40,7 @@ export function decodeRules(database: RulesDatabase): StoredRule[] {
   const targets = groupBy(database.rows('TARGETDEVICES'), (row) => row.ruleId);
   const taken = new Set(['']);
   return rows.map((row) => {
-    // A rule whose id is NULL or taken owns no other rows, and goes by its place in the table.
+    // A rule whose id is NULL or a duplicate owns no other rows, and is identified by its place in the table.
     const owns = !taken.has(row.ruleId);
     taken.add(row.ruleId);
     const [deviceRows = [], targetRows = []] = owns ? [devices.get(row.ruleId), targets.get(row.ruleId)] : [];

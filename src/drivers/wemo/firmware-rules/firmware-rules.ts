@@ -23,12 +23,12 @@ export interface Listing extends Omit<Held, 'archive'> {
 
 export type BackupView = Omit<Backup, 'archive'>;
 
-/** The rules inside devices. Each device does one thing at a time, and every change is backed up and read back. */
+/** The rules stored in devices: one operation at a time per device, and every change is backed up and read back. */
 export class FirmwareRules {
   private readonly scope: Scope;
   private readonly storage: Storage;
   private readonly queue = new KeyedQueue();
-  /** Saves a process when the same archive comes again, as it does after an edit or from the home's next device. */
+  /** Avoids a new process when the same archive comes again: after an edit, or from the home's next device. */
   private latest?: JobResult;
 
   constructor(scope: Scope, storage: Storage) {
@@ -43,7 +43,7 @@ export class FirmwareRules {
     });
   }
 
-  /** With `version`, it is refused if the rules have changed since. */
+  /** With `version`, the edit is refused if the rules have changed since that version. */
   edit(link: WemoLink, edit: Edit, version?: number): Promise<Listing> {
     return this.inTurn(link, async () => {
       const held = await fetchEditable(link, version);
@@ -53,7 +53,7 @@ export class FirmwareRules {
     });
   }
 
-  /** By default the newest backup. It never opens what the device holds, so it also mends a damaged database. */
+  /** By default the newest backup. The device's database is never opened, so this also fixes a damaged one. */
   restore(link: WemoLink, id?: number, version?: number): Promise<Listing> {
     return this.inTurn(link, async () => {
       const backup = this.backupsOf(link).all.find((each) => id === undefined || each.id === id);

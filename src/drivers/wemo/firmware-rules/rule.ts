@@ -16,7 +16,7 @@ export interface FirmwareTiming {
   days: Weekday[];
   start?: FirmwareTime;
   startAction?: FirmwareAction;
-  /** An end before the start is on the next day. */
+  /** An end that is earlier than the start falls on the next day. */
   end?: FirmwareTime;
   endAction?: FirmwareAction;
   countdownSeconds?: number;

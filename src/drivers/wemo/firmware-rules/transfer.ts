@@ -14,10 +14,10 @@ const USUAL_PATH = '/rules.db';
 /** A device's rules as it holds them. */
 export interface Held {
   access: 'editable' | 'read-only' | 'unsupported';
-  /** Why they are not editable. */
+  /** Why the rules cannot be edited. */
   reason?: string;
   version: number;
-  /** Absent if it has no database yet. */
+  /** Absent if the device has no database yet. */
   archive?: Uint8Array;
 }
 
@@ -48,12 +48,12 @@ export async function fetchRules(link: WemoLink): Promise<Held> {
   const { status, body } = await download(link, path);
   if (status === 200 && (version > 0 || body.length > 0)) return { access: 'editable', version, archive: body };
   if (status < 500 || version === 0) return { access: 'editable', version };
-  // This may be a passing fault, and an edit would then replace rules that we never saw.
+  // This may be a temporary fault, and an edit would then replace rules that were never read.
   const reason = `The device did not hand over its rules (HTTP status ${status}); try again later.`;
   return { access: 'read-only', version, reason };
 }
 
-/** Stores `archive` as the successor of `version`. It is sent once: whether a lost answer meant success is unknown. */
+/** Stores `archive` as the successor of `version`. Sent only once, since a lost answer may hide a success. */
 export async function storeRules(link: WemoLink, version: number, archive: Uint8Array): Promise<void> {
   if ((await askWhere(link)).version !== version) throw changedMeanwhile();
   // The firmware wants this wrapper as escaped text, and refuses real CDATA.

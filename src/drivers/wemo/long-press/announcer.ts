@@ -14,7 +14,7 @@ const ANNOUNCE_EVERY_MS = 300_000;
 export interface AnnouncerOptions {
   udn: string;
   httpPort: number;
-  /** The addresses of the switches. Nobody else's search is answered. */
+  /** The addresses of the switches. Searches from other hosts are not answered. */
   hosts: () => string[];
 }
 
@@ -47,7 +47,7 @@ export class Announcer {
     return announcer;
   }
 
-  /** Listens for searches on each switch's network, and says there that the plug exists. */
+  /** Listens for searches on each switch's network, and announces the plug there. */
   announce(): Promise<void> {
     return this.inTurn(async () => {
       const addresses = await Promise.all(this.options.hosts().map((host) => ownAddressToward(host).catch(() => [])));
@@ -55,7 +55,7 @@ export class Announcer {
         try {
           this.socket.addMembership(GROUP, address);
         } catch (error) {
-          // Joining again each time, and being told so, is how we recover after an interface was down.
+          // Joining each time restores the membership after an interface was down. EADDRINUSE means "already joined".
           if (codeOf(error) !== 'EADDRINUSE') throw error;
         }
         this.joined.add(address);

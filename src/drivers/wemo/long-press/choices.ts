@@ -5,12 +5,12 @@ import type { VersionedFile } from '../../../support/versioned-file.ts';
 import { VIRTUAL_UDN_PREFIX } from '../identity.ts';
 
 const schema = z.object({
-  /** The virtual plug's, and random, so that two installations on one network leave each other's targets alone. */
+  /** The virtual plug's UDN. Random, so that two installations on one network do not touch each other's targets. */
   udn: z.string(),
   port: z.int().min(1).max(65_535).optional(),
   /** Switches for which the page or the command line turned the long press on. */
   chosen: z.array(z.string()),
-  /** Switches whose rules may name the plug. One is listed before its rules are touched, and until they are clean. */
+  /** Switches whose rules may name the plug. Each is listed from before the first edit until its rules are clean. */
   touched: z.array(z.string()),
 });
 type Stored = z.infer<typeof schema>;

@@ -31,13 +31,13 @@ export interface LongPressOptions {
 
 export interface LongPressStatus {
   enabled: boolean;
-  /** config.json turns it on. */
+  /** The long press is turned on in config.json. */
   configured: boolean;
   /** Why the switch is not yet as `enabled` says. */
   problem?: string;
 }
 
-/** The latest try to bring one switch in line. */
+/** The latest attempt to make one switch's rules match the user's choice. */
 interface Progress {
   wanted: boolean;
   problem?: string;
@@ -46,7 +46,7 @@ interface Progress {
 }
 
 /**
- * A switch sends no event for a long press; it runs a stored rule that toggles other Wemos. So Hearth poses as a plug,
+ * A switch sends no event for a long press; it runs a stored rule that toggles other Wemos. So Hearth emulates a plug,
  * and keeps that plug among the rule's targets on exactly the switches that the user chose.
  */
 export class LongPress {
@@ -70,7 +70,7 @@ export class LongPress {
     return { enabled: this.isWanted(device), configured: this.isConfigured(device), problem };
   }
 
-  /** Turning it on works or changes nothing. Turning it off always holds, and a switch that is away is cleaned later. */
+  /** Turning on succeeds or changes nothing. Turning off always succeeds: an absent switch is cleaned later. */
   async set(device: Device, enabled: boolean): Promise<LongPressStatus> {
     if (!enabled && this.isConfigured(device)) {
       throw new HearthError('conflict', `"wemo.longPress" in config.json names ${device.name}; remove it there.`);
@@ -141,7 +141,7 @@ export class LongPress {
     // A switch that was away may have been reset, or be on another network.
     else if (type === 'availability' && device.available) this.review(device, { again: !this.queue.isBusy(device.id) });
     else if (type === 'removed') {
-      // It stays among the touched, so that its rules are cleaned if it is ever found again.
+      // The switch stays in `touched`, so that its rules are cleaned if it is ever found again.
       this.progress.delete(device.id);
       this.options.scope.run(() =>
         Promise.all([this.plug.ignore(device.id), this.choices.set('chosen', device.id, false)]),
@@ -155,7 +155,7 @@ export class LongPress {
     if (again || this.progress.get(device.id)?.wanted !== wanted) this.options.scope.run(() => this.settle(device));
   }
 
-  /** Brings the switch in line with the user's wish. Resolves with what went wrong, if anything did. */
+  /** Makes the switch's rules match the user's choice. Resolves with the error, if there was one. */
   private settle(device: Device): Promise<Error | undefined> {
     const { scope } = this.options;
     const backoff = new Backoff({ firstMs: 30_000, maxMs: 3_600_000 });
@@ -172,7 +172,7 @@ export class LongPress {
         return undefined;
       } catch (error) {
         const passing = ['unreachable', 'timeout'].includes(codeOf(error) ?? '');
-        // A switch that is away has had its one log line.
+        // An absent switch has already been logged once.
         const isNews = progress.problem !== messageOf(error) && !scope.closed && (!passing || device.available);
         progress.problem = messageOf(error);
         if (isNews) scope.log.warn(`${problemText(device, wanted)} ${progress.problem}`);

@@ -15,7 +15,7 @@ export interface PlugServerOptions {
   udn: string;
   /** Tried first: a switch may remember where it last found the plug. */
   port?: number;
-  /** Anyone else's connection is closed unanswered. */
+  /** Connections from other hosts are closed with no answer. */
   admits: (host: string) => boolean;
   onPress: (host: string) => void;
 }

@@ -5,7 +5,7 @@ import type { Choices } from './choices.ts';
 import { servePlug } from './plug-server.ts';
 
 export interface Listener {
-  /** The switch's address now. It is all that tells whose press a request is. */
+  /** The switch's current address: the only way to tell which switch a press came from. */
   host: () => string;
   onPress: () => void;
 }

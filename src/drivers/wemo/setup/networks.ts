@@ -9,7 +9,7 @@ export interface WifiNetwork {
   auth: string;
   cipher: string;
   open: boolean;
-  /** Why the device cannot join it. */
+  /** Why the device cannot join this network. */
   problem?: string;
 }
 
@@ -25,7 +25,7 @@ export function parseAccessPoints(list: string): WifiNetwork[] {
 }
 
 function parseLine(line: string): WifiNetwork | undefined {
-  // Counted from the right, since a name may itself hold a bar.
+  // Counted from the right, since a name may itself contain `|`.
   const fields = line.split('|');
   const ssid = fields.slice(0, -3).join('|');
   const [channel = '', signal = '', security = ''] = fields.slice(-3).map((field) => field.trim());

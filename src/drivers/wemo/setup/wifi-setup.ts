@@ -14,7 +14,7 @@ import { TracedHttp } from '../tracing.ts';
 import { parseAccessPoints, type WifiNetwork } from './networks.ts';
 import { encryptionsFor, encryptPassword } from './password.ts';
 
-/** Where a reset device sits, on the `WeMo.…` network that it opens. */
+/** The address of a reset device, on the `WeMo.…` network that it opens. */
 const SETUP_ADDRESS = '10.22.22.1:49152';
 const SCAN_WITHIN_MS = 10_000;
 const RESEND_AFTER_MS = 300;
@@ -60,7 +60,7 @@ interface Attempt {
 
 type Outcome = 'joined' | 'refused' | 'no-luck' | 'gone';
 
-/** Joins a reset device to Wi-Fi. It needs no Homebridge, since this computer has to be on the device's own network. */
+/** Joins a reset device to Wi-Fi. This works without Homebridge, since the computer must be on the device's network. */
 export class WifiSetup {
   private readonly http: HttpClient;
   private readonly located: Located;
@@ -145,11 +145,11 @@ export class WifiSetup {
   private async tryOnce(network: WifiNetwork, { password, encrypt }: Attempt, isFirst: boolean): Promise<Outcome> {
     const { ssid, auth, channel, open } = network;
     const args = { ssid, auth: open ? 'OPEN' : auth, password, encrypt, channel };
-    // Sent twice, it succeeds far more often.
+    // The request succeeds far more often when it is sent twice.
     const first = await this.tolerate(this.call('WiFiSetup', 'ConnectHomeNetwork', args));
     await sleep(this.options.clock, RESEND_AFTER_MS, this.options.signal);
     const both = [first, await this.tolerate(this.call('WiFiSetup', 'ConnectHomeNetwork', args))];
-    // Later on, a device that has gone may have joined by the attempt before.
+    // After the first attempt, a device that is gone may have joined through the previous attempt.
     const undelivered = isFirst && both.every((reply) => failedWith(reply, 'port-closed', 'host-down'));
     if (undelivered) throw new HearthError('unreachable', `${messageOf(first)} Join the device's network again.`);
     return both.every((reply) => failedWith(reply, 'fault')) ? 'refused' : this.awaitOutcome();
@@ -160,7 +160,7 @@ export class WifiSetup {
     const startedAt = clock.monotonic();
     for (let refusals = 0; ;) {
       await sleep(clock, POLL_MS, signal);
-      // The device's own network falters while its radio changes channel.
+      // The device's own network drops out while its radio changes channel.
       const reply = await this.tolerate(this.call('WiFiSetup', 'GetNetworkStatus'));
       const status = reply instanceof UpnpError ? undefined : reply.NetworkStatus;
       if (status === STATUS.joined) return 'joined';

@@ -89,7 +89,7 @@ async function readStandby(link: WemoLink): Promise<number | undefined> {
   return milliwatts === undefined ? undefined : milliwatts / 1000;
 }
 
-/** A question that some firmware does not know; it then has no results. */
+/** For an action that some firmware lacks: the results are then empty. */
 function ask(link: WemoLink, service: string, action: string): Promise<Fields> {
   return link.call(service, action, {}, { repeatable: true }).catch((error: unknown) => {
     if (failedWith(error, 'fault', 'bad-reply')) return {};

@@ -29,8 +29,8 @@ export interface RawCall {
 const CALL_WITHIN_MS = 30_000;
 
 /**
- * What a service's SCPD declares, or undefined if the device serves none that can be read. It is good for seeing that an
- * action is missing, and for little more: it lists other models' actions, and marks some results as arguments.
+ * The actions in a service's SCPD, or undefined if the device serves no readable one. Use it only to see that an action
+ * is missing: an SCPD lists other models' actions too, and marks some results as arguments.
  */
 export async function declaredActions(link: WemoLink, service: Service): Promise<DeclaredAction[] | undefined> {
   try {

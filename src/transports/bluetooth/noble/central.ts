@@ -26,7 +26,7 @@ interface Connection {
   lastWriteAt: number;
 }
 
-/** Carries out the plugin's requests with noble. The deadlines and the order of requests are the plugin's business. */
+/** Carries out the plugin's requests with noble. The plugin sets their deadlines and their order. */
 export class Central implements Handlers {
   private readonly noble: Noble;
   private readonly report: (report: Report) => void;
@@ -111,7 +111,7 @@ export class Central implements Handlers {
     else if (peripheral?.state === 'connecting') {
       peripheral.cancelConnect();
       while (isConnecting(this.noble)) await delay(POLL_MS);
-      // noble leaves it `connecting`, and would then ignore the next connect.
+      // noble leaves the peripheral `connecting`, and would then ignore the next connect.
       Object.assign(peripheral, { state: 'disconnected' });
     }
   }
@@ -155,7 +155,7 @@ export class Central implements Handlers {
       };
       this.report({ type: 'advertisement', advertisement });
     }
-    // The hci binding adds each packet to this object for good, so a device would go on saying what it once said.
+    // The hci binding merges every packet into this object, so old advertised data would never go away.
     if (usesHci(this.noble)) Object.assign(said, { serviceUuids: [], serviceData: [], manufacturerData: undefined });
   }
 }

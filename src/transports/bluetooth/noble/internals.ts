@@ -1,8 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { Characteristic, Noble } from '@stoprocent/noble';
 
-// The few things that noble knows and does not tell. Each is only read, and may be absent: in other bindings, and in
-// later versions.
+// Reads a few private fields of noble. Each may be absent: in other bindings, and in later versions.
 
 interface Bindings {
   _bus?: EventEmitter | null;
@@ -21,7 +20,7 @@ export function usesHci(noble: Noble): boolean {
   return bindingsOf(noble)._hci !== undefined;
 }
 
-/** Without a system bus, the dbus binding leaves this error unheard. */
+/** Without a system bus, the dbus binding emits this error with no listener. */
 export function onBusError(noble: Noble, listener: (error: unknown) => void): void {
   bindingsOf(noble)._bus?.on('error', listener);
 }

@@ -4,9 +4,9 @@ import { encryptBlock, type NetworkKeys } from './crypto.ts';
 
 export interface MeshService {
   uuid: string;
-  /** Written without response. */
+  /** The characteristic that is written, without response. */
   dataIn: string;
-  /** Notifies. */
+  /** The characteristic that notifies. */
   dataOut: string;
 }
 

@@ -15,7 +15,7 @@ export function encodeBeacon(keys: NetworkKeys, { ivIndex, updating }: IvState):
   return sign(keys, updating ? IV_UPDATE_FLAG : 0, ivIndex);
 }
 
-/** Undefined unless it is this network's, and authentic. */
+/** Undefined unless the beacon is authentic and belongs to this network. */
 export function decodeBeacon(keys: NetworkKeys, data: Buffer): IvState | undefined {
   if (data.length !== BEACON_BYTES) return undefined;
   const flags = data.readUInt8(1);

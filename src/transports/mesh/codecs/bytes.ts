@@ -15,7 +15,7 @@ export function bytes(...fields: readonly (number | string | Uint8Array)[]): Buf
   return Buffer.concat(fields.map((field) => (typeof field === 'number' ? Buffer.of(field) : Buffer.from(field))));
 }
 
-/** As long as `data`. */
+/** The result is as long as `data`. */
 export function xor(data: Buffer, mask: Buffer): Buffer {
   return Buffer.from(data.map((byte, index) => byte ^ mask.readUInt8(index)));
 }

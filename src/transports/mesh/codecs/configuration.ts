@@ -64,7 +64,7 @@ export const getDefaultTtl = question(bytes(0x80, 0x0c), bytes(0x80, 0x0e), (res
 /** The node forgets its keys. Its answer may be lost, since it disconnects too. */
 export const resetNode = question(bytes(0x80, 0x49), bytes(0x80, 0x4a), () => true);
 
-/** Repeating it, or the bind, is harmless. */
+/** This request and the bind are both safe to repeat. */
 export function addAppKey(key: Buffer, netKeyIndex = 0, appKeyIndex = 0): Question<number> {
   const indexes = littleEndian(netKeyIndex | (appKeyIndex << 12), 3);
   return question(bytes(0x00, indexes, key), bytes(0x80, 0x03), statusFor(indexes));
