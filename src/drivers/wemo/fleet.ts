@@ -14,7 +14,7 @@ import { DRIVER, isSameUdn, isWemo } from './identity.ts';
 import type { Whereabouts } from './link.ts';
 import { describeAt, locate, type Located } from './locate.ts';
 import { ManualHost } from './manual-host.ts';
-import { whereaboutsOf } from './members.ts';
+import { whereaboutsOf } from './unit-devices.ts';
 import type { WemoOptions } from './options.ts';
 import { TracedHttp } from './tracing.ts';
 import { type UnitContext, WemoUnit } from './unit.ts';

@@ -19,7 +19,7 @@ import { WemoEvents } from './events.ts';
 import { familyOf } from './families/index.ts';
 import type { Family, Values } from './family.ts';
 import { WemoLink, type Whereabouts } from './link.ts';
-import { UnitDevices, type Publication } from './members.ts';
+import { UnitDevices, type Publication } from './unit-devices.ts';
 import type { WemoOptions } from './options.ts';
 import { pollDelay } from './polling.ts';
 import { Readings } from './readings.ts';
