@@ -11,7 +11,8 @@ export interface UserText {
 
 /** The text of a file that a user brings, however it was saved. */
 export function userText(content: Uint8Array | string): UserText {
-  const { text, encodingWarning } = typeof content === 'string' ? { text: content, encodingWarning: undefined } : decode(content);
+  const { text, encodingWarning } =
+    typeof content === 'string' ? { text: content, encodingWarning: undefined } : decode(content);
   let end = text.length;
   // Some Windows tools pad a file with zeros, or end it with Ctrl-Z.
   while (end > 0 && (text[end - 1] === '\0' || text[end - 1] === '\x1a')) end--;

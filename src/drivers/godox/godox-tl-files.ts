@@ -77,7 +77,10 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
       ]);
       const encodingWarning = /[^ -~]/.test(name + statePath) ? registry?.encodingWarning : undefined;
       if (file === undefined) {
-        throw new HearthError('not-found', `Its file of keys is not in ${states}${encodingWarning ? `; ${encodingWarning}` : ''}.`);
+        throw new HearthError(
+          'not-found',
+          `Its file of keys is not in ${states}${encodingWarning ? `; ${encodingWarning}` : ''}.`,
+        );
       }
       claimed.add(file);
       const state = await readState(file);

@@ -69,7 +69,9 @@ export function readRuleFile(content: Uint8Array | string): RuleFile {
     }),
     place: { ...(latitude !== undefined && longitude !== undefined && { latitude, longitude }), timeZone },
     notes: [
-      ...(source.encodingWarning ? [`The file ${source.encodingWarning}. If names look wrong, save it as UTF-8 and import that.`] : []),
+      ...(source.encodingWarning
+        ? [`The file ${source.encodingWarning}. If names look wrong, save it as UTF-8 and import that.`]
+        : []),
       ...(badPlace ? [`The file's location was left out: ${badPlace.path || 'it'} ${badPlace.message}.`] : []),
     ],
   };

@@ -67,7 +67,9 @@ export function purifier({ link }: FamilyContext): Family {
   const attributes = new Attributes(link, ['Mode', 'AirQuality', 'Ionizer', 'FilterLife', 'ExpiredFilterTime']);
   return {
     evented: ['Mode'],
-    deviceSpecs: () => [{ kind: 'purifier', capabilities: { power: true, modes: PURIFIER_MODES.names, ionizer: true } }],
+    deviceSpecs: () => [
+      { kind: 'purifier', capabilities: { power: true, modes: PURIFIER_MODES.names, ionizer: true } },
+    ],
     read: attributes.read,
     hear: attributes.hear,
     write: (desired, write) =>
