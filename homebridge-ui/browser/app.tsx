@@ -84,10 +84,10 @@ function Stopped({ error }: { error: { code: string; message: string } }): VNode
   );
 }
 
-/** The host's Save button closes the window. Under an editor it would pass for the editor's own, and lose the work. */
+/** The Homebridge UI's Save button closes the window. Under an open editor, pressing it by mistake would lose the edits. */
 function useSaveButton(enabled: boolean): void {
   useEffect(() => {
-    // Older versions of the Homebridge UI lack both.
+    // Older versions of the Homebridge UI lack both methods.
     const host: Partial<Window['homebridge']> = window.homebridge;
     if (enabled) host.enableSaveButton?.();
     else host.disableSaveButton?.();

@@ -8,7 +8,7 @@ export const currentTab = new Store<TabId>('devices');
 /** The tabs that have an editor open, with a save button of its own. */
 export const editingIn = new Store<TabId[]>([]);
 
-/** Call it from such an editor. */
+/** Lists the current tab in `editingIn` while the calling editor is open. */
 export function useEditing(): void {
   useLayoutEffect(() => {
     const tab = currentTab.value;

@@ -8,10 +8,10 @@ import { RelayLink } from './link/relay-link.ts';
 import { loadConfig } from './settings/config.ts';
 import { adoptThemeColor } from './theme.ts';
 
-// The settings page. Its script runs before the frame has loaded, and the host says "ready" only after that.
+// The settings page. Its script runs before the frame has loaded, and the Homebridge UI says "ready" only after that.
 
 async function start(root: HTMLElement): Promise<void> {
-  // With this class, the host's styles would pad every list and enlarge every field.
+  // With this class, the Homebridge UI's styles would pad every list and enlarge every field.
   document.body.classList.remove('modal-content');
   adoptThemeColor();
   connect(new RelayLink(window.homebridge));

@@ -13,7 +13,7 @@ const followTheme = (): void => void document.body.classList.toggle('dark-mode',
 dark.addEventListener('change', followTheme);
 followTheme();
 
-// A phone in a pocket holds no connections, and one that comes out starts afresh rather than on dead ones.
+// A hidden page closes its connections and opens new ones when shown, since a sleeping phone's connections die.
 let stops: (() => void)[] = [];
 const followVisibility = (): void => {
   for (const stop of stops) stop();

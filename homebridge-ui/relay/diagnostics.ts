@@ -15,7 +15,7 @@ export async function diagnose(plugin: ControlClient, block: unknown): Promise<R
       plugin.call(name, {}).catch(messageOf),
     ),
   );
-  // A whole degree explains a wrong sunset without giving away a home.
+  // Coordinates rounded to a degree explain a wrong sunset without giving away a home.
   const { latitude, longitude, timeZone } = config.location;
   const location = {
     latitude: latitude && Math.round(latitude),
@@ -36,7 +36,7 @@ function withoutSecrets(value: unknown, schema: unknown): unknown {
     return Object.fromEntries(fields.map(([key, field]) => [key, withoutSecrets(value[key], field)]));
   }
   if (typeof value !== 'string') return value;
-  // A key gets pasted where its path belongs.
+  // Users sometimes paste a private key where its path belongs.
   if (value.includes('-----BEGIN')) return HIDDEN;
   // A URL can hold a password before its host, and a token after it.
   if (/\?.*@/s.test(value)) return HIDDEN;

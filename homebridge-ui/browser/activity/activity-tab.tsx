@@ -33,7 +33,7 @@ export function ActivityTab(): VNode {
 
 function Changes(): VNode {
   const [live, setLive] = useState<ActivityEntry[]>([]);
-  // A broken stream is shown by the page as a whole.
+  // The page's connection notice already reports a broken stream.
   useEffect(() => {
     const onUpdate = (entry: ActivityEntry): void => setLive((older) => [entry, ...older].slice(0, KEPT_ENTRIES));
     return watch('activity.watch', {}, { onUpdate, onDown: () => undefined });

@@ -10,7 +10,7 @@ import { block } from '../settings/config.ts';
 
 const WORST_FIRST: Finding['status'][] = ['problem', 'warning', 'ok'];
 
-/** `hearth doctor`, and the diagnostics file. The file can be had while the plugin is stopped. */
+/** `hearth doctor`, and the diagnostics file. The file can be downloaded while the plugin is stopped. */
 export function Health({ running }: { running: boolean }): VNode {
   const doctor = useQuery('system.doctor', running ? {} : undefined);
   const diagnose = async (): Promise<void> => {

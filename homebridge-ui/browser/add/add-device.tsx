@@ -1,25 +1,27 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { NearbyDevice } from '../../../src/bluetooth/api.ts';
+import { listOf } from '../../../src/rules/sentence.ts';
+import type { BluetoothSetup, Brand } from '../brands/brand.ts';
+import { BLUETOOTH_BRANDS, BRANDS, NETWORK_BRANDS } from '../brands/list.ts';
 import { iconOf } from '../devices/appearance.ts';
 import { Button } from '../kit/buttons.tsx';
 import { Behind, Fold, Row, Screen } from '../kit/layout.tsx';
 import { Note, Waiting } from '../kit/notes.tsx';
 import { count, joined } from '../kit/wording.ts';
-import { AdoptSpeaker } from '../brands/boom/adopt.tsx';
-import { AdoptStrip } from '../brands/strip/adopt.tsx';
-import { ByAddress } from './by-address.tsx';
+import { ByAddress, type Choose } from './by-address.tsx';
 import type { Candidate } from './candidate.ts';
-import { ImportGodox } from '../brands/godox/import.tsx';
-import { Provision } from '../brands/godox/provision.tsx';
 import { type Scan, useScan } from './use-scan.ts';
-import { WifiSetup } from '../brands/wemo/wifi-setup.tsx';
 
-const KINDS = {
-  strip: { icon: 'light', title: 'Add an LED strip', Steps: AdoptStrip },
-  speaker: { icon: 'speaker', title: 'Add a speaker', Steps: AdoptSpeaker },
-  godox: { icon: 'light', title: 'Add a Godox light', Steps: Provision },
-} as const;
+/** The brand whose steps are offered for a device that the scan does not recognise. */
+const FALLBACK = BLUETOOTH_BRANDS.find(({ bluetooth }) => bluetooth?.unrecognised);
+const UNRECOGNISED = FALLBACK?.bluetooth?.unrecognised;
+
+const SEARCHED_FOR = listOf([...NETWORK_BRANDS.map(({ label }) => label), 'Bluetooth']);
+const BLUETOOTH_HINT =
+  'Bring a Bluetooth device near this computer and close its app: it cannot be found while a phone is connected.';
+
+const hintsOf = (brands: readonly Brand[]): string[] => brands.flatMap(({ notFoundHint }) => notFoundHint ?? []);
 
 interface Props {
   onBack: () => void;
@@ -30,15 +32,14 @@ interface Props {
 
 export function AddDevice({ onBack, onOpen, onAdded }: Props): VNode {
   const scan = useScan();
-  const [candidate, setCandidate] = useState<Candidate>();
-  const choose = (chosen: Candidate): void => {
+  const [chosen, setChosen] = useState<{ setup: BluetoothSetup; candidate: Candidate }>();
+  const choose: Choose = (setup, candidate) => {
     scan.stop();
-    setCandidate(chosen);
+    setChosen({ setup, candidate });
   };
-  const kind = candidate && KINDS[candidate.kind];
-  const steps = kind && (
-    <Screen title={kind.title} onBack={() => setCandidate(undefined)}>
-      <kind.Steps candidate={candidate} onAdded={onAdded} />
+  const steps = chosen && (
+    <Screen title={chosen.setup.title} onBack={() => setChosen(undefined)}>
+      <chosen.setup.Steps candidate={chosen.candidate} onAdded={onAdded} />
     </Screen>
   );
   return (
@@ -50,41 +51,35 @@ export function AddDevice({ onBack, onOpen, onAdded }: Props): VNode {
           <Fold title="Add by address" hint="For a device that the scan misses">
             <ByAddress onChoose={choose} onAdded={onAdded} />
           </Fold>
-          <Fold title="Put a Wemo on Wi-Fi" hint="For one that is new or reset">
-            <WifiSetup />
-          </Fold>
-          <Fold title="Import from godox-tl" hint="Its lights carry over with no reset">
-            <ImportGodox />
-          </Fold>
+          {BRANDS.map(
+            ({ driver, otherWay }) =>
+              otherWay && (
+                <Fold key={driver} title={otherWay.title} hint={otherWay.hint}>
+                  <otherWay.View />
+                </Fold>
+              ),
+          )}
         </div>
       </Screen>
     </Behind>
   );
 }
 
-function ScanResults({
-  scan,
-  onOpen,
-  onChoose,
-}: {
-  scan: Scan;
-  onOpen: Props['onOpen'];
-  onChoose: (chosen: Candidate) => void;
-}): VNode {
-  const { wemos, nearby, network, radio } = scan;
-  const fresh = wemos.filter(({ isNew }) => isNew);
+function ScanResults({ scan, onOpen, onChoose }: { scan: Scan; onOpen: Props['onOpen']; onChoose: Choose }): VNode {
+  const { onNetwork, nearby, network, radio } = scan;
+  const fresh = onNetwork.filter(({ isNew }) => isNew);
   const offers = nearby.filter(
     ({ kind, device, provisioned }) => kind !== 'unknown' && (!device || provisioned === false),
   );
   const strangers = nearby.filter(({ kind, device }) => kind === 'unknown' && !device);
-  const known = wemos.length + nearby.length - fresh.length - offers.length - strangers.length;
+  const known = onNetwork.length + nearby.length - fresh.length - offers.length - strangers.length;
   const busy = network.busy || radio.busy;
   const found = fresh.length + offers.length;
   return (
     <>
       <div class="h-toolbar">
         {busy ? (
-          <Waiting>Looking for Wemo and Bluetooth devices…</Waiting>
+          <Waiting>Looking for {SEARCHED_FOR} devices…</Waiting>
         ) : (
           <p role="status">
             {joined(
@@ -116,18 +111,18 @@ function ScanResults({
       </ul>
       {!busy && found === 0 && (
         <p class="h-hint">
-          A Wemo on another subnet must be added by address.
-          {!radio.error &&
-            " Bring a Bluetooth device near this computer and close its app, since it hides while a phone is connected. Reset a Godox light's Bluetooth first."}
+          {[...hintsOf(NETWORK_BRANDS), ...(radio.error ? [] : [BLUETOOTH_HINT, ...hintsOf(BLUETOOTH_BRANDS)])].join(
+            ' ',
+          )}
         </p>
       )}
       {network.done && <Note>{network.done}</Note>}
-      {network.error && <Note tone="warning">Wemo: {network.error}</Note>}
+      {network.error && <Note tone="warning">{network.error}</Note>}
       {radio.error && <Note tone="warning">{radio.error}</Note>}
       {strangers.length > 0 && (
         <Fold
           title={count(strangers.length, 'other Bluetooth device')}
-          hint="Hearth does not recognise them, but some strips hide their kind"
+          hint={`Hearth does not recognise them${UNRECOGNISED ? `, but ${UNRECOGNISED.reason}` : ''}`}
         >
           <ul class="h-list">
             {strangers.map((heard) => (
@@ -140,25 +135,28 @@ function ScanResults({
   );
 }
 
-function Heard({ heard, onChoose }: { heard: NearbyDevice; onChoose: (chosen: Candidate) => void }): VNode {
+function Heard({ heard, onChoose }: { heard: NearbyDevice; onChoose: Choose }): VNode {
   const { address, name, description, rssi, provisioned, device } = heard;
-  const kind = heard.kind === 'unknown' ? 'strip' : heard.kind;
-  // Every Godox light advertises the same name.
-  const title = device?.name ?? (kind === 'godox' ? undefined : name) ?? description;
-  const verb = heard.kind === 'unknown' ? 'Try as a strip' : 'Add';
+  const unknown = heard.kind === 'unknown';
+  const brand = unknown ? FALLBACK : BLUETOOTH_BRANDS.find(({ bluetooth }) => bluetooth?.kind === heard.kind);
+  const setup = brand?.bluetooth;
+  const title = device?.name ?? (setup?.advertisedName === 'hidden' ? undefined : name) ?? description;
+  const suggested = device?.name ?? (setup?.advertisedName === 'suggested' ? name : undefined);
+  const verb = unknown && UNRECOGNISED ? UNRECOGNISED.button : 'Add';
   const detail = (
     <>
       {joined(title !== description && description, address, `${rssi}\u00a0dBm`)}
       {provisioned && <p class="h-warning">It belongs to another app. Reset its Bluetooth, then scan again.</p>}
+      {!setup && !unknown && <p>Add it under Settings, with this address.</p>}
     </>
   );
   return (
-    <Row icon={KINDS[kind].icon} title={title} detail={detail}>
-      {!provisioned && (
+    <Row icon={brand?.icon ?? 'sensor'} title={title} detail={detail}>
+      {setup && !provisioned && (
         <Button
-          look={heard.kind === 'unknown' ? undefined : 'primary'}
+          look={unknown ? undefined : 'primary'}
           label={`${verb}: ${title}, ${address}`}
-          onClick={() => onChoose({ kind, address, name: device?.name ?? (kind === 'speaker' ? name : undefined) })}
+          onClick={() => onChoose(setup, { address, name: suggested })}
         >
           {verb}
         </Button>

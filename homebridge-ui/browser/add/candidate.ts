@@ -1,8 +1,7 @@
 /** A Bluetooth device that the user wants to add. */
 export interface Candidate {
-  kind: 'strip' | 'speaker' | 'godox';
   address: string;
-  /** A name worth suggesting. */
+  /** The name that the form starts with. */
   name?: string;
 }
 

@@ -1,13 +1,15 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { NearbyDevice } from '../../../src/bluetooth/api.ts';
-import type { WemoScanResult } from '../../../src/drivers/wemo/api.ts';
+import { messageOf } from '../../../src/support/errors.ts';
+import type { FoundDevice } from '../brands/brand.ts';
+import { NETWORK_BRANDS } from '../brands/list.ts';
 import { type Action, useAction } from '../kit/hooks.ts';
 import { call } from '../link/api.ts';
 
 export interface Scan {
-  wemos: WemoScanResult[];
+  onNetwork: FoundDevice[];
   nearby: NearbyDevice[];
-  /** Either half can fail and leave the other's results standing. */
+  /** The network scan and the Bluetooth scan fail separately, so the other's results stay. */
   network: Action;
   radio: Action;
   start: () => void;
@@ -20,18 +22,30 @@ function upsert<T>(list: T[], item: T, keyOf: (item: T) => string): T[] {
   return index < 0 ? [...list, item] : list.with(index, item);
 }
 
+/** Scans for every network brand, to the end even if one fails. Resolves with their notes. */
+async function scanNetwork(signal: AbortSignal, onUpdate: (found: FoundDevice) => void): Promise<string | undefined> {
+  const failures: string[] = [];
+  const notes = await Promise.all(
+    NETWORK_BRANDS.map(async ({ label, network }) =>
+      network
+        ?.scan({ signal, onUpdate })
+        .catch((error: unknown) => void failures.push(`${label}: ${messageOf(error)}`)),
+    ),
+  );
+  if (failures.length > 0) throw new Error(failures.join(' '));
+  return notes.filter(Boolean).join(' ') || undefined;
+}
+
 /** One scan of the network and the radio together. It starts at once. */
 export function useScan(): Scan {
-  const [wemos, setWemos] = useState<WemoScanResult[]>([]);
+  const [onNetwork, setOnNetwork] = useState<FoundDevice[]>([]);
   const [nearby, setNearby] = useState<NearbyDevice[]>([]);
   const network = useAction();
   const radio = useAction();
   const start = (): void => {
     network.run(async (signal) => {
-      setWemos([]);
-      const onUpdate = (found: WemoScanResult): void =>
-        setWemos((list) => upsert(list, found, ({ device }) => device.id));
-      return (await call('wemo.scan', {}, { signal, onUpdate })).note;
+      setOnNetwork([]);
+      return scanNetwork(signal, (found) => setOnNetwork((list) => upsert(list, found, ({ device }) => device.id)));
     });
     radio.run((signal) => {
       setNearby([]);
@@ -41,5 +55,5 @@ export function useScan(): Scan {
     });
   };
   useEffect(start, []);
-  return { wemos, nearby, network, radio, start, stop: radio.cancel };
+  return { onNetwork, nearby, network, radio, start, stop: radio.cancel };
 }

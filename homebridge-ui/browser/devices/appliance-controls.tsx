@@ -4,7 +4,7 @@ import type { Capabilities } from '../../../src/devices/capabilities.ts';
 import { describeDuration } from '../../../src/rules/sentence.ts';
 import { Check, Select, Slider } from '../kit/fields.tsx';
 import { titleOf } from '../kit/wording.ts';
-import type { Wish } from './use-desired.ts';
+import type { Desired } from './use-desired.ts';
 
 const COOK_MINUTES = [0, 30, 60, 120, 180, 240, 360, 480, 600, 720];
 
@@ -14,10 +14,10 @@ export function hasApplianceControls({ modes, humiditySteps, thermostat, cookTim
 
 export function ApplianceControls({
   device: { name, capabilities },
-  wish: { state, set },
+  desired: { state, set },
 }: {
   device: Pick<DeviceView, 'capabilities'> & { name?: string };
-  wish: Wish;
+  desired: Desired;
 }): VNode {
   const { modes, humiditySteps, thermostat, cookTimer, ionizer } = capabilities;
   const { cookMinutes = 0 } = state;

@@ -10,13 +10,13 @@ import { call } from '../link/api.ts';
 import { energyOf, glowOf, iconOf, statusOf } from './appearance.ts';
 import { ApplianceControls, hasApplianceControls } from './appliance-controls.tsx';
 import { ColorControls, hasColors } from './color-controls.tsx';
-import { useDesired, type Wish } from './use-desired.ts';
+import { useDesired, type Desired } from './use-desired.ts';
 
 const LOW_BATTERY = 20;
 
 export interface CardProps {
   device: DeviceView;
-  /** Makes the name a way to the details. */
+  /** Makes the name a button that opens the details. */
   onOpen?: (id: string) => void;
   expanded?: boolean;
 }
@@ -24,8 +24,8 @@ export interface CardProps {
 /** One device with its controls, on the settings page and on the web remote. */
 export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNode {
   const { id, name, capabilities, available } = device;
-  const wish = useDesired(device);
-  const { state, set } = wish;
+  const desired = useDesired(device);
+  const { state, set } = desired;
   const [open, setOpen] = useState(expanded);
   const lit =
     available && Boolean(state.on ?? state.motion ?? state.contactOpen ?? (state.door && state.door !== 'closed'));
@@ -73,7 +73,7 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
           </div>
         </div>
         {hasApplianceControls(capabilities) && expander(`Controls of ${name}`)}
-        {capabilities.door && <DoorButton name={name} wish={wish} />}
+        {capabilities.door && <DoorButton name={name} desired={desired} />}
         {capabilities.power && <Switch label={name} on={state.on === true} onChange={(on) => set({ on })} />}
       </div>
       {(capabilities.brightness ?? hasMore) && (
@@ -92,14 +92,14 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
           {hasMore && expander(`Colour and effects of ${name}`, { '--glow': glowOf(state) })}
         </div>
       )}
-      {open && hasMore && <LightControls device={device} wish={wish} />}
-      {open && <ApplianceControls device={device} wish={wish} />}
-      <Outcome of={wish} />
+      {open && hasMore && <LightControls device={device} desired={desired} />}
+      {open && <ApplianceControls device={device} desired={desired} />}
+      <Outcome of={desired} />
     </article>
   );
 }
 
-function DoorButton({ name, wish: { state, set } }: { name: string; wish: Wish }): VNode {
+function DoorButton({ name, desired: { state, set } }: { name: string; desired: Desired }): VNode {
   const shut = state.door === 'closed' || state.door === 'closing';
   const verb = shut ? 'Open' : 'Close';
   return (
@@ -111,10 +111,10 @@ function DoorButton({ name, wish: { state, set } }: { name: string; wish: Wish }
 
 function LightControls({
   device: { id, capabilities },
-  wish: { state, set },
+  desired: { state, set },
 }: {
   device: DeviceView;
-  wish: Wish;
+  desired: Desired;
 }): VNode {
   const { presets = [] } = capabilities;
   return (

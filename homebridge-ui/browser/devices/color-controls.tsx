@@ -13,7 +13,7 @@ const CHANNELS = ['Red', 'Green', 'Blue', 'White'];
 interface Props {
   capabilities: Capabilities;
   state: DeviceState;
-  /** `color` holds one kind of colour, whole. */
+  /** `color` has every key of one kind of colour, such as both hue and saturation. */
   onChange: (color: DesiredState, mode: ColorMode) => void;
   /** Offers to leave the colour as it is. */
   optional?: boolean;

@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import type { PreferenceChanges } from '../../../src/control/api/devices.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import { describeDuration } from '../../../src/rules/sentence.ts';
+import { brandOf } from '../brands/list.ts';
 import { TaskButton } from '../kit/buttons.tsx';
 import { Check, Select, TextField } from '../kit/fields.tsx';
 import { useAction, useDraft } from '../kit/hooks.ts';
@@ -10,20 +11,11 @@ import { Facts, Form, Panel, Screen } from '../kit/layout.tsx';
 import { Note, Outcome } from '../kit/notes.tsx';
 import { amount } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
-import { GodoxSettings, SpeakerSettings, StripSettings } from './bluetooth-settings.tsx';
 import { DeviceCard } from './card.tsx';
 import { showDevice } from './home.ts';
 import { KeepLook } from './keep-look.tsx';
-import { WemoSettings } from '../brands/wemo/settings.tsx';
 
 const FIXED = 'config.json sets this; change it under Settings, Device options.';
-
-const BRAND_SETTINGS: Record<string, ((props: { device: DeviceView }) => VNode | null) | undefined> = {
-  wemo: WemoSettings,
-  strip: StripSettings,
-  boom: SpeakerSettings,
-  godox: GodoxSettings,
-};
 
 interface Props {
   device: DeviceView;
@@ -33,7 +25,7 @@ interface Props {
 
 export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
   const { id, name, info, state, reason } = device;
-  const BrandSettings = BRAND_SETTINGS[device.driver];
+  const BrandSettings = brandOf(device.driver)?.Settings;
   const forget = async (): Promise<void> => {
     const { note = '' } = await call('devices.forget', { device: id });
     onForgotten(`${name} is forgotten. ${note}`);
@@ -152,12 +144,12 @@ function Preferences({ device }: { device: DeviceView }): VNode {
         onChange={(hide) => change({ hide })}
         {...lock('hide', 'Rules can still use it. Home forgets its room and automations.')}
       />
-      {device.driver === 'wemo' && (
+      {brandOf(device.driver)?.canPoll && (
         <Check
           label="Poll instead of subscribing"
           value={preferences.noEvents === true}
           onChange={(noEvents) => change({ noEvents })}
-          {...lock('noEvents', 'For one on another subnet, or one that drops off the network.')}
+          {...lock('noEvents', 'For a device on another subnet, or one that drops off the network.')}
         />
       )}
       <Outcome of={action} />

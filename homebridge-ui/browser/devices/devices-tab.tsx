@@ -1,6 +1,8 @@
 import type { VNode } from 'preact';
 import { useCallback, useState } from 'preact/hooks';
+import { listOf } from '../../../src/rules/sentence.ts';
 import { AddDevice } from '../add/add-device.tsx';
+import { NETWORK_BRANDS } from '../brands/list.ts';
 import { Button } from '../kit/buttons.tsx';
 import { Behind } from '../kit/layout.tsx';
 import { Empty, Note } from '../kit/notes.tsx';
@@ -42,7 +44,8 @@ export function DevicesTab(): VNode {
       ) : (
         <Empty icon="home" title="No devices yet">
           <p>
-            Wemo devices on your network appear here by themselves. Bluetooth lights and speakers are added with a scan.
+            {listOf(NETWORK_BRANDS.map(({ label }) => label))} devices on your network appear here by themselves.
+            Bluetooth lights and speakers are added with a scan.
           </p>
           {add}
         </Empty>

@@ -60,7 +60,7 @@ function wordsOf({ name, kind, driver, info, available }: DeviceView): (string |
   return [name, kind, driver, info.model, info.address, info.serial, available ? '' : 'not responding'];
 }
 
-/** Preact skips an element that it has seen before. */
+/** Reuses a card's element while its device is unchanged, so that Preact does not redraw the card. */
 function SteadyCard({ device, onOpen }: CardProps): VNode {
   return useMemo(() => <DeviceCard device={device} onOpen={onOpen} />, [device, onOpen]);
 }

@@ -4,7 +4,7 @@ import { Store } from '../kit/store.ts';
 import { byName } from '../kit/wording.ts';
 import { watch } from '../link/api.ts';
 
-/** By name. A device that has not changed keeps its object, so its card is not drawn again. */
+/** The devices, sorted by name. A device that has not changed keeps its object, so its card is not drawn again. */
 export const devices = new Store<DeviceView[]>([]);
 
 export const connection = new Store<'connecting' | 'connected' | HearthError>('connecting');

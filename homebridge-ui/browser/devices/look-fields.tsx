@@ -13,7 +13,7 @@ interface Props<Look> extends Omit<FieldProps<Look>, 'label'> {
 
 /** What devices are to be set to later, by a rule or a preset. Nothing is switched here. */
 export function LookFields<Look extends DesiredState>({ value, onChange, targets }: Props<Look>): VNode {
-  // Whatever one of the devices can do is on offer.
+  // A control is offered if any of the devices supports it.
   const capabilities = targets.reduce<Capabilities>((all, device) => ({ ...all, ...device.capabilities }), {});
   const { hue: _hue, saturation: _saturation, kelvin: _kelvin, rgbw: _rgbw, builtInEffect: _effect, ...others } = value;
   const set = (change: DesiredState): void => onChange({ ...value, ...change });
@@ -41,7 +41,7 @@ export function LookFields<Look extends DesiredState>({ value, onChange, targets
           />
         )}
       </div>
-      <ApplianceControls device={{ capabilities }} wish={{ state: value, set }} />
+      <ApplianceControls device={{ capabilities }} desired={{ state: value, set }} />
       {(hasColors(capabilities) || colorMode) && (
         <ColorControls
           optional

@@ -15,7 +15,7 @@ interface Colors {
   'built-in-effect': Required<Pick<Look, 'builtInEffect'>>;
 }
 
-/** For a light that mixes its white from colours. */
+/** The range of whites for a light that mixes them from colours. */
 const MIXED_WHITES = { minKelvin: 2000, maxKelvin: 6500 };
 
 export function whitesOf({ whiteTemperature }: Capabilities): typeof MIXED_WHITES {

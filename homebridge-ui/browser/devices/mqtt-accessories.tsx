@@ -14,7 +14,7 @@ export function MqttAccessories(): VNode | null {
   const running = useStore(connection) === 'connected';
   // Asking would load the MQTT part in a home that has no use for it.
   const loaded = useQuery('system.status', running ? {} : undefined).data?.parts.includes('mqtt');
-  // Otherwise one whose card has just been forgotten would turn up in this list.
+  // Otherwise an accessory whose card has just been forgotten would turn up in this list.
   const status = useQuery('mqtt.status', loaded ? {} : undefined, { version: withCard.length });
   const others = status.data?.accessories.filter(({ name }) => !withCard.some((device) => device.name === name)) ?? [];
   if (others.length === 0) return <Outcome of={status} />;

@@ -12,7 +12,7 @@ export type Choosable = Pick<DeviceView, 'id' | 'name'>;
 export function DevicePicker(props: FieldProps<string[]> & { among: Choosable[]; none: string }): VNode {
   const { label, value, onChange, among, none, hint } = props;
   const [query, setQuery] = useState('');
-  // Those that were chosen before come first, where a long list cannot hide them.
+  // Devices that were already chosen come first, where a long list cannot hide them.
   const [first] = useState(among.length >= SEARCH_FROM ? value : []);
   const shown = among
     .filter(({ id, name }) => value.includes(id) || matches(query, name))

@@ -9,7 +9,7 @@ import { call } from '../link/api.ts';
 /** Each call is a line in the Homebridge log, and a dragged slider would make sixty a second. */
 const BETWEEN_CALLS_MS = 200;
 
-export interface Wish {
+export interface Desired {
   /** The device's state, with what has been asked for and not yet answered. */
   state: DeviceState;
   /** `shown` is what to show meanwhile, beyond the change itself. */
@@ -18,7 +18,7 @@ export interface Wish {
 }
 
 /** The first change goes at once. Of those made while it is on its way, only the newest of each control follows. */
-export function useDesired(device: DeviceView): Wish {
+export function useDesired(device: DeviceView): Desired {
   const [{ pending, error }, show] = useState<{ pending?: DeviceState; error?: string }>({});
   const queue = useRef<DesiredState[]>([]);
   const sending = useRef(false);
@@ -32,7 +32,7 @@ export function useDesired(device: DeviceView): Wish {
     show({});
   };
 
-  const set: Wish['set'] = (change, shown) => {
+  const set: Desired['set'] = (change, shown) => {
     show((now) => ({ pending: { ...now.pending, ...change, ...shown } }));
     const control = Object.keys(change).join();
     queue.current = [...queue.current.filter((older) => Object.keys(older).join() !== control), change];

@@ -17,7 +17,7 @@ import { mayAutoplay, Stage, usePreview } from './preview.tsx';
 
 interface Props {
   mode: ModeInfo;
-  /** The one being edited. */
+  /** The preset being edited. */
   preset?: Preset;
   onBack: () => void;
   onSaved: (preset: Preset) => void;

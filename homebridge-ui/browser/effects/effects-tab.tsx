@@ -17,7 +17,7 @@ import { EffectEditor } from './effect-editor.tsx';
 import { LookEditor } from './look-editor.tsx';
 import { mayAutoplay, Stage, usePreview } from './preview.tsx';
 
-/** What an editor is for. */
+/** What the open editor edits. */
 type Subject = ModeInfo | 'look';
 
 export function EffectsTab(): VNode {

@@ -12,7 +12,7 @@ import { call } from '../link/api.ts';
 import { useEditing } from '../navigation.ts';
 
 interface Props {
-  /** Without it, the preset is new. */
+  /** The preset to edit; absent for a new one. */
   preset?: Preset;
   onBack: () => void;
   onSaved: (preset: Preset) => void;

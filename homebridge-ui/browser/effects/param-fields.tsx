@@ -12,7 +12,7 @@ import { titleOf } from '../kit/wording.ts';
 export type Params = NonNullable<EffectChoice['params']>;
 type Value = Params[string];
 
-/** A slider with more positions than this cannot be aimed. */
+/** A slider with more positions than this is too fine to set by hand. */
 const MOST_SLIDER_STEPS = 400;
 /** A longer unit goes in the label, or it would shorten its slider. */
 const LONGEST_SYMBOL = 3;

@@ -11,12 +11,12 @@ import { TYPING_MS, useQuery } from '../kit/hooks.ts';
 const LOOP_MS = 10_000;
 const REST_MS = 1000;
 const SAMPLE_MS = 50;
-const STRIP_STOPS = 80;
+const TIMELINE_STOPS = 80;
 
 const catalog = new ModeCatalog();
 
 export interface Preview {
-  /** As CSS. */
+  /** The colour at a time, as CSS. */
   colorAt?: (ms: number) => string;
   error?: string;
 }
@@ -44,16 +44,16 @@ function animate(mode: string, params: EffectChoice['params']): Preview {
   }
 }
 
-/** Flashing can bring on a seizure, so it never starts by itself. */
+/** Flashing can bring on a seizure, so a flashing preview never starts by itself. */
 export function mayAutoplay(mode?: ModeInfo): boolean {
   return mode?.name !== 'strobe' && !matchMedia('(prefers-reduced-motion: reduce)').matches;
 }
 
-/** A lamp that shows the present colour, over a strip of the first ten seconds. */
+/** A lamp that shows the present colour, over a timeline of the first ten seconds. */
 export function Stage({ preview: { colorAt }, playing }: { preview: Preview; playing: boolean }): VNode {
   const lamp = useRef<HTMLSpanElement>(null);
   const stops = useMemo(
-    () => Array.from({ length: STRIP_STOPS }, (_, stop) => colorAt?.((stop * LOOP_MS) / STRIP_STOPS) ?? '#000'),
+    () => Array.from({ length: TIMELINE_STOPS }, (_, stop) => colorAt?.((stop * LOOP_MS) / TIMELINE_STOPS) ?? '#000'),
     [colorAt],
   );
   useEffect(() => {
@@ -78,13 +78,13 @@ export function Stage({ preview: { colorAt }, playing }: { preview: Preview; pla
     };
   }, [stops, playing]);
   return (
-    <span class="h-stage" aria-hidden="true" style={{ '--strip': `linear-gradient(90deg, ${stops.join()})` }}>
+    <span class="h-stage" aria-hidden="true" style={{ '--timeline': `linear-gradient(90deg, ${stops.join()})` }}>
       <span ref={lamp} class="h-lamp" />
     </span>
   );
 }
 
-/** For a lamp that stands still. */
+/** The background of a lamp that is not animated. */
 function brightest(stops: string[]): string {
   const level = (hex: string): number => Math.max(...[1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)));
   return stops.reduce((best, each) => (level(each) > level(best) ? each : best));

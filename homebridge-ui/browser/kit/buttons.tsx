@@ -5,7 +5,7 @@ import { Icon, type IconName } from './icon.tsx';
 import { Outcome } from './notes.tsx';
 
 export interface ButtonProps {
-  /** Without it, the button submits its form. */
+  /** A button with no `onClick` submits its form. */
   onClick?: () => void;
   look?: 'primary' | 'quiet' | 'danger';
   icon?: IconName;
@@ -81,7 +81,7 @@ interface SwitchProps {
   onChange: (on: boolean) => void;
 }
 
-/** For what takes effect at once. Forms use tick boxes. */
+/** A switch, for a setting that takes effect at once. Forms use tick boxes. */
 export function Switch({ label, on, onChange }: SwitchProps): VNode {
   return (
     <button

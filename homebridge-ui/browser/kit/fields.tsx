@@ -89,13 +89,13 @@ export function NameField({ value, onChange }: Omit<FieldProps<string>, 'label'>
 }
 
 interface Notation<T> {
-  /** Undefined for text that it cannot read. */
+  /** Returns undefined for text that cannot be read. */
   parse: (text: string) => T | undefined;
   format: (value: T) => string;
   complaint?: string;
 }
 
-/** Keeps the text as it was typed while it means `value`. Text that cannot be read stops its form. */
+/** Keeps the text as typed while it parses to `value`. Text that cannot be parsed blocks the form's submission. */
 export function ParsedField<T>(props: FieldProps<T | undefined> & TextOptions & Notation<T>): VNode {
   const { value, onChange, parse, format, complaint } = props;
   const [typed, setTyped] = useState<{ text: string; value?: T }>();
@@ -119,7 +119,7 @@ export type Options<T> = readonly (readonly [value: T, title: string])[];
 export function Select<T>(props: FieldProps<T> & { options: Options<NoInfer<T>> }): VNode {
   const { value, onChange, disabled } = props;
   const known = props.options.some(([each]) => each === value);
-  // A value that is no longer on offer stays visible, rather than passing for the first that is.
+  // A value that is no longer on offer stays visible, or the list would seem to have its first option chosen.
   const options = known
     ? props.options
     : [[value, typeof value === 'string' ? value : 'Choose…'] as const, ...props.options];
@@ -175,7 +175,7 @@ interface SliderProps extends FieldProps<number> {
   unit?: string;
   /** A CSS background. By default the track fills up to the thumb. */
   track?: string;
-  /** Whose it is, where a screen has several with one label. */
+  /** The name of what the slider controls, where a screen has several sliders with one label. */
   of?: string;
   bare?: boolean;
 }
@@ -207,7 +207,7 @@ export function Group({ label, children }: { label: string; children: ComponentC
   );
 }
 
-/** One of a few, all in view. */
+/** A choice of one among a few options, all in view. */
 export function Choice<T>({
   label,
   hint,
@@ -231,7 +231,7 @@ export function Choice<T>({
   );
 }
 
-/** Any of several. */
+/** A choice of any number of options. */
 export function Chips<T>({
   value,
   onChange,

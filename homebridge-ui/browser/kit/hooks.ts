@@ -14,8 +14,8 @@ export interface Action {
 }
 
 /**
- * Something that the user started. Show it with `<Outcome>`, so that it cannot fail unseen. It is `shared` if several
- * controls use it: one of them must not go unheard because another is still busy.
+ * Tracks a task that the user started. Show it with `<Outcome>`, so that it cannot fail unseen. Set `shared` if several
+ * controls use the action, so that one control is not ignored while another is busy.
  */
 export function useAction({ shared = false } = {}): Action {
   const [state, setState] = useState<Omit<Action, 'run' | 'cancel'>>({ busy: false });
@@ -58,7 +58,7 @@ export interface Query<T> {
   amend: (changes: Partial<T>) => void;
 }
 
-/** The pause in typing after which a question is asked. */
+/** The pause in typing after which a query is sent. */
 export const TYPING_MS = 150;
 
 /** Calls `method` whenever `params` or `version` change. Without `params`, it asks nothing. */
@@ -102,7 +102,7 @@ export function useFields<T extends object>(initial: T | (() => T)): [T, (change
 export interface Draft<T> {
   value: T;
   onChange: (value: T) => void;
-  /** Call it once `value` has been saved. Whatever was typed meanwhile stays. */
+  /** To be called once `value` has been saved. Whatever was typed meanwhile stays. */
   saved: () => void;
 }
 

@@ -74,7 +74,7 @@ export function Panel({ title, hint, children }: Titled & { hint?: string }): VN
   );
 }
 
-/** A panel that opens. Its contents exist from then on, so one that stays shut asks the plugin nothing. */
+/** A panel that opens. Its contents are first drawn when it opens, so a closed panel makes no calls. */
 export function Fold({ title, hint, open = false, children }: Titled & { hint?: string; open?: boolean }): VNode {
   const [opened, setOpened] = useState(open);
   const [initially] = useState(open);
@@ -95,7 +95,7 @@ export function Fold({ title, hint, open = false, children }: Titled & { hint?: 
 interface FormProps {
   submit: string;
   look?: 'primary';
-  /** A string that it resolves with is shown as the outcome. */
+  /** If this resolves with a string, the string is shown as the outcome. */
   onSubmit: (signal: AbortSignal) => Promise<unknown>;
   onCancel?: () => void;
   /** For a single field: the button goes beside it. */
@@ -109,7 +109,7 @@ export function Form({ submit, look, onSubmit, onCancel, inline, children }: For
   return (
     <form
       class={inline ? 'h-inline' : 'h-stack'}
-      // The last outcome says nothing about what is typed after it.
+      // Typing clears the last outcome, which no longer describes the form.
       onInput={() => (error ?? done) && action.cancel()}
       onSubmit={(event) => {
         event.preventDefault();
@@ -151,7 +151,7 @@ interface RowProps {
   glow?: string;
   title: string;
   detail?: ComponentChildren;
-  /** Its controls. */
+  /** The row's controls. */
   children?: ComponentChildren;
 }
 

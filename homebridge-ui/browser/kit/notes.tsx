@@ -8,9 +8,9 @@ export const TONE_ICONS: Record<Tone, IconName> = { info: 'info', ok: 'check', w
 
 interface NoteProps {
   tone?: Tone;
-  /** For a note that may appear out of view. */
+  /** Moves the focus to the note, which may otherwise appear out of view. */
   focus?: boolean;
-  /** For one of many in a list, which a screen reader should not read out as they appear. */
+  /** Keeps a screen reader from announcing the note, as for one of many in a list. */
   quiet?: boolean;
   children: ComponentChildren;
 }

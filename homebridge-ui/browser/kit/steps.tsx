@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { Icon } from './icon.tsx';
 
-/** `steps` with `step` as the newest. One that comes again replaces itself and those after it. */
+/** `steps` with `step` as the newest. A repeated step replaces its earlier entry and all that followed. */
 export function withStep<Step extends { number: number }>(steps: Step[], step: Step): Step[] {
   return [...steps.filter(({ number }) => number < step.number), step];
 }
 
-/** The steps of a long task so far. The last is under way, or else is where it stopped. */
+/** The steps of a long task so far. The last step is under way, or is where the task stopped. */
 export function Steps({
   steps,
   running,

@@ -20,7 +20,7 @@ const LOST = {
 export class RelayLink implements Link {
   private readonly host: IHomebridgePluginUi;
   private readonly listeners = new Map<string, (reply: RelayReply) => void>();
-  /** A reloaded frame can meet the relay of the frame before it. */
+  /** Keeps call ids unique, since a reloaded frame can reuse the previous frame's relay. */
   private readonly prefix = Math.random().toString(36).slice(2);
   private readonly whenHeard: (() => void)[] = [];
   private count = 0;
@@ -52,7 +52,7 @@ export class RelayLink implements Link {
       if (!('error' in reply)) return;
       onDown(new HearthError(reply.error.code, reply.error.message));
       if (reply.error !== LOST) return;
-      // Updates may have been missed, so it starts afresh when the relay is heard again.
+      // Updates may have been missed, so the stream restarts when the relay answers again.
       this.listeners.delete(id);
       this.whenHeard.push(() => {
         this.send({ id, type: 'cancel' });

@@ -53,7 +53,7 @@ export function draftOf(type: RuleType, from?: Draft): Draft {
   }
 }
 
-/** For a rule that is saved without a name. */
+/** The name for a rule that is saved without one. */
 export function suggestName(rule: Draft): string {
   const what = listOf(rule.targets.map(labelOf), 2) || 'Rule';
   const when = rule.type === 'schedule' ? describeTime(rule.start, HOUR_12) : RULE_TYPES[rule.type].title.toLowerCase();

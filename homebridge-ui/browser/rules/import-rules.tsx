@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { type ImportEntry, type ImportReport, MAX_FILE_BYTES } from '../../../src/rules/types.ts';
+import { BRANDS } from '../brands/list.ts';
 import { Button } from '../kit/buttons.tsx';
 import { Check } from '../kit/fields.tsx';
 import { useAction } from '../kit/hooks.ts';
@@ -24,15 +25,15 @@ export function ImportRules({ onBack }: { onBack: () => void }): VNode {
   const read = async (file: File): Promise<void> => {
     setReport(undefined);
     if (file.size > MAX_FILE_BYTES) {
-      throw new Error(`${file.name} is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB, so it is no file of rules.`);
+      throw new Error(`${file.name} is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB, so it cannot be a file of rules.`);
     }
     setReport(await call('rules.import', { base64: await base64Of(file), replace }));
   };
   return (
     <Screen title="Import rules" onBack={onBack}>
       <p>
-        Choose a file that Hearth or Dibby Wemo Manager exported, or Dibby's own dibby-wemo.json. Importing a file twice
-        adds nothing twice.
+        Choose a file that Hearth exported. {BRANDS.flatMap(({ importHint }) => importHint ?? []).join(' ')} Importing a
+        file twice adds nothing twice.
       </p>
       <Check label="Overwrite rules from this file that I have edited since" value={replace} onChange={setReplace} />
       <input

@@ -6,7 +6,7 @@ import { watch } from '../link/api.ts';
 
 export const overview = new Store<Overview | undefined>(undefined);
 
-/** Apart from the rules, so that a beat does not draw them again. `heardAt` is by this browser's clock. */
+/** The scheduler's heartbeat, kept apart so that it does not redraw the rules. `heardAt` is by this browser's clock. */
 export const heartbeat = new Store<(Heartbeat & { heardAt: number }) | undefined>(undefined);
 
 export const rulesFailure = new Store<HearthError | undefined>(undefined);

@@ -20,7 +20,7 @@ import { Warnings } from './warnings.tsx';
 const TYPE_OPTIONS = Object.entries(RULE_TYPES).map(([type, { title }]) => [type as RuleType, title] as const);
 
 interface Props {
-  /** Without it, the rule is new. */
+  /** The rule to edit; absent for a new one. */
   stored?: Rule;
   onBack: () => void;
   onSaved: (id: string) => void;
@@ -87,7 +87,7 @@ export function RuleEditor({ stored, onBack, onSaved }: Props): VNode {
   );
 }
 
-/** What the plugin makes of the rule, as it is typed. */
+/** The plugin's preview of the rule, updated as the user types. */
 function ReadBack({ rule }: { rule: Draft }): VNode {
   const todo = missingFrom(rule);
   const check = useQuery('rules.check', todo ? undefined : { rule, hour12: HOUR_12 }, { delayMs: TYPING_MS });
@@ -108,7 +108,7 @@ function ReadBack({ rule }: { rule: Draft }): VNode {
   );
 }
 
-/** The steps that a new rule has still before it are no errors. */
+/** What a new rule still lacks is shown as a next step, not as an error. */
 function missingFrom(rule: Draft): string | undefined {
   if (rule.type === 'trigger' && Object.keys(rule.source).length === 0) {
     return 'Choose the device that sets this rule off.';

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Rule } from '../../../src/rules/types.ts';
+import { brandOf, BRANDS } from '../brands/list.ts';
 import { devices } from '../devices/home.ts';
 import { TaskButton } from '../kit/buttons.tsx';
 import { Behind } from '../kit/layout.tsx';
@@ -9,7 +10,6 @@ import { useStore } from '../kit/store.ts';
 import { Tabs } from '../kit/tabs.tsx';
 import { joined, momentOf, timeOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
-import { FirmwareRulesView, holdsRules } from '../brands/wemo/firmware-rules.tsx';
 import { ImportRules } from './import-rules.tsx';
 import { heartbeat, overview as overviewStore, rulesFailure, watchRules } from './overview.ts';
 import { RuleEditor } from './rule-editor.tsx';
@@ -21,17 +21,16 @@ const VIEWS = [
   { id: 'rules', title: 'Rules' },
   { id: 'week', title: 'Week' },
   { id: 'scenes', title: 'Scenes' },
-  { id: 'wemo', title: 'On Wemos' },
-] as const;
+];
 
-const LOOK_EVERY_MS = 10_000;
+const REDRAW_EVERY_MS = 10_000;
 const MISSED_BEATS = 3;
 
 export function RulesTab(): VNode {
   useEffect(watchRules, []);
   const overview = useStore(overviewStore);
   const failure = useStore(rulesFailure);
-  const [view, setView] = useState<(typeof VIEWS)[number]['id']>('rules');
+  const [view, setView] = useState('rules');
   const [{ open, rule, saved }, setScreen] = useState<{ open?: 'editor' | 'import'; rule?: Rule; saved?: string }>({});
   const back = (): void => setScreen({});
   const problem = failure && <Note tone="problem">{failure.message}</Note>;
@@ -41,12 +40,15 @@ export function RulesTab(): VNode {
     editor: <RuleEditor stored={rule} onBack={back} onSaved={(saved) => setScreen({ saved })} />,
     import: <ImportRules onBack={back} />,
   };
-  const views = VIEWS.filter(({ id }) => id !== 'wemo' || devices.value.some(holdsRules));
+  const brandViews = BRANDS.flatMap(({ driver, rulesView }) =>
+    rulesView && devices.value.some(rulesView.appliesTo) ? [{ id: driver, title: rulesView.title }] : [],
+  );
+  const BrandView = brandOf(view)?.rulesView?.View;
   return (
     <Behind screen={open && screens[open]}>
       {problem}
-      <Tabs minor label="Rules" tabs={views} current={view} onChange={setView} />
-      {view !== 'wemo' && <Heartbeat timeZone={overview.place.timeZone} />}
+      <Tabs minor label="Rules" tabs={[...VIEWS, ...brandViews]} current={view} onChange={setView} />
+      {!BrandView && <Heartbeat timeZone={overview.place.timeZone} />}
       {view === 'rules' && (
         <RuleList
           overview={overview}
@@ -57,7 +59,7 @@ export function RulesTab(): VNode {
       )}
       {view === 'week' && <Week overview={overview} />}
       {view === 'scenes' && <Scenes scenes={overview.scenes} />}
-      {view === 'wemo' && <FirmwareRulesView />}
+      {BrandView && <BrandView />}
     </Behind>
   );
 }
@@ -66,7 +68,7 @@ function Heartbeat({ timeZone }: { timeZone: string }): VNode | null {
   const beat = useStore(heartbeat);
   const [, setNow] = useState(0);
   useEffect(() => {
-    const timer = setInterval(() => setNow(Date.now()), LOOK_EVERY_MS);
+    const timer = setInterval(() => setNow(Date.now()), REDRAW_EVERY_MS);
     return () => clearInterval(timer);
   }, []);
   if (!beat) return null;
@@ -77,7 +79,7 @@ function Heartbeat({ timeZone }: { timeZone: string }): VNode | null {
         {momentOf(beat.restsUntil, timeZone)}.
         <div class="h-actions">
           <TaskButton
-            confirm="Is the clock right now? Rules may then fire again at times that have been."
+            confirm="Is the clock right now? Rules may then fire again at times that have already passed."
             run={() => call('rules.trustClock', {})}
           >
             The clock is right

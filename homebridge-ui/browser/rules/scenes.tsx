@@ -88,7 +88,7 @@ function Capture({ onDone }: { onDone: () => void }): VNode {
     onDone();
   };
   return (
-    <Panel title="Capture a scene" hint="It keeps what the chosen devices are doing at this moment.">
+    <Panel title="Capture a scene" hint="The scene stores what the chosen devices are doing at this moment.">
       <Form look="primary" submit="Capture" onSubmit={capture} onCancel={onDone}>
         <NameField value={fields.name} onChange={(name) => change({ name })} />
         <DevicePicker

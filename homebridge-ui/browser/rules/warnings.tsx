@@ -31,7 +31,7 @@ export function Warnings({ warnings, linkable = false }: { warnings: Warning[]; 
 }
 
 function LinkDevice({ link }: { link: NonNullable<Warning['link']> }): VNode {
-  // An import can bring hundreds of these, and each form lists every device.
+  // An import can bring hundreds of warnings, and each form lists every device.
   const [open, setOpen] = useState(false);
   if (open) return <LinkForm link={link} />;
   return (

@@ -28,7 +28,7 @@ export async function loadConfig(): Promise<void> {
   saved = blocks;
   schema = file.schema as Schema;
   block.set(saved[0] ?? { platform: file.pluginAlias, name: 'Hearth' });
-  // On the first run, Save alone must be enough.
+  // On the first run, pressing Save with no edits must still write a block.
   if (isFirstRun()) await homebridge.updatePluginConfig([block.value]);
 }
 
@@ -49,7 +49,7 @@ export function schemaOf(section: string): Schema {
   return schema.properties?.[section] ?? {};
 }
 
-/** The host replaces the whole block, so every edit starts from the old one: `_bridge` and unknown keys stay. */
+/** The Homebridge UI replaces the whole block, so each edit copies the old block: `_bridge` and unknown keys stay. */
 export function setSection(key: string, value: unknown): void {
   setBlock(withField(block.value, key, value) ?? {});
 }

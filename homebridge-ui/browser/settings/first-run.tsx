@@ -1,4 +1,7 @@
 import type { VNode } from 'preact';
+import { listOf } from '../../../src/rules/sentence.ts';
+import type { Brand } from '../brands/brand.ts';
+import { BLUETOOTH_BRANDS, NETWORK_BRANDS } from '../brands/list.ts';
 import { Button } from '../kit/buttons.tsx';
 import { Panel, Row } from '../kit/layout.tsx';
 import { Note } from '../kit/notes.tsx';
@@ -13,12 +16,8 @@ export function FirstRun({ onMore }: { onMore: () => void }): VNode {
         <p>It keeps your devices working in Apple Home, with no app, account or cloud.</p>
       </div>
       <ul class="h-list">
-        <Row icon="outlet" title="Belkin Wemo" detail="Found on your network by itself. There is nothing to enter." />
-        <Row
-          icon="light"
-          title="Godox lights, LED strips and UE Boom speakers"
-          detail="Added on this page with a Bluetooth scan."
-        />
+        <BrandsRow brands={NETWORK_BRANDS} detail="Found on your network by itself. There is nothing to enter." />
+        <BrandsRow brands={BLUETOOTH_BRANDS} detail="Added on this page with a Bluetooth scan." />
         <Row icon="clock" title="Rules, scenes and effects" detail="They work on every device, whatever its brand." />
       </ul>
       <Panel
@@ -39,4 +38,11 @@ export function FirstRun({ onMore }: { onMore: () => void }): VNode {
       </div>
     </div>
   );
+}
+
+function BrandsRow({ brands, detail }: { brands: readonly Brand[]; detail: string }): VNode | null {
+  const [first] = brands;
+  return first ? (
+    <Row icon={first.icon} title={listOf(brands.map(({ products }) => products))} detail={detail} />
+  ) : null;
 }

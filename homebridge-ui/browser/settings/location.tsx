@@ -14,7 +14,7 @@ import { ObjectFields, textOf, useProblem } from './schema-form.tsx';
 
 const ZONES = Intl.supportedValuesOf('timeZone');
 
-/** Works without the plugin and without the internet. */
+/** The location fields, which work without the plugin and without the internet. */
 export function LocationFields(): VNode {
   const location = fieldOf(useStore(block), 'location');
   const [query, setQuery] = useState('');

@@ -13,10 +13,10 @@ export const Problems = createContext<Problem[]>([]);
 
 interface Props<Value = unknown> {
   schema: Schema;
-  /** As it is in `config.json`, where anything may have been typed. */
+  /** The value from `config.json`, where anything may have been typed. */
   value: unknown;
   onChange: (value: Value | undefined) => void;
-  /** As in a `Problem`. */
+  /** The setting's path, spelt as in a `Problem`. */
   path?: string;
 }
 
@@ -45,7 +45,7 @@ export function SchemaField({ label, focus, ...props }: Props & { label: string;
     return <Select {...field} value={value ?? schema.default} options={[...none, ...options]} />;
   }
   if (schema.type === 'number' || schema.type === 'integer') {
-    // What is no number is kept, so that the check can name it and nothing vanishes on saving.
+    // Text that is not a number is kept, so that the check can name it and nothing vanishes on saving.
     const parse = (text: string): unknown => parseNumber(text) ?? text;
     return <ParsedField {...field} value={value} placeholder={fallback} parse={parse} format={textOf} />;
   }

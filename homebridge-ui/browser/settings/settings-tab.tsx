@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useContext } from 'preact/hooks';
+import { BRANDS } from '../brands/list.ts';
 import { connection } from '../devices/home.ts';
 import { TYPING_MS, useQuery } from '../kit/hooks.ts';
 import { Fold, Panel } from '../kit/layout.tsx';
@@ -11,15 +12,16 @@ import { MqttTest } from './mqtt-test.tsx';
 import { RemoteAccess } from './remote-access.tsx';
 import { ListField, ObjectFields, Problems, SchemaField } from './schema-form.tsx';
 
-/** What a section has besides its fields. These need the plugin. */
+/** Controls shown under a section's fields. They need the running plugin. */
 const EXTRAS: Record<string, (() => VNode) | undefined> = { mqtt: MqttTest, remote: RemoteAccess };
 
 const BY_SCAN = 'It is easier to use “Add a device” under Devices. Those added there are not listed here.';
 
 /** Sections whose lists the other tabs fill with less typing, and with no restart. */
 const EASIER_WAYS: Record<string, string | undefined> = {
-  strips: BY_SCAN,
-  speakers: BY_SCAN,
+  ...Object.fromEntries(
+    BRANDS.flatMap(({ bluetooth }) => (bluetooth?.configKey ? [[bluetooth.configKey, BY_SCAN] as const] : [])),
+  ),
   effects: 'It is easier to make presets on the Effects tab. Those made there are not listed here.',
 };
 
@@ -87,7 +89,7 @@ function Section({ name, schema, value }: { name: string; schema: Schema; value:
   );
 }
 
-/** Next to the Save button, and for problems in sections that are shut. */
+/** Repeats every problem near the Save button, since a closed section hides its own. */
 function ProblemList(): VNode | null {
   const problems = useContext(Problems);
   if (problems.length === 0) return null;

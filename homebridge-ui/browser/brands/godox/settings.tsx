@@ -1,68 +1,15 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { GodoxLightView, ProvisionProgress } from '../../../src/drivers/godox/api.ts';
-import type { StripSettingsView } from '../../../src/drivers/strip/api.ts';
-import type { DeviceView } from '../../../src/control/device-view.ts';
-import { PhoneField } from '../brands/boom/adopt.tsx';
-import { Button } from '../kit/buttons.tsx';
-import { NumberField, Select, TextField } from '../kit/fields.tsx';
-import { useAction, useFields, useQuery } from '../kit/hooks.ts';
-import { Facts, Fold, Form } from '../kit/layout.tsx';
-import { Loaded, Note, Outcome } from '../kit/notes.tsx';
-import { Steps, withStep } from '../kit/steps.tsx';
-import { call } from '../link/api.ts';
-import { schemaOf } from '../settings/config.ts';
-import { ObjectFields } from '../settings/schema-form.tsx';
-
-const APPLIED = 'Applied.';
-const IN_CONFIG = <Note>This device is declared in config.json; change it under Settings.</Note>;
-
-interface Props {
-  device: DeviceView;
-}
-
-export function StripSettings({ device: { id } }: Props): VNode {
-  const query = useQuery('strips.settings', { device: id });
-  return (
-    <Fold title="Strip" hint="Channel order, white LEDs, frame rate">
-      <Loaded query={query}>{(view) => (view.configured ? IN_CONFIG : <StripForm id={id} view={view} />)}</Loaded>
-    </Fold>
-  );
-}
-
-function StripForm({ id, view }: { id: string; view: StripSettingsView }): VNode {
-  const [{ settings }, change] = useFields<{ settings: object }>(view);
-  const { properties } = schemaOf('strips').items ?? {};
-  return (
-    <Form submit="Apply" onSubmit={() => call('strips.configure', { device: id, settings }).then(() => APPLIED)}>
-      <ObjectFields
-        schema={{ properties: { ...properties, model: { ...properties?.model, examples: view.models } } }}
-        omit={['name', 'address']}
-        value={settings}
-        onChange={(next) => change({ settings: next ?? {} })}
-      />
-    </Form>
-  );
-}
-
-export function SpeakerSettings({ device: { id } }: Props): VNode {
-  const query = useQuery('speakers.settings', { device: id });
-  return (
-    <Fold title="Speaker" hint="The phone that it plays from">
-      <Loaded query={query}>
-        {({ configured, host }) =>
-          configured ? (
-            IN_CONFIG
-          ) : (
-            <Form submit="Apply" onSubmit={() => call('speakers.configure', { device: id, host }).then(() => APPLIED)}>
-              <PhoneField value={host} onChange={(host) => query.set({ configured, host })} />
-            </Form>
-          )
-        }
-      </Loaded>
-    </Fold>
-  );
-}
+import type { GodoxLightView, ProvisionProgress } from '../../../../src/drivers/godox/api.ts';
+import { Button } from '../../kit/buttons.tsx';
+import { NumberField, Select, TextField } from '../../kit/fields.tsx';
+import { useAction, useFields, useQuery } from '../../kit/hooks.ts';
+import { Facts, Fold, Form } from '../../kit/layout.tsx';
+import { Loaded, Note, Outcome } from '../../kit/notes.tsx';
+import { Steps, withStep } from '../../kit/steps.tsx';
+import { call } from '../../link/api.ts';
+import type { SettingsProps } from '../brand.ts';
+import { APPLIED } from '../notes.tsx';
 
 const ROUTES = { direct: 'Direct', relayed: 'Through another light', none: 'None at present' };
 const TROUBLES = {
@@ -70,7 +17,7 @@ const TROUBLES = {
   reset: 'It has been factory-reset. “Set up again” takes it back.',
 };
 
-export function GodoxSettings({ device: { id, available } }: Props): VNode {
+export function GodoxSettings({ device: { id, available } }: SettingsProps): VNode {
   const query = useQuery('godox.lights', {}, { version: available });
   const light = query.data?.find((each) => each.id === id);
   return (

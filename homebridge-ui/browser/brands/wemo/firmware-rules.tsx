@@ -24,10 +24,10 @@ const COPIED: Record<CopyReport['rules'][number]['outcome'], [string, Tone]> = {
   'left-out': ['Left out.', 'warning'],
 };
 
-/** The list opens on one of these, since appliances seldom have rules. */
+/** The list opens on a device of one of these kinds, since appliances seldom have rules. */
 const LIKELY_KINDS: DeviceView['kind'][] = ['outlet', 'switch', 'light'];
 
-/** A Link's bulbs and groups hold none. */
+/** Whether a device can store rules. A Link's bulbs and groups cannot. */
 export function holdsRules({ driver, info }: DeviceView): boolean {
   return driver === 'wemo' && info.hub === undefined;
 }

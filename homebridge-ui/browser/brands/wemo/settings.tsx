@@ -22,7 +22,7 @@ export function WemoSettings({ device }: { device: DeviceView }): VNode | null {
     'wemoTools.details',
     holdsRules(device) && device.available ? { device: device.id } : undefined,
   );
-  // Kept here, because the forms go whenever the device misses an answer.
+  // This state is kept here, because the forms are removed whenever the device misses an answer.
   const drafts = { ownName: useDraft(query.data?.ownName), standbyWatts: useDraft(query.data?.standbyWatts) };
   // The long press and a reset both change the rules on the device, which are then read again.
   const [edits, setEdits] = useState(0);
@@ -130,7 +130,7 @@ function ToolForms({ device, details, drafts, onSaved, onRulesChanged }: ToolPro
   );
 }
 
-/** It stays while the device is away, since a reset can take it off the network before the outcome has been read. */
+/** Stays while the device is unreachable, since a reset can take it offline before the user has read the outcome. */
 function Reset({ device, onErased }: { device: DeviceView; onErased: () => void }): VNode {
   const [scope, setScope] = useState<ResetScope>('data');
   const reset = async (): Promise<string> => {
