@@ -4,12 +4,12 @@ import type { Cause } from './cause.ts';
 import type { Device } from './device.ts';
 import type { DeviceEvent } from './events.ts';
 import type { Registry } from './registry.ts';
-import { type DeviceState, isEmpty, METER_KEYS, without } from './state.ts';
+import { type DeviceState, driftingKeys, isEmpty, without } from './state.ts';
+import { keysWhere } from './state-keys.ts';
 import { summarise } from './summary.ts';
 
 const KEPT_ENTRIES = 500;
-/** A cooker's timer is news when someone sets it, but not as it counts down. */
-const DRIFTING = [...METER_KEYS, 'cookMinutes'];
+const selfChangingKeys = keysWhere(({ drifts }) => drifts);
 
 export interface ActivityEntry {
   /** ISO 8601, UTC. */
@@ -62,7 +62,7 @@ export class Activity {
   private newsOf(event: DeviceEvent): News | undefined {
     switch (event.type) {
       case 'state': {
-        const changes = without(event.changes, event.cause.source === 'device' ? DRIFTING : METER_KEYS);
+        const changes = without(event.changes, event.cause.source === 'device' ? selfChangingKeys : driftingKeys);
         const routine = event.cause.source === 'startup' || event.cause.source === 'adaptive-lighting';
         return routine || isEmpty(changes) ? undefined : { changes, cause: event.cause };
       }

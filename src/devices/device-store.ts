@@ -7,6 +7,7 @@ import type { Storage } from '../support/storage.ts';
 import type { VersionedFile } from '../support/versioned-file.ts';
 import { DEVICES_FILE, knownDevice, type KnownDevice, type LastState, STATES_FILE } from './device-files.ts';
 import { type DeviceState, deviceStateSchema, isEmpty, without } from './state.ts';
+import { keysWhere } from './state-keys.ts';
 
 const SAVE_WITHIN_MS = {
   now: 0,
@@ -19,8 +20,7 @@ const GATHER_DEVICES_MS = 100;
 
 export type Urgency = keyof typeof SAVE_WITHIN_MS;
 
-/** True only while it is happening, so wrong after a restart. */
-const PASSING_KEYS = ['motion', 'effect', 'preset'];
+const transientKeys = keysWhere(({ transient }) => transient);
 
 /** Of a device that its driver stores, only what the user chose for it is ours to keep. */
 export function isWorthStoring({ descriptor, preferences }: KnownDevice): boolean {
@@ -104,7 +104,7 @@ export class DeviceStore {
     return [...this.last.values()].map((last) => ({
       ...last,
       tally: asStored(last.tally),
-      state: deviceStateSchema.safeParse(without(last.state, PASSING_KEYS)).data ?? {},
+      state: deviceStateSchema.safeParse(without(last.state, transientKeys)).data ?? {},
     }));
   }
 }

@@ -10,7 +10,7 @@ import type { Descriptor, DeviceDriver } from './driver.ts';
 import type { DeviceEvent } from './events.ts';
 import { lookupKey, NameIndex, ownKeysOf } from './lookup.ts';
 import type { Preferences } from './preferences.ts';
-import { isEmpty, METER_KEYS, without } from './state.ts';
+import { driftingKeys, isEmpty, without } from './state.ts';
 
 export interface RegistryOptions {
   scope: Scope;
@@ -216,5 +216,5 @@ export class Registry {
 function urgencyOf({ device, changes, cause }: DeviceEvent & { type: 'state' }): Urgency {
   if (!device.descriptor.writeOnly || cause.source === 'adaptive-lighting') return 'eventually';
   if (changes.on !== undefined) return 'now';
-  return isEmpty(without(changes, METER_KEYS)) ? 'eventually' : 'soon';
+  return isEmpty(without(changes, driftingKeys)) ? 'eventually' : 'soon';
 }

@@ -1,62 +1,54 @@
 import * as z from 'zod';
-import { applianceReadings, applianceSettings } from './appliances.ts';
+import { keysWhere, STATE_KEYS, type StateKey, type StateKeyInfo } from './state-keys.ts';
 
-const percent = z.number().min(0).max(100);
 const byte = z.int().min(0).max(255);
-
-const settings = {
-  on: z.boolean().optional(),
-  brightness: percent.optional(),
-  hue: z.number().min(0).max(360).optional(),
-  saturation: percent.optional(),
-  kelvin: z.number().min(1000).max(20_000).optional(),
-  rgbw: z.tuple([byte, byte, byte, byte]).optional(),
-  builtInEffect: z.object({ name: z.string().max(64), speed: percent.optional() }).optional(),
-  /** The id of the preset that is showing; null for none. */
-  preset: z.string().max(64).nullable().optional(),
-  ...applianceSettings,
+const TYPES = {
+  boolean: z.boolean(),
+  number: z.number(),
+  integer: z.int(),
+  word: z.string().max(32),
+  text: z.string(),
+  id: z.string().max(64).nullable(),
+  rgbw: z.tuple([byte, byte, byte, byte]),
+  builtInEffect: z.object({ name: z.string().max(64), speed: z.number().min(0).max(100).optional() }),
 };
 
-/** What can be asked of a device. A key that is left out stays as it is. */
-export const desiredStateSchema = z.object({ ...settings, resetEnergy: z.literal(true).optional() });
-export type DesiredState = z.infer<typeof desiredStateSchema>;
+type Rows = typeof STATE_KEYS;
+type KeysWith<Column extends string> = { [Key in StateKey]: Column extends keyof Rows[Key] ? Key : never }[StateKey];
+type Value<Type> = Type extends keyof typeof TYPES ? z.infer<(typeof TYPES)[Type]> : Type[number & keyof Type];
+type Setting<Row extends StateKeyInfo> = Row extends { settable: { to: infer Only } } ? Only : Value<Row['type']>;
+type Shape<State> = { [Key in keyof State]-?: z.ZodOptional<z.ZodType<Required<State>[Key]>> };
 
-export const deviceStateSchema = z.object({
-  ...settings,
-  /** Which of the colour keys is showing; the others keep their last values. */
-  colorMode: z.enum(['color', 'white', 'rgbw', 'built-in-effect']).optional(),
-  /** The mode that the engine is playing; null for none. */
-  effect: z.string().nullable().optional(),
-  /** On, and drawing more than its standby threshold. */
-  inUse: z.boolean().optional(),
-  watts: z.number().optional(),
-  kwhToday: z.number().optional(),
-  kwhTotal: z.number().optional(),
-  onSecondsToday: z.number().optional(),
-  motion: z.boolean().optional(),
-  contactOpen: z.boolean().optional(),
-  battery: percent.optional(),
-  ...applianceReadings,
-});
-export type DeviceState = z.infer<typeof deviceStateSchema>;
+/** What can be asked of a device. A key that is left out stays as it is. */
+export type DesiredState = { [Key in KeysWith<'settable'>]?: Setting<Rows[Key]> };
+export type DeviceState = { [Key in Exclude<StateKey, KeysWith<'writeOnly'>>]?: Value<Rows[Key]['type']> };
+
+function valueSchema({ type, range }: StateKeyInfo): z.ZodType {
+  const schema = typeof type === 'string' ? TYPES[type] : z.enum(type);
+  return range && schema instanceof z.ZodNumber ? schema.min(range[0]).max(range[1]) : schema;
+}
+
+function stateSchema<State>(keys: StateKey[], schemaOf: typeof valueSchema): z.ZodObject<Shape<State>> {
+  return z.object(Object.fromEntries(keys.map((key) => [key, schemaOf(STATE_KEYS[key]).optional()]))) as never;
+}
+
+export const desiredStateSchema = stateSchema<DesiredState>(
+  keysWhere(({ settable }) => settable),
+  (info) => (typeof info.settable === 'object' ? z.literal(info.settable.to) : valueSchema(info)),
+);
+export const deviceStateSchema = stateSchema<DeviceState>(
+  keysWhere(({ writeOnly }) => !writeOnly),
+  valueSchema,
+);
 
 export type Press = 'single' | 'double' | 'long';
 
 /** The ways to say what a light shows. Each displaces the others. */
 export const COLOR_KEYS = ['hue', 'saturation', 'kelvin', 'rgbw', 'builtInEffect'] as const;
+/** A light's look is its brightness and its colour. */
 export const LOOK_KEYS = ['brightness', ...COLOR_KEYS] as const;
 
-/** Readings that drift all day: not worth a line of history or a write to the SD card. */
-export const METER_KEYS = [
-  'watts',
-  'kwhToday',
-  'kwhTotal',
-  'onSecondsToday',
-  'battery',
-  'humidity',
-  'celsius',
-  'filterLife',
-] as const;
+export const driftingKeys = keysWhere(({ drifts }) => drifts === true);
 
 export function hasAny(state: object, keys: readonly string[]): boolean {
   return keys.some((key) => (state as Record<string, unknown>)[key] !== undefined);

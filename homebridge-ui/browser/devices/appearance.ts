@@ -1,5 +1,8 @@
 import type { DeviceView } from '../../../src/control/device-view.ts';
+import type { Capabilities } from '../../../src/devices/capabilities.ts';
 import type { DeviceState } from '../../../src/devices/state.ts';
+import { infoOf, keysWhere } from '../../../src/devices/state-keys.ts';
+import { describeValue } from '../../../src/devices/summary.ts';
 import { whiteAsColor } from '../../../src/devices/white.ts';
 import { fromHsv, toHex } from '../../../src/effects/rgb.ts';
 import type { IconName } from '../kit/icon.tsx';
@@ -19,6 +22,8 @@ const ICONS: Partial<Record<DeviceView['kind'], IconName>> = {
   heater: 'heat',
   hub: 'light',
 };
+
+const READINGS = keysWhere(({ card }) => card) as (keyof DeviceState)[];
 
 export const RAINBOW = `#f00, #ff0, #0f0, #0ff, #00f, #f0f, #f00`;
 
@@ -48,7 +53,7 @@ export function glowOf({ effect, colorMode, hue = 0, saturation = 0, kelvin = 27
 export function statusOf({ kind, available, capabilities }: DeviceView, state: DeviceState): string {
   if (!available) return 'Not responding';
   if (kind === 'hub') return 'No bulbs are paired with it';
-  const { on, brightness, preset, effect, builtInEffect, colorMode, motion, contactOpen, door } = state;
+  const { on, brightness, preset, effect, builtInEffect, colorMode, mode } = state;
   const playing =
     capabilities.presets?.find(({ id }) => id === preset)?.name ??
     effect ??
@@ -58,25 +63,34 @@ export function statusOf({ kind, available, capabilities }: DeviceView, state: D
       capabilities.power && (on ? (state.inUse === false ? 'On, idle' : 'On') : 'Off'),
       on && capabilities.brightness && brightness !== undefined && `${brightness}%`,
       on && playing && titleOf(playing),
-      door && titleOf(door),
-      capabilities.motion && (motion ? 'Motion' : 'No motion'),
-      capabilities.contact && !door && (contactOpen ? 'Open' : 'Closed'),
-      ...applianceReadingsOf(state),
+      on && mode && titleOf(mode),
+      ...READINGS.filter((key) => !isNeedless(key, state)).map((key) => readingOf(key, state, capabilities)),
     ) || 'Ready'
   );
 }
 
-function applianceReadingsOf(state: DeviceState): (string | false | undefined)[] {
-  const { on, mode, status, celsius, humidity, water, airQuality, filterLife, filterExpired } = state;
-  return [
-    on && mode && titleOf(mode),
-    status && titleOf(status),
-    celsius !== undefined && amount(celsius, '°C', 1),
-    humidity !== undefined && `${Math.round(humidity)}%\u00a0humidity`,
-    water && water !== 'ok' && `Water ${water}`,
-    airQuality && `Air ${airQuality}`,
-    filterExpired ? 'Change the filter' : filterLife !== undefined && `Filter\u00a0${Math.round(filterLife)}%`,
-  ];
+/** Whether a reading is no news, or another reading says the same better. */
+function isNeedless(key: keyof DeviceState, { door, water, filterExpired }: DeviceState): boolean {
+  if (key === 'filterLife' || key === 'filterExpired') return key !== (filterExpired ? 'filterExpired' : 'filterLife');
+  return (key === 'contactOpen' && door !== undefined) || (key === 'water' && water === 'ok');
+}
+
+function readingOf(key: keyof DeviceState, state: DeviceState, capabilities: Capabilities): string | undefined {
+  const { card, words, capability, unit } = infoOf(key) ?? {};
+  // A sensor with two states counts as at rest until it reports.
+  const hasTwoStates = words && capabilities[capability as keyof Capabilities];
+  const value = hasTwoStates ? state[key] === true : state[key];
+  if (value === undefined || (words && !hasTwoStates)) return undefined;
+  const format = (number: number): string => Number(number.toFixed(unit === '%' ? 0 : 1)).toLocaleString();
+  const text = describeValue(key, value, card === true ? undefined : card, format);
+  if (typeof value !== 'number') return titleOf(text);
+  return text.charAt(0).toUpperCase() + text.slice(1).replaceAll(' ', '\u00a0');
+}
+
+/** Whether a device's badge is lit: the device is on, senses something, or is open. */
+export function isLit(state: DeviceState): boolean {
+  const sensor = READINGS.find((key) => infoOf(key)?.words && state[key] !== undefined);
+  return Boolean(state.on ?? (sensor ? state[sensor] : state.door && state.door !== 'closed'));
 }
 
 export function energyOf({ watts, kwhToday }: DeviceState): string {

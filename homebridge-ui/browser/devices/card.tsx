@@ -7,7 +7,7 @@ import { Icon } from '../kit/icon.tsx';
 import { Outcome } from '../kit/notes.tsx';
 import { joined, titleOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
-import { energyOf, glowOf, iconOf, statusOf } from './appearance.ts';
+import { energyOf, glowOf, iconOf, isLit, statusOf } from './appearance.ts';
 import { ApplianceControls, hasApplianceControls } from './appliance-controls.tsx';
 import { ColorControls, hasColors } from './color-controls.tsx';
 import { useDesired, type Desired } from './use-desired.ts';
@@ -27,8 +27,7 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
   const desired = useDesired(device);
   const { state, set } = desired;
   const [open, setOpen] = useState(expanded);
-  const lit =
-    available && Boolean(state.on ?? state.motion ?? state.contactOpen ?? (state.door && state.door !== 'closed'));
+  const lit = available && isLit(state);
   const glow = iconOf(device) === 'light' ? glowOf(state) : undefined;
   const hasMore = hasColors(capabilities) || Boolean(capabilities.presets?.length) || Boolean(state.effect);
   const energy = available && energyOf(state);

@@ -1,4 +1,4 @@
-import { MAX_COOK_MINUTES } from '../../../devices/appliances.ts';
+import { MAX_COOK_MINUTES } from '../../../devices/state-keys.ts';
 import { WriteError } from '../../../devices/write-error.ts';
 import type { Fields } from '../../../transports/upnp/xml.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
