@@ -1,5 +1,5 @@
 import { HomebridgePluginUiServer } from '@homebridge/plugin-ui-utils';
-import { ControlClient } from '../src/control/client.ts';
+import { ControlClient } from '../src/client/control-client.ts';
 import { systemClock } from '../src/support/clock.ts';
 import { Scope } from '../src/support/scope.ts';
 import { pageMethods } from './relay/page-api.ts';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { ControlClient } from '../../src/control/client.ts';
+import { ControlClient } from '../../src/client/control-client.ts';
 import { isRecord } from '../../src/support/forgiving.ts';
 import { Controller, type Pairing } from './controller.ts';
 import { freezeWithPairingIntact } from './freeze.ts';

@@ -1,6 +1,6 @@
 import { configJsonSchema } from '../../src/config/json-schema.ts';
 import { readConfig } from '../../src/config/read-config.ts';
-import type { ControlClient } from '../../src/control/client.ts';
+import type { ControlClient } from '../../src/client/control-client.ts';
 import { messageOf } from '../../src/support/errors.ts';
 import { isRecord } from '../../src/support/forgiving.ts';
 import { VERSION } from '../../src/support/package-info.ts';

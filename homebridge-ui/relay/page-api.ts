@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { readConfig } from '../../src/config/read-config.ts';
 import { configSchema } from '../../src/config/schema.ts';
-import type { ControlClient } from '../../src/control/client.ts';
+import type { ControlClient } from '../../src/client/control-client.ts';
 import { method, type Methods } from '../../src/control/method.ts';
 import { sunToday } from '../../src/rules/almanac.ts';
 import type { SunDay } from '../../src/rules/views.ts';

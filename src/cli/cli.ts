@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { ControlClient } from '../control/client.ts';
+import { ControlClient } from '../client/control-client.ts';
 import { parseNumber } from '../support/numbers.ts';
 import { printable } from '../support/text.ts';
-import { findStorage } from './find-storage.ts';
+import { findStorage } from '../client/find-storage.ts';
 
 /** What every verb needs: a way to the plugin and a way to print. A verb fails by throwing. */
 export class Cli {

@@ -1,8 +1,8 @@
 import { connect } from 'node:net';
 import { type Clock, systemClock, type Timer } from '../support/clock.ts';
 import { codeOf, HearthError, messageOf } from '../support/errors.ts';
-import type { CallOptions, MethodName, ParamsOf, ResultOf } from './api/index.ts';
-import { type Caller, readLines, type Reply, socketPath, writeLine } from './wire.ts';
+import type { CallOptions, MethodName, ParamsOf, ResultOf } from '../control/api/index.ts';
+import { type Caller, readLines, type Reply, socketPath, writeLine } from '../control/wire.ts';
 
 const DEFAULT_TIMEOUT_MS = 90_000;
 

@@ -1,5 +1,5 @@
 import type { API } from 'homebridge';
-import { ControlClient } from '../control/client.ts';
+import { ControlClient } from '../client/control-client.ts';
 import type { AccessoryCache } from '../homekit/accessory-cache.ts';
 import { noResponse } from '../homekit/hap-values.ts';
 import { lockFolder, type Release } from '../support/folder-lock.ts';

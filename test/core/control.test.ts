@@ -6,7 +6,7 @@ import { expect, test } from '@jest/globals';
 import { runHearth } from '../../dev/harness/bridge.ts';
 import { eventually } from '../../dev/harness/wait.ts';
 import { deviceMethods } from '../../src/control/api/devices.ts';
-import { ControlClient } from '../../src/control/client.ts';
+import { ControlClient } from '../../src/client/control-client.ts';
 import { serveControl } from '../../src/control/server.ts';
 import { socketPath } from '../../src/control/wire.ts';
 import { Activity } from '../../src/devices/activity.ts';

@@ -7,7 +7,7 @@ import { findCities } from '../../homebridge-ui/relay/cities.ts';
 import { pageMethods } from '../../homebridge-ui/relay/page-api.ts';
 import { HEARTBEAT_MS, type RelayReply } from '../../homebridge-ui/relay/protocol.ts';
 import { Relay } from '../../homebridge-ui/relay/relay.ts';
-import { ControlClient } from '../../src/control/client.ts';
+import { ControlClient } from '../../src/client/control-client.ts';
 import { untilCancelled } from '../../src/control/method.ts';
 import { serveControl } from '../../src/control/server.ts';
 import { socketPath } from '../../src/control/wire.ts';
