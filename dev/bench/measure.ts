@@ -6,8 +6,11 @@ export interface Figure {
   atLeast?: number;
 }
 
-/** What each `dev/bench/*.bench.ts` exports as `run`. */
-export type Benchmark = (report: (figure: Figure) => void) => Promise<void>;
+/**
+ * What each `dev/bench/*.bench.ts` exports as `run`. If the file also exports `MEASURES`, a list of names,
+ * `measures` holds those to take.
+ */
+export type Benchmark = (report: (figure: Figure) => void, measures: readonly string[]) => Promise<void>;
 
 export function percentile(samples: readonly number[], share: number): number {
   return samples.toSorted((a, b) => a - b)[Math.min(samples.length - 1, Math.floor(samples.length * share))] ?? NaN;

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 
 /** These figures come from Linux's /proc. */
@@ -5,8 +6,14 @@ export const canReadUsage = existsSync('/proc/self/stat');
 
 const MS_PER_TICK = 10;
 
-export function residentMiB(pid: number | undefined): number {
-  return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024;
+/** The memory that a process and its descendants share with no other program: `Pss_Anon`, which leaves out mapped files. */
+export function privateMiB(pid: number | undefined): number {
+  const own = Number(/Pss_Anon:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))?.[1]) / 1024;
+  const children = execFileSync('ps', ['-A', '-o', 'pid=,ppid='], { encoding: 'utf8' })
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/).map(Number))
+    .filter(([, parent]) => parent === pid);
+  return children.reduce((sum, [child]) => sum + privateMiB(child), own);
 }
 
 /** User and system time so far, with that of the child processes that have ended. */

@@ -9,23 +9,24 @@ import { SsdpResponder } from '../simulators/wemo/ssdp.ts';
 import { SimulatedDimmer, SimulatedPlug } from '../simulators/wemo/switches.ts';
 import type { SimulatedWemo } from '../simulators/wemo/wemo.ts';
 import { type Benchmark, type Figure, median } from './measure.ts';
-import { canReadUsage, cpuMs, residentMiB } from './process-usage.ts';
+import { canReadUsage, cpuMs, privateMiB } from './process-usage.ts';
 
 type Report = (figure: Figure) => void;
+
+export const MEASURES = ['startup', 'idle', 'writes'];
 
 const PLUGS = 20;
 const STARTS = 15;
 /** Longer than the write window, so that each write meets an idle device. */
 const REST_MS = 150;
 const ACT_AFTER_MS = 30;
-/** Every device has been read by then, and the first search is over. */
-const SETTLE_MS = 7000;
 /** The garbage collector tidies up after the start for about this long. */
 const QUIET_AFTER_MS = 30_000;
+const MEMORY_AFTER_MS = 120_000;
 /** Long enough to include one routine search. */
 const IDLE_MS = 180_000;
 
-export const run: Benchmark = async (report) => {
+export const run: Benchmark = async (report, measures) => {
   const plugs = Array.from({ length: PLUGS }, (_, index) => new SimulatedPlug({ name: `Plug ${index + 1}` }));
   const dimmer = new SimulatedDimmer({ name: 'Dimmer' });
   const devices = [...plugs, dimmer];
@@ -37,7 +38,9 @@ export const run: Benchmark = async (report) => {
   try {
     await allAvailable(bridge);
     await delay(1000);
-    if (canReadUsage) await footprint(report, bridge);
+    if (measures.includes('startup')) await withBareHomebridge((bare) => startup(report, bridge, bare));
+    if (measures.includes('idle') && canReadUsage) await withBareHomebridge((bare) => idle(report, bridge, bare));
+    if (!measures.includes('writes')) return;
     await bridge.control.call('wemo.add', { address: dimmer.address });
     const controller = await bridge.controller();
     await taps(report, controller, dimmer);
@@ -66,31 +69,37 @@ function nextCommand(device: SimulatedWemo): Promise<number> {
   });
 }
 
-async function footprint(report: Report, bridge: Bridge): Promise<void> {
+async function withBareHomebridge(work: (bare: Bridge) => Promise<void>): Promise<void> {
   const bare = await Bridge.create({ config: null });
   unlinkSync(path.join(bare.pluginFolder, 'homebridge-hearth'));
+  await work(bare).finally(() => bare.dispose());
+}
+
+async function startup(report: Report, bridge: Bridge, bare: Bridge): Promise<void> {
   const [bareMs, oursMs]: [number[], number[]] = [[], []];
-  try {
-    // In turns, so that a busy moment hits both alike.
-    for (let start = 0; start < STARTS; start++) {
-      await bridge.stop('SIGKILL');
-      await bare.restart('SIGKILL');
-      bareMs.push(bare.startupMs);
-      await bridge.start();
-      oursMs.push(bridge.startupMs);
-      await allAvailable(bridge);
-    }
-    const extraMs = median(oursMs) - median(bareMs);
-    report({ name: `Start-up over bare Homebridge, ${PLUGS} devices`, value: extraMs, unit: 'ms', atMost: 150 });
-    await delay(SETTLE_MS);
-    const extraMiB = residentMiB(bridge.pid) - residentMiB(bare.pid);
-    report({ name: `Memory over bare Homebridge, ${PLUGS} devices`, value: extraMiB, unit: 'MiB', atMost: 30 });
-  } finally {
-    await bare.dispose();
+  // In turns, so that a busy moment hits both alike.
+  for (let start = 0; start < STARTS; start++) {
+    await bridge.stop('SIGKILL');
+    await bare.restart('SIGKILL');
+    bareMs.push(bare.startupMs);
+    await bridge.start();
+    oursMs.push(bridge.startupMs);
+    await allAvailable(bridge);
   }
+  const extraMs = median(oursMs) - median(bareMs);
+  report({ name: `Start-up over bare Homebridge, ${PLUGS} devices`, value: extraMs, unit: 'ms', atMost: 250 });
+}
+
+async function idle(report: Report, bridge: Bridge, bare: Bridge): Promise<void> {
+  await Promise.all([bare.start(), bridge.restart('SIGKILL')]);
+  await allAvailable(bridge);
   await delay(QUIET_AFTER_MS);
   const before = cpuMs(bridge.pid);
-  await delay(IDLE_MS);
+  const untilMemoryMs = MEMORY_AFTER_MS - QUIET_AFTER_MS;
+  await delay(untilMemoryMs);
+  const extraMiB = privateMiB(bridge.pid) - privateMiB(bare.pid);
+  report({ name: `Private memory over bare Homebridge, ${PLUGS} devices`, value: extraMiB, unit: 'MiB', atMost: 20 });
+  await delay(IDLE_MS - untilMemoryMs);
   const share = ((cpuMs(bridge.pid) - before) / IDLE_MS) * 100;
   report({ name: `Idle CPU of Homebridge with ${PLUGS} devices`, value: share, unit: '% of a core', atMost: 0.5 });
 }

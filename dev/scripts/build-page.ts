@@ -17,7 +17,7 @@ const forBrowsers = (name: string): BuildOptions => ({
   logLevel: 'warning',
 });
 
-const [, page, remote] = await Promise.all([
+const [server, page, remote] = await Promise.all([
   build({
     entryPoints: ['homebridge-ui/server.ts'],
     outdir: OUT,
@@ -25,13 +25,17 @@ const [, page, remote] = await Promise.all([
     format: 'esm',
     platform: 'node',
     target: 'node20',
-    external: Object.keys(manifest.dependencies).filter((name) => name !== 'zod'),
+    external: Object.keys(manifest.dependencies),
+    metafile: true,
     logLevel: 'warning',
   }),
   // The Homebridge UI lets browsers cache these for a year, so their names must change with their contents.
   build({ ...forBrowsers('page'), outdir: `${OUT}/public`, entryNames: '[name]-[hash]', metafile: true }),
-  build({ ...forBrowsers('remote'), outdir: 'unwritten', write: false }),
+  build({ ...forBrowsers('remote'), outdir: 'unwritten', write: false, metafile: true }),
 ]);
+
+/** Every file that went into these bundles, for the list of licences. */
+export const pageInputs = [server, page, remote].flatMap(({ metafile }) => Object.keys(metafile.inputs));
 
 const pageFile = (ending: string): string =>
   path.basename(Object.keys(page.metafile.outputs).find((file) => file.endsWith(ending)) ?? '');

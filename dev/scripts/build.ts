@@ -1,12 +1,12 @@
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 import manifest from '../../package.json' with { type: 'json' };
-import { COMPILED_IN, leanImports } from './lean-imports.ts';
 import { licencesOf } from './licences.ts';
 
 // Bundled, because Node takes far longer to load a hundred small modules than a few large ones. Each lazily loaded
-// part becomes a chunk of its own, so that a home loads only what it uses.
+// part becomes a chunk of its own, so that a home loads only what it uses. `dependencies` stay outside the bundle;
+// any other library that the source imports is compiled in, and belongs in `devDependencies`.
 
 /** Scripts that run in a process or thread of their own are found by their names. */
 const separateScripts = readdirSync('src', { recursive: true, encoding: 'utf8' })
@@ -24,15 +24,19 @@ const { metafile } = await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
-    (name) => !COMPILED_IN.includes(name),
-  ),
-  plugins: [leanImports],
+  external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }),
   // Read by `support/stack.ts` after an error. Not linked, or Homebridge would load them for any stack that is looked at.
   sourcemap: 'external',
   sourcesContent: false,
   metafile: true,
   logLevel: 'warning',
 });
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
-await import('./build-page.ts');
+
+// The sql.js package is 30 MB of alternative builds, so only the WebAssembly one is shipped, unchanged.
+const SQL_JS = 'node_modules/sql.js/dist/sql-wasm';
+cpSync(`${SQL_JS}.js`, 'dist/sql.js/sql-wasm.cjs');
+cpSync(`${SQL_JS}.wasm`, 'dist/sql.js/sql-wasm.wasm');
+
+const { pageInputs } = await import('./build-page.ts');
+const shipped = [...Object.keys(metafile.inputs), ...pageInputs, SQL_JS];
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(shipped));

@@ -7,7 +7,6 @@ import {
   mkdtempSync,
   readdirSync,
   rmSync,
-  statSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
@@ -18,6 +17,8 @@ import { PROJECT_ROOT } from '../harness/bridge.ts';
 
 // Installs Hearth as users get it, outside the checkout, and has dev/scripts/try-installed.ts use it. Installing needs the
 // npm registry, so only the second step runs in a private network.
+
+const MAX_INSTALLED_MIB = 55;
 
 const scratch = mkdtempSync(path.join(tmpdir(), 'hearth-installed-'));
 
@@ -40,9 +41,9 @@ function pack(): string {
   return path.join(copy, npm(copy, 'pack').trim().split('\n').at(-1) ?? '');
 }
 
-function megabytes(folder: string): string {
-  const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-  return (files.reduce((sum, file) => sum + statSync(path.join(file.parentPath, file.name)).size, 0) / 1e6).toFixed(1);
+/** Space on disk, which for many small files is far more than the sum of their lengths. */
+function diskMiB(folder: string): number {
+  return parseInt(execFileSync('du', ['-sk', folder], { encoding: 'utf8' })) / 1024;
 }
 
 function installAndTry(label: string, source: string, homebridge: string): void {
@@ -53,9 +54,9 @@ function installAndTry(label: string, source: string, homebridge: string): void 
   writeFileSync(path.join(folder, 'package.json'), '{"private": true}');
   npm(folder, 'install', '--prefer-offline', source);
   assert(!readdirSync(modules).includes('typescript'), 'A development dependency was installed.');
-  console.log(
-    `  ${megabytes(path.join(modules, 'homebridge-hearth'))} MB, or ${megabytes(modules)} MB with dependencies`,
-  );
+  const [own, total] = [diskMiB(path.join(modules, 'homebridge-hearth')), diskMiB(modules)];
+  console.log(`  ${own.toFixed(1)} MiB, or ${total.toFixed(1)} MiB with dependencies`);
+  assert(total <= MAX_INSTALLED_MIB, `The install is larger than ${MAX_INSTALLED_MIB} MiB.`);
   npm(folder, 'install', '--prefer-offline', `homebridge@${homebridge}`);
   execFileSync(
     process.execPath,

@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -15,6 +16,9 @@ const root = findRoot(path.dirname(fileURLToPath(import.meta.url)));
 
 export const VERSION = (JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8')) as { version: string })
   .version;
+
+/** For axios and fast-xml-parser, whose one-file CommonJS builds load in far less time and memory than their modules. */
+export const requireCommonJs = createRequire(import.meta.url);
 
 /** The path of a file under `dist/`, such as the script of a child process. */
 export function builtFile(relativePath: string): string {

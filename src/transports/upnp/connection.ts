@@ -5,11 +5,11 @@ import { Socket } from 'node:net';
 export class Connection {
   /** Set once connected, which tells a host that is down from one that listens and says nothing. */
   localAddress?: string;
-  wasCut = false;
+  aborted = false;
   private readonly socket = new Socket();
   private giveUp?: (error: Error) => void;
 
-  /** Connects, runs `exchange` and disconnects. Connecting comes first so that a scene's handshakes overlap its work. */
+  /** Connects, runs `exchange` and disconnects. Connecting first lets a scene's TCP handshakes run in parallel. */
   use<T>(host: string, port: number, exchange: () => Promise<T>): Promise<T> {
     const { socket } = this;
     return new Promise<T>((resolve, reject) => {
@@ -19,8 +19,8 @@ export class Connection {
         exchange().then(resolve, reject);
       });
     }).finally(() => {
-      // After an orderly close the system would go on resending an undelivered request, long after it has failed.
-      if (this.wasCut && this.localAddress !== undefined && socket.writable) socket.resetAndDestroy();
+      // Reset, because after a normal close TCP keeps resending an undelivered request that we have reported as failed.
+      if (this.aborted && this.localAddress !== undefined && socket.writable) socket.resetAndDestroy();
       else socket.destroy();
     });
   }
@@ -31,9 +31,9 @@ export class Connection {
     return httpRequest({ method, path, headers, hostname, port, createConnection: () => this.socket }, onReply);
   }
 
-  /** Does not wait for the exchange to notice: after a `101` reply it never would. */
-  readonly cut = (): void => {
-    this.wasCut = true;
-    this.giveUp?.(new Error('Cut short.'));
+  /** Fails the request at once. Closing the socket is not enough: after a `101` reply, axios would wait for ever. */
+  readonly abort = (): void => {
+    this.aborted = true;
+    this.giveUp?.(new Error('The request was aborted.'));
   };
 }

@@ -3,12 +3,12 @@ import { type ErrorCode, HearthError } from '../../support/errors.ts';
 const CODES = {
   /** Nothing listens on the port. The request was not delivered. */
   'port-closed': 'unreachable',
-  /** No connection came about. The request was not delivered. */
+  /** No connection could be made. The request was not delivered. */
   'host-down': 'unreachable',
   /** Connected, but no whole answer came. The device may have acted on the request. */
   silent: 'timeout',
   dropped: 'unreachable',
-  /** The device is there, and said no or talked nonsense. */
+  /** The device answered, with a refusal or with something unreadable. */
   fault: 'refused',
   'bad-reply': 'refused',
   'too-large': 'too-large',
@@ -29,7 +29,7 @@ export function failedWith(error: unknown, ...failures: Failure[]): boolean {
   return error instanceof UpnpError && failures.includes(error.failure);
 }
 
-/** Whether the request met no device, as opposed to one that gave a bad answer. */
+/** Whether no answer came at all, as opposed to a bad one. */
 export function gotNoAnswer(error: unknown): boolean {
   return failedWith(error, 'port-closed', 'host-down', 'silent', 'dropped');
 }

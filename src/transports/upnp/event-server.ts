@@ -28,7 +28,7 @@ export interface Route {
 interface Listener {
   deviceAddress: string;
   onEvent: (event: UpnpEvent) => void;
-  /** The start of the current second, and the events taken in it. */
+  /** The start of the current second, and the events accepted in it. */
   since: number;
   count: number;
 }
@@ -39,8 +39,8 @@ const MAX_CONNECTIONS_PER_SENDER = 64;
 const RECEIVE_WITHIN_MS = 5000;
 
 /**
- * Receives GENA events. Each subscription has a path that cannot be guessed and takes events from its device's address
- * only. Routing is by path, since a first event can overtake the answer that carries its SID.
+ * Receives UPnP (GENA) events. Each subscription has a path that cannot be guessed and takes events from its device's address
+ * only. Routing is by path, since a first event can overtake the answer with its subscription id.
  */
 export class EventServer {
   private readonly scope: Scope;
@@ -101,7 +101,7 @@ export class EventServer {
     const answer = (status: number): void => {
       if (response.headersSent) return;
       response.writeHead(status, { 'Content-Length': 0, Connection: 'close' }).end();
-      // An event that is taken is traced by its listener, which knows the device.
+      // An accepted event is traced by its listener, which knows the device.
       if (status !== 200) this.scope.trace.received(request.socket.remoteAddress ?? '', `Event refused with ${status}`);
     };
     const path = request.url ?? '';

@@ -1,8 +1,9 @@
-import axios, { type InternalAxiosRequestConfig } from 'axios';
+import type { AxiosStatic, InternalAxiosRequestConfig } from 'axios';
 import type { Clock } from '../../support/clock.ts';
 import { codeOf } from '../../support/errors.ts';
 import { formatHostAddress } from '../../support/host-address.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
+import { requireCommonJs } from '../../support/package-info.ts';
 import { Connection } from './connection.ts';
 import { UpnpError } from './errors.ts';
 
@@ -17,7 +18,7 @@ export interface Limits {
   timeoutMs?: number;
   maxBytes?: number;
   signal?: AbortSignal;
-  /** Called as the request starts to leave. Until then the device has got nothing. */
+  /** Called once connected, just before sending. Until then the device has received nothing. */
   onConnect?: () => void;
   /** The device that the request is traced under, where one host serves several. */
   subject?: string;
@@ -25,7 +26,7 @@ export interface Limits {
 
 export interface HttpRequest extends Limits {
   method: 'GET' | 'POST' | 'SUBSCRIBE' | 'UNSUBSCRIBE';
-  /** Of a whole URL only the path is used, so a device cannot send us to another host. */
+  /** If this is a whole URL, only its path is used, so that a device cannot send us to another host. */
   path: string;
   headers?: Record<string, string>;
   body?: string;
@@ -43,7 +44,7 @@ export interface HttpReply {
 const TIMEOUT_MS = 3000;
 const MAX_BYTES = 256 * 1024;
 
-/** HTTP as small devices can take it: one request at a time each, on a connection of its own, with a stated length. */
+/** HTTP for small devices: each gets one request at a time, on a new connection, with a Content-Length. */
 export class HttpClient {
   readonly clock: Clock;
   private readonly queue = new KeyedQueue();
@@ -52,7 +53,7 @@ export class HttpClient {
     this.clock = clock;
   }
 
-  /** Resolves whatever the status. Rejects with an `UpnpError`, or with the reason of the signal. */
+  /** Resolves for any HTTP status. Rejects with an `UpnpError`, or with the reason of the signal. */
   request(endpoint: Endpoint, request: HttpRequest): Promise<HttpReply> {
     return this.queue.run(formatHostAddress(endpoint), () => this.exchange(endpoint, request));
   }
@@ -61,8 +62,8 @@ export class HttpClient {
     const { method, signal, timeoutMs = TIMEOUT_MS, maxBytes = MAX_BYTES } = request;
     signal?.throwIfAborted();
     const connection = new Connection();
-    const timer = this.clock.after(timeoutMs, connection.cut);
-    signal?.addEventListener('abort', connection.cut);
+    const timer = this.clock.after(timeoutMs, connection.abort);
+    signal?.addEventListener('abort', connection.abort);
     try {
       const fetch = method === 'GET' || method === 'POST' ? fetchWhole : fetchHeaders;
       const reply = await connection.use(endpoint.host, endpoint.port, () => {
@@ -75,14 +76,15 @@ export class HttpClient {
       throw explain(error, connection, formatHostAddress(endpoint), maxBytes);
     } finally {
       timer.cancel();
-      signal?.removeEventListener('abort', connection.cut);
+      signal?.removeEventListener('abort', connection.abort);
     }
   }
 }
 
 type Reply = Omit<HttpReply, 'localAddress'>;
 
-/** By itself: the merging of defaults and interceptors around it is a fifth of what a request costs. */
+const axios = requireCommonJs('axios') as AxiosStatic;
+/** Called directly, because `axios.request` adds a fifth to a request's cost for defaults and interceptors we do not use. */
 const axiosAdapter = axios.getAdapter('http');
 
 async function fetchWhole(connection: Connection, endpoint: Endpoint, request: HttpRequest): Promise<Reply> {
@@ -103,7 +105,7 @@ async function fetchWhole(connection: Connection, endpoint: Endpoint, request: H
   return { status: reply.status, headers: reply.headers, body: reply.data as Buffer };
 }
 
-/** GENA has no bodies, and its renewals are half of an idle home's requests. This costs half of what axios does. */
+/** Event subscriptions have no bodies and are half of an idle home's requests, so they skip axios, at half the cost. */
 async function fetchHeaders(connection: Connection, { host, port }: Endpoint, request: HttpRequest): Promise<Reply> {
   const { method } = request;
   const { pathname, search } = new URL(`http://${host}${pathOf(request.path)}`);
@@ -122,11 +124,11 @@ function pathOf(pathOrUrl: string): string {
   return `/${pathOrUrl.trim().replace(/^([a-z]+:\/\/[^/]*)?\/*/i, '')}`;
 }
 
-function explain(error: unknown, { localAddress, wasCut }: Connection, address: string, maxBytes: number): UpnpError {
+function explain(error: unknown, { localAddress, aborted }: Connection, address: string, maxBytes: number): UpnpError {
   const code = codeOf(error) ?? '';
   if (code === 'ECONNREFUSED') return new UpnpError('port-closed', `${address} refused the connection.`);
   if (localAddress === undefined) return new UpnpError('host-down', `${address} cannot be reached.`);
-  if (wasCut) return new UpnpError('silent', `${address} did not answer in time.`);
+  if (aborted) return new UpnpError('silent', `${address} did not answer in time.`);
   if (String(error).includes('maxContentLength')) {
     return new UpnpError('too-large', `${address} sent more than the limit of ${Math.round(maxBytes / 1024)} KiB.`);
   }

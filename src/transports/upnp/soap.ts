@@ -41,14 +41,14 @@ export async function callAction(
     ...limits,
     method: 'POST',
     path: service.controlPath,
-    // Capitals and quotes are the one spelling that every device is known to take.
+    // SOAPACTION in capitals, with a quoted value, is the only spelling that every device is known to accept.
     headers: { 'Content-Type': 'text/xml; charset="utf-8"', SOAPACTION: `"${service.type}#${name}"` },
     body: `<?xml version="1.0" encoding="utf-8"?>${envelope(service.type, name, args)}`,
   });
   return parseReply(name, reply);
 }
 
-/** Arguments have no prefix and there is no Header element: devices fault on both. */
+/** Arguments have no prefix and there is no Header element: devices refuse both. */
 export function envelope(serviceType: string, name: string, values: XmlValues): string {
   return (
     '<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/" ' +
@@ -69,7 +69,7 @@ export function parseReply(action: string, { status, body }: Pick<HttpReply, 'st
   if (content?.name === 'Fault') throw new SoapFault(action, fieldsOf(find(content, 'detail', 'UPnPError') ?? content));
   if (status !== 200) throw new UpnpError('bad-reply', `The device answered ${action} with HTTP status ${status}.`);
   if (!content?.name.endsWith('Response') || !/Envelope\s*>[\s\0]*$/.test(text)) {
-    throw new UpnpError('bad-reply', `The device's answer to ${action} is not a whole SOAP reply.`);
+    throw new UpnpError('bad-reply', `The device's answer to ${action} is not a complete SOAP reply.`);
   }
   return fieldsOf(content);
 }

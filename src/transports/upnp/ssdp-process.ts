@@ -1,10 +1,11 @@
 import type { Socket } from 'node:dgram';
+import { subscribe } from 'node:diagnostics_channel';
 import { setTimeout as delay } from 'node:timers/promises';
 import ssdp from 'node-ssdp';
 import type { SearchMessage, SearchRequest } from './ssdp-messages.ts';
 
-// node-ssdp throws where nothing can catch it and can hang at its start, so it runs here, where that costs one search.
-// A process rather than a thread, because its memory goes back to the system when it ends.
+// node-ssdp can throw uncatchable errors and hang while starting, so it runs in this child process, where a failure
+// loses only one search. Unlike a thread, a process also returns its memory to the system when it ends.
 
 const REPEATS = 3;
 const MAX_ANSWERS = 2000;
@@ -26,15 +27,6 @@ async function search({ target, ms }: SearchRequest): Promise<void> {
   });
   // An interface whose socket cannot be bound must not hold up the others.
   await Promise.race([client.start(), delay(1000)]);
-  const { sockets } = client as unknown as { sockets: Record<string, Socket> };
-  for (const [address, socket] of Object.entries(sockets)) {
-    try {
-      // Otherwise every socket may send through the default route, which can be a VPN.
-      socket.setMulticastInterface(address);
-    } catch {
-      // The interface has just gone.
-    }
-  }
   for (let second = 0; second * 1000 < ms; second++) {
     if (second < REPEATS) void client.search(target);
     await delay(Math.min(1000, ms - second * 1000));
@@ -43,10 +35,15 @@ async function search({ target, ms }: SearchRequest): Promise<void> {
   tell({ done: true });
 }
 
+// node-ssdp binds a socket to each interface, but all may still send through the default route, which can be a VPN.
+subscribe('udp.socket', (created) => {
+  const { socket } = created as { socket: Socket };
+  socket.once('listening', () => socket.setMulticastInterface(socket.address().address));
+});
 process.on('message', (request: SearchRequest) => void search(request));
 process.on('disconnect', () => process.exit());
 process.on('uncaughtException', (error) => {
-  // One interface that cannot join the multicast group leaves the others working.
-  if ('syscall' in error && error.syscall === 'addMembership') return;
+  // An interface that has just gone, or has no multicast, must not stop the search on the others.
+  if ('syscall' in error && ['addMembership', 'setMulticastInterface'].includes(String(error.syscall))) return;
   process.send?.({ failed: error.message } satisfies SearchMessage, () => process.exit(1));
 });

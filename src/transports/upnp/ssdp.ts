@@ -17,9 +17,9 @@ export interface SsdpAnswer {
 export interface Searcher {
   /** The addresses that a search would go out from. None means that the network is not up. */
   addresses(): string[];
-  /** One at a time. Resolves when the search is over. */
+  /** Run one search at a time. Resolves when the search is over. */
   search(target: string, onAnswer: (answer: SsdpAnswer) => void): Promise<void>;
-  /** Says that another search will follow within `ms`. */
+  /** Keeps the search process alive for `ms`, because another search will follow. */
   keepReady(ms: number): void;
 }
 
@@ -28,7 +28,7 @@ const LISTEN_MS = 4000;
 /** A small computer that is still booting takes long to start a process. */
 const DEADLINE_MS = LISTEN_MS + 15_000;
 
-/** Searches through a helper process, which ends with its search unless another is near. */
+/** Searches through a helper process, which ends with its search unless another is due soon. */
 export class SsdpSearcher implements Searcher {
   private readonly scope: Scope;
   private readonly listenMs: number;
@@ -93,7 +93,7 @@ export class SsdpSearcher implements Searcher {
   }
 }
 
-/** An answer counts only if it is to our question, and points to the host that sent it. */
+/** An answer counts only if it names the target that we searched for, and points to the host that sent it. */
 export function checkAnswer({ sender, st, usn, location }: RawAnswer, target: string): SsdpAnswer | undefined {
   // A UDN can hold single colons.
   const [udn] = usn?.trim().split('::') ?? [];

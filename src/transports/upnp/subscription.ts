@@ -15,11 +15,11 @@ export interface SubscriptionOptions {
 const ASKED_SECONDS = 300;
 const TIMEOUT = `Second-${ASKED_SECONDS}`;
 
-/** One GENA subscription. Its owner decides when to renew it. */
+/** One subscription to a device's UPnP (GENA) events. Its owner decides when to renew it. */
 export class Subscription {
-  /** The device has sent an event, so the way back to us is open. */
+  /** The device has sent an event, which proves that it can reach our event server. */
   heard = false;
-  /** How long the device keeps it without a renewal. Some grant more than was asked, which is not relied on. */
+  /** How long the subscription lasts without a renewal. Never more than we asked for, even if the device grants more. */
   lastsMs = 0;
   private readonly options: SubscriptionOptions;
   private route?: Route;
@@ -51,21 +51,21 @@ export class Subscription {
     }
   }
 
-  /** Rejects with `bad-reply` if the device no longer knows it, as after a reboot, or has our old address in it. */
+  /** Rejects with `bad-reply` if the device has forgotten the subscription, as after a reboot, or our address changed. */
   async renew(signal: AbortSignal): Promise<void> {
     const { localAddress } = await this.subscribe({ SID: this.sid ?? '' }, signal);
-    // A renewal carries no callback, so the device would go on granting them while its events go nowhere.
+    // A renewal carries no callback URL, so the device would keep sending events to our old address.
     if (localAddress !== this.options.localAddress) {
       throw new UpnpError('bad-reply', 'This computer has a new address.');
     }
   }
 
-  /** Stops listening without a word to the device, whose address may be another's by now. */
+  /** Stops listening without unsubscribing, since another device may have the address by now. */
   abandon(): void {
     this.route?.close();
   }
 
-  /** Never rejects: a subscription that cannot be ended runs out. */
+  /** Never rejects: a subscription that cannot be ended expires by itself. */
   async close(): Promise<void> {
     const { http, endpoint, eventPath: path } = this.options;
     this.abandon();

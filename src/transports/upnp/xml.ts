@@ -1,4 +1,5 @@
-import { XMLParser } from 'fast-xml-parser';
+import type * as FastXmlParser from 'fast-xml-parser';
+import { requireCommonJs } from '../../support/package-info.ts';
 import { UpnpError } from './errors.ts';
 
 /** Names are without their namespace prefix, and text is unescaped once and trimmed. */
@@ -15,6 +16,7 @@ const MAX_DEPTH = 32;
 const MAX_TAGS = 40_000;
 const ENTITIES = new Map(Object.entries({ lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" }));
 
+const { XMLParser } = requireCommonJs('fast-xml-parser') as typeof FastXmlParser;
 // Values stay text, since a serial number may look like a number. Entities are left to `unescapeXml`, which knows only
 // the predefined ones and so cannot be made to expand anything.
 const parser = new XMLParser({

@@ -1,5 +1,6 @@
-import initSqlJs, { type Database, type SqlJsStatic, type SqlValue } from 'sql.js';
+import type { Database, SqlJsStatic, SqlValue } from 'sql.js';
 import { messageOf } from '../../../support/errors.ts';
+import { builtFile, requireCommonJs } from '../../../support/package-info.ts';
 import { truncate } from '../../../support/text.ts';
 import { damaged } from './limits.ts';
 import { type TableName, TABLES } from './schema.ts';
@@ -36,6 +37,7 @@ export class Row {
   }
 }
 
+const initSqlJs = requireCommonJs(builtFile('sql.js/sql-wasm.cjs')) as () => Promise<SqlJsStatic>;
 let sqlite: Promise<SqlJsStatic> | undefined;
 
 /** A device's SQLite file, changed in place and by row, so that whatever we do not understand stays as it is. */
