@@ -1,7 +1,7 @@
 import { unlinkSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { Bridge } from '../harness/bridge.ts';
+import { Bridge, type BridgeOptions } from '../harness/bridge.ts';
 import type { Controller } from '../harness/controller.ts';
 import { LAN_ADDRESS, inPrivateNetwork } from '../harness/private-network.ts';
 import { eventually } from '../harness/wait.ts';
@@ -13,6 +13,12 @@ import { canReadUsage, cpuMs, privateMiB } from './process-usage.ts';
 
 type Report = (figure: Figure) => void;
 
+interface IdleUsage {
+  bareMiB: number;
+  oursMiB: number;
+  cpuPercent: number;
+}
+
 export const MEASURES = ['startup', 'idle', 'writes'];
 
 const PLUGS = 20;
@@ -22,6 +28,8 @@ const REST_MS = 150;
 const ACT_AFTER_MS = 30;
 /** The garbage collector tidies up after the start for about this long. */
 const QUIET_AFTER_MS = 30_000;
+/** Identical processes differ by up to 10 MiB, which Node's background threads keep or return by chance. */
+const IDLE_PAIRS = 5;
 const MEMORY_AFTER_MS = 120_000;
 /** Long enough to include one routine search. */
 const IDLE_MS = 180_000;
@@ -38,8 +46,8 @@ export const run: Benchmark = async (report, measures) => {
   try {
     await allAvailable(bridge);
     await delay(1000);
-    if (measures.includes('startup')) await withBareHomebridge((bare) => startup(report, bridge, bare));
-    if (measures.includes('idle') && canReadUsage) await withBareHomebridge((bare) => idle(report, bridge, bare));
+    if (measures.includes('startup')) await startup(report, bridge);
+    if (measures.includes('idle') && canReadUsage) await idle(report, bridge.options);
     if (!measures.includes('writes')) return;
     await bridge.control.call('wemo.add', { address: dimmer.address });
     const controller = await bridge.controller();
@@ -69,39 +77,62 @@ function nextCommand(device: SimulatedWemo): Promise<number> {
   });
 }
 
-async function withBareHomebridge(work: (bare: Bridge) => Promise<void>): Promise<void> {
+async function createBare(): Promise<Bridge> {
   const bare = await Bridge.create({ config: null });
   unlinkSync(path.join(bare.pluginFolder, 'homebridge-hearth'));
-  await work(bare).finally(() => bare.dispose());
+  return bare;
 }
 
-async function startup(report: Report, bridge: Bridge, bare: Bridge): Promise<void> {
+async function startup(report: Report, bridge: Bridge): Promise<void> {
+  const bare = await createBare();
   const [bareMs, oursMs]: [number[], number[]] = [[], []];
-  // In turns, so that a busy moment hits both alike.
-  for (let start = 0; start < STARTS; start++) {
-    await bridge.stop('SIGKILL');
-    await bare.restart('SIGKILL');
-    bareMs.push(bare.startupMs);
-    await bridge.start();
-    oursMs.push(bridge.startupMs);
-    await allAvailable(bridge);
+  try {
+    // In turns, so that a busy moment hits both alike.
+    for (let start = 0; start < STARTS; start++) {
+      await bridge.stop('SIGKILL');
+      await bare.restart('SIGKILL');
+      bareMs.push(bare.startupMs);
+      await bridge.start();
+      oursMs.push(bridge.startupMs);
+      await allAvailable(bridge);
+    }
+  } finally {
+    await bare.dispose();
   }
   const extraMs = median(oursMs) - median(bareMs);
   report({ name: `Start-up over bare Homebridge, ${PLUGS} devices`, value: extraMs, unit: 'ms', atMost: 250 });
 }
 
-async function idle(report: Report, bridge: Bridge, bare: Bridge): Promise<void> {
-  await Promise.all([bare.start(), bridge.restart('SIGKILL')]);
-  await allAvailable(bridge);
+async function idle(report: Report, options: BridgeOptions): Promise<void> {
+  const bridges: Bridge[] = [];
+  const pairs: Promise<IdleUsage>[] = [];
+  try {
+    while (pairs.length < IDLE_PAIRS) {
+      const [bare, ours] = [await createBare(), await Bridge.create(options)];
+      bridges.push(bare, ours);
+      await bare.start();
+      await ours.start();
+      await allAvailable(ours);
+      pairs.push(watchIdle(bare, ours));
+    }
+    const usage = await Promise.all(pairs);
+    const middle = (key: keyof IdleUsage): number => median(usage.map((each) => each[key]));
+    const [extraMiB, share] = [middle('oursMiB') - middle('bareMiB'), middle('cpuPercent')];
+    report({ name: `Private memory over bare Homebridge, ${PLUGS} devices`, value: extraMiB, unit: 'MiB', atMost: 20 });
+    report({ name: `Idle CPU of Homebridge with ${PLUGS} devices`, value: share, unit: '% of a core', atMost: 0.5 });
+  } finally {
+    await Promise.all(bridges.map((bridge) => bridge.dispose()));
+  }
+}
+
+async function watchIdle(bare: Bridge, ours: Bridge): Promise<IdleUsage> {
   await delay(QUIET_AFTER_MS);
-  const before = cpuMs(bridge.pid);
+  const before = cpuMs(ours.pid);
   const untilMemoryMs = MEMORY_AFTER_MS - QUIET_AFTER_MS;
   await delay(untilMemoryMs);
-  const extraMiB = privateMiB(bridge.pid) - privateMiB(bare.pid);
-  report({ name: `Private memory over bare Homebridge, ${PLUGS} devices`, value: extraMiB, unit: 'MiB', atMost: 20 });
+  const [bareMiB, oursMiB] = [privateMiB(bare.pid), privateMiB(ours.pid)];
   await delay(IDLE_MS - untilMemoryMs);
-  const share = ((cpuMs(bridge.pid) - before) / IDLE_MS) * 100;
-  report({ name: `Idle CPU of Homebridge with ${PLUGS} devices`, value: share, unit: '% of a core', atMost: 0.5 });
+  return { bareMiB, oursMiB, cpuPercent: ((cpuMs(ours.pid) - before) / IDLE_MS) * 100 };
 }
 
 async function taps(report: Report, controller: Controller, dimmer: SimulatedDimmer): Promise<void> {

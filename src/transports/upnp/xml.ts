@@ -30,6 +30,7 @@ const parser = new XMLParser({
   trimValues: false,
   processEntities: false,
   cdataPropName: '#cdata',
+  jPath: false, // Otherwise a path string is built for every tag, for callbacks that we do not use.
   maxNestedTags: MAX_DEPTH,
 });
 
