@@ -1,7 +1,6 @@
-export { fromHsv, toHsv } from '../support/hsv.ts';
+import type { Rgb } from '../support/hsv.ts';
 
-/** Red, green and blue in sRGB, each from 0 to 255. Modes may use fractions; backends get whole numbers. */
-export type Rgb = readonly [red: number, green: number, blue: number];
+export { fromHsv, type Rgb, toHsv } from '../support/hsv.ts';
 
 export const BLACK: Rgb = [0, 0, 0];
 

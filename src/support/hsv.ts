@@ -1,7 +1,7 @@
 // These run for every frame, where a chroma-js object would cost more than all the rest.
 
-/** Each from 0 to 255. */
-type Rgb = readonly [red: number, green: number, blue: number];
+/** Red, green and blue in sRGB, each from 0 to 255. Modes may use fractions; backends get whole numbers. */
+export type Rgb = readonly [red: number, green: number, blue: number];
 
 /** Hue in degrees; saturation and value from 0 to 1. */
 export function fromHsv(hue: number, saturation: number, value: number): Rgb {

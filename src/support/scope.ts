@@ -89,7 +89,7 @@ export class Scope {
   /** Clean-ups start newest first and run in parallel, so a slow one cannot delay the rest. */
   close(): Promise<void> {
     if (!this.closed) {
-      this.controller.abort(new HearthError('stopped', 'It was stopped before it finished.'));
+      this.controller.abort(new HearthError('stopped', 'The operation was stopped before it finished.'));
       for (const timer of this.timers) timer.cancel();
       this.timers.clear();
       const running = [...this.cleanups].reverse().map((cleanup) => this.contain(cleanup));

@@ -61,7 +61,7 @@ describe('a link', () => {
     const first = await radio.connect(lamp.address);
     lamp.inRange = false;
     const end = await new Promise<LinkEnd>((resolve) => first.onClose(resolve));
-    expect(end).toEqual({ reason: 'lost', message: 'It went out of range or lost power.' });
+    expect(end).toEqual({ reason: 'lost', message: 'The device went out of range or lost power.' });
 
     lamp.inRange = true;
     const second = await radio.connect(lamp.address);

@@ -165,7 +165,7 @@ test('a speaker that stays off is shown as off, with the reason', async () => {
   expect(await hurried(device.set({ on: true }, CLI))).toMatchObject({ code: 'refused' });
   expect([speaker.frames.length, device.expected.on]).toEqual([3, false]);
   expect(log.lines).toEqual([
-    'warn: Could not set Bathroom. It took the command but stayed off; enable remote power in the UE app.',
+    'warn: Could not set Bathroom. The speaker took the command but stayed off; enable remote power in the UE app.',
   ]);
 });
 
@@ -195,7 +195,7 @@ test('a command that cannot be checked is logged, and the speaker is soon asked 
   await hurried(device.set({ on: true }, CLI));
   expect([speaker.on, device.state.on]).toEqual([false, true]);
   expect(log.lines).toEqual([
-    'warn: Bathroom took the command but did not say whether it is on; Home shows it so until it does.',
+    'warn: Bathroom took the command but did not say whether it is on; Home assumes so until the speaker answers.',
   ]);
   await skip(20_000, { scanning: false });
   await eventually(() => expect(device.state.on).toBe(false));

@@ -150,7 +150,7 @@ describe('driving', () => {
         `sent write ffd9: ${ASK}`,
         'received notification ffd4: 66 15 24 41 20 00 ff ff ff 00 06 99',
         'sent write ffd9: cc 24 33',
-        'received disconnected. It went out of range or lost power.',
+        'received disconnected. The device went out of range or lost power.',
       ]);
     });
   });

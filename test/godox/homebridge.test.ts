@@ -238,7 +238,7 @@ test("godox-tl's light is imported, renamed, switched off and forgotten from the
   await bridge.hearth('rename', 'old', 'Hair light');
   expect((await bridge.hearth('off', 'hair light')).code).toBe(0);
   await shows(old, { on: false });
-  expect((await bridge.hearth('forget', 'Hair light')).stdout).toContain('It was reset');
+  expect((await bridge.hearth('forget', 'Hair light')).stdout).toContain('The light was reset');
   await eventually(() => expect(old.node).toBeUndefined());
   await expect(home.accessory('Hair light')).rejects.toThrow('No accessory');
 });

@@ -52,7 +52,7 @@ test("lights keep their networks beside ours, and godox-tl's files and counters 
   expect(rig.registry.find('key').descriptor.info.model).toBe('TL30');
   expect(lights.key!.node?.replayList.get(1)).toBe(1233);
   expect(snapshot()).toEqual(before);
-  expect((await run()).skipped).toMatchObject([{ known: true }, { reason: 'It is already here, as fill.' }]);
+  expect((await run()).skipped).toMatchObject([{ known: true }, { reason: 'The light is already here, as fill.' }]);
 });
 
 test("once imported, a light needs nothing from godox-tl's folder", async () => {
@@ -111,7 +111,7 @@ test('a damaged folder imports what it can, and names the rest without quoting k
         /^cut.json is broken at line \d, column \d+: it ends too soon; fix it or copy it again.$/,
       ),
     },
-    { name: 'gone', reason: expect.stringContaining('Its file of keys is not in') },
+    { name: 'gone', reason: expect.stringContaining("The light's file of keys is not in") },
     { name: 'short', reason: 'short.json is damaged: "app_key" must be 32 hex digits.' },
     { name: 'odd', reason: 'odd.json is damaged: "iv_index" must be a number.' },
     { name: 'huge', reason: 'huge.json is larger than 1 MB.' },

@@ -151,7 +151,7 @@ export class InstantRadio implements radio.Radio {
     const carry = async () => {
       if (!peripheral.stalled) return;
       await sleep(this.scope.clock, OPERATION_WITHIN_MS, this.scope.signal);
-      end({ reason: 'lost', message: 'It stopped answering over Bluetooth.' });
+      end({ reason: 'lost', message: 'The device stopped answering over Bluetooth.' });
       await use();
     };
     const state: InstantPeripheral['link'] = { end, hold };

@@ -271,7 +271,7 @@ describe('one connection', () => {
     b.light.powerOff();
     const doomed = b.device.set({ on: true }, { source: 'cli' });
     await a.device.set({ on: true }, { source: 'cli' });
-    await expect(rig.finish(doomed)).rejects.toThrow('It is not in range');
+    await expect(rig.finish(doomed)).rejects.toThrow('The light is not in range');
     await rig.pass(300_000);
     expect([a.lamp.on, b.device.state.on, b.device.available]).toEqual([true, undefined, false]);
     expect([a.light.peripheral.connections, rig.registry.list().length]).toEqual([connections, 2]);

@@ -131,7 +131,7 @@ describe('cut short', () => {
   test('a light that falls silent is given up on, and let go of', async () => {
     const rig = godoxRig();
     const light = await rig.addLight({ faults: { mute: true } });
-    await expect(rig.provision(light.address)).rejects.toThrow('It stopped answering');
+    await expect(rig.provision(light.address)).rejects.toThrow('The light stopped answering');
     expect(rig.radio.links).toEqual([]);
   });
 
@@ -167,7 +167,9 @@ describe('refusals', () => {
   test('a nameless node that turns out to be of another brand is reset again', async () => {
     const rig = godoxRig();
     const other = await rig.addLight({ otherBrand: '' });
-    await expect(rig.provision(other.address)).rejects.toThrow('turned out not to be a Godox light. It was reset');
+    await expect(rig.provision(other.address)).rejects.toThrow(
+      'turned out not to be a Godox light. The light was reset',
+    );
     await rig.pass(500);
     expect([other.node, rig.registry.list(), rig.fleet.store.data.lights]).toEqual([undefined, [], []]);
   });
@@ -186,7 +188,9 @@ describe('a light that was factory-reset', () => {
     const { light, device, lamp } = await rig.ready('Key');
     light.factoryReset();
     await rig.pass(10_000);
-    expect(device.availability).toMatchObject({ reason: `It was factory-reset; run "hearth rebind ${device.id}".` });
+    expect(device.availability).toMatchObject({
+      reason: `The light was factory-reset; run "hearth rebind ${device.id}".`,
+    });
 
     expect(await rig.rebind(device)).toBe(device);
     await rig.set(device, { on: true });
@@ -216,7 +220,7 @@ test('lost keys are reported and set aside, and a reset brings the same device b
     ['mesh.json', 'mesh.json.bak'].map((name) => writeFileSync(path.join(rig.folder, name), '{')),
   );
   const keyless = rig.registry.find('Key');
-  expect(keyless.availability).toMatchObject({ reason: expect.stringContaining('Its keys are missing') });
+  expect(keyless.availability).toMatchObject({ reason: expect.stringContaining("The light's keys are missing") });
   expect(readdirSync(rig.folder).filter((name) => name.includes('damaged'))).toHaveLength(2);
   light.factoryReset();
   expect(await rig.rebind(keyless)).toMatchObject({ id: device.id, name: 'Key', available: true });
@@ -235,7 +239,8 @@ describe('forgetting', () => {
     const rig = godoxRig();
     const faults = { losesResetReply };
     const [a, b, c] = [await rig.ready('A', { faults }), await rig.ready('B', { faults }), await rig.ready('C')];
-    for (const { device } of [b, a]) expect(await rig.finish(rig.registry.forget(device))).toContain('It was reset');
+    for (const { device } of [b, a])
+      expect(await rig.finish(rig.registry.forget(device))).toContain('The light was reset');
     await rig.set(c.device, { on: true });
     expect([a.light.node, b.light.node, c.lamp.on]).toEqual([undefined, undefined, true]);
     await rig.restart();

@@ -105,7 +105,7 @@ describe('an edit', () => {
   test('never replaces rules that the device failed to hand over', async () => {
     const { wemo, store, link, rules } = await device(ORIGINAL);
     store.faults.downloadStatus = 500;
-    await expect(rules.edit(link, countdown('Fan'))).rejects.toThrow('did not hand over its rules');
+    await expect(rules.edit(link, countdown('Fan'))).rejects.toThrow('did not send its rules');
     expect(wemo.calls('StoreRules')).toEqual([]);
   });
 

@@ -68,7 +68,7 @@ export class SpeakerDriver implements DeviceDriver {
       this.present();
       this.readAttemptsLeft = reading.on === undefined ? READ_ATTEMPTS : 0;
       if (reading.on === undefined) {
-        const silence = `did not say whether it is ${on ? 'on' : 'off'}; Home shows it so until it does`;
+        const silence = `did not say whether it is ${on ? 'on' : 'off'}; Home assumes so until the speaker answers`;
         device.scope.log.warn(`${device.name} took the command but ${silence}.`);
       }
       return reading;

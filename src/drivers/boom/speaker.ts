@@ -66,7 +66,7 @@ export class Speaker {
     const reading = await this.readingAfter(on, signal);
     if (reading.on !== !on) return reading;
     const remedy = `enable remote power in the UE app${host === undefined ? '' : ', and check "host"'}`;
-    throw new HearthError('refused', `It took the command but stayed ${on ? 'off' : 'on'}; ${remedy}.`);
+    throw new HearthError('refused', `The speaker took the command but stayed ${on ? 'off' : 'on'}; ${remedy}.`);
   }
 
   /** Switches on a speaker that has not been added yet. The connect may be repeated; the command is sent once. */

@@ -6,13 +6,12 @@ import type { Fleet } from './fleet.ts';
 import { type ImportReport, importLights } from './import-lights.ts';
 import type { GodoxLight } from './light.ts';
 import { MODEL_NAMES, type ModelOverride, overrideSchema } from './models.ts';
-import type { Progress, Step } from './progress.ts';
+import type { Progress } from './progress.ts';
 import type { Provisioning } from './provisioning.ts';
 import { bluetoothAddress } from '../../support/bluetooth-address.ts';
 import { type DeviceView, viewOf } from '../../control/device-view.ts';
 import { method, type Methods, type NoParams } from '../../control/method.ts';
 
-export type ProvisionStep = Step;
 export type ProvisionProgress = Progress;
 export type ModelSettings = ModelOverride;
 export type GodoxImportReport = ImportReport;

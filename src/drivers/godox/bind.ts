@@ -13,7 +13,8 @@ import { GODOX_MODEL } from './frames.ts';
 
 const COMPOSITION_WITHIN_MS = 2000;
 
-export const SILENT = 'It is connected but does not answer; switch it off and on, and then run "hearth rebind" on it.';
+export const SILENT =
+  'The light is connected but does not answer; switch it off and on, and then run "hearth rebind" on it.';
 
 /**
  * Gives a light the application key and binds Godox's model to it; until then it ignores every command. Repeating it is
@@ -28,10 +29,10 @@ export async function bindLight(
   const succeeds = async (question: Question<number>): Promise<boolean> => {
     const status = await network.insist(node, (route, ms) => network.endpoint.ask(route, question, ms), options);
     if (status === undefined || status === STATUS.success) return status === STATUS.success;
-    if (status === STATUS.invalidModel) throw new HearthError('unsupported', 'It is not a Godox light.');
+    if (status === STATUS.invalidModel) throw new HearthError('unsupported', 'The device is not a Godox light.');
     throw new HearthError(
       'refused',
-      `It refused its key (${describeStatus(status)}); factory-reset it and add it again.`,
+      `The light refused its key (${describeStatus(status)}); factory-reset it and add it again.`,
     );
   };
   if (!(await succeeds(addAppKey(appKey)))) return undefined;

@@ -20,7 +20,7 @@ export function checkGodox(fleet: Fleet, auto: AutoProvisioner): Finding[] {
     add('warning', `"godox.lights" names "${id}", which is no Godox light.`, 'Use an id from "hearth devices".');
   }
   if (auto.scanFailure !== undefined) {
-    add('problem', `The scan for new lights failed. ${auto.scanFailure}`, 'It is retried; see the Bluetooth check.');
+    add('problem', `The scan for new lights failed. ${auto.scanFailure}`, 'Hearth retries; see the Bluetooth check.');
   }
   return findings.length > 0 ? findings : [{ check, status: 'ok', message: 'No lights yet.' }];
 }

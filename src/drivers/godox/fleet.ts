@@ -76,7 +76,7 @@ export class Fleet {
   }
 
   get keysLost(): string {
-    return `Its keys are missing from ${this.store.path}; restore that file, or factory-reset the light and provision it again.`;
+    return `The light's keys are missing from ${this.store.path}; restore that file, or factory-reset the light and provision it again.`;
   }
 
   /** Adding and removing lights happens one at a time. */
@@ -129,8 +129,8 @@ export class Fleet {
     this.running.delete(id);
     await scope.close();
     return wasReset
-      ? 'It was reset, so the Godox app or Hearth can add it again.'
-      : 'It could not be reset from here; factory-reset it by hand before adding it anywhere.';
+      ? 'The light was reset, so the Godox app or Hearth can add it again.'
+      : 'The light could not be reset from here; factory-reset it by hand before adding it anywhere.';
   }
 
   networkWithId(id: string): OpenNetwork {

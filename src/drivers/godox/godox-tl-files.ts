@@ -77,10 +77,8 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
       ]);
       const encodingWarning = /[^ -~]/.test(name + statePath) ? registry?.encodingWarning : undefined;
       if (file === undefined) {
-        throw new HearthError(
-          'not-found',
-          `Its file of keys is not in ${states}${encodingWarning ? `; ${encodingWarning}` : ''}.`,
-        );
+        const hint = encodingWarning ? `; ${encodingWarning}` : '';
+        throw new HearthError('not-found', `The light's file of keys is not in ${states}${hint}.`);
       }
       claimed.add(file);
       const state = await readState(file);
@@ -110,7 +108,7 @@ async function readRegistry(folder: string): Promise<{ entries: [string, unknown
     if (codeOf(error) === 'not-found') return { json: { lights: {} }, encodingWarning: undefined };
     throw error;
   });
-  if (!isRecord(json) || !isRecord(json.lights)) throw new HearthError('invalid', 'It has no "lights" block.');
+  if (!isRecord(json) || !isRecord(json.lights)) throw new HearthError('invalid', 'The file has no "lights" block.');
   return { entries: withinLimit(Object.entries(json.lights)), encodingWarning };
 }
 
@@ -133,7 +131,7 @@ async function stateFiles(states: string): Promise<{ name: string; file: string 
 }
 
 function withinLimit<T>(items: T[]): T[] {
-  if (items.length > MAX_LIGHTS) throw new HearthError('too-large', `It has more than ${MAX_LIGHTS} lights.`);
+  if (items.length > MAX_LIGHTS) throw new HearthError('too-large', `There are more than ${MAX_LIGHTS} lights.`);
   return items;
 }
 

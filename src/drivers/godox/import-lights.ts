@@ -77,12 +77,12 @@ function enrol(fleet: Fleet, draft: MeshData, light: FoundLight): LightRecord | 
   const nameOf = (record: LightRecord): string => fleet.registry.get(record.id)?.name ?? record.name;
 
   const same = draft.lights.find((each) => each.network === network.id && each.address === address);
-  if (same) return { reason: `It is already here, as ${nameOf(same)}.`, known: true };
+  if (same) return { reason: `The light is already here, as ${nameOf(same)}.`, known: true };
   const rival = draft.lights.find((each) => each.id === id);
   if (rival) return { reason: `${nameOf(rival)} is the same light with other keys; forget it to use these instead.` };
   const stored = draft.networks.find((each) => each.id === network.id);
   if (stored && stored.appKey !== network.appKey) {
-    return { reason: 'Its application key differs from that of its network.' };
+    return { reason: "The light's application key differs from that of its network." };
   }
 
   const record: LightRecord = {
@@ -116,8 +116,8 @@ function networkOf({ state }: FoundLight): NetworkRecord {
 function noteOn({ bound, deviceKey }: LightRecord, encodingWarning: string | undefined): string | undefined {
   const notes = [
     encodingWarning && `Rename it if its name looks wrong: ${encodingWarning}.`,
-    deviceKey === undefined && 'It has no device key, so it can be controlled, but not rebound or reset.',
-    !bound && 'It was not in registry.json, so its set-up is repeated as soon as it is in range.',
+    deviceKey === undefined && 'The light has no device key, so it can be controlled, but not rebound or reset.',
+    !bound && 'The light was not in registry.json, so its set-up is repeated as soon as it is in range.',
   ];
   return notes.filter(Boolean).join(' ') || undefined;
 }

@@ -21,7 +21,7 @@ import { RecordReader } from './record-reader.ts';
 export const DRIVER = 'godox';
 
 const MODEL_HEARD_WITHIN_MS = 3000;
-const UNCONFIRMED = 'It answers, but did not confirm the command; move it closer.';
+const UNCONFIRMED = 'The light answers, but did not confirm the command; move it closer.';
 
 /** Resolves with false if the light did not acknowledge every segment of a long frame. */
 type Send = (route: Route) => Promise<boolean>;

@@ -13,7 +13,8 @@ import { type Job, progressAt } from './progress.ts';
 const RESTART_MS = 1500;
 const RECONNECT_ATTEMPTS = 3;
 
-const STILL_SILENT = 'It is connected but does not answer, even from a new address; factory-reset it and rebind it.';
+const STILL_SILENT =
+  'The light is connected but does not answer, even from a new address; factory-reset it and rebind it.';
 
 /**
  * Adds lights to Hearth's network. If a step is interrupted, the light is unchanged or is a device that can be rebound.

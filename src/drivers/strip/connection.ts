@@ -89,7 +89,7 @@ export class StripConnection {
     if (this.profile.status === undefined) return undefined;
     const answer = new Promise<Status>((resolve) => (this.awaitingStatus = resolve));
     await this.send(STATUS_REQUEST, { background: true });
-    const deadline = { clock: this.clock, ms: STATUS_WITHIN_MS, signal, message: 'It did not report its state.' };
+    const deadline = { clock: this.clock, ms: STATUS_WITHIN_MS, signal, message: 'The strip sent no status.' };
     return withDeadline(deadline, () => answer).catch(() => undefined);
   }
 

@@ -1,8 +1,9 @@
 import type { DeviceState } from '../../devices/state.ts';
 import { whiteAsColor } from '../../devices/white.ts';
 import { clamp } from '../../support/numbers.ts';
+import type { Rgb } from '../../support/hsv.ts';
 import type { StripSettings } from './settings.ts';
-import { levelOf, type Rgb, sharesOf, toWire } from './levels.ts';
+import { levelOf, sharesOf, toWire } from './levels.ts';
 import type { Model } from './models.ts';
 
 export const WHITES = { minKelvin: 2000, maxKelvin: 7000 };

@@ -1,10 +1,9 @@
 import type { DeviceState } from '../../devices/state.ts';
-import { fromHsv, toHsv } from '../../support/hsv.ts';
+import { fromHsv, type Rgb, toHsv } from '../../support/hsv.ts';
 import type { StripSettings } from './settings.ts';
 
 // Converts between the user's colours and the levels on the wire.
 
-export type Rgb = readonly [red: number, green: number, blue: number];
 type Wiring = Pick<StripSettings, 'order' | 'gamma'>;
 
 /** Each from 0 to 1, the strongest being 1. */

@@ -7,7 +7,7 @@ export const stripSettings = z.object({
   family: z
     .enum(STRIP_FAMILIES)
     .optional()
-    .meta({ title: 'Protocol', description: 'Leave empty, and Hearth tells it from what the strip offers.' }),
+    .meta({ title: 'Protocol', description: 'Leave empty, and Hearth detects the protocol.' }),
   model: z.string().max(40).optional().meta({
     title: 'Model',
     description: 'If colours work but on and off do not, try the commands of another model, such as MELK-OA21.',

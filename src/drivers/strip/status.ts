@@ -1,6 +1,7 @@
 import type { DeviceState } from '../../devices/state.ts';
+import type { Rgb } from '../../support/hsv.ts';
 import { commandsFor, type Strip } from './frames.ts';
-import { brightnessOf, fromWire, type Rgb } from './levels.ts';
+import { brightnessOf, fromWire } from './levels.ts';
 
 export const STATUS_REQUEST = Buffer.of(0xef, 0x01, 0x77);
 const ON = 0x23;

@@ -10,7 +10,7 @@ export async function examine(fleet: WemoFleet): Promise<Finding[]> {
 async function examineDiscovery({ discovery, units }: WemoFleet): Promise<Finding> {
   const check = 'Wemo discovery';
   const byAddress = 'list the devices in wemo.hosts';
-  if (!discovery) return { check, status: 'ok', message: 'It is off, so no multicast is sent.' };
+  if (!discovery) return { check, status: 'ok', message: 'Discovery is off, so no multicast is sent.' };
   const { addresses } = discovery;
   if (addresses.length === 0) {
     const remedy = 'Connect it to the network; the search then starts by itself.';
@@ -24,7 +24,7 @@ async function examineDiscovery({ discovery, units }: WemoFleet): Promise<Findin
   const remedy =
     units.length > 0
       ? 'Give the devices fixed addresses in your router, since a new address cannot be found.'
-      : `Multicast crosses no VLAN or container bridge: use host networking, or ${byAddress}. With no Wemo, turn wemo.discovery off.`;
+      : `Multicast does not cross a VLAN or a container bridge: use host networking, or ${byAddress}. With no Wemo, turn wemo.discovery off.`;
   return { check, status: 'warning', message, remedy };
 }
 

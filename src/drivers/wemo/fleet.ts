@@ -79,7 +79,7 @@ export class WemoFleet {
     for (const device of registry.ofDriver(DRIVER)) {
       const whereabouts = whereaboutsOf(registry, device);
       if (whereabouts) this.unitAt(whereabouts).devices.resume(device);
-      else device.markUnavailable('Its address is not known; it will work again once it is found.');
+      else device.markUnavailable("The device's address is not known; it will work again once it is found.");
     }
     for (const unit of this.units) unit.checkSoon();
     const addresses = this.options.hosts.flatMap((text) => parseHostAddress(text) ?? []);
@@ -180,7 +180,8 @@ export class WemoFleet {
     if (this.hosts.some((host) => host.leadsTo(unit))) {
       return 'Remove it from wemo.hosts too, or it will be added again.';
     }
-    if (this.discovery && !unit.lost) return 'It will be found again while it is on the network; hide it instead.';
+    if (this.discovery && !unit.lost)
+      return 'The device will be found again while it is on the network; hide it instead.';
     return undefined;
   }
 }

@@ -215,7 +215,7 @@ export class WemoUnit {
         this.devices.release(id);
         const last = this.devices.all.length === 0;
         return Promise.resolve(
-          last ? this.context.onForgotten(this) : 'It will return while it is paired to its Link.',
+          last ? this.context.onForgotten(this) : 'The device will return while it is paired to its Link.',
         );
       },
     };

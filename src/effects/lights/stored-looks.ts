@@ -7,7 +7,7 @@ import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 
-const OWED_FILE = {
+const LOOKS_FILE = {
   name: 'owed-looks',
   schema: z.array(z.object({ id: z.string(), look: desiredStateSchema })),
   setsRecordsAside: 'always' as const,
@@ -20,7 +20,7 @@ const SAVE_WITHIN_MS = 5000;
  * its own level after a restart.
  */
 export function storeDisplacedLooks(scope: Scope, storage: Storage, registry: Registry): void {
-  const file = storage.file(OWED_FILE);
+  const file = storage.file(LOOKS_FILE);
   try {
     for (const { id, look } of file.load().data ?? []) {
       const device = registry.get(id);
@@ -34,7 +34,7 @@ export function storeDisplacedLooks(scope: Scope, storage: Storage, registry: Re
       .all()
       .filter(isStored)
       .flatMap(({ id, nextOn: { displaced } }) => (displaced ? [{ id, look: displaced }] : []));
-    if (looks.length > 0 || storage.has(OWED_FILE.name)) await file.save(looks);
+    if (looks.length > 0 || storage.has(LOOKS_FILE.name)) await file.save(looks);
   });
   const save = (device: Device): void => {
     if (isStored(device)) saver.saveWithin(SAVE_WITHIN_MS);

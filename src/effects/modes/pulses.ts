@@ -12,7 +12,7 @@ const CANDLE_KELVIN = 1900;
 export const breathe = defineMode({
   name: 'breathe',
   title: 'Breathe',
-  description: 'Swells and sinks slowly.',
+  description: 'Slowly gets brighter and dimmer.',
   needs: 'brightness',
   params: {
     color: { type: 'color', title: 'Colour', default: '#00a0ff' },

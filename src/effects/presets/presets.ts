@@ -61,7 +61,7 @@ export class Presets {
     if (hasSwitch(device, preset)) return preset;
     throw new HearthError(
       'not-found',
-      `The preset "${preset.name}" is not one of those of ${device.name}; add it there.`,
+      `The preset "${preset.name}" is not offered on ${device.name}; add that light to the preset.`,
     );
   }
 

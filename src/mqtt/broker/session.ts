@@ -58,7 +58,7 @@ export class Session {
 
   /** Resolves once the session is logged in and subscribed. */
   static open(scope: Scope, options: SessionOptions): Promise<Session> {
-    const message = `It did not answer within ${CONNECT_WITHIN_MS / 1000} s; check "url" and "port".`;
+    const message = `The broker did not answer within ${CONNECT_WITHIN_MS / 1000} s; check "url" and "port".`;
     return withDeadline(
       { clock: scope.clock, signal: scope.signal, ms: CONNECT_WITHIN_MS, message },
       async (signal) => {
@@ -128,7 +128,8 @@ export class Session {
         // A lost connection fails a subscription too, and has its own reason.
         if (!this.client.connected) return new Promise(() => undefined);
         this.close();
-        throw new HearthError('refused', `It does not let this user subscribe to ${filter}; check its access rules.`);
+        const message = `The broker does not let this user subscribe to ${filter}; check its access rules.`;
+        throw new HearthError('refused', message);
       });
     }
   }

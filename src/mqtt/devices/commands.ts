@@ -35,7 +35,7 @@ export function serveCommands({ scope, registry, link, prefix, qos, actions }: C
   let underWay = 0;
 
   async function carryOut({ topic, retained }: Message, action: unknown): Promise<void> {
-    if (retained) throw new HearthError('refused', 'A retained command would run at every start; send it unretained.');
+    if (retained) throw new HearthError('refused', 'A retained command would run at every start; turn retain off.');
     if (underWay > MAX_UNDER_WAY) {
       throw new HearthError('too-large', `${MAX_UNDER_WAY} commands are still under way; send them more slowly.`);
     }

@@ -142,10 +142,8 @@ export class ModelDevices {
     // One request's writes become one `set`. Its brightness is included: that write still waits, and would be replaced.
     device.scope.after(0, () => {
       const level = slots.get('Brightness');
-      const desired = {
-        ...this.gatheredWrites.get(device),
-        ...(level?.isWaiting && readingOf(level, device.capabilities)),
-      };
+      const waiting = level?.isWaiting && readingOf(level, device.capabilities);
+      const desired = { ...this.gatheredWrites.get(device), ...waiting };
       this.gatheredWrites.delete(device);
       // The model logs a write that fails.
       device.set(without({ on: desired.on, ...lookOf(desired) }), HOMEKIT).catch(() => undefined);

@@ -23,7 +23,7 @@ export class ServiceDriver implements DeviceDriver {
 
   /** Why the service cannot be used now, if so. */
   get problem(): string | undefined {
-    const unreachable = this.service.accessory.reachable ? undefined : 'Its flow has set it to unreachable.';
+    const unreachable = this.service.accessory.reachable ? undefined : 'The flow has set the device to unreachable.';
     return this.link.status.problem ?? unreachable;
   }
 
@@ -51,6 +51,6 @@ export class ServiceDriver implements DeviceDriver {
     if (isPresent && accessory.services.size > 1) this.accessories.removeService(this.service);
     else if (isPresent) this.accessories.remove(accessory);
     await this.accessories.saving;
-    return 'It will be back if its flow adds it again.';
+    return 'The device will be back if its flow adds it again.';
   }
 }

@@ -69,8 +69,8 @@ function shellWord(text: string): string {
 
 /** The controller's reasons for ending a link. Bindings other than hci give words of their own. */
 const DISCONNECTS: Partial<Record<number | string, string>> = {
-  0x08: 'It went out of range or lost power.',
-  0x13: 'It closed the Bluetooth connection.',
+  0x08: 'The device went out of range or lost power.',
+  0x13: 'The device closed the Bluetooth connection.',
   0x3e: 'The Bluetooth connection could not be established.',
 };
 

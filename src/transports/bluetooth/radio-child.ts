@@ -72,7 +72,7 @@ export class RadioChild {
   ): Promise<Requests[Name]['result']> {
     const id = ++this.lastId;
     try {
-      const deadline = { clock: this.scope.clock, ms, signal, message: 'It stopped answering over Bluetooth.' };
+      const deadline = { clock: this.scope.clock, ms, signal, message: 'The device stopped answering over Bluetooth.' };
       const { result, error } = await withDeadline<Report & { type: 'reply' }>(deadline, () => {
         // A failed send is followed by `exit`.
         this.process.send({ id, name, params }, () => undefined);
@@ -112,7 +112,7 @@ export class RadioChild {
     if (this.process.killed || !this.process.connected) return;
     const exited = new Promise((resolve) => this.process.once('exit', resolve));
     this.process.disconnect();
-    const deadline = { clock: this.scope.clock, ms: EXIT_WITHIN_MS, message: 'It did not exit.' };
+    const deadline = { clock: this.scope.clock, ms: EXIT_WITHIN_MS, message: 'The radio process did not exit.' };
     await withDeadline(deadline, () => exited).catch(() => this.process.kill('SIGKILL'));
   }
 }

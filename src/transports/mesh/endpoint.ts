@@ -63,7 +63,7 @@ export class Endpoint {
   /** Resolves with false if the message took several segments and the node did not acknowledge them all. */
   async tell(route: Route, message: Buffer, keyName: KeyName = 'application'): Promise<boolean> {
     const key = this.keyOf(route.node, keyName);
-    if (!key) throw new HearthError('unsupported', 'Its device key is not known, so it cannot be configured.');
+    if (!key) throw new HearthError('unsupported', "The light's device key is not known, so it cannot be configured.");
     route.signal?.throwIfAborted();
     // The parameters of a configuration message can be a key.
     const shown = keyName === 'device' ? opcodeOf(message) : message;

@@ -94,7 +94,7 @@ export class MeshNetwork {
       }
       const { open } = proxy.bearer.link;
       if (open && proxy.node === node && proxy.openedAt > startedAt) return undefined;
-      if (routes === MAX_ROUTES) throw new HearthError('unreachable', 'Its connection keeps failing; move it closer.');
+      if (routes === MAX_ROUTES) throw new HearthError('unreachable', 'The link keeps failing; move the light closer.');
       if (!open) continue;
       if (proxy.node === node || (await this.isDeaf(route))) await this.proxies.drop(proxy);
       else await this.findAnotherWay(route);

@@ -54,10 +54,10 @@ export async function agreeOnKeys(clock: Clock, bearer: Bearer, signal: AbortSig
       },
       request,
     );
-    if (!data) throw new HearthError('timeout', 'It stopped answering; switch it off and on, and try again.');
+    if (!data) throw new HearthError('timeout', 'The light stopped answering; switch it off and on, and try again.');
     const pdu = decodeProvisioningPdu(data);
     if (pdu?.type === wanted) return pdu.parameters;
-    if (pdu?.type !== 'failed') throw new HearthError('invalid', 'It answered out of turn; switch it off and on.');
+    if (pdu?.type !== 'failed') throw new HearthError('invalid', 'Answer out of turn; switch the light off and on.');
     throw refusal(describeFailure(pdu.parameters.readUInt8(0)));
   }
 

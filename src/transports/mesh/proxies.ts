@@ -129,7 +129,8 @@ export class Proxies {
       const meanwhile = only ? this.directTo(wanted) : this.routeOf(wanted);
       if (meanwhile) return meanwhile;
       if (!sighting) {
-        throw new HearthError('not-found', 'It is not in range; check its power, and that no app is connected to it.');
+        const remedy = 'check its power, and that no app is connected to it';
+        throw new HearthError('not-found', `The light is not in range; ${remedy}.`);
       }
       try {
         return await this.connects.run(

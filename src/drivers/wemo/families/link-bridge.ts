@@ -19,7 +19,7 @@ import {
   valuesFor,
 } from './link-messages.ts';
 
-const OUT_OF_REACH = 'Its Link cannot reach it; check that its wall switch is on.';
+const OUT_OF_REACH = 'The Link cannot reach the bulb; check that its wall switch is on.';
 
 /** A Link: one device for each bulb and each group. Every read lists them anew, which finds bulbs paired later. */
 export function linkBridge({ id: linkId, link, options, scope }: FamilyContext): Family {
@@ -96,7 +96,7 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
 
     problemOf(values, device) {
       const lamp = lampOf(device);
-      if (!lamp) return 'It is no longer paired with its Link.';
+      if (!lamp) return 'The bulb is no longer paired with its Link.';
       return lampValues(lamp, values).reachable ? undefined : OUT_OF_REACH;
     },
 

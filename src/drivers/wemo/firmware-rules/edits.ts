@@ -138,7 +138,7 @@ function addLongPressTarget(database: RulesDatabase, udn: string, target: string
   if (existing && !existing.rule.enabled && others.length > 0) {
     throw new HearthError(
       'conflict',
-      `Its long-press rule "${existing.rule.name}" is disabled and would switch other devices; enable or delete it first.`,
+      `The device's long-press rule "${existing.rule.name}" is disabled and would switch other devices; enable or delete it first.`,
     );
   }
   if (existing) setEnabled(database, existing, true);

@@ -49,7 +49,7 @@ export async function fetchRules(link: WemoLink): Promise<Held> {
   if (status === 200 && (version > 0 || body.length > 0)) return { access: 'editable', version, archive: body };
   if (status < 500 || version === 0) return { access: 'editable', version };
   // This may be a temporary fault, and an edit would then replace rules that were never read.
-  const reason = `The device did not hand over its rules (HTTP status ${status}); try again later.`;
+  const reason = `The device did not send its rules (HTTP status ${status}); try again later.`;
   return { access: 'read-only', version, reason };
 }
 

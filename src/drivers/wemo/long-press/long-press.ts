@@ -213,5 +213,5 @@ export class LongPress {
 }
 
 function problemText({ name }: Device, wanted: boolean): string {
-  return wanted ? `The long press of ${name} does not work.` : `Hearth's long-press target is not yet out of ${name}.`;
+  return wanted ? `The long press of ${name} does not work.` : `${name} still holds Hearth's long-press target.`;
 }
