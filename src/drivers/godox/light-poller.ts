@@ -66,8 +66,8 @@ export class LightPoller {
     let reason = messageOf(error);
     if (code === 'not-found' && presence !== 'member') {
       if (presence === 'moved') reason = `Another app has taken it over; factory-reset it, then ${rebind}.`;
-      else
-        reason = `${record.bound ? 'The light was factory-reset' : "The light's provisioning was cut short"}; ${rebind}.`;
+      else if (record.bound) reason = `The light was factory-reset; ${rebind}.`;
+      else reason = `The light's provisioning was cut short; ${rebind}.`;
     } else if (!record.bound && !reason.includes('rebind')) reason += ` Hearth keeps trying, or ${rebind}.`;
     if (code !== 'stopped' && !scope.closed) {
       device.markUnavailable(reason, { quiet: radio.status.state === 'unavailable' });

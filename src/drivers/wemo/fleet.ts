@@ -180,8 +180,9 @@ export class WemoFleet {
     if (this.hosts.some((host) => host.leadsTo(unit))) {
       return 'Remove it from wemo.hosts too, or it will be added again.';
     }
-    if (this.discovery && !unit.lost)
+    if (this.discovery && !unit.lost) {
       return 'The device will be found again while it is on the network; hide it instead.';
+    }
     return undefined;
   }
 }

@@ -148,8 +148,9 @@ export class LightController {
   /** Restores the state from before the effect or preset, with `desired` applied on top. */
   async stop(cause: Cause, desired: DesiredState = {}, send: Send = this.sender(cause)): Promise<void> {
     const { before, device, writer } = this;
-    if (!before)
+    if (!before) {
       return writer.interrupted && desired.on === undefined ? this.resume(cause) : this.set(desired, cause, send);
+    }
     this.before = undefined;
     if (before.on || desired.on) {
       return this.change({ ...mergeDesired(before.look, { ...desired, on: true }), ...this.noPreset() }, cause, send);
