@@ -121,7 +121,7 @@ async function idle(report: Report, options: BridgeOptions): Promise<void> {
     report({ name: `Private memory over bare Homebridge, ${PLUGS} devices`, value: extraMiB, unit: 'MiB', atMost: 20 });
     report({ name: `Idle CPU of Homebridge with ${PLUGS} devices`, value: share, unit: '% of a core', atMost: 0.5 });
   } finally {
-    await Promise.all(bridges.map((bridge) => bridge.dispose()));
+    await Promise.all(bridges.map((bridge) => bridge.stop().then(() => bridge.dispose())));
   }
 }
 
