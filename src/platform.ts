@@ -3,8 +3,7 @@ import { AccessoryCache } from './homekit/accessory-cache.ts';
 import { systemClock } from './support/clock.ts';
 import { plainLogger } from './support/logger.ts';
 import { Scope } from './support/scope.ts';
-import { startHearth } from './host/start.ts';
-import { prepareMqttRestore } from './mqtt/before-publish.ts';
+import { prepareHearth } from './host/start.ts';
 import { Ownership } from './host/ownership.ts';
 
 /** Ties Hearth's lifetime to Homebridge's. */
@@ -14,9 +13,10 @@ export class HearthPlatform implements DynamicPlatformPlugin {
   constructor(log: Logging, config: PlatformConfig, api: API) {
     const scope = new Scope(systemClock, plainLogger(log));
     this.accessories = new AccessoryCache(api, scope.log);
-    const launch = { scope, api, block: config, accessories: this.accessories, restoreMqtt: prepareMqttRestore(api) };
+    const launch = { scope, api, block: config, accessories: this.accessories };
+    const start = prepareHearth(launch);
     const ownership = new Ownership(launch);
-    api.on('didFinishLaunching', () => scope.run(() => ownership.whenOwned(() => startHearth(launch))));
+    api.on('didFinishLaunching', () => scope.run(() => ownership.whenOwned(start)));
     api.on('shutdown', () => void scope.close().then(() => ownership.release()));
   }
 

@@ -21,6 +21,9 @@ const [server, page, remote] = await Promise.all([
   build({
     entryPoints: ['homebridge-ui/server.ts'],
     outdir: OUT,
+    // The config's schema leads to every module. Split, their lazily loaded code stays unloaded.
+    splitting: true,
+    chunkNames: 'chunks/[name]-[hash]',
     bundle: true,
     format: 'esm',
     platform: 'node',

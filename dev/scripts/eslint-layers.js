@@ -1,43 +1,126 @@
+import { readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 
 const root = path.resolve(import.meta.dirname, '../..');
 
+/** The files that join a feature to the machinery. */
+const MODULE_FILE =
+  /^src\/(?:drivers\/[^/]+\/|(?!host|control|cli|config|support|devices|transports)[^/]+\/)(?=(?:tools\/)?(?:module|start|api|config|cli|nearby|brands|before-publish|rule-methods|rule-copies)\.ts$|cli\/)/;
+const MACHINERY = ['host', 'control', 'cli', 'config', 'devices', 'transports'].map((name) => `src/${name}/`);
+const SHARED_FEATURES = ['src/bluetooth/', 'src/homekit/', 'src/effects/', 'src/rules/'];
+const MODULE_LIST = 'src/host/module-list.ts';
+
 /** What each folder may import besides itself and `src/support`. The first match applies; unlisted files are free. */
 const MAY_IMPORT = [
+  // The rules hand Dibby's importer the function that gives a Wemo's id.
+  [/^src\/rules\/(?=api\.ts|cli\/)/, [...MACHINERY, ...SHARED_FEATURES, 'src/drivers/wemo/wemo-id.ts']],
+  [MODULE_FILE, [...MACHINERY, ...SHARED_FEATURES]],
   [/^src\/support\//, []],
-  [/^src\/config\//, []],
+  [/^src\/host\//, [...MACHINERY, 'src/modules.ts', 'src/homekit/', 'src/bluetooth/brands.ts']],
+  [/^src\/config\//, [MODULE_LIST]],
+  [/^src\/control\//, [MODULE_LIST, 'src/devices/', 'src/client/']],
+  [/^src\/client\//, ['src/control/', 'src/devices/', 'src/effects/', 'src/rules/', 'src/remote/']],
+  [/^src\/cli\//, [MODULE_LIST, 'src/control/', 'src/client/', 'src/effects/']],
+  // An action may be an effect.
+  [/^src\/devices\/(?=actions\.ts)/, ['src/effects/']],
   [/^src\/devices\//, []],
-  [/^src\/homekit\//, ['src/devices/']],
-  [/^src\/drivers\/[^/]+\//, ['src/devices/', 'src/transports/']],
+  [
+    /^src\/drivers\/[^/]+\//,
+    ['src/devices/', 'src/transports/', 'src/bluetooth/poller.ts', 'src/bluetooth/retries.ts'],
+  ],
   [/^src\/transports\/mesh\//, ['src/transports/bluetooth/']],
   [/^src\/transports\/[^/]+\//, []],
-  [/^src\/effects\//, ['src/devices/']],
+  [/^src\/bluetooth\//, ['src/devices/', 'src/transports/']],
   [/^src\/rules\//, ['src/devices/', 'src/effects/']],
   [/^src\/mqtt\//, ['src/devices/', 'src/homekit/']],
-  [/^src\/control\//, ['src/devices/', 'src/rules/', 'src/effects/', 'src/drivers/']],
-  // These three verbs work with no bridge: `rules preview FILE`, `effect --preview` and `wemo setup`.
-  [/^src\/cli\//, ['src/control/', 'src/rules/', 'src/effects/', 'src/drivers/wemo/setup/']],
+  [/^src\/remote\//, ['src/devices/', 'src/control/']],
+  [/^src\/[^/]+\//, ['src/devices/']],
+  [/^homebridge-ui\/browser\/brands\//, ['homebridge-ui/', 'src/']],
   // The page previews rules and effects with the plugin's own pure code, and edits the config by its schema.
-  [/^homebridge-ui\//, ['src/control/', 'src/config/', 'src/devices/', 'src/effects/', 'src/rules/']],
+  [
+    /^homebridge-ui\//,
+    [
+      'src/control/',
+      'src/client/',
+      'src/config/',
+      'src/devices/',
+      'src/effects/',
+      'src/rules/',
+      'src/remote/',
+      'src/bluetooth/api.ts',
+      'src/mqtt/api.ts',
+    ],
+  ],
   [/^dev\/simulators\//, ['src/transports/']],
 ];
 
+const BRAND_FREE =
+  /^(src\/(host|control|cli|config|support|devices|transports)\/|homebridge-ui\/(?!browser\/brands\b))/;
+/** "Strip" is also a verb, so it counts only as a method's prefix, a driver's name or in "LED strip". */
+const BRAND = /wemo|belkin|godox|\bboom\b|\b(strips|speakers)[.[]\w|['"]strips?['"]|LED strip/gi;
+
+const relative = (file) => path.relative(root, file).replaceAll(path.sep, '/');
+const resolve = (file, source) => path.resolve(path.dirname(file), source);
+
+/** Type imports and `import()` are left out: they cannot make a file run before what it needs. */
+const LOADING_IMPORT = /^(?:import|export) (?!type )(?:[^;'=]*?from )?'(\.[^']+)'/gm;
+const importCache = new Map();
+
+function importsOf(file) {
+  const changedAt = statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+  if (changedAt === undefined) return [];
+  if (importCache.get(file)?.changedAt !== changedAt) {
+    const imports = [...readFileSync(file, 'utf8').matchAll(LOADING_IMPORT)].map(([, source]) => resolve(file, source));
+    importCache.set(file, { changedAt, imports });
+  }
+  return importCache.get(file).imports;
+}
+
+/** A chain of imports from one file to another, if there is one. */
+function chain(from, to, seen) {
+  if (from === to) return [to];
+  if (seen.has(from)) return undefined;
+  seen.add(from);
+  for (const next of importsOf(from)) {
+    const rest = chain(next, to, seen);
+    if (rest) return [from, ...rest];
+  }
+  return undefined;
+}
+
 export const layers = {
-  meta: { type: 'problem', messages: { forbidden: '{{folder}} may not import {{target}}; see docs/architecture.md.' } },
+  meta: {
+    type: 'problem',
+    messages: {
+      forbidden: '{{folder}} may not import {{target}}; see docs/architecture.md.',
+      brand: '"{{name}}" names a brand; that belongs in the brand\'s own folder.',
+      cycle: 'This import makes a cycle: {{files}}.',
+    },
+  },
   create(context) {
-    const relative = (file) => path.relative(root, file).replaceAll(path.sep, '/');
-    const file = relative(context.filename);
-    const layer = MAY_IMPORT.find(([pattern]) => pattern.test(file));
-    if (!layer) return {};
-    const [folder] = layer[0].exec(file);
-    const check = ({ source }) => {
+    const { filename, sourceCode } = context;
+    const file = relative(filename);
+    const [pattern, allowed] = MAY_IMPORT.find(([each]) => each.test(file)) ?? [];
+    const [folder] = pattern?.exec(file) ?? [];
+    const seen = new Set();
+    const check = ({ type, source, importKind, exportKind }) => {
       if (typeof source?.value !== 'string' || !source.value.startsWith('.')) return;
-      const target = relative(path.resolve(path.dirname(context.filename), source.value));
-      if (![folder, 'src/support/', ...layer[1]].some((allowed) => target.startsWith(allowed))) {
+      const resolved = resolve(filename, source.value);
+      const target = relative(resolved);
+      if (folder && ![folder, 'src/support/', ...allowed].some((prefix) => target.startsWith(prefix))) {
         context.report({ node: source, messageId: 'forbidden', data: { folder, target } });
       }
+      if (type === 'ImportExpression' || (importKind ?? exportKind) === 'type') return;
+      const files = chain(resolved, filename, seen)?.map(relative).join(' > ');
+      if (files) context.report({ node: source, messageId: 'cycle', data: { files } });
     };
     return {
+      Program() {
+        if (!BRAND_FREE.test(file)) return;
+        for (const { 0: name, index } of sourceCode.text.matchAll(BRAND)) {
+          context.report({ loc: sourceCode.getLocFromIndex(index), messageId: 'brand', data: { name } });
+        }
+      },
       ImportDeclaration: check,
       ImportExpression: check,
       ExportAllDeclaration: check,

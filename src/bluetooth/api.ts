@@ -8,7 +8,8 @@ export interface NearbyDevice {
   name?: string;
   /** In dBm. */
   rssi: number;
-  kind: 'strip' | 'speaker' | 'godox' | 'unknown';
+  /** Its brand's kind, such as `strip`, `speaker` or `godox`; or `unknown`. */
+  kind: string;
   /** Such as `ELK LED strip`. */
   description: string;
   /** For mesh lights: whether it already belongs to a network. */

@@ -20,7 +20,7 @@ export interface BluetoothDevicesOptions<Entry, Driver> {
   drive: (entry: Entry, device: Device, scope: Scope) => Driver;
 }
 
-interface Member<Entry, Driver> {
+interface Driven<Entry, Driver> {
   entry: Entry;
   device: Device;
   driver: Driver;
@@ -30,30 +30,30 @@ interface Member<Entry, Driver> {
 /** The devices of one Bluetooth driver: those that `config.json` declares, and those adopted while running. */
 export class BluetoothDevices<Entry extends { address: string }, Driver extends DeviceDriver> {
   private readonly options: BluetoothDevicesOptions<Entry, Driver>;
-  private readonly members = new Map<string, Member<Entry, Driver>>();
+  private readonly byId = new Map<string, Driven<Entry, Driver>>();
 
   constructor(options: BluetoothDevicesOptions<Entry, Driver>, configured: readonly { entry: Entry; name?: string }[]) {
     this.options = options;
     const { registry, scope, driver, schema } = options;
     for (const { entry, name } of configured) {
       const id = this.idOf(entry.address);
-      if (this.members.has(id)) scope.log.warn(`${entry.address} is in config.json twice; the first entry is used.`);
+      if (this.byId.has(id)) scope.log.warn(`${entry.address} is in config.json twice; the first entry is used.`);
       else {
         if (name !== undefined) registry.configure(id, { name });
         this.run(entry, name, true);
       }
     }
-    for (const device of registry.ofDriver(driver).filter(({ id }) => !this.members.has(id))) {
+    for (const device of registry.ofDriver(driver).filter(({ id }) => !this.byId.has(id))) {
       const entry = schema.safeParse(registry.memoryOf(device.id)).data;
-      // A slip in the config must not cost the user the accessory, with its room and automations.
+      // A mistake in the config must not cost the user the accessory, with its room and automations.
       if (entry) this.run(entry, device.descriptor.name, false);
       else device.markUnavailable('It is no longer in config.json; put it back, or remove it with "hearth forget".');
     }
   }
 
   requireNew(address: string): void {
-    const member = this.members.get(this.idOf(address));
-    if (member) throw new HearthError('conflict', `${address} has already been added, as ${member.device.name}.`);
+    const driven = this.byId.get(this.idOf(address));
+    if (driven) throw new HearthError('conflict', `${address} has already been added, as ${driven.device.name}.`);
   }
 
   async adopt(entry: Entry, name: string | undefined): Promise<Device> {
@@ -68,33 +68,33 @@ export class BluetoothDevices<Entry extends { address: string }, Driver extends 
     return device;
   }
 
-  find(idOrName: string): Member<Entry, Driver> {
+  find(idOrName: string): Driven<Entry, Driver> {
     const device = this.options.registry.find(idOrName);
-    const member = this.members.get(device.id);
-    if (!member) throw new HearthError('unsupported', `${device.name} is no ${this.options.noun} that Hearth drives.`);
-    return member;
+    const driven = this.byId.get(device.id);
+    if (!driven) throw new HearthError('unsupported', `${device.name} is no ${this.options.noun} that Hearth drives.`);
+    return driven;
   }
 
   /** Resolves once the change is on disk. */
-  async change(idOrName: string, changes: Partial<Entry>): Promise<Member<Entry, Driver>> {
+  async change(idOrName: string, changes: Partial<Entry>): Promise<Driven<Entry, Driver>> {
     const { registry } = this.options;
-    const member = this.find(idOrName);
-    const { device, entry, configured } = member;
+    const driven = this.find(idOrName);
+    const { device, entry, configured } = driven;
     if (configured) throw new HearthError('conflict', `${device.name} is set up in config.json; change it there.`);
     registry.remember(device.id, { ...entry, ...changes });
     await registry.save().catch((error: unknown) => {
       registry.remember(device.id, entry);
       throw error;
     });
-    member.entry = { ...entry, ...changes };
-    return member;
+    driven.entry = { ...entry, ...changes };
+    return driven;
   }
 
   private idOf(address: string): string {
     return `${this.options.driver}-${addressDigits(address)}`;
   }
 
-  private run(entry: Entry, name: string | undefined, configured: boolean): Member<Entry, Driver> {
+  private run(entry: Entry, name: string | undefined, configured: boolean): Driven<Entry, Driver> {
     const { registry, scope, driver, noun, descriptor, drive } = this.options;
     const { address } = entry;
     const id = this.idOf(address);
@@ -103,7 +103,7 @@ export class BluetoothDevices<Entry extends { address: string }, Driver extends 
     const device = registry.attach(
       { ...(known ?? fresh), name: name ?? known?.name ?? `${noun} ${id.slice(-4).toUpperCase()}` },
       {
-        apply: (desired, context) => member.driver.apply(desired, context),
+        apply: (desired, context) => driven.driver.apply(desired, context),
         forget: () => {
           if (!configured) return Promise.resolve(undefined);
           throw new HearthError('conflict', `${device.name} is in config.json; remove it there and restart first.`);
@@ -112,9 +112,9 @@ export class BluetoothDevices<Entry extends { address: string }, Driver extends 
     );
     const own = scope.child(() => device.name);
     own.onClose(device.scope.onClose(() => own.close()));
-    own.onClose(() => this.members.delete(id));
-    const member: Member<Entry, Driver> = { entry, device, configured, driver: drive(entry, device, own) };
-    this.members.set(id, member);
-    return member;
+    own.onClose(() => this.byId.delete(id));
+    const driven: Driven<Entry, Driver> = { entry, device, configured, driver: drive(entry, device, own) };
+    this.byId.set(id, driven);
+    return driven;
   }
 }

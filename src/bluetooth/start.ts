@@ -2,27 +2,24 @@ import * as z from 'zod';
 import type { BluetoothApi, NearbyDevice } from './api.ts';
 import { type Call, method, type Methods } from '../control/method.ts';
 import type { Registry } from '../devices/registry.ts';
-import { identifySpeaker } from '../drivers/boom/protocol.ts';
-import { identifyGodox } from '../drivers/godox/identify.ts';
-import { identifyStrip } from '../drivers/strip/identify.ts';
+import { MODULES } from '../host/module-list.ts';
+import { type BluetoothBrand, loadBrands } from './brands.ts';
 import { bluetoothAddress } from '../support/bluetooth-address.ts';
 import type { Finding } from '../support/finding.ts';
-import type { Advertisement, Identifier, Radio } from '../transports/bluetooth/radio.ts';
+import type { Advertisement, Radio } from '../transports/bluetooth/radio.ts';
 import { SupervisedRadio } from '../transports/bluetooth/supervised-radio.ts';
-import type { Part, PartContext } from '../host/module.ts';
+import type { ModuleContext, Started } from '../host/module.ts';
 
-export interface BluetoothPart extends Part {
+export interface StartedBluetooth extends Started {
   radio: Radio;
 }
 
-const DRIVERS = ['godox', 'boom', 'strip'];
-const IDENTIFIERS: Identifier[] = [identifyGodox, identifySpeaker, identifyStrip];
 /** Beyond this, as in a crowd of phones, only devices that Hearth recognises are listed. */
 const MOST_UNKNOWN = 200;
 
 const scanParams = z.object({ seconds: z.number().min(0.1).max(60).default(8), address: bluetoothAddress.optional() });
 
-export function start({ config, registry, scope }: PartContext): BluetoothPart {
+export function start({ config, registry, scope }: ModuleContext): StartedBluetooth {
   const radio = new SupervisedRadio({ scope, env: process.env, ...config.bluetooth });
   const methods: Methods<BluetoothApi> = {
     'bluetooth.scan': method(scanParams, (params, call) => scan(radio, registry, params, call)),
@@ -37,13 +34,14 @@ async function scan(
   { seconds, address }: z.output<typeof scanParams>,
   { signal, update }: Call<NearbyDevice>,
 ): Promise<NearbyDevice[]> {
+  const brands = await loadBrands();
   const heard = new Map<string, { advertisement: Advertisement; nearby: NearbyDevice }>();
   const note = (latest: Advertisement): boolean => {
     const before = heard.get(latest.address);
-    // Some packets lack these two.
+    // Some packets lack the name or the manufacturer data.
     const { name = before?.advertisement.name, manufacturerData = before?.advertisement.manufacturerData } = latest;
     const advertisement = { ...latest, name, manufacturerData };
-    const nearby = describe(advertisement, registry);
+    const nearby = describe(advertisement, brands, registry);
     if (address !== undefined && nearby.address !== address) return false;
     if (nearby.kind === 'unknown' && (before ? before.nearby.kind !== 'unknown' : heard.size >= MOST_UNKNOWN)) {
       return false;
@@ -59,8 +57,8 @@ async function scan(
     .sort((a, b) => Number(a.kind === 'unknown') - Number(b.kind === 'unknown') || b.rssi - a.rssi);
 }
 
-function describe(advertisement: Advertisement, registry: Registry): NearbyDevice {
-  const identity = IDENTIFIERS.map((identify) => identify(advertisement)).find(Boolean);
+function describe(advertisement: Advertisement, brands: BluetoothBrand[], registry: Registry): NearbyDevice {
+  const identity = brands.map(({ identify }) => identify(advertisement)).find(Boolean);
   const address = identity?.address ?? advertisement.address;
   const device = registry.list().find(({ descriptor }) => descriptor.info.address === address);
   return {
@@ -80,8 +78,8 @@ async function check(radio: SupervisedRadio, registry: Registry): Promise<Findin
   const { status, usage } = radio;
   if (status.state === 'unavailable') {
     const { message, remedy } = status;
-    // A look for nearby devices starts the radio, also in a home that has no use for it.
-    const needed = DRIVERS.some((driver) => registry.ofDriver(driver).length > 0);
+    // A scan starts the radio, also in a home that has no use for it.
+    const needed = MODULES.some(({ bluetooth, driver = '' }) => bluetooth && registry.ofDriver(driver).length > 0);
     return [
       {
         check: 'Bluetooth',

@@ -26,6 +26,10 @@ export class Cli {
     else for (const line of [lines].flat()) console.log(printable(line));
   }
 
+  printAdded(device: { id: string; name: string }): void {
+    this.print(device, `${device.name} was added as ${device.id}.`);
+  }
+
   /** Prints one item of a stream; with `--json`, on one line. */
   printItem(data: unknown, line: string): void {
     console.log(this.json ? toJson(data) : printable(line));

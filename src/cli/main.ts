@@ -1,20 +1,15 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
+import { byOrder, MODULES } from '../host/module-list.ts';
 import { codeOf, messageOf } from '../support/errors.ts';
 import { VERSION } from '../support/package-info.ts';
 import { printable } from '../support/text.ts';
 import { Cli } from './cli.ts';
 import { addDeviceCommands } from './commands/devices.ts';
 import { addDoctorCommand } from './commands/doctor.ts';
-import { addEffectCommands } from '../effects/cli/index.ts';
-import { addGodoxCommands } from '../drivers/godox/cli.ts';
-import { addMqttCommands } from '../mqtt/cli.ts';
-import { addRuleCommands } from '../rules/cli/index.ts';
-import { addScanCommands } from '../bluetooth/cli.ts';
 import { addSetCommand } from './commands/set.ts';
-import { addWemoCommands } from '../drivers/wemo/cli/index.ts';
 
-// A reader that has had enough, as in `hearth watch | head`, is no failure.
+// A closed pipe, as in `hearth watch | head`, is not a failure.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : 1));
 
 const complain = (message: string): void => console.error(printable(message).trim());
@@ -33,12 +28,8 @@ const program = new Command('hearth')
 const cli = new Cli(program);
 addDeviceCommands(program, cli);
 addSetCommand(program, cli);
-addEffectCommands(program, cli);
-addScanCommands(program, cli);
-addGodoxCommands(program, cli);
-addRuleCommands(program, cli);
-addWemoCommands(program, cli);
-addMqttCommands(program, cli);
+const verbs = MODULES.flatMap((module) => module.cli ?? []).sort(byOrder);
+for (const { addCommands } of await Promise.all(verbs.map(({ load }) => load()))) await addCommands(program, cli);
 addDoctorCommand(program, cli);
 
 try {

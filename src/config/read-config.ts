@@ -1,7 +1,7 @@
 import { isRecord, readForgivingly } from '../support/forgiving.ts';
 import { type Config, configSchema } from './schema.ts';
 
-/** Keys that belong to Homebridge. The second pattern also covers a pasted homebridge-mqtt block. */
+/** Keys that belong to Homebridge. The prefix covers a pasted homebridge-mqtt block. */
 const HOST_KEYS = /^(mqtt\.)?(platform|name|_bridge)$/;
 
 /** Never fails: whatever is wrong is left out, and described in one line each. */

@@ -20,7 +20,7 @@ export interface Method<Params = never, Result = unknown, Update = unknown> {
 
 export type UpdateOf<Spec> = Spec extends { update: infer Update } ? Update : never;
 
-/** The implementation of an API, which is declared as `{ 'part.verb': { params, result, update? } }`. */
+/** The implementation of an API, which is declared as `{ 'module.verb': { params, result, update? } }`. */
 export type Methods<Api> = {
   [Name in keyof Api]: Api[Name] extends { params: infer Params; result: infer Result }
     ? Method<Params, Result, UpdateOf<Api[Name]>>

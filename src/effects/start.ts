@@ -9,13 +9,13 @@ import { Presets } from './presets/presets.ts';
 import { PresetStore } from './presets/store.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
-import type { Part, PartContext } from '../host/module.ts';
+import type { ModuleContext, Started } from '../host/module.ts';
 
-export interface EffectsPart extends Part {
+export interface StartedEffects extends Started {
   effects: Effects;
 }
 
-export async function start({ config, registry, storage, scope, api }: PartContext): Promise<EffectsPart> {
+export async function start({ config, registry, storage, scope, api }: ModuleContext): Promise<StartedEffects> {
   const { fadeMs, customModes, presets: configured } = config.effects;
   const faults: Finding[] = [];
   const fault = (message: string, remedy: string): void => {

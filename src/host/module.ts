@@ -1,29 +1,73 @@
+import type { Command } from 'commander';
 import type { API } from 'homebridge';
+import type { BluetoothBrand } from '../bluetooth/brands.ts';
+import type { Cli } from '../cli/cli.ts';
 import type { Config } from '../config/schema.ts';
+import type { Orphans } from '../control/api/devices.ts';
 import type { Dispatch, Method } from '../control/method.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { AccessoryCache } from '../homekit/accessory-cache.ts';
 import type { Finding } from '../support/finding.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
-import type { Parts } from '../modules.ts';
+import type { ModuleName, ServiceOf } from './module-list.ts';
 
-/** What a part is built from. */
-export interface PartContext {
+/** What a module adds to the types of the control API, the config and `use`. */
+interface ModuleTypes {
+  api?: unknown;
+  config?: unknown;
+  deviceConfig?: unknown;
+  service?: unknown;
+}
+
+/** A feature's `module.ts`. It is always loaded, so it imports little and leaves the rest to `load`. */
+export interface Module<Types extends ModuleTypes = ModuleTypes> {
+  /** For the log and the doctor. */
+  title: string;
+  /** Its place in the settings form and at start-up. Modules without one come last, by name. */
+  order?: number;
+  /** Its sections of the config, as zod schemas by key. */
+  config?: Types['config'];
+  /** The keys that it adds to each `devices[]` entry, likewise. */
+  deviceConfig?: Types['deviceConfig'];
+  /** The `driver` of its devices. A module with known devices starts with Homebridge. */
+  driver?: string;
+  /** Any other reason to start with Homebridge. Without one, it starts when a module or a control call needs it. */
+  wanted?: (context: CoreContext) => boolean;
+  /** What the doctor says while it is not loaded. */
+  unused?: string;
+  /** Runs as the platform is constructed. The function that it returns runs before accessories are published. */
+  prepare?: (api: API) => BeforePublish;
+  load?: () => Promise<{ start: (context: ModuleContext) => Started | Promise<Started> }>;
+  /** Its verbs, and their place in `hearth --help`. */
+  cli?: { order?: number; load: () => Promise<{ addCommands: (program: Command, cli: Cli) => void | Promise<void> }> };
+  /** For a Bluetooth brand: what `hearth scan` and `hearth adopt` do with its devices. */
+  bluetooth?: () => Promise<{ brand: BluetoothBrand }>;
+  /** Never set: `module-list.ts` reads the types from it. */
+  types?: Types;
+}
+
+/** Must be synchronous, or HomeKit would be shown a bridge with accessories missing. */
+export type BeforePublish = (context: CoreContext) => (Pick<Started, 'check'> & { home?: Orphans }) | undefined;
+
+export interface CoreContext {
   config: Config;
   registry: Registry;
   storage: Storage;
-  /** The part's own lifetime, with the clock and the logger. Closing it is how a part is stopped. */
+  /** The module's own lifetime, with the clock and the logger. Closing the scope stops the module. */
   scope: Scope;
   api: API;
   accessories: AccessoryCache;
-  /** Another part, started if it is not running yet. */
-  use: <Name extends keyof Parts>(name: Name) => Promise<Parts[Name]>;
+}
+
+export interface ModuleContext extends CoreContext {
+  /** Another module, which is started if it is not running yet. */
+  use: <Name extends ModuleName>(name: Name) => Promise<ServiceOf<Name>>;
   dispatch: Dispatch;
 }
 
-/** A feature that is loaded only when it is needed, and whose failure leaves the others running. */
-export interface Part {
+/** A running module. */
+export interface Started {
   /** Its share of the control API. */
   methods?: Record<string, Method>;
   /** Its share of `hearth doctor`. */

@@ -1,22 +1,21 @@
 import type { API } from 'homebridge';
 import { readConfig } from '../config/read-config.ts';
-import { deviceMethods } from '../control/api/devices.ts';
+import { deviceMethods, type Orphans } from '../control/api/devices.ts';
 import { systemMethods, type SystemStatus } from '../control/api/system.ts';
 import { serveControl } from '../control/server.ts';
 import { socketPath } from '../control/wire.ts';
 import { Activity } from '../devices/activity.ts';
 import { Registry } from '../devices/registry.ts';
 import type { AccessoryCache } from '../homekit/accessory-cache.ts';
-import { DeviceAccessories } from '../homekit/device-accessories.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import { VERSION } from '../support/package-info.ts';
 import type { Scope } from '../support/scope.ts';
 import { hearthFolder, Storage, STORAGE_RETRY_MS } from '../support/storage.ts';
 import { checkClock, checkConfig, checkDevices, checkStorage } from './doctor.ts';
-import type { RestoreMqtt } from '../mqtt/before-publish.ts';
-import { PartHost } from './module-host.ts';
-import { PARTS } from '../modules.ts';
+import { ModuleHost } from './module-host.ts';
+import { MODULES } from './module-list.ts';
+import type { BeforePublish } from './module.ts';
 
 interface Launch {
   scope: Scope;
@@ -24,27 +23,39 @@ interface Launch {
   /** Hearth's block of `config.json`, as typed. */
   block: unknown;
   accessories: AccessoryCache;
-  restoreMqtt: RestoreMqtt;
 }
 
-/** Builds the core, then starts the parts that this home needs. Everything ends when `scope` closes. */
-export function startHearth({ scope, api, block, accessories, restoreMqtt }: Launch): void {
+/** Call it while the platform is constructed, and its result during `didFinishLaunching`. */
+export function prepareHearth(launch: Launch): () => void {
+  const prepared = MODULES.flatMap(({ title, prepare }) => (prepare ? { title, run: prepare(launch.api) } : []));
+  return () => startHearth(launch, prepared);
+}
+
+/** Builds the core, then starts the modules that this home needs. Everything ends when `scope` closes. */
+function startHearth(
+  { scope, api, block, accessories }: Launch,
+  prepared: { title: string; run: BeforePublish }[],
+): void {
   const { clock, log } = scope;
   const startedAt = new Date(clock.now()).toISOString();
   const { config, problems } = readConfig(block);
   for (const problem of problems) log.warn(problem);
 
   const storage = new Storage(hearthFolder(api.user.storagePath()), clock, log);
-  restoreMqtt({ config, storage, accessories, scope });
   const registry = new Registry({ scope, storage, configured: config.devices });
-  const home = new DeviceAccessories({ api, cache: accessories, registry, scope: scope.child('HomeKit') });
-  home.start();
+  const core = { config, registry, storage, scope, api, accessories };
+  const early = prepared.flatMap(({ title, run }) => run({ ...core, scope: scope.child(title) }) ?? []);
+  const homes = early.flatMap((each) => each.home ?? []);
+  const home: Orphans = {
+    orphans: () => homes.flatMap((each) => each.orphans()),
+    removeOrphan: (id) => homes.forEach((each) => each.removeOrphan(id)),
+  };
 
   const status = (): SystemStatus => ({
     version: VERSION,
     homebridge: api.serverVersion,
     startedAt,
-    parts: parts.running,
+    parts: modules.running,
     ...processStatus(),
   });
   const doctor = async (): Promise<Finding[]> => [
@@ -52,18 +63,16 @@ export function startHearth({ scope, api, block, accessories, restoreMqtt }: Lau
     ...(await checkStorage(storage.folder)),
     checkClock(clock.now(), config.location),
     ...checkDevices(registry, home),
-    ...(await parts.check()),
+    ...(await Promise.all(early.map(async ({ check }) => (await check?.()) ?? []))).flat(),
+    ...(await modules.check()),
   ];
   const system = systemMethods({ status, doctor, exchanges: () => scope.trace.list() });
-  const parts: PartHost = new PartHost(
-    PARTS,
-    { config, registry, storage, scope, api, accessories },
-    { ...system, ...deviceMethods(registry, new Activity(scope, registry), home) },
-  );
-  parts.startWanted();
+  const coreMethods = { ...system, ...deviceMethods(registry, new Activity(scope, registry), home) };
+  const modules: ModuleHost = new ModuleHost(MODULES, core, coreMethods);
+  modules.startWanted();
 
   const openControl = async (isRetry = false): Promise<void> => {
-    await serveControl(scope, socketPath(api.user.storagePath()), parts.dispatch).catch((error: unknown) => {
+    await serveControl(scope, socketPath(api.user.storagePath()), modules.dispatch).catch((error: unknown) => {
       if (!isRetry) {
         log.error(`The settings page and the "hearth" command cannot reach the plugin: ${messageOf(error)}`);
       }

@@ -2,15 +2,10 @@ import type { API } from 'homebridge';
 import { restoreAccessories } from './accessories/restore.ts';
 import { type OriginalCaches, readOriginalCaches } from './accessories/takeover.ts';
 import { messageOf } from '../support/errors.ts';
-import type { PartContext } from '../host/module.ts';
+import type { BeforePublish } from '../host/module.ts';
 
-export type RestoreMqtt = (context: Pick<PartContext, 'config' | 'storage' | 'accessories' | 'scope'>) => void;
-
-/**
- * The share of MQTT that cannot wait for its part to load. Call this while the platform is constructed, and its result
- * during `didFinishLaunching`.
- */
-export function prepareMqttRestore(api: API): RestoreMqtt {
+/** Reads homebridge-mqtt's cached accessories before Homebridge drops them, and restores MQTT's accessories later. */
+export function prepareRestore(api: API): BeforePublish {
   const caches = readOriginalCaches(api);
   return ({ config, storage, accessories: cache, scope: { log } }) => {
     // Someone who removes homebridge-mqtt and gives Hearth no broker wants those accessories gone.
@@ -21,5 +16,6 @@ export function prepareMqttRestore(api: API): RestoreMqtt {
       log.error(`The MQTT accessories could not be restored: ${messageOf(error)}`);
     }
     caches.clear();
+    return undefined;
   };
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type Cli, table } from '../cli/cli.ts';
 
-export function addMqttCommands(program: Command, cli: Cli): void {
+export function addCommands(program: Command, cli: Cli): void {
   const mqtt = program.command('mqtt').description('see the broker and the accessories that were added over MQTT');
 
   mqtt

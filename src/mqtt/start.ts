@@ -1,4 +1,5 @@
 import type { Config } from '../config/schema.ts';
+import { ActionRunner } from '../devices/actions.ts';
 import { mqtt } from './config.ts';
 import { mqttMethods, type MqttStatus, type MqttTestResult } from './api.ts';
 import { Collection } from './accessories/collection.ts';
@@ -7,7 +8,7 @@ import { FlowTopics, requestFilter } from './flows/flow-topics.ts';
 import { serveApi } from './flows/server.ts';
 import { BrokerLink } from './broker/link.ts';
 import { tryConnection } from './broker/try-connection.ts';
-import { serveCommands } from './devices/commands.ts';
+import { type Actions, serveCommands } from './devices/commands.ts';
 import { DevicePublisher } from './devices/publisher.ts';
 import { ModelDevices } from './model/model-devices.ts';
 import { HearthError } from '../support/errors.ts';
@@ -15,13 +16,11 @@ import type { Finding } from '../support/finding.ts';
 import { readForgivingly } from '../support/forgiving.ts';
 import type { Scope } from '../support/scope.ts';
 import { comparable, truncate } from '../support/text.ts';
-import type { Part, PartContext } from '../host/module.ts';
-
-export type MqttPart = Part;
+import type { ModuleContext, Started } from '../host/module.ts';
 
 const CHECK = 'MQTT';
 
-export function start({ config, api, accessories: cache, storage, registry, scope, use }: PartContext): MqttPart {
+export function start({ config, api, accessories: cache, storage, registry, scope, use }: ModuleContext): Started {
   const settings = config.mqtt;
   const link = new BrokerLink(scope);
   const topics = new FlowTopics(link, settings);
@@ -51,7 +50,11 @@ export function start({ config, api, accessories: cache, storage, registry, scop
   } else if (settings.publish_devices) {
     const options = { scope, registry, link, prefix: settings.devices_prefix, qos: settings.qos };
     publisher = new DevicePublisher(options);
-    serveCommands({ ...options, actions: () => use('rules') });
+    const runner = new ActionRunner(async () => (await use('effects')).effects);
+    const runScene: Actions['runScene'] = async (scene, cause) => (await use('rules')).runScene(scene, cause);
+    const perform: Actions['perform'] = (device, action, cause) =>
+      runner.performAsAsked(device, action, cause, runScene);
+    serveCommands({ ...options, actions: { perform, runScene } });
   }
 
   link.start(settings, publisher?.will);

@@ -7,7 +7,7 @@ export type RemoteStatus =
   /** The page is at `http://<one of hosts>:<port>/?token=<token>`. `everywhere`: any other name of this computer works too. */
   | { state: 'on'; hosts: string[]; everywhere: boolean; port: number; token: string };
 
-/** For the settings page. The remote itself is served by `control/remote`, and cannot call these. */
+/** For the settings page. The remote itself cannot call these. */
 export interface RemoteApi {
   'remote.status': { params: NoParams; result: RemoteStatus };
   /** Replaces the token, which locks out every phone that has the old one. */

@@ -7,16 +7,14 @@ import { RemoteToken } from './token.ts';
 import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import { builtFile } from '../support/package-info.ts';
-import type { Part, PartContext } from '../host/module.ts';
-
-export type RemotePart = Part;
+import type { ModuleContext, Started } from '../host/module.ts';
 
 /** Whatever has the port may be on its way out, as the last Homebridge is during a restart. */
 const LISTEN_AGAIN_MS = 30_000;
 
 export async function start(
-  context: Pick<PartContext, 'config' | 'scope' | 'storage' | 'dispatch'>,
-): Promise<RemotePart> {
+  context: Pick<ModuleContext, 'config' | 'scope' | 'storage' | 'dispatch'>,
+): Promise<Started> {
   const { scope, storage, dispatch } = context;
   const { enabled, port, host } = context.config.remote;
   if (!enabled) {

@@ -11,6 +11,7 @@ import type { RuleView, SunDay, Switches, Timeline } from './views.ts';
 import { watchRules } from './watch.ts';
 import { exportRules, readRuleFile } from './import/rule-file.ts';
 import { without } from '../devices/state.ts';
+import { wemoIdOf } from '../drivers/wemo/wemo-id.ts';
 import { HearthError } from '../support/errors.ts';
 import { method, type Methods, type NoParams, untilCancelled } from '../control/method.ts';
 
@@ -126,7 +127,7 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
       ({ base64, text, ...options }) => {
         const content = base64 === undefined ? text : Buffer.from(base64, 'base64');
         if (content === undefined) throw new HearthError('invalid', 'Give the file as "base64" or as "text".');
-        return rules.import(readRuleFile(content), options);
+        return rules.import(readRuleFile(content, wemoIdOf), options);
       },
     ),
     'rules.export': method(none, () =>

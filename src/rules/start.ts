@@ -1,20 +1,17 @@
 import { rulesMethods } from './api.ts';
 import type { Cause } from '../devices/cause.ts';
-import type { Device } from '../devices/device.ts';
 import { checkRules } from './doctor.ts';
 import { Rules } from './service.ts';
 import type { Candidate, ImportReport } from './types.ts';
-import type { Part, PartContext } from '../host/module.ts';
+import type { ModuleContext, Started } from '../host/module.ts';
 
-export interface RulesPart extends Part {
-  /** `action` is parsed JSON that has not been checked: `"toggle"`, `{"type": "set", "brightness": 40}` and so on. */
-  perform(device: Device, action: unknown, cause: Cause): Promise<void>;
+export interface StartedRules extends Started {
   runScene(idOrName: string, cause: Cause): Promise<void>;
   /** Resolves once they are on disk. Adding the same rules again changes nothing. */
   addRules(candidates: readonly Candidate[], options?: { dryRun?: boolean }): Promise<ImportReport>;
 }
 
-export function start({ scope, storage, registry, config, use }: PartContext): RulesPart {
+export function start({ scope, storage, registry, config, use }: ModuleContext): StartedRules {
   const rules = new Rules({
     scope,
     storage,
@@ -26,7 +23,6 @@ export function start({ scope, storage, registry, config, use }: PartContext): R
   return {
     methods: rulesMethods(rules),
     check: () => checkRules(rules),
-    perform: (device, action, cause) => rules.perform(device, action, cause),
     async runScene(idOrName, cause) {
       await rules.runScene(idOrName, cause);
     },

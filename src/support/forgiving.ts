@@ -3,7 +3,7 @@ import { parseNumber } from './numbers.ts';
 import { truncate } from './text.ts';
 
 export interface Problem {
-  /** Such as `strips[1].address`. */
+  /** Such as `devices[1].name`. */
   path: string;
   /** Completes a sentence that starts with the path. It never quotes the value, which may be a secret. */
   message: string;

@@ -5,7 +5,7 @@ import { readConfig } from '../../src/config/read-config.ts';
 import type { Clock, Timer } from '../../src/support/clock.ts';
 import { RadioChild } from '../../src/transports/bluetooth/radio-child.ts';
 import { type RadioOptions, SupervisedRadio } from '../../src/transports/bluetooth/supervised-radio.ts';
-import type { Part, PartContext } from '../../src/host/module.ts';
+import type { ModuleContext, Started } from '../../src/host/module.ts';
 import { afterThisTest, testHome } from '../support/home.ts';
 
 /** Runs like the real clock, since the radio is a real process, but can skip a wait that a test has no use for. */
@@ -87,7 +87,7 @@ export async function radioRig({ paced, air: given, folder, ...options }: RigOpt
   }
 
   /** Starts a part on this radio, without the mode engine, and returns a way to call its methods. */
-  async function startPart(start: (context: PartContext) => Promise<Part>, block: object = {}) {
+  async function startPart(start: (context: ModuleContext) => Promise<Started>, block: object = {}) {
     const use = async (name: string) => (name === 'bluetooth' ? { radio } : Promise.reject(new Error('Not here.')));
     const { methods } = await start({ ...home, config: readConfig(block).config, use } as never);
     return (name: string, params: object, update: (update: any) => unknown = () => 0): Promise<any> => {

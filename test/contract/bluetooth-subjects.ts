@@ -4,7 +4,7 @@ import type { Peripheral } from '../../dev/simulators/radio/peripheral.ts';
 import { SimulatedSpeaker } from '../../dev/simulators/speakers/simulated-speaker.ts';
 import { SimulatedStrip } from '../../dev/simulators/strips/simulated-strip.ts';
 import { readConfig } from '../../src/config/read-config.ts';
-import type { Part, PartContext } from '../../src/host/module.ts';
+import type { ModuleContext, Started } from '../../src/host/module.ts';
 import { start as startSpeakers } from '../../src/drivers/boom/start.ts';
 import { start as startStrips } from '../../src/drivers/strip/start.ts';
 import { InstantRadio } from '../godox/instant-radio.ts';
@@ -29,7 +29,7 @@ function watch(log: Pick<FrameLog, 'onFrame'>, command: string, loseAnswer: () =
 
 async function linkRig<Simulator extends FrameLog & { peripheral: Peripheral }>(
   add: (radio: InstantRadio) => Promise<Simulator>,
-  start: (context: PartContext) => Promise<Part>,
+  start: (context: ModuleContext) => Promise<Started>,
   { key, command }: { key: string; command: string },
 ) {
   const clock = new ManualClock();

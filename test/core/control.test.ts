@@ -10,17 +10,17 @@ import { ControlClient } from '../../src/client/control-client.ts';
 import { serveControl } from '../../src/control/server.ts';
 import { socketPath } from '../../src/control/wire.ts';
 import { Activity } from '../../src/devices/activity.ts';
-import { PartHost } from '../../src/host/module-host.ts';
+import { ModuleHost } from '../../src/host/module-host.ts';
 import { afterThisTest, COLOR_LIGHT, scratchFolder, testHome } from '../support/home.ts';
 
-async function setUp({ storage = scratchFolder(), table = {} } = {}) {
+async function setUp({ storage = scratchFolder(), table = [] as object[] } = {}) {
   const home = testHome();
   const { scope, registry } = home;
   const methods = deviceMethods(registry, new Activity(scope, registry), { orphans: () => [], removeOrphan() {} });
-  const parts = new PartHost(table as any, home as any, methods);
-  await serveControl(scope, socketPath(storage), parts.dispatch);
+  const modules = new ModuleHost(table as any, home as any, methods);
+  await serveControl(scope, socketPath(storage), modules.dispatch);
   const hearth = (...args: string[]) => runHearth(['--storage', storage, ...args]);
-  return { ...home, parts, hearth, address: socketPath(storage), client: new ControlClient(storage, 'page') };
+  return { ...home, modules, hearth, address: socketPath(storage), client: new ControlClient(storage, 'page') };
 }
 
 test('the socket is for its owner only, and a stale one is replaced but a live one is not', async () => {
@@ -64,16 +64,16 @@ test('a watcher gets the list, then each change, until it leaves', async () => {
   await expect(watching).rejects.toThrow('Cancelled');
 });
 
-test('a part that cannot start is one log line and a finding, and is tried again when asked for', async () => {
+test('a module that cannot start is one log line and a finding, and is tried again when asked for', async () => {
   let broken = true;
   const start = () => (broken ? JSON.parse('') : { methods: { 'wemo.ping': { invoke: async () => 'pong' } } });
-  const table = { wemo: { title: 'Wemo', driver: 'test', load: async () => ({ start }) } };
-  const { client, parts, log, addDevice } = await setUp({ table });
+  const table = [{ name: 'wemo', title: 'Wemo', driver: 'test', load: async () => ({ start }) }];
+  const { client, modules, log, addDevice } = await setUp({ table });
   const { device } = addDevice('Plug');
-  parts.startWanted();
+  modules.startWanted();
   await expect(client.call('wemo.ping' as any, {})).rejects.toThrow('Wemo could not start');
   expect([log.lines.length, device.available]).toEqual([1, false]);
-  expect(await parts.check()).toMatchObject([{ check: 'Wemo', status: 'problem' }]);
+  expect(await modules.check()).toMatchObject([{ check: 'Wemo', status: 'problem' }]);
   broken = false;
   expect(await client.call('wemo.ping' as any, {})).toBe('pong');
 });

@@ -45,9 +45,13 @@ test('a Wemo-only home loads no Bluetooth, MQTT, SQLite, colour or sun code', as
   await bridge.control.call('system.doctor', {});
 
   expect((await bridge.control.call('system.status', {})).parts).toEqual(['wemo']);
-  expect(bridge.log).toMatch(/^loading .*chunks\/wemo-/m);
+  const sources = [...bridge.log.matchAll(/^loading (file:.*\/dist\/chunks\/.*\.js)$/gm)]
+    .filter(([, url]) => !url!.includes('node_modules'))
+    .flatMap(([, url]) => JSON.parse(readFileSync(new URL(`${url}.map`), 'utf8')).sources)
+    .join('\n');
+  expect(sources).toContain('drivers/wemo/start.ts');
   expect(bridge.log).not.toMatch(/^loading .*\/(noble|mqtt|sql\.js|fflate|chroma-js|suncalc|node-ssdp)\//m);
-  expect(bridge.log).not.toMatch(/^loading .*chunks\/(bluetooth|godox|mqtt|effects|rules|wemo-tools)-/m);
+  expect(sources).not.toMatch(/(bluetooth|godox|strip|boom|mqtt|effects|rules|remote|tools)\/(start|nearby|cli)\b/);
 });
 
 test('devices past the limit of 149 cost one log line, and leave the cache sound', async () => {

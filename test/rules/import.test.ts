@@ -4,6 +4,7 @@ import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
 import { mergeFile } from '../../src/rules/import/merge.ts';
+import { wemoIdOf } from '../../src/drivers/wemo/wemo-id.ts';
 import { readRuleFile } from '../../src/rules/import/rule-file.ts';
 import { atOnce } from '../../src/rules/steps.ts';
 import { MAX_FILE_BYTES, MAX_RULES } from '../../src/rules/types.ts';
@@ -27,7 +28,9 @@ const dibby = (fields: object = {}) => ({
 
 function imported(content: unknown) {
   const bytes = content instanceof Uint8Array ? content : JSON.stringify(content);
-  const [{ rules }, { entries }] = atOnce(mergeFile({ rules: [], scenes: [] }, readRuleFile(bytes), { now: 0 }));
+  const [{ rules }, { entries }] = atOnce(
+    mergeFile({ rules: [], scenes: [] }, readRuleFile(bytes, wemoIdOf), { now: 0 }),
+  );
   return { rules, entries };
 }
 
@@ -161,19 +164,23 @@ describe('a file', () => {
       [' '.repeat(MAX_FILE_BYTES + 1), '16 MiB at most'],
     ].map(([content, message]) => ({ content, message })),
   )('is refused with: $message', ({ content, message }) => {
-    expect(() => readRuleFile(content)).toThrow(message);
+    expect(() => readRuleFile(content, wemoIdOf)).toThrow(message);
   });
 
   test('in a legacy code page is read with a note, since the page is a guess', () => {
-    expect(readRuleFile(Buffer.from(text, 'latin1')).notes).toEqual([expect.stringContaining('Windows-1252')]);
-    expect([Buffer.from(text), utf16(`\ufeff${text}`)].flatMap((bytes) => readRuleFile(bytes).notes)).toEqual([]);
+    expect(readRuleFile(Buffer.from(text, 'latin1'), wemoIdOf).notes).toEqual([
+      expect.stringContaining('Windows-1252'),
+    ]);
+    expect([Buffer.from(text), utf16(`\ufeff${text}`)].flatMap((bytes) => readRuleFile(bytes, wemoIdOf).notes)).toEqual(
+      [],
+    );
   });
 
   test('with one stray byte keeps its other names, and has a note', () => {
     const bytes = Buffer.from(JSON.stringify([dibby(), dibby({ id: 'other', name: 'Hall?' })]));
     bytes[bytes.indexOf('?')] = 0xff;
     expect(imported(bytes).rules.map(({ name }) => name)).toEqual(['Café', 'Hall\ufffd']);
-    expect(readRuleFile(bytes).notes).toEqual([expect.stringContaining('has bytes that are not UTF-8')]);
+    expect(readRuleFile(bytes, wemoIdOf).notes).toEqual([expect.stringContaining('has bytes that are not UTF-8')]);
   });
 
   test('is taken for JSON exactly when it is JSON', () => {

@@ -10,7 +10,7 @@ import { parseSubmitted, ruleDraft } from '../../src/rules/schema.ts';
 import { Rules } from '../../src/rules/service.ts';
 import type { Place, Rule } from '../../src/rules/types.ts';
 import { HearthError } from '../../src/support/errors.ts';
-import { type EffectsPart, start as startEffects } from '../../src/effects/start.ts';
+import { type StartedEffects, start as startEffects } from '../../src/effects/start.ts';
 import { scratchFolder, testHome } from '../support/home.ts';
 
 export const SECOND = 1000;
@@ -78,7 +78,7 @@ export function rig(options: RigOptions = {}) {
   }
 
   const named = Object.fromEntries(Object.entries(devices).map(([name, state]) => [name, add(name, state)]));
-  const effects: { loads: number; part?: Promise<EffectsPart> } = { loads: 0 };
+  const effects: { loads: number; part?: Promise<StartedEffects> } = { loads: 0 };
   const loadEffects = () => startEffects({ ...home, scope: home.scope.child(), config: configSchema.parse({}) } as any);
   const rules = new Rules({
     ...home,

@@ -6,9 +6,9 @@ import { HearthError } from '../../support/errors.ts';
 import { parseRgbw } from '../../support/rgbw.ts';
 import { type Cli, numberBetween } from '../cli.ts';
 
-type Wish = ParamsOf<'devices.set'>['state'];
+type Desired = ParamsOf<'devices.set'>['state'];
 
-interface SetOptions extends Pick<Wish, 'brightness' | 'hue' | 'saturation' | 'rgbw'> {
+interface SetOptions extends Pick<Desired, 'brightness' | 'hue' | 'saturation' | 'rgbw'> {
   cct?: number;
   color?: string;
   fx?: string;
@@ -36,9 +36,9 @@ export function addSetCommand(program: Command, cli: Cli): void {
     .option('--speed <percent>', 'the speed of --fx, 0 to 100', numberBetween(0, 100))
     .action(async (device: string, settings: string[], { cct, color, fx, speed, ...direct }: SetOptions) => {
       if (speed !== undefined && fx === undefined) throw new HearthError('invalid', '--speed goes with --fx.');
-      const state: Wish = {
+      const state: Desired = {
         ...parseSettings(settings),
-        ...(color !== undefined && (await colorWish(color))),
+        ...(color !== undefined && (await stateOfColor(color))),
         ...(cct !== undefined && { kelvin: cct }),
         ...(fx !== undefined && { builtInEffect: { name: fx, speed } }),
         ...direct,
@@ -51,14 +51,14 @@ export function addSetCommand(program: Command, cli: Cli): void {
     });
 }
 
-function fourChannels(text: string): Wish['rgbw'] {
+function fourChannels(text: string): Desired['rgbw'] {
   const channels = parseRgbw(text);
   if (!channels) throw new InvalidArgumentError('Give four numbers from 0 to 255, such as 255,120,0,40.');
   return channels;
 }
 
 /** The plugin checks the keys and values. */
-function parseSettings(settings: string[]): Wish {
+function parseSettings(settings: string[]): Desired {
   const pairs = settings.map((setting) => {
     const [, key, value] = /^\s*(\w+)\s*=(.*)$/.exec(setting) ?? [];
     if (key === undefined || value === undefined) {
@@ -74,7 +74,7 @@ function parseSettings(settings: string[]): Wish {
 }
 
 /** A dark colour dims the light; a full one leaves the brightness as it is. */
-async function colorWish(text: string): Promise<Wish> {
+async function stateOfColor(text: string): Promise<Desired> {
   const { parseColor } = await import('../../effects/color.ts');
   const rgb = parseColor(text);
   if (!rgb) throw new HearthError('invalid', `"${text}" is not a colour; try teal or "#ff8800".`);

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { mergedSchemas } from '../../host/module-list.ts';
 
 export const devices = z
   .array(
@@ -13,10 +14,7 @@ export const devices = z
         .enum(['outlet', 'switch', 'light'])
         .optional()
         .meta({ title: 'Show as', description: 'For devices that only switch on and off.' }),
-      noEvents: z.boolean().optional().meta({
-        title: 'Poll instead of subscribing to events',
-        description: 'For a Wemo on another subnet, or one that drops off the network.',
-      }),
+      ...mergedSchemas('deviceConfig'),
     }),
   )
   .default([])

@@ -11,7 +11,7 @@ export interface SystemStatus {
   platform: string;
   /** ISO 8601, UTC. */
   startedAt: string;
-  /** The parts that are loaded. */
+  /** The modules that have been loaded on demand. */
   parts: string[];
   memory: { rssBytes: number; heapBytes: number };
   /** How many timers, sockets and so on the process holds, by type. */

@@ -7,16 +7,14 @@ import { SpeakerDriver } from './speaker-driver.ts';
 import { Speaker } from './speaker.ts';
 import { bluetoothAddress, hardwareAddress } from '../../support/bluetooth-address.ts';
 import { BluetoothDevices } from '../../bluetooth/bluetooth-devices.ts';
-import type { Part, PartContext } from '../../host/module.ts';
-
-export type SpeakersPart = Part;
+import type { ModuleContext, Started } from '../../host/module.ts';
 
 const entrySchema = z.object({ address: bluetoothAddress, host: hardwareAddress.optional() });
 const target = z.object({ device: z.string() });
 
-export async function start({ config, registry, scope, use }: PartContext): Promise<SpeakersPart> {
+export async function start({ config, registry, scope, use }: ModuleContext): Promise<Started> {
   const { radio } = await use('bluetooth');
-  const roster = new BluetoothDevices<z.output<typeof entrySchema>, SpeakerDriver>(
+  const devices = new BluetoothDevices<z.output<typeof entrySchema>, SpeakerDriver>(
     {
       registry,
       scope,
@@ -35,11 +33,11 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
   );
 
   const reach = (address: string): Speaker => {
-    roster.requireNew(address);
+    devices.requireNew(address);
     return new Speaker({ radio, clock: scope.clock, address });
   };
   const settingsOf = (device: string): SpeakerSettingsView => {
-    const { entry, configured } = roster.find(device);
+    const { entry, configured } = devices.find(device);
     return { host: entry.host, configured };
   };
 
@@ -53,7 +51,7 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
       const { name, ...entry } = params;
       const speaker = reach(entry.address);
       const reading = await speaker.readPatiently(signal);
-      const device = await roster.adopt(entry, name ?? speaker.heard?.name);
+      const device = await devices.adopt(entry, name ?? speaker.heard?.name);
       device.report(reading);
       device.markAvailable();
       return viewOf(device, registry);
@@ -62,7 +60,7 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
     'speakers.settings': method(target, ({ device }) => settingsOf(device)),
 
     'speakers.configure': method(target.extend({ host: entrySchema.shape.host }), async ({ device, host }) => {
-      (await roster.change(device, { host })).driver.host = host;
+      (await devices.change(device, { host })).driver.host = host;
       return settingsOf(device);
     }),
   };

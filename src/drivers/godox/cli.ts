@@ -4,7 +4,7 @@ import type { ProvisionProgress } from './api.ts';
 import { HearthError } from '../../support/errors.ts';
 import type { Cli } from '../../cli/cli.ts';
 
-export function addGodoxCommands(program: Command, cli: Cli): void {
+export function addCommands(program: Command, cli: Cli): void {
   const onUpdate = ({ number, of, message }: ProvisionProgress): void => cli.progress(`[${number}/${of}] ${message}`);
 
   program

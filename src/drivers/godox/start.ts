@@ -4,11 +4,9 @@ import { checkGodox } from './doctor.ts';
 import { Fleet } from './fleet.ts';
 import { usualImportFolders } from './import-lights.ts';
 import { Provisioning } from './provisioning.ts';
-import type { Part, PartContext } from '../../host/module.ts';
+import type { ModuleContext, Started } from '../../host/module.ts';
 
-export type GodoxPart = Part;
-
-export async function start({ config, registry, storage, scope, api, use }: PartContext): Promise<GodoxPart> {
+export async function start({ config, registry, storage, scope, api, use }: ModuleContext): Promise<Started> {
   const { radio } = await use('bluetooth');
   const { pollSeconds, lights, nameTemplate } = config.godox;
   const overrides = lights.map(({ colors, ...rest }) => ({ ...rest, color: colors && colors === 'color' }));

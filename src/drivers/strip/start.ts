@@ -11,9 +11,7 @@ import { probeStrip, testStrip } from './try-strip.ts';
 import { bluetoothAddress } from '../../support/bluetooth-address.ts';
 import { type StripSettings, stripSettings } from './settings.ts';
 import { BluetoothDevices } from '../../bluetooth/bluetooth-devices.ts';
-import type { Part, PartContext } from '../../host/module.ts';
-
-export type StripsPart = Part;
+import type { ModuleContext, Started } from '../../host/module.ts';
 
 const isModel = ({ model }: StripSettings): boolean => model === undefined || modelTitled(model) !== undefined;
 const MODEL_NAMES = MODELS.map(titleOf);
@@ -24,7 +22,7 @@ const givenSettings = stripSettings.strict().refine(isModel, { path: ['model'], 
 const candidate = z.object({ address: bluetoothAddress, settings: givenSettings.prefault({}) });
 const target = z.object({ device: z.string() });
 
-export async function start({ config, registry, scope, use }: PartContext): Promise<StripsPart> {
+export async function start({ config, registry, scope, use }: ModuleContext): Promise<Started> {
   const { radio } = await use('bluetooth');
   // Without the mode engine, which logs its own failure, strips only lose their fades.
   use('effects').catch(() => undefined);
@@ -33,7 +31,7 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
     if (!isModel(settings)) scope.log.warn(`The "model" of strip ${address} is ignored: it ${NO_SUCH_MODEL}.`);
     return { name, entry: { address, settings } };
   });
-  const roster = new BluetoothDevices(
+  const devices = new BluetoothDevices(
     {
       registry,
       scope,
@@ -47,12 +45,12 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
   );
 
   const reach = ({ address, settings }: z.output<typeof candidate>, signal: AbortSignal): ConnectionOptions => {
-    roster.requireNew(address);
+    devices.requireNew(address);
     return { radio, clock: scope.clock, address, settings, signal };
   };
   const settingsOf = (device: string): StripSettingsView => {
-    const member = roster.find(device);
-    return { settings: member.entry.settings, configured: member.configured, models: MODEL_NAMES };
+    const strip = devices.find(device);
+    return { settings: strip.entry.settings, configured: strip.configured, models: MODEL_NAMES };
   };
 
   const methods: Methods<StripsApi> = {
@@ -64,7 +62,7 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
     'strips.adopt': method(candidate.extend({ name: preferencesSchema.shape.name }), async (params, { signal }) => {
       const { address, settings } = params;
       const { name, profile } = await probeStrip(reach(params, signal));
-      const device = await roster.adopt({ address, settings }, params.name ?? name);
+      const device = await devices.adopt({ address, settings }, params.name ?? name);
       device.describe(describeStrip(device.descriptor, settings, profile));
       device.markAvailable();
       return viewOf(device, registry);
@@ -73,7 +71,7 @@ export async function start({ config, registry, scope, use }: PartContext): Prom
     'strips.settings': method(target, ({ device }) => settingsOf(device)),
 
     'strips.configure': method(target.extend({ settings: givenSettings }), async ({ device, settings }) => {
-      const { driver } = await roster.change(device, { settings });
+      const { driver } = await devices.change(device, { settings });
       await driver.reconfigure(settings);
       return settingsOf(device);
     }),

@@ -68,3 +68,11 @@ export const wemo = z
   })
   .prefault({})
   .meta({ title: 'Belkin Wemo', description: 'Discovery, addresses, events and garage doors.' });
+
+export const noEvents = z.boolean().optional().meta({
+  title: 'Poll instead of subscribing to events',
+  description: 'For a Wemo on another subnet, or one that drops off the network.',
+});
+
+export type MakerOptions = z.output<typeof maker>;
+export type WemoOptions = z.output<typeof wemo>;

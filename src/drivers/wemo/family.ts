@@ -8,7 +8,7 @@ import type { Description } from '../../transports/upnp/description.ts';
 import type { Fields } from '../../transports/upnp/xml.ts';
 import type { CommandSender } from './command-sender.ts';
 import type { WemoLink } from './link.ts';
-import type { WemoOptions } from './options.ts';
+import type { WemoOptions } from './config.ts';
 
 /** A Wemo's variables in its own terms. Reads, events and writes all yield some, and the newest of each is kept. */
 export type Values = Record<string, number | undefined>;

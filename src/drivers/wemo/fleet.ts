@@ -15,7 +15,7 @@ import type { Whereabouts } from './link.ts';
 import { describeAt, locate, type Located } from './locate.ts';
 import { ManualHost } from './manual-host.ts';
 import { whereaboutsOf } from './unit-devices.ts';
-import type { WemoOptions } from './options.ts';
+import type { WemoOptions } from './config.ts';
 import { TracedHttp } from './tracing.ts';
 import { type UnitContext, WemoUnit } from './unit.ts';
 

@@ -9,14 +9,14 @@ import { WemoFleet } from './fleet.ts';
 import type { WemoLink } from './link.ts';
 import { HearthError } from '../../support/errors.ts';
 import { parseHostAddress } from '../../support/host-address.ts';
-import type { Part, PartContext } from '../../host/module.ts';
+import type { ModuleContext, Started } from '../../host/module.ts';
 
-export interface WemoPart extends Part {
+export interface StartedWemo extends Started {
   /** The way to a device's hardware; for a bulb, that is its Link. Throws for a device that is not a Wemo. */
   linkOf(device: Device): WemoLink;
 }
 
-export function start({ scope, registry, config }: Pick<PartContext, 'scope' | 'registry' | 'config'>): WemoPart {
+export function start({ scope, registry, config }: Pick<ModuleContext, 'scope' | 'registry' | 'config'>): StartedWemo {
   const fleet = new WemoFleet({ scope, registry, options: config.wemo });
   fleet.start();
   return {

@@ -20,7 +20,7 @@ import { familyOf } from './families/index.ts';
 import type { Family, Values } from './family.ts';
 import { WemoLink, type Whereabouts } from './link.ts';
 import { UnitDevices, type Publication } from './unit-devices.ts';
-import type { WemoOptions } from './options.ts';
+import type { WemoOptions } from './config.ts';
 import { pollDelay } from './polling.ts';
 import { Readings } from './readings.ts';
 import { isRepeatable } from './repeatable.ts';

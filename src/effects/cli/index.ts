@@ -28,7 +28,7 @@ interface EffectOptions extends Pick<FlatPreset, 'mode' | 'speed' | 'color' | 'b
 const ACTIONS = ['preview', 'stop', 'list', 'preset', 'save', 'remove'];
 const CONTENT = ['mode', 'speed', 'color', 'colors', 'times', 'minutes', 'param', 'brightness', 'cct', 'rgbw', 'fx'];
 
-export function addEffectCommands(program: Command, cli: Cli): void {
+export function addCommands(program: Command, cli: Cli): void {
   const action = (flags: string, description: string, { takesContent = false } = {}): Option => {
     const option = new Option(flags, description);
     return option.conflicts([...ACTIONS.filter((name) => name !== option.name()), ...(takesContent ? [] : CONTENT)]);

@@ -27,7 +27,7 @@ export interface CommandOptions {
   link: BrokerLink;
   prefix: string;
   qos: number;
-  actions: () => Promise<Actions>;
+  actions: Actions;
 }
 
 /** Obeys `<prefix>/<device>/set` and `<prefix>/scene/run`, and answers each on `<prefix>/response`. */
@@ -40,8 +40,8 @@ export function serveCommands({ scope, registry, link, prefix, qos, actions }: C
       throw new HearthError('too-large', `${MAX_UNDER_WAY} commands are still under way; send them more slowly.`);
     }
     const [target = '', verb] = topic.slice(prefix.length + 1).split('/');
-    if (verb === 'set') return (await actions()).perform(registry.find(target), action, CAUSE);
-    return (await actions()).runScene(sceneIn(action), CAUSE);
+    if (verb === 'set') return actions.perform(registry.find(target), action, CAUSE);
+    return actions.runScene(sceneIn(action), CAUSE);
   }
 
   async function handle(message: Message): Promise<void> {

@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import type { ImportReport, Place } from '../types.ts';
 import type { EventView, RuleView } from '../views.ts';
+import { wemoIdOf } from '../../drivers/wemo/wemo-id.ts';
 import { HearthError } from '../../support/errors.ts';
 import { type Cli, numberBetween, table } from '../../cli/cli.ts';
 import { fileError, localTime, readRulesFrom } from './files.ts';
@@ -13,7 +14,7 @@ interface PreviewOptions extends Omit<Place, 'timeZone'> {
   timezone?: string;
 }
 
-export function addRuleCommands(program: Command, cli: Cli): void {
+export function addCommands(program: Command, cli: Cli): void {
   const rules = program.command('rules').description('list, import, export, preview and switch rules');
   const verb = (name: string, description: string): Command =>
     rules.command(name).description(description).argument('<rule>', 'its id or name');
@@ -121,7 +122,12 @@ async function previewRules(cli: Cli, file: string | undefined, options: Preview
   const { events, timeZone, notes } =
     file === undefined
       ? await cli.client.call('rules.preview', request)
-      : (await import('../import/preview-file.ts')).previewFile(await readRulesFrom(file), request, Date.now());
+      : (await import('../import/preview-file.ts')).previewFile(
+          await readRulesFrom(file),
+          request,
+          Date.now(),
+          wemoIdOf,
+        );
   for (const note of notes) cli.progress(note);
   const time = localTime(timeZone);
   const row = ({ at, rule, device, action }: EventView): string[] => [time(at), action, device, rule];

@@ -1,7 +1,6 @@
 import { HearthError } from '../../support/errors.ts';
 import { readForgivingly } from '../../support/forgiving.ts';
 import { truncate } from '../../support/text.ts';
-import { wemoIdOf } from '../../drivers/wemo/wemo-id.ts';
 import { letters } from '../../devices/parsing.ts';
 import { describeDays } from '../sentence.ts';
 import { DAY_SECONDS, formatTime, type TimeOfDay } from '../time-text.ts';
@@ -14,6 +13,9 @@ const TOGGLE = 2;
 
 /** The file's own list of devices, by address. */
 type Devices = Map<string, DibbyDevice>;
+
+/** Dibby names a device by its UPnP UDN; this gives Hearth's id for it. */
+export type IdOfUdn = (udn: string) => string;
 
 interface Conversion {
   input: unknown;
@@ -36,13 +38,13 @@ export function dibbyDevices(list: unknown): Devices {
   return new Map(devices.flatMap((device) => (device?.host ? [[device.host, device] as const] : [])));
 }
 
-export function dibbyCandidate(name: string, input: unknown, devices: Devices): Candidate {
+export function dibbyCandidate(name: string, input: unknown, devices: Devices, idOf: IdOfUdn): Candidate {
   try {
     const { id, type = '', enabled = false } = readFields(dibby.common, input);
     const convert = CONVERTERS.get(letters(type));
     if (!convert) leaveOut(type ? `Hearth does not run rules of the type "${truncate(type, 40)}".` : 'It has no type.');
     const changes: string[] = [];
-    const rule = { id, name, enabled, ...convert({ input, changes, refOf: (device) => refOf(device, devices) }) };
+    const rule = { id, name, enabled, ...convert({ input, changes, refOf: (device) => refOf(device, devices, idOf) }) };
     return { name, rule, changes };
   } catch (error) {
     if (error instanceof HearthError) return { name, leftOut: error.message };
@@ -54,11 +56,11 @@ function leaveOut(reason: string): never {
   throw new HearthError('invalid', reason);
 }
 
-function refOf(device: DibbyDevice, devices: Devices): DeviceRef {
+function refOf(device: DibbyDevice, devices: Devices, idOf: IdOfUdn): DeviceRef {
   const listed = devices.get(device.host ?? '');
   const udn = [device, listed].find(hasRealUdn)?.udn;
   const name = [device.name, device.friendlyName, listed?.friendlyName].find((each) => each && each !== device.host);
-  if (udn !== undefined) return { id: wemoIdOf(udn), name: name ?? device.host };
+  if (udn !== undefined) return { id: idOf(udn), name: name ?? device.host };
   return { name, host: device.host ?? device.udn };
 }
 

@@ -5,7 +5,7 @@ import { letters } from '../../devices/parsing.ts';
 import { checkFileSize } from '../limits.ts';
 import { placeSchema } from '../schema.ts';
 import { type Candidate, MAX_RULES, MAX_SCENES, type Place, type Rule, type Scene } from '../types.ts';
-import { dibbyCandidate, dibbyDevices } from './dibby.ts';
+import { dibbyCandidate, dibbyDevices, type IdOfUdn } from './dibby.ts';
 
 const FORMAT = 'hearth-rules';
 const FORMAT_VERSION = 1;
@@ -32,7 +32,7 @@ export function exportRules(rules: readonly Rule[], scenes: readonly Scene[], lo
 }
 
 /** Reads Hearth's export, or Dibby's store (`dwmRules`), export (`rules`) or bare list. Throws if it is none of them. */
-export function readRuleFile(content: Uint8Array | string): RuleFile {
+export function readRuleFile(content: Uint8Array | string, idOf: IdOfUdn): RuleFile {
   checkFileSize(content.length);
   const source = userText(content);
   refuseOtherFormats(source.text);
@@ -56,7 +56,7 @@ export function readRuleFile(content: Uint8Array | string): RuleFile {
   function* candidates(list: unknown[]): Generator<Candidate> {
     for (const [index, rule] of list.entries()) {
       const name = nameOf(rule, `Rule ${index + 1}`);
-      yield keys.has('format') || isHearths(rule) ? { name, rule } : dibbyCandidate(name, rule, devices);
+      yield keys.has('format') || isHearths(rule) ? { name, rule } : dibbyCandidate(name, rule, devices, idOf);
     }
   }
   const place = readForgivingly(anyPlace, keys.get('location'));

@@ -17,8 +17,8 @@ export interface Advertisement {
 
 /** What a driver recognises in an advertisement, for `hearth scan`. */
 export interface Identity {
-  kind: 'strip' | 'speaker' | 'godox';
-  /** Such as `ELK LED strip`. */
+  kind: string;
+  /** The brand and model, for people to read. */
   description: string;
   /** The address to add the device by, if the advertisement carries a better one than the radio's. */
   address?: string;

@@ -6,7 +6,7 @@ import { type Cli, table } from '../../../cli/cli.ts';
 import { addFirmwareRuleCommands } from './rules.ts';
 import { addSetupCommand } from './setup.ts';
 
-export function addWemoCommands(program: Command, cli: Cli): void {
+export function addCommands(program: Command, cli: Cli): void {
   const wemo = program.command('wemo').description("everything that Belkin's app did: set-up, firmware rules and more");
   const verb = (name: string, description: string): Command =>
     wemo.command(name).description(description).argument('<device>', 'its id or name');

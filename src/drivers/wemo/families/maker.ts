@@ -1,7 +1,7 @@
 import { isCalled } from '../../../devices/lookup.ts';
 import type { CommandSender } from '../command-sender.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
-import type { MakerOptions } from '../options.ts';
+import type { MakerOptions } from '../config.ts';
 import { binaryStateOf, flag } from '../values.ts';
 import { Attributes } from './attributes.ts';
 import { garageDoor } from './garage.ts';

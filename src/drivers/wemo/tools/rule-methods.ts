@@ -13,12 +13,12 @@ import type { LongPress } from '../long-press/long-press.ts';
 import type { DeviceRef } from '../../../rules/types.ts';
 import { HearthError } from '../../../support/errors.ts';
 import { wemoIdOf } from '../wemo-id.ts';
-import type { PartContext } from '../../../host/module.ts';
+import type { ModuleContext } from '../../../host/module.ts';
 import { copiesOf, whyNotCopyable } from './rule-copies.ts';
 
 type RuleMethods = Pick<Methods<WemoToolsApi>, Extract<keyof WemoToolsApi, `${string}${'rule' | 'Rule'}${string}`>>;
 
-interface Tools extends Pick<PartContext, 'registry' | 'use'> {
+interface Tools extends Pick<ModuleContext, 'registry' | 'use'> {
   rules: FirmwareRules;
   longPress: LongPress;
   linkOf: (device: Device) => WemoLink;

@@ -15,10 +15,10 @@ import { HearthError, messageOf } from '../../../support/errors.ts';
 import { KeyedQueue } from '../../../support/keyed-queue.ts';
 import type { Scope } from '../../../support/scope.ts';
 import { wemoIdOf } from '../wemo-id.ts';
-import type { Part, PartContext } from '../../../host/module.ts';
+import type { ModuleContext, Started } from '../../../host/module.ts';
 import { firmwareRuleMethods } from './rule-methods.ts';
 
-export interface WemoToolsPart extends Part {
+export interface StartedWemoTools extends Started {
   methods: Methods<WemoToolsApi>;
 }
 
@@ -33,7 +33,7 @@ const rawCall = target.extend({
   arguments: z.record(z.string(), z.string().max(100_000)).optional(),
 });
 
-export async function start(context: PartContext): Promise<WemoToolsPart> {
+export async function start(context: ModuleContext): Promise<StartedWemoTools> {
   const { scope, storage, registry, config, use } = context;
   const wemo = await use('wemo');
   const linkOf = (device: Device): WemoLink => wemo.linkOf(device);

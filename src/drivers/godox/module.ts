@@ -1,0 +1,15 @@
+import type { Module } from '../../host/module.ts';
+import type { GodoxApi } from './api.ts';
+import * as config from './config.ts';
+
+export const godox: Module<{ api: GodoxApi; config: typeof config }> = {
+  title: 'Godox',
+  order: 40,
+  config,
+  driver: 'godox',
+  wanted: ({ config, storage }) =>
+    config.godox.autoProvision || config.godox.autoProvisionOnStartup || storage.has('mesh'),
+  bluetooth: () => import('./nearby.ts'),
+  cli: { order: 30, load: () => import('./cli.ts') },
+  load: () => import('./start.ts'),
+};

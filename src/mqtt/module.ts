@@ -1,0 +1,17 @@
+import type { Module } from '../host/module.ts';
+import type { MqttApi } from './api.ts';
+import { prepareRestore } from './before-publish.ts';
+import * as config from './config.ts';
+
+export const mqtt: Module<{ api: MqttApi; config: typeof config }> = {
+  title: 'MQTT',
+  order: 80,
+  config,
+  unused: 'No broker is set.',
+  // Without a broker its accessories must still say "No Response".
+  wanted: ({ config, accessories }) =>
+    config.mqtt.url !== undefined || accessories.all().some(({ context }) => !('deviceId' in context)),
+  prepare: prepareRestore,
+  cli: { order: 60, load: () => import('./cli.ts') },
+  load: () => import('./start.ts'),
+};
