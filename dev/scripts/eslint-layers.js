@@ -16,7 +16,7 @@ const MAY_IMPORT = [
   [/^src\/rules\/(?=api\.ts|cli\/)/, [...MACHINERY, ...SHARED_FEATURES, 'src/drivers/wemo/wemo-id.ts']],
   [MODULE_FILE, [...MACHINERY, ...SHARED_FEATURES]],
   [/^src\/support\//, []],
-  [/^src\/host\//, [...MACHINERY, 'src/modules.ts', 'src/homekit/', 'src/bluetooth/brands.ts']],
+  [/^src\/host\//, [...MACHINERY, 'src/modules.ts', 'src/client/', 'src/homekit/', 'src/bluetooth/brands.ts']],
   [/^src\/config\//, [MODULE_LIST]],
   [/^src\/control\//, [MODULE_LIST, 'src/devices/', 'src/client/']],
   [/^src\/client\//, ['src/control/', 'src/devices/', 'src/effects/', 'src/rules/', 'src/remote/']],

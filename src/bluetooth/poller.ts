@@ -3,22 +3,22 @@ import type { Scope } from '../support/scope.ts';
 import type { Radio } from '../transports/bluetooth/radio.ts';
 import { unavailable } from '../transports/bluetooth/supervisor.ts';
 
-const AFTER_SURPRISE_MS = 60_000;
+const AFTER_ERROR_MS = 60_000;
 
 export interface PollerOptions {
   scope: Scope;
   radio: Radio;
-  /** Looks in on the device, and resolves with the pause until the next time. */
-  visit: () => Promise<number>;
-  /** The radio has logged this already. */
+  /** Checks the device, and resolves with the pause until the next poll. */
+  poll: () => Promise<number>;
+  /** The radio has already logged the reason. */
   onRadioDown: (reason: string) => void;
 }
 
-/** A driver's regular visits to its device: never two at once, and one as soon as the radio is back. */
+/** A driver's regular polls of its device: never two at once, and one as soon as the radio is back. */
 export class Poller {
   private readonly options: PollerOptions;
   private timer?: Timer;
-  private visiting = false;
+  private polling = false;
   private soonest = Infinity;
 
   constructor(options: PollerOptions) {
@@ -27,30 +27,30 @@ export class Poller {
     scope.onClose(
       radio.onStatus((status) => {
         if (status.state === 'unavailable') onRadioDown(unavailable(status).message);
-        else if (status.state === 'ready') this.visitIn(0);
+        else if (status.state === 'ready') this.pollIn(0);
       }),
     );
   }
 
-  /** During a visit, this can only bring the next one forward. */
-  visitIn(ms: number): void {
+  /** During a poll, this can only bring the next one forward. */
+  pollIn(ms: number): void {
     this.timer?.cancel();
-    if (this.visiting) this.soonest = Math.min(this.soonest, ms);
-    else this.timer = this.options.scope.after(ms, () => this.visit());
+    if (this.polling) this.soonest = Math.min(this.soonest, ms);
+    else this.timer = this.options.scope.after(ms, () => this.poll());
   }
 
-  private async visit(): Promise<void> {
-    const { radio, visit, onRadioDown } = this.options;
-    let pause = AFTER_SURPRISE_MS;
-    this.visiting = true;
+  private async poll(): Promise<void> {
+    const { radio, poll, onRadioDown } = this.options;
+    let pause = AFTER_ERROR_MS;
+    this.polling = true;
     try {
       await radio.ready().catch(() => undefined);
       this.soonest = Infinity;
       if (radio.status.state === 'unavailable') onRadioDown(unavailable(radio.status).message);
-      else pause = await visit();
+      else pause = await poll();
     } finally {
-      this.visiting = false;
-      this.visitIn(Math.min(pause, this.soonest));
+      this.polling = false;
+      this.pollIn(Math.min(pause, this.soonest));
     }
   }
 }

@@ -5,7 +5,7 @@ const EARLY_MS = 120_000;
 const LONGEST_EARLY_PAUSE_MS = 15_000;
 
 /**
- * The pauses between searches for an absent device or adapter. Most absences are short, so they stay short for the first minutes,
+ * The pauses between searches for an absent device or adapter. Most absences are short, so the pauses stay short at first,
  * however many commands fail meanwhile. After that, searching would only cost air time and CPU.
  */
 export class Retries {

@@ -38,13 +38,13 @@ const targets = z.strictObject({ devices: names });
 const effect = effectChoiceSchema.strict();
 const presetName = z.strictObject({ preset: z.string() });
 
-export function effectsMethods(parts: {
+export function effectsMethods(services: {
   registry: Registry;
   modes: ModeCatalog;
   effects: LightEffects;
   presets: Presets;
 }): Methods<EffectsApi> {
-  const { registry, modes, effects, presets } = parts;
+  const { registry, modes, effects, presets } = services;
   /** Every name is looked up before any light is touched. */
   const act = async (named: string[], action: (devices: Device[]) => Promise<void>): Promise<DeviceView[]> => {
     const devices = [...new Set(named.map((name) => registry.find(name)))];

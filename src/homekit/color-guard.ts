@@ -14,18 +14,18 @@ export class ColorGuard {
   private switchedOnAt = -Infinity;
 
   /** `placeholderKelvin` is the temperature that HomeKit is shown while the light is in colour. */
-  filter(wish: DesiredState, state: DeviceState, placeholderKelvin: number, now: number): DesiredState {
-    const colored = hasAny(wish, ['hue', 'saturation']);
+  filter(desired: DesiredState, state: DeviceState, placeholderKelvin: number, now: number): DesiredState {
+    const colored = hasAny(desired, ['hue', 'saturation']);
     if (colored) this.coloredAt = now;
-    if (wish.on && !state.on) this.switchedOnAt = now;
-    const { kelvin } = wish;
-    if (kelvin === undefined || !(colored || state.colorMode === 'color')) return wish;
+    if (desired.on && !state.on) this.switchedOnAt = now;
+    const { kelvin } = desired;
+    if (kelvin === undefined || !(colored || state.colorMode === 'color')) return desired;
 
     const repeats = (old?: number): boolean => old !== undefined && Math.abs(1e6 / old - 1e6 / kelvin) < 1.5;
     // The last white counts only after a colour: at a switch-on it is what a daily scene asks for.
     const replayed =
       (now - this.coloredAt < REPLAY_MS && (repeats(placeholderKelvin) || repeats(state.kelvin))) ||
       (now - this.switchedOnAt < REPLAY_MS && repeats(placeholderKelvin));
-    return replayed || now - this.coloredAt < REFLEX_MS ? without(wish, ['kelvin']) : wish;
+    return replayed || now - this.coloredAt < REFLEX_MS ? without(desired, ['kelvin']) : desired;
   }
 }

@@ -7,11 +7,11 @@ import { ColorGuard } from './color-guard.ts';
 const ANSWER_WITHIN_MS = 6000;
 const SLOW_LINK_ANSWER_MS = 1500;
 
-/** Turns the characteristic writes of one HomeKit request into one wish, and decides when and how to answer it. */
+/** Turns the characteristic writes of one HomeKit request into one write, and decides when and how to answer it. */
 export class RequestWriter {
   private readonly device: Device;
   private readonly guard = new ColorGuard();
-  private request?: { wish: DesiredState; answer: Promise<void> };
+  private request?: { desired: DesiredState; answer: Promise<void> };
   private sliding = false;
 
   constructor(device: Device) {
@@ -21,16 +21,16 @@ export class RequestWriter {
   /** HAP starts all handlers of a request, in no fixed order, before any `setImmediate` callback runs. */
   write(part: DesiredState): Promise<void> {
     if (!this.request) {
-      const wish: DesiredState = {};
+      const desired: DesiredState = {};
       const answer = new Promise((resolve) => setImmediate(resolve)).then(() => {
         this.request = undefined;
-        return this.send(wish);
+        return this.send(desired);
       });
-      this.request = { wish, answer };
+      this.request = { desired, answer };
     }
-    const { wish } = this.request;
+    const { desired } = this.request;
     // "This preset off" never outranks "that preset on" in the same request.
-    Object.assign(wish, wish.preset && part.preset === null ? {} : part);
+    Object.assign(desired, desired.preset && part.preset === null ? {} : part);
     return this.request.answer;
   }
 
@@ -38,14 +38,14 @@ export class RequestWriter {
     const { device } = this;
     const { clock } = device.scope;
     const coolest = device.capabilities.whiteTemperature?.maxKelvin ?? 0;
-    const wish = this.guard.filter(request, device.expected, coolest, clock.monotonic());
-    if (isEmpty(wish)) return;
+    const desired = this.guard.filter(request, device.expected, coolest, clock.monotonic());
+    if (isEmpty(desired)) return;
 
-    const slides = hasAny(wish, LOOK_KEYS) && wish.on !== false && isEmpty(without(wish, [...LOOK_KEYS, 'on']));
+    const slides = hasAny(desired, LOOK_KEYS) && desired.on !== false && isEmpty(without(desired, [...LOOK_KEYS, 'on']));
     const midDrag = slides && this.sliding && device.busy && device.available;
     this.sliding = slides;
     const withdrawal = new AbortController();
-    const landed = device.set(wish, { source: 'homekit' }, { signal: withdrawal.signal }).then(
+    const written = device.set(desired, { source: 'homekit' }, { signal: withdrawal.signal }).then(
       () => true,
       () => (this.sliding = false),
     );
@@ -55,7 +55,7 @@ export class RequestWriter {
 
     const { slow = false } = device.descriptor;
     const deadline = { clock, ms: slow ? SLOW_LINK_ANSWER_MS : ANSWER_WITHIN_MS, message: 'No answer yet.' };
-    const succeeded = await withDeadline(deadline, () => landed).catch(
+    const succeeded = await withDeadline(deadline, () => written).catch(
       () => slow && device.availability.status !== 'unavailable',
     );
     if (succeeded) return;

@@ -9,7 +9,7 @@ import { oneOfSeveralBlocksHasAccessories } from './other-blocks.ts';
 
 const TRY_EVERY_MS = 1000;
 
-/** Lets one Hearth run on a storage folder. Any other stands idle, and starts if the folder becomes its own. */
+/** Lets one Hearth run on a storage folder. Any other stays idle, and starts when the folder is free. */
 export class Ownership {
   private readonly scope: Scope;
   private readonly api: API;
@@ -55,18 +55,18 @@ export class Ownership {
     });
   }
 
-  /** Call it when the last file has been saved. */
+  /** Call this when the last file has been saved. */
   release(): void {
     this.unlock?.();
     this.unlock = undefined;
   }
 
-  /** A block that won by being quicker, or while the other restarted, would put every device into Home a second time. */
+  /** A block without the accessories must not start, even if it comes first: Home would get every device twice. */
   private isSpareBlock(): boolean {
     return this.accessories.all().length === 0 && oneOfSeveralBlocksHasAccessories(this.api);
   }
 
-  /** The call stays open while both run, which is how the owner's `doctor` knows. */
+  /** Keeps a call open to the running Hearth, so that its `doctor` can report this idle one. */
   private announceIdle(): void {
     if (this.announcing) return;
     this.announcing = true;

@@ -9,7 +9,7 @@ type Filter = (answer: never) => unknown;
 
 const asItIs: Filter = (answer) => answer;
 
-/** What a card shows. The details, and the reason for an absence, which may quote an address, stay at home. */
+/** What a card shows. The details, and the reason for an absence, which may quote an address, are left out. */
 function cardOf({ id, name, kind, available, state, capabilities, preferences }: DeviceView): DeviceView {
   const blanks = { driver: '', info: {}, fixedByConfig: [], canBlink: false };
   return { id, name, kind, available, state, capabilities, preferences: { showAs: preferences.showAs }, ...blanks };
@@ -33,7 +33,7 @@ const OFFER = new Map<string, Filter>(
   } satisfies Partial<Record<MethodName, Filter>>),
 );
 
-/** These erase a count rather than control anything. */
+/** These state keys reset a counter rather than control anything. */
 const RESETS = ['resetEnergy', 'filterLife'];
 
 /** Narrows the control API to switching things. */

@@ -9,7 +9,7 @@ import type { Finding } from '../support/finding.ts';
 import { builtFile } from '../support/package-info.ts';
 import type { ModuleContext, Started } from '../host/module.ts';
 
-/** Whatever has the port may be on its way out, as the last Homebridge is during a restart. */
+/** The program that holds the port may be about to exit, as the old Homebridge is during a restart. */
 const LISTEN_AGAIN_MS = 30_000;
 
 export async function start(

@@ -51,8 +51,8 @@ export class SpeakerDriver implements DeviceDriver {
     this.speaker = new Speaker({ radio, clock: scope.clock, address, subject: device.id });
     this.retries = new Retries(scope.clock, { firstMs: 5000, maxMs: 60_000 });
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.poller = new Poller({ scope, radio, visit: () => this.poll(), onRadioDown });
-    this.poller.visitIn(0);
+    this.poller = new Poller({ scope, radio, poll: () => this.poll(), onRadioDown });
+    this.poller.pollIn(0);
   }
 
   async apply({ on }: DesiredState, { signal, attempt }: WriteContext): Promise<DeviceState | undefined> {
@@ -94,7 +94,7 @@ export class SpeakerDriver implements DeviceDriver {
     this.readAttemptsLeft = READ_ATTEMPTS;
     if (code === 'stopped') {
       // The write was withdrawn, which ended its search. A poll checks the speaker's presence and state.
-      this.poller.visitIn(0);
+      this.poller.pollIn(0);
     } else if (code === 'not-found') device.markUnavailable(messageOf(error));
     else if (radio.status.state === 'unavailable') device.markUnavailable(messageOf(error), { quiet: true });
     const transient = this.speaker.isLinkFailure(error);

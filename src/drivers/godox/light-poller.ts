@@ -41,13 +41,13 @@ export class LightPoller {
   start(): void {
     const { scope, radio, device } = this.options;
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.poller ??= new Poller({ scope, radio, visit: () => this.poll(), onRadioDown });
+    this.poller ??= new Poller({ scope, radio, poll: () => this.poll(), onRadioDown });
     this.retries.reset();
-    this.poller.visitIn(0);
+    this.poller.pollIn(0);
   }
 
   soon(): void {
-    this.poller?.visitIn(POLL_SOON_MS);
+    this.poller?.pollIn(POLL_SOON_MS);
   }
 
   reached({ proxy, node }: Route): void {
@@ -71,7 +71,7 @@ export class LightPoller {
     } else if (!record.bound && !reason.includes('rebind')) reason += ` Hearth keeps trying, or ${rebind}.`;
     if (code !== 'stopped' && !scope.closed) {
       device.markUnavailable(reason, { quiet: radio.status.state === 'unavailable' });
-      this.poller?.visitIn(this.retries.next());
+      this.poller?.pollIn(this.retries.next());
     }
     return new HearthError(code === 'not-found' ? 'unreachable' : code, reason, { cause: error });
   }

@@ -56,8 +56,8 @@ export class StripDriver implements DeviceDriver {
     device.describe(describeStrip(device.descriptor, settings));
     this.retries = new Retries(scope.clock, { firstMs: 250, maxMs: 30_000 });
     const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.poller = new Poller({ scope, radio, visit: () => this.poll(), onRadioDown });
-    this.poller.visitIn(0);
+    this.poller = new Poller({ scope, radio, poll: () => this.poll(), onRadioDown });
+    this.poller.pollIn(0);
     scope.onClose(() => this.connection?.link.close());
   }
 
@@ -68,7 +68,7 @@ export class StripDriver implements DeviceDriver {
     await this.connecting?.catch(() => undefined);
     await this.connection?.link.close();
     this.options.device.requestResync();
-    this.poller.visitIn(0);
+    this.poller.pollIn(0);
   }
 
   async apply(desired: DesiredState, context: WriteContext): Promise<undefined> {
@@ -91,11 +91,11 @@ export class StripDriver implements DeviceDriver {
       const isLastAttempt = isLaterFrame || attempt === MAX_ATTEMPTS || availability.status === 'unavailable';
       if (code === 'stopped') {
         // The write was withdrawn. A poll takes over its connect, and checks whether the strip is present.
-        if (!this.connection || !device.available) this.poller.visitIn(0);
+        if (!this.connection || !device.available) this.poller.pollIn(0);
       } else if (!transient || (isLastAttempt && dispatch.delivery === 'not-sent')) {
         // A strip that accepted a connection is present. If the link was lost, `onClose` has set the next poll.
         this.failed(error, { final: !isLaterFrame || code === 'not-found' });
-        if (!this.connection) this.poller.visitIn(this.retries.next());
+        if (!this.connection) this.poller.pollIn(this.retries.next());
       }
       throw WriteError.from(error, code === 'unsupported' ? 'refused' : dispatch.delivery, { transient });
     } finally {
@@ -207,7 +207,7 @@ export class StripDriver implements DeviceDriver {
     const pause = reason === 'lost' ? this.retries.next() : this.pause();
     // A lost link may be a power cut, in which a strip forgets what it was showing.
     if (reason === 'lost') this.options.device.requestResync({ afterMs: pause });
-    this.poller.visitIn(pause);
+    this.poller.pollIn(pause);
   }
 
   private onStatus(status: Status, connection: StripConnection): void {

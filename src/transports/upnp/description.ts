@@ -4,7 +4,7 @@ import type { Endpoint, HttpClient, Limits } from './http.ts';
 import { type Fields, fieldsOf, find, findAll, parseXml } from './xml.ts';
 
 export interface Service {
-  /** Such as `urn:Belkin:service:basicevent:1`. */
+  /** Such as `urn:schemas-upnp-org:service:SwitchPower:1`. */
   type: string;
   /** Such as `basicevent`. */
   name: string;
