@@ -27,6 +27,9 @@ export type Action =
 /** A trigger's action, which becomes on or off according to the trigger's source. */
 export type FollowingAction = { type: 'mirror' } | { type: 'opposite' };
 
+export const ON: Action = { type: 'on' };
+export const OFF: Action = { type: 'off' };
+
 export const seconds = z.number().min(0).max(86_400);
 export const fadeSeconds = seconds.optional();
 

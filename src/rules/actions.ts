@@ -1,10 +1,8 @@
 import type { EffectChoice } from '../effects/choice.ts';
 import { comparable } from '../support/text.ts';
+import { definitionOf } from './rule-types/index.ts';
 import { labelOf } from './sentence.ts';
 import type { Action, DeviceRef, Rule, Scene, TriggerAction } from './types.ts';
-
-export const ON: Action = { type: 'on' };
-export const OFF: Action = { type: 'off' };
 
 /** Tells which references mean the same device. */
 export type KeyOf = (ref: DeviceRef) => string;
@@ -20,19 +18,7 @@ export function sceneOf(scenes: readonly Scene[], idOrName: string): Scene | und
 
 /** Everything that a rule may do, its first action first. */
 export function actionsOf(rule: Rule): [TriggerAction, ...TriggerAction[]] {
-  switch (rule.type) {
-    case 'schedule':
-      return rule.end === undefined ? [rule.action] : [rule.action, rule.endAction ?? OFF];
-    case 'trigger':
-      return [rule.action];
-    case 'timer':
-      return [rule.after === 'on' ? OFF : ON];
-    case 'always-on':
-      return [ON];
-    case 'window':
-    case 'away':
-      return [ON, OFF];
-  }
+  return definitionOf(rule).actions(rule);
 }
 
 /** What only the mode engine can check in a rule. Most rules have none, and must not cause it to be loaded. */

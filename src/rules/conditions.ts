@@ -1,46 +1,45 @@
+import type { Capabilities } from '../devices/capabilities.ts';
 import type { DeviceState } from '../devices/state.ts';
-import { OFF, ON } from './actions.ts';
+import { STATE_KEYS } from '../devices/state-keys.ts';
 import type { Action, TriggerRule } from './types.ts';
 
-/** The capability that a trigger's source needs. */
-export const SOURCE_NEEDS = {
-  on: 'power',
-  off: 'power',
-  'on-or-off': 'power',
-  motion: 'motion',
-  'no-motion': 'motion',
-  opens: 'contact',
-  closes: 'contact',
-  press: 'button',
-  'power-above': 'energy',
-  'power-below': 'energy',
-} as const;
+// The settings page imports this file, so it stays free of libraries.
 
-/** Whether a trigger's source is active: on, sensing motion, open, or above its level. Undefined if it has not said. */
-export function isActive({ event, watts = 0 }: TriggerRule, state: DeviceState): boolean | undefined {
-  switch (SOURCE_NEEDS[event]) {
-    case 'power':
-    case 'button':
-      return state.on;
-    case 'motion':
-      return state.motion;
-    case 'contact':
-      return state.contactOpen;
-    case 'energy':
-      if (state.watts === undefined) return undefined;
-      return event === 'power-above' ? state.watts > watts : state.watts >= watts;
-  }
+/** Each event's state key, and the values of `isActive` at which the event happens. */
+export const TRIGGER_EVENTS = {
+  on: ['on', true],
+  off: ['on', false],
+  'on-or-off': ['on', true, false],
+  motion: ['motion', true],
+  'no-motion': ['motion', false],
+  opens: ['contactOpen', true],
+  closes: ['contactOpen', false],
+  press: ['on', true, false],
+  'power-above': ['watts', true],
+  'power-below': ['watts', false],
+} as const;
+export type TriggerEvent = keyof typeof TRIGGER_EVENTS;
+
+/** The capability that a trigger's source needs. */
+export function capabilityFor(event: TriggerEvent): keyof Capabilities {
+  return event === 'press' ? 'button' : STATE_KEYS[TRIGGER_EVENTS[event][0]].capability;
 }
 
-/** The values of `isActive` at which it fires. What follows a sensor follows it both ways. */
+/** Whether a trigger's source is active: on, sensing motion, open, or above its level. Undefined if that is unknown. */
+export function isActive({ event, watts = 0 }: TriggerRule, state: DeviceState): boolean | undefined {
+  const value = state[TRIGGER_EVENTS[event][0]];
+  if (typeof value !== 'number') return value;
+  return event === 'power-above' ? value > watts : value >= watts;
+}
+
+/** The values of `isActive` at which a trigger fires. A rule that follows a sensor fires at both. */
 export function edgesOf({ event, action }: TriggerRule): boolean[] {
-  const isSensor = SOURCE_NEEDS[event] === 'motion' || SOURCE_NEEDS[event] === 'contact';
+  const [key, ...edges] = TRIGGER_EVENTS[event];
   const follows = action.type === 'mirror' || action.type === 'opposite';
-  if (event === 'on-or-off' || event === 'press' || (isSensor && follows)) return [true, false];
-  return [['on', 'motion', 'opens', 'power-above'].includes(event)];
+  return follows && key !== 'on' && key !== 'watts' ? [true, false] : edges;
 }
 
 export function reactionTo({ action }: TriggerRule, active: boolean): Action {
   if (action.type !== 'mirror' && action.type !== 'opposite') return action;
-  return active === (action.type === 'mirror') ? ON : OFF;
+  return { type: active === (action.type === 'mirror') ? 'on' : 'off' };
 }

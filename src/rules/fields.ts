@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { letters, readWithin } from '../devices/parsing.ts';
+import { tidyName } from '../devices/preferences.ts';
 import { without } from '../devices/state.ts';
 import { DAY_NAMES } from './sentence.ts';
 import { formatTime, parseTime, TIME_EXAMPLES } from './time-text.ts';
-import { type Day, DAYS, type DeviceRef } from './types.ts';
+import { type Day, DAYS, type DeviceRef, MAX_TARGETS } from './types.ts';
 
 export const time = z.string().transform((text, context) => {
   const parsed = parseTime(text);
@@ -53,3 +54,16 @@ export const deviceRef = z
   .transform((input, context): DeviceRef =>
     without(readWithin(refKeys, typeof input === 'string' ? { name: input } : input, context)),
   );
+
+export const name = z.string().transform(tidyName).pipe(z.string().min(1, 'is missing'));
+
+/** The fields that every rule has. */
+export const common = {
+  name,
+  enabled: z.boolean().default(true),
+  /** A switch in Home that enables and disables the rule. */
+  showInHome: z.boolean().optional(),
+  targets: z.array(deviceRef).max(MAX_TARGETS).default([]),
+};
+export const hours = { days, start: time, end: time };
+export const optionalHours = { days, start: time.optional(), end: time.optional() };

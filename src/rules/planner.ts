@@ -1,12 +1,10 @@
 import { HearthError } from '../support/errors.ts';
-import { comparable } from '../support/text.ts';
-import { OFF, ON, targetsOf } from './actions.ts';
+import { targetsOf } from './actions.ts';
 import type { Almanac } from './almanac.ts';
-import { awayPattern } from './away-pattern.ts';
 import { type Span, spansAround, timesOf } from './periods.ts';
-import { labelOf } from './sentence.ts';
+import { definitionOf } from './rule-types/index.ts';
 import { atOnce, type Steps } from './steps.ts';
-import type { Action, AwayRule, DeviceRef, Rule, Scene, ScheduleRule, WindowRule } from './types.ts';
+import type { Action, DeviceRef, Period, Rule, Scene } from './types.ts';
 import { DAY_MS } from './zone.ts';
 
 /** Far enough to see the end of a polar night. */
@@ -38,10 +36,10 @@ export interface Interval {
   limit?: number;
 }
 
-type TimedRule = Rule & (ScheduleRule | WindowRule | AwayRule);
+type TimedRule = Rule & Period;
 
 function isTimed(rule: Rule): rule is TimedRule {
-  return rule.type === 'schedule' || rule.type === 'window' || rule.type === 'away';
+  return definitionOf(rule).plan !== undefined;
 }
 
 /** What the enabled rules will do, in order. The runner and every preview get their events here and nowhere else. */
@@ -109,32 +107,11 @@ function expand(rule: TimedRule, span: Span, { almanac, scenes }: Setting, emit:
     const dial = Math.min(asked, almanac.zone.wallOf(at));
     return edge === 'end' ? dial - 1 : dial;
   };
-  const toAll = (edge: 'start' | 'end', action: Action, until?: number): void => {
-    const [at, rank] = [span[edge], rankOf(span[edge], edge)];
-    for (const target of targetsOf(rule, action, scenes)) emit({ at, rule, target, action, until, rank });
-  };
-
-  if (rule.type === 'schedule') {
-    if (rule.end === undefined || !isOutOfSeason(rule, span)) toAll('start', rule.action);
-    if (rule.end !== undefined) toAll('end', rule.endAction ?? OFF);
-  } else if (span.end <= span.start) {
-    return;
-  } else if (rule.type === 'window') {
-    toAll('start', ON, span.end);
-    toAll('end', OFF);
-  } else {
-    rule.targets.forEach((target, position) => {
-      const moments = awayPattern(rule, `${position} ${comparable(labelOf(target))}`, span);
-      moments.forEach((at, step) => {
-        const until = moments[step + 1] ?? span.end;
-        emit({ at, rule, target, action: step % 2 ? OFF : ON, until, rank: almanac.zone.wallOf(at) });
-      });
-    });
-    if (rule.atEnd !== 'leave') toAll('end', rule.atEnd === 'on' ? ON : OFF);
-  }
-}
-
-function isOutOfSeason(rule: TimedRule, { start, end }: Span): boolean {
-  const times = timesOf(rule);
-  return end <= start && (times.start.sun ?? times.end.sun) !== undefined;
+  definitionOf(rule).plan?.(rule, span, {
+    all(edge, action, until) {
+      const [at, rank] = [span[edge], rankOf(span[edge], edge)];
+      for (const target of targetsOf(rule, action, scenes)) emit({ at, rule, target, action, until, rank });
+    },
+    one: (target, at, action, until) => emit({ at, rule, target, action, until, rank: almanac.zone.wallOf(at) }),
+  });
 }

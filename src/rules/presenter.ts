@@ -1,15 +1,14 @@
 import type { Scope } from '../support/scope.ts';
-import { actionsOf, actsAlike, reachOf, sceneOf, targetsOf } from './actions.ts';
+import { actsAlike, reachOf, sceneOf } from './actions.ts';
 import type { RuleStore, Contents } from './rule-store.ts';
-import { reactionTo } from './conditions.ts';
 import type { DeviceResolver } from './device-resolver.ts';
 import { inProgressAt, upcoming } from './planner.ts';
 import { viewOfEvent } from './preview.ts';
 import { Review } from './review/warnings.ts';
 import type { RuleEngine } from './run/rule-engine.ts';
-import { describeRule } from './sentence.ts';
+import { describeRule } from './rule-types/index.ts';
 import { inSlices, mapInSteps } from './steps.ts';
-import type { Action, Rule, Warning } from './types.ts';
+import type { Rule, Warning } from './types.ts';
 import type { EventView, Heartbeat, Overview, RuleView, Switches } from './views.ts';
 import { HOUR_MS } from './zone.ts';
 
@@ -24,17 +23,7 @@ export class Presenter {
   private readonly engine: RuleEngine;
   private reviewed?: { contents: Contents; stamp: string; review: Promise<Review> };
 
-  constructor({
-    scope,
-    book,
-    directory,
-    engine,
-  }: {
-    scope: Scope;
-    book: RuleStore;
-    directory: DeviceResolver;
-    engine: RuleEngine;
-  }) {
+  constructor(scope: Scope, book: RuleStore, directory: DeviceResolver, engine: RuleEngine) {
     this.scope = scope;
     this.book = book;
     this.directory = directory;
@@ -128,16 +117,7 @@ export class Presenter {
   private next(rule: Rule): EventView | undefined {
     const { engine, book, directory } = this;
     const [planned] = upcoming(rule, book, this.scope.clock.now() + 1, 1);
-    if (planned) return viewOfEvent(planned, directory);
-    if (rule.type === 'timer') {
-      const [first] = engine.reactions.timers.countdowns.dueFor(rule.id).sort((a, b) => a.at - b.at);
-      const action = actionsOf(rule)[0] as Action;
-      return first && viewOfEvent({ at: first.at, rule, target: { id: first.slot }, action }, directory);
-    }
-    const delay = engine.reactions.triggers.countdowns.dueFor(rule.id).find(({ slot }) => slot === 'delay');
-    if (rule.type !== 'trigger' || !delay) return undefined;
-    const action = reactionTo(rule, delay.active ?? true);
-    const [target] = targetsOf(rule, action, book.scenes);
-    return target && viewOfEvent({ at: delay.at, rule, target, action }, directory);
+    const event = planned ?? engine.reactions.reactorOf(rule)?.next?.(rule);
+    return event && viewOfEvent({ ...event, rule }, directory);
   }
 }

@@ -6,6 +6,7 @@ import { Almanac } from './almanac.ts';
 import { append } from './lists.ts';
 import { type PlannedEvent, planInSteps, type Setting } from './planner.ts';
 import { obstacleTo } from './review/obstacles.ts';
+import { definitionOf } from './rule-types/index.ts';
 import { labelOf } from './sentence.ts';
 import { mapInSteps, type Steps } from './steps.ts';
 import { parseTime } from './time-text.ts';
@@ -107,7 +108,7 @@ export function* timeline(
     const spans = spansOf(events, setting, from, to);
     rows.set(key, { id: first.target.id, name: names.nameOf(first.target), spans, events: shown });
   }
-  for (const rule of rules.filter(({ type, enabled }) => type === 'always-on' && enabled)) {
+  for (const rule of rules.filter((each) => each.enabled && definitionOf(each).keepsOn)) {
     for (const target of rule.targets) {
       const row = rows.get(names.keyOf(target)) ?? { id: target.id, name: names.nameOf(target), events: [] };
       rows.set(names.keyOf(target), { ...row, spans: [{ from: iso(from), to: iso(to), rule: rule.name }] });

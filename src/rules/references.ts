@@ -1,16 +1,17 @@
 import { type KeyOf, sceneOf } from './actions.ts';
+import { definitionOf } from './rule-types/index.ts';
 import type { DeviceRef, RuleDraft, Scene, SceneDraft, TriggerAction } from './types.ts';
 
 type Rebind = (ref: DeviceRef) => DeviceRef;
 
 export function refsOf(rule: RuleDraft): DeviceRef[] {
-  return rule.type === 'trigger' ? [rule.source, ...rule.targets] : rule.targets;
+  return 'source' in rule ? [rule.source, ...rule.targets] : rule.targets;
 }
 
 /** Replaces every device in a rule. One that is then named twice is kept once, or a toggle would undo itself. */
 export function rebindRule<Given extends RuleDraft>(rule: Given, bind: Rebind, keyOf: KeyOf): Given {
   const targets = [...new Map(rule.targets.map(bind).map((ref) => [keyOf(ref), ref])).values()];
-  return { ...rule, targets, ...(rule.type === 'trigger' && { source: bind(rule.source) }) };
+  return { ...rule, targets, ...('source' in rule && { source: bind(rule.source) }) };
 }
 
 export function rebindScene<Given extends SceneDraft>(scene: Given, bind: Rebind, keyOf: KeyOf): Given {
@@ -24,9 +25,5 @@ export function pinScenes(rule: RuleDraft, scenes: readonly Scene[], aliases?: M
     if (action.type !== 'scene') return action;
     return { ...action, scene: aliases?.get(action.scene) ?? sceneOf(scenes, action.scene)?.id ?? action.scene };
   };
-  if (rule.type === 'trigger') return { ...rule, action: pin(rule.action) };
-  if (rule.type !== 'schedule') return rule;
-  const { endAction, ...rest } = rule;
-  const ending = rule.end === undefined ? {} : { endAction: pin(endAction ?? { type: 'off' }) };
-  return { ...rest, action: pin(rule.action), ...ending };
+  return definitionOf(rule).mapActions?.(rule, pin) ?? rule;
 }

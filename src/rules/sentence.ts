@@ -1,7 +1,6 @@
 import { summarise } from '../devices/summary.ts';
 import { DAY_SECONDS, formatTime, parseTime } from './time-text.ts';
-import { type Day, DAYS, type DeviceRef, type Period, type RuleDraft } from './types.ts';
-import type { TriggerAction, TriggerRule } from './types.ts';
+import { type Day, DAYS, type DeviceRef, type Period, type TriggerAction } from './types.ts';
 
 export interface Wording {
   hour12?: boolean;
@@ -81,78 +80,43 @@ function describeAction(action: TriggerAction, what: string, wording: Wording = 
   }
 }
 
-/** The rule as one sentence. */
-export function describeRule(rule: RuleDraft, wording: Wording = {}): string {
-  const text = clauseOf(rule, wording);
-  return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
-}
+/** The pieces from which a rule type builds its sentence. */
+export class Phrases {
+  /** The rule's devices. */
+  readonly what: string;
+  private readonly wording: Wording;
 
-function clauseOf(rule: RuleDraft, wording: Wording): string {
-  const nameOf = (ref: DeviceRef): string => wording.deviceName?.(ref) ?? labelOf(ref);
-  const what = listOf(rule.targets.map(nameOf)) || 'nothing';
-  if (rule.type === 'always-on') return `keep ${what} on at all times`;
-  const at = (time: string): string => describeTime(time, wording.hour12).replace(/^(?!.* (before|after) )/, 'at ');
-  const days = describeDays(rule.days);
-  const hours = describeHours(rule, wording);
-  const limits = [hours, rule.days.length < DAYS.length && days].filter(Boolean).join(' ');
-  const only = limits && `, only ${limits}`;
-  switch (rule.type) {
-    case 'schedule': {
-      const start = `${days} ${at(rule.start)}, ${describeAction(rule.action, what, wording)}`;
-      if (rule.end === undefined) return start;
-      const again = rule.action.type === 'scene' ? what : rule.targets.length > 1 ? 'them' : 'it';
-      const object = rule.targets.length === 0 ? 'its devices' : again;
-      const end = describeAction(rule.endAction ?? { type: 'off' }, object, wording);
-      return `${start}; ${at(rule.end)}${nextDay(rule)}, ${end}`;
-    }
-    case 'window':
-      return `${days}, have ${what} on ${hours}`;
-    case 'away': {
-      const { onMinutes: on, offMinutes: off, atEnd } = rule;
-      const pattern = `on for ${on.min}–${on.max} min and off for ${off.min}–${off.max} min at random`;
-      return `${days} ${hours}, turn ${what} ${pattern}${atEnd === 'leave' ? '' : `, ending ${atEnd}`}`;
-    }
-    case 'timer':
-      return `turn ${what} ${rule.after === 'on' ? 'off' : 'on'} after ${describeDuration(rule.seconds)} ${rule.after}${only}`;
-    case 'trigger': {
-      const held = rule.forSeconds ? ` for ${describeDuration(rule.forSeconds)}` : '';
-      const wait = rule.delaySeconds ? `wait ${describeDuration(rule.delaySeconds)}, then ` : '';
-      const action = describeAction(rule.action, what, wording);
-      return `when ${nameOf(rule.source)} ${describeEvent(rule)}${held}, ${wait}${action}${only}`;
-    }
+  constructor(targets: readonly DeviceRef[], wording: Wording) {
+    this.wording = wording;
+    this.what = listOf(targets.map((ref) => this.name(ref))) || 'nothing';
+  }
+
+  name(ref: DeviceRef): string {
+    return this.wording.deviceName?.(ref) ?? labelOf(ref);
+  }
+
+  action(action: TriggerAction, what = this.what): string {
+    return describeAction(action, what, this.wording);
+  }
+
+  at(time: string): string {
+    return describeTime(time, this.wording.hour12).replace(/^(?!.* (before|after) )/, 'at ');
+  }
+
+  hours(period: Period): string {
+    const from = period.start && `from ${describeTime(period.start, this.wording.hour12)}`;
+    const until = period.end && `until ${describeTime(period.end, this.wording.hour12)}${nextDay(period)}`;
+    return [from, until].filter(Boolean).join(' ');
+  }
+
+  /** Such as `, only on weekdays`. Empty for a period without limits. */
+  only(period: Period): string {
+    const limits = [this.hours(period), period.days.length < DAYS.length && describeDays(period.days)].filter(Boolean);
+    return limits.length > 0 ? `, only ${limits.join(' ')}` : '';
   }
 }
 
-function describeHours(period: Period, { hour12 }: Wording): string {
-  const from = period.start && `from ${describeTime(period.start, hour12)}`;
-  const until = period.end && `until ${describeTime(period.end, hour12)}${nextDay(period)}`;
-  return [from, until].filter(Boolean).join(' ');
-}
-
-function nextDay({ start = '', end = '' }: Period): string {
+export function nextDay({ start = '', end = '' }: Period): string {
   const [from, to] = [parseTime(start), parseTime(end)];
   return from && to && !from.sun && !to.sun && to.seconds > 0 && to.seconds <= from.seconds ? ' the next day' : '';
-}
-
-function describeEvent({ event, watts = 0, press, forSeconds, action }: TriggerRule): string {
-  const follows = action.type === 'mirror' || action.type === 'opposite';
-  const verb = forSeconds ? 'stays' : 'turns';
-  switch (event) {
-    case 'on':
-    case 'off':
-    case 'on-or-off':
-      return `${verb} ${event.replaceAll('-', ' ')}`;
-    case 'motion':
-    case 'no-motion':
-      return follows ? 'starts or stops sensing motion' : `senses ${event.replace('-', ' ')}`;
-    case 'opens':
-    case 'closes':
-      if (follows) return 'opens or closes';
-      return forSeconds ? `stays ${event === 'opens' ? 'open' : 'closed'}` : event;
-    case 'press':
-      return press ? `gets a ${press} press` : 'is pressed';
-    case 'power-above':
-    case 'power-below':
-      return `draws ${event === 'power-above' ? 'more' : 'less'} than ${watts} W`;
-  }
 }

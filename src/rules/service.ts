@@ -54,7 +54,7 @@ export class Rules {
     this.editor = new Editor(book, directory, scope.clock);
     this.performer = new ActionRunner(effects);
     this.engine = new RuleEngine({ scope, storage, registry, book, directory, performer: this.performer, settings });
-    this.presenter = new Presenter({ scope, book, directory, engine: this.engine });
+    this.presenter = new Presenter(scope, book, directory, this.engine);
     this.engine.start();
     showInHome({
       scope,

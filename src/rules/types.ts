@@ -1,5 +1,6 @@
 import type { Action, FollowingAction } from '../devices/actions.ts';
-import type { DesiredState, Press } from '../devices/state.ts';
+import type { DesiredState } from '../devices/state.ts';
+import type { RuleDraft } from './rule-types/index.ts';
 
 // Rules as they are stored, exported and edited. The settings page imports this file, so it stays free of libraries.
 
@@ -24,30 +25,14 @@ export interface DeviceRef {
   host?: string;
 }
 
-export type { Action };
+export type { Action, RuleDraft };
+export type RuleType = RuleDraft['type'];
+export type { AwayRule } from './rule-types/away.ts';
+export type { ScheduleRule } from './rule-types/schedule.ts';
+export type { TimerRule } from './rule-types/timer.ts';
+export type { TriggerRule } from './rule-types/trigger.ts';
+export type { TriggerEvent } from './conditions.ts';
 export type TriggerAction = Action | FollowingAction;
-
-export const TRIGGER_EVENTS = [
-  'on',
-  'off',
-  'on-or-off',
-  'motion',
-  'no-motion',
-  'opens',
-  'closes',
-  'press',
-  'power-above',
-  'power-below',
-] as const;
-export type TriggerEvent = (typeof TRIGGER_EVENTS)[number];
-
-interface Common {
-  name: string;
-  enabled: boolean;
-  /** A switch in Home that enables and disables the rule. */
-  showInHome?: boolean;
-  targets: DeviceRef[];
-}
 
 /** `days` are the days on which it starts. An end before the start is on the next day. */
 export interface Period {
@@ -56,62 +41,10 @@ export interface Period {
   end?: TimeText;
 }
 
-export interface ScheduleRule extends Common, Period {
-  type: 'schedule';
-  start: TimeText;
-  action: Action;
-  /** Off by default. */
-  endAction?: Action;
-}
-
-/** A countdown as an active window: on at its start, off at its end. */
-export interface WindowRule extends Common, Period {
-  type: 'window';
-  start: TimeText;
-  end: TimeText;
-}
-
-/** A countdown as a timer: a device that has been `after` (on or off) for `seconds` is switched the other way. */
-export interface TimerRule extends Common, Period {
-  type: 'timer';
-  after: 'on' | 'off';
-  seconds: number;
-}
-
 export interface MinuteRange {
   min: number;
   max: number;
 }
-
-export interface AwayRule extends Common, Period {
-  type: 'away';
-  start: TimeText;
-  end: TimeText;
-  onMinutes: MinuteRange;
-  offMinutes: MinuteRange;
-  atEnd: 'off' | 'on' | 'leave';
-}
-
-export interface AlwaysOnRule extends Common {
-  type: 'always-on';
-}
-
-export interface TriggerRule extends Common, Period {
-  type: 'trigger';
-  source: DeviceRef;
-  event: TriggerEvent;
-  /** The level, for the two power events. */
-  watts?: number;
-  /** Any press, if left out. */
-  press?: Press;
-  /** How long the source must stay that way. */
-  forSeconds?: number;
-  delaySeconds?: number;
-  action: TriggerAction;
-}
-
-export type RuleDraft = ScheduleRule | WindowRule | TimerRule | AwayRule | AlwaysOnRule | TriggerRule;
-export type RuleType = RuleDraft['type'];
 
 export interface Stored {
   id: string;

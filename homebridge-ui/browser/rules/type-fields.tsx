@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { DeviceView } from '../../../src/control/device-view.ts';
-import type { Capabilities } from '../../../src/devices/capabilities.ts';
+import { capabilityFor } from '../../../src/rules/conditions.ts';
 import { labelOf } from '../../../src/rules/sentence.ts';
 import type {
   Action,
@@ -19,17 +19,17 @@ import { ActionFields } from './action-fields.tsx';
 import { keyOf } from './drafts.ts';
 import { DaysField, DurationField, TimeField } from './time-fields.tsx';
 
-const EVENTS: Record<TriggerEvent, [title: string, needs: keyof Capabilities]> = {
-  motion: ['Senses motion', 'motion'],
-  'no-motion': ['Senses no motion', 'motion'],
-  opens: ['Opens', 'contact'],
-  closes: ['Closes', 'contact'],
-  on: ['Turns on', 'power'],
-  off: ['Turns off', 'power'],
-  'on-or-off': ['Turns on or off', 'power'],
-  press: ['Is pressed', 'button'],
-  'power-above': ['Draws more than…', 'energy'],
-  'power-below': ['Draws less than…', 'energy'],
+const EVENTS: Record<TriggerEvent, string> = {
+  motion: 'Senses motion',
+  'no-motion': 'Senses no motion',
+  opens: 'Opens',
+  closes: 'Closes',
+  on: 'Turns on',
+  off: 'Turns off',
+  'on-or-off': 'Turns on or off',
+  press: 'Is pressed',
+  'power-above': 'Draws more than…',
+  'power-below': 'Draws less than…',
 };
 
 interface Props<Rule> {
@@ -180,7 +180,9 @@ function RangeFields({ label, value, onChange }: FieldProps<MinuteRange>): VNode
 }
 
 function eventsOf(device?: DeviceView): TriggerEvent[] {
-  return (Object.keys(EVENTS) as TriggerEvent[]).filter((event) => !device || device.capabilities[EVENTS[event][1]]);
+  return (Object.keys(EVENTS) as TriggerEvent[]).filter(
+    (event) => !device || device.capabilities[capabilityFor(event)],
+  );
 }
 
 function SourceFields({ rule, change }: Props<TriggerRule>): VNode {
@@ -216,7 +218,7 @@ function SourceFields({ rule, change }: Props<TriggerRule>): VNode {
       <Select
         label="Event"
         value={rule.event}
-        options={eventsOf(source).map((event) => [event, EVENTS[event][0]])}
+        options={eventsOf(source).map((event) => [event, EVENTS[event]])}
         onChange={(event) => change(setEvent(event))}
       />
       {rule.event.startsWith('power') && (

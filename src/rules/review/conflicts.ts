@@ -1,8 +1,9 @@
 import { actionFor, actionsOf, type KeyOf, powerOf, targetsOf } from '../actions.ts';
-import { edgesOf, reactionTo, SOURCE_NEEDS } from '../conditions.ts';
+import { edgesOf, reactionTo, capabilityFor } from '../conditions.ts';
 import { append } from '../lists.ts';
 import { isUnlimited, spansAround } from '../periods.ts';
 import { inOrder, plan, type PlannedEvent, type Setting } from '../planner.ts';
+import { definitionOf } from '../rule-types/index.ts';
 import type { Steps } from '../steps.ts';
 import type { DeviceRef, Period, Rule, TriggerRule } from '../types.ts';
 import { MINUTE_MS, WEEK_MS } from '../zone.ts';
@@ -18,11 +19,6 @@ export interface Conflict {
   target: DeviceRef;
   /** The first time that it happens, where that is known. */
   at?: number;
-}
-
-interface Wish {
-  rule: Rule;
-  target: DeviceRef;
 }
 
 /** Among the enabled rules, over the coming week. A pair of rules is reported once. */
@@ -68,10 +64,10 @@ function* checkEvents(
 }
 
 function checkStandingRules(rules: Rule[], { scenes }: Setting, keyOf: KeyOf, report: (found: Conflict) => void): void {
-  const keepers = new Map<string, Rule>();
-  const restarters = new Map<string, Rule>();
+  const keptOn = new Map<string, Rule>();
+  const turnedBackOn = new Map<string, Rule>();
   for (const rule of rules) {
-    const holders = rule.type === 'always-on' ? keepers : rule.type === 'timer' && rule.after === 'off' && restarters;
+    const holders = definitionOf(rule).keepsOn ? keptOn : rule.type === 'timer' && rule.after === 'off' && turnedBackOn;
     if (holders) for (const target of rule.targets) holders.set(keyOf(target), rule);
   }
   for (const rule of rules) {
@@ -80,9 +76,9 @@ function checkStandingRules(rules: Rule[], { scenes }: Setting, keyOf: KeyOf, re
       for (const target of targetsOf(rule, action, scenes)) {
         const power = powerOf(actionFor(action, target, scenes));
         if (power !== 'off' && power !== 'either') continue;
-        const [keeper, restarter] = [keepers.get(keyOf(target)), restarters.get(keyOf(target))];
-        if (keeper) report({ how: 'always-on', on: keeper, off: rule, target });
-        if (restarter && rule.type === 'timer') report({ how: 'timers', on: restarter, off: rule, target });
+        const [alwaysOn, timer] = [keptOn.get(keyOf(target)), turnedBackOn.get(keyOf(target))];
+        if (alwaysOn) report({ how: 'always-on', on: alwaysOn, off: rule, target });
+        if (timer && rule.type === 'timer') report({ how: 'timers', on: timer, off: rule, target });
       }
     }
   }
@@ -95,23 +91,23 @@ function* checkTriggers(
   now: number,
   report: (found: Conflict) => void,
 ): Steps<void> {
-  const wishes = new Map<string, (Wish & { rule: TriggerRule })[]>();
+  const byOutcome = new Map<string, (Rule & TriggerRule)[]>();
   for (const rule of rules) {
     if (rule.type !== 'trigger') continue;
     const { source, event, watts, press, forSeconds = 0, delaySeconds = 0 } = rule;
     for (const active of edgesOf(rule)) {
       const action = reactionTo(rule, active);
-      const moment = [keyOf(source), SOURCE_NEEDS[event], active, watts, press, forSeconds + delaySeconds].join('\n');
+      const moment = [keyOf(source), capabilityFor(event), active, watts, press, forSeconds + delaySeconds].join('\n');
       for (const target of targetsOf(rule, action, setting.scenes)) {
         const power = powerOf(actionFor(action, target, setting.scenes));
         if (power !== 'on' && power !== 'off') continue;
         const keyFor = (wanted: string): string => `${moment}\n${keyOf(target)}\n${wanted}`;
-        for (const other of wishes.get(keyFor(power === 'on' ? 'off' : 'on'))?.slice(-COMPARED) ?? []) {
-          if (!overlap(rule, other.rule, setting, now)) continue;
-          const [on, off] = power === 'on' ? [rule, other.rule] : [other.rule, rule];
+        for (const other of byOutcome.get(keyFor(power === 'on' ? 'off' : 'on'))?.slice(-COMPARED) ?? []) {
+          if (!overlap(rule, other, setting, now)) continue;
+          const [on, off] = power === 'on' ? [rule, other] : [other, rule];
           report({ how: 'same-event', on, off, target });
         }
-        append(wishes, keyFor(power), { rule, target });
+        append(byOutcome, keyFor(power), rule);
       }
     }
     yield;

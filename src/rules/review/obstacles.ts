@@ -1,32 +1,23 @@
 import { actionsOf, sceneOf } from '../actions.ts';
 import type { Almanac } from '../almanac.ts';
-import { isChosenDay, lastedWithin, spanOn, timesOf } from '../periods.ts';
+import { isChosenDay, spanOn, timesOf } from '../periods.ts';
 import type { Setting } from '../planner.ts';
-import type { Rule, TimerRule } from '../types.ts';
-import { dateOf, WEEK_MS } from '../zone.ts';
+import { definitionOf } from '../rule-types/index.ts';
+import type { Period, Rule } from '../types.ts';
+import { dateOf } from '../zone.ts';
 
 /** Why a rule will not fire, on the first day from `from` to `to` when it should and cannot. */
 export function obstacleTo(rule: Rule, { almanac, scenes }: Setting, from: number, to: number): string | undefined {
   if (actionsOf(rule).some((action) => action.type === 'scene' && !sceneOf(scenes, action.scene))) {
     return 'Its scene does not exist; choose another.';
   }
-  if (rule.type === 'always-on') return undefined;
+  const own = definitionOf(rule).obstacle?.(rule, almanac, from);
+  if (!('days' in rule)) return own;
   if (rule.days.length === 0) return 'It has no days, so it never fires; choose some.';
-  return sunObstacleTo(rule, almanac, from, to) ?? (rule.type === 'timer' ? tooLong(rule, almanac, from) : undefined);
+  return sunObstacleTo(rule, almanac, from, to) ?? own;
 }
 
-function tooLong(rule: TimerRule, almanac: Almanac, since: number): string | undefined {
-  const ms = rule.seconds * 1000;
-  if (lastedWithin(rule, almanac, { since, ms, limit: since + ms + 2 * WEEK_MS }) !== undefined) return undefined;
-  return 'It is longer than its hours, so it will not fire; shorten it or widen them.';
-}
-
-function sunObstacleTo(
-  rule: Exclude<Rule, { type: 'always-on' }>,
-  almanac: Almanac,
-  from: number,
-  to: number,
-): string | undefined {
+function sunObstacleTo(rule: Rule & Period, almanac: Almanac, from: number, to: number): string | undefined {
   const { start, end } = timesOf(rule);
   const needed = start.sun ?? end.sun;
   if (needed === undefined) return undefined;

@@ -1,6 +1,6 @@
 import { canPerform } from '../../devices/actions.ts';
 import { actionFor, actionsOf, targetsOf } from '../actions.ts';
-import { SOURCE_NEEDS } from '../conditions.ts';
+import { capabilityFor } from '../conditions.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { append } from '../lists.ts';
 import type { Setting } from '../planner.ts';
@@ -67,7 +67,7 @@ export class Review {
     if (rule.type !== 'trigger') return warnings;
     const source = directory.resolve(rule.source);
     if (!source) return [unknownDevice(rule.source, directory), ...warnings];
-    if (source.capabilities[SOURCE_NEEDS[rule.event]]) return warnings;
+    if (source.capabilities[capabilityFor(rule.event)]) return warnings;
     return [
       { kind: 'unsupported', message: `${source.name} does not report that, so the rule never fires.` },
       ...warnings,

@@ -1,25 +1,41 @@
+import type * as z from 'zod';
+import { ON } from '../../devices/actions.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
-import { ON } from '../actions.ts';
+import { bare } from '../../devices/parsing.ts';
+import { common } from '../fields.ts';
+import type { Result } from '../run/outcomes.ts';
+import { RateLimit } from '../run/rate-limit.ts';
+import type { ReactionContext, Reactor } from '../run/reaction-context.ts';
 import type { Rule } from '../types.ts';
 import { DAY_MS } from '../zone.ts';
-import { RateLimit } from './rate-limit.ts';
-import type { ReactionContext } from './reaction-context.ts';
+import type { RuleDefinition } from './definition.ts';
 
 const CORRECTIONS_PER_MINUTE = 60;
 const PAUSE_MS = 10_000;
+/** Longer than one write takes. */
+const REVIEW_AFTER_MS = 7000;
+
+const schema = bare('always-on').extend(common);
 
 /** Switches a device back on, whoever switched it off. */
-export class AlwaysOn {
+export const alwaysOn: RuleDefinition<z.infer<typeof schema>> = {
+  schema,
+  actions: () => [ON],
+  describe: (_rule, say) => `keep ${say.what} on at all times`,
+  watches: ({ targets }) => targets,
+  reactor: (context) => new AlwaysOn(context),
+  keepsOn: true,
+};
+
+class AlwaysOn implements Reactor<Rule> {
   private readonly context: ReactionContext;
-  private readonly reviewRule: (rule: Rule) => void;
   /** Spares the relay of a device that switches itself off again at once. */
   private readonly limit = new RateLimit(CORRECTIONS_PER_MINUTE);
   private readonly pausing = new WeakSet<Device>();
 
-  constructor(context: ReactionContext, reviewRule: (rule: Rule) => void) {
+  constructor(context: ReactionContext) {
     this.context = context;
-    this.reviewRule = reviewRule;
   }
 
   handle(rule: Rule, event: DeviceEvent): void {
@@ -31,8 +47,19 @@ export class AlwaysOn {
   review(rule: Rule, device: Device): void {
     // A correction that is pending keeps its backoff, however often the device returns.
     const pendingRule = this.context.book.rule(device.pending?.command.cause.ruleChain?.at(-1) ?? '');
-    if (device.available && device.expected.on !== true && pendingRule?.type !== 'always-on')
+    if (device.available && device.expected.on !== true && pendingRule?.type !== 'always-on') {
       this.correct(rule, device);
+    }
+  }
+
+  /** The write that overruled the rule may fail too, and then no event would make the rule look again. */
+  undelivered({ id }: Rule, { outcome }: Result): void {
+    const { scope, book, review } = this.context;
+    if (outcome !== 'skipped') return;
+    scope.after(REVIEW_AFTER_MS, () => {
+      const rule = book.rule(id);
+      if (rule?.enabled) review(rule);
+    });
   }
 
   private correct(rule: Rule, device: Device, chain?: string[]): void {
@@ -48,7 +75,7 @@ export class AlwaysOn {
       this.pausing.delete(device);
       const current = book.rule(rule.id);
       if (current === rule && device.expected.on !== true) switchOn();
-      else if (current?.enabled) this.reviewRule(current);
+      else if (current?.enabled) this.context.review(current);
     });
   }
 }

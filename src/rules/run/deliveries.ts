@@ -9,6 +9,7 @@ import type { Timer } from '../../support/clock.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
+import { definitionOf } from '../rule-types/index.ts';
 import type { Action, DeviceRef, Rule } from '../types.ts';
 import type { Result } from './outcomes.ts';
 
@@ -201,7 +202,7 @@ export class Deliveries {
     const { scope, isOutdated } = this.options;
     if (!open.waited) return undefined;
     if (scope.clock.now() >= open.staleAt) return this.tooLate(open);
-    return open.rule.type !== 'always-on' && isOutdated(open) ? REPLACED : undefined;
+    return !definitionOf(open.rule).keepsOn && isOutdated(open) ? REPLACED : undefined;
   }
 
   private resultOf(open: Open, outcome: Outcome): Result {

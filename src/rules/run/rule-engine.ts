@@ -6,14 +6,14 @@ import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import { actionFor, actionsOf, actsAlike, reachOf, targetsOf } from '../actions.ts';
 import type { RuleStore, Contents } from '../rule-store.ts';
-import { isActive, reactionTo } from '../conditions.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { inProgressAt, plan, type PlannedEvent } from '../planner.ts';
+import { definitionOf } from '../rule-types/index.ts';
 import type { Action, DeviceRef, Firing, Rule } from '../types.ts';
 import { iso, MINUTE_MS } from '../zone.ts';
 import { Deliveries, type Delivery } from './deliveries.ts';
 import { Outcomes, type Result } from './outcomes.ts';
-import type { Order, ReactionContext } from './reaction-context.ts';
+import type { Order } from './reaction-context.ts';
 import { Reactions } from './reactions.ts';
 import { type RunState, RunStateFile } from './run-state.ts';
 import { Scheduler } from './scheduler.ts';
@@ -66,15 +66,16 @@ export class RuleEngine {
       onChange: () => this.state.saveSoon(),
       record: () => this.state.saveNow().then(() => !this.state.refused),
     });
-    const context: ReactionContext = {
+    this.reactions = new Reactions({
       scope,
       book,
       directory,
+      staleMs: settings.staleMinutes * MINUTE_MS,
+      targetsOf: (rule, action) => targetsOf(rule, action, book.scenes),
       onWait: changed,
       act: (order) => scope.run(() => this.act(order)),
       decline: (rule, message) => this.note(rule, { outcome: 'skipped', message }),
-    };
-    this.reactions = new Reactions(context, settings.staleMinutes * MINUTE_MS);
+    });
     this.runner = new Scheduler({
       scope,
       covered: this.state.loaded.covered,
@@ -112,8 +113,8 @@ export class RuleEngine {
   /** Performs a rule's first action, once, with no second try. */
   async runNow(rule: Rule): Promise<Firing> {
     const { book, directory, scope } = this.options;
-    const active = rule.type === 'trigger' && isActive(rule, directory.resolve(rule.source)?.state ?? {}) === true;
-    const action = rule.type === 'trigger' ? reactionTo(rule, active) : (actionsOf(rule)[0] as Action);
+    const now = definitionOf(rule).actionNow?.(rule, (ref) => directory.resolve(ref)?.state ?? {});
+    const action = now ?? (actionsOf(rule)[0] as Action);
     const at = iso(scope.clock.now());
     await this.act({ rule, action, targets: targetsOf(rule, action, book.scenes), freshMs: 0 });
     const firing = this.outcomes.lastOf(rule.id) ?? { at, outcome: 'done' };
@@ -209,17 +210,14 @@ export class RuleEngine {
   }
 
   private onResult({ rule, at, target }: Delivery, result: Result): void {
-    const { scope, directory, book } = this.options;
+    const { scope, directory } = this.options;
     this.outcomes.report(rule.id, at, JSON.stringify(target), result);
     if (result.outcome === 'done' || result.outcome === 'waiting') return;
     // An absent device has had its one log line.
     const level = result.outcome === 'failed' && directory.resolve(target)?.available ? 'warn' : 'debug';
     const verb = result.outcome === 'unconfirmed' ? 'may not have reached' : 'did not reach';
     scope.log[level](`Rule "${rule.name}" ${verb} ${directory.nameOf(target)}. ${result.message ?? ''}`);
-    // A device that a timer has let go of is timed afresh.
-    if (rule.type === 'timer' && book.rule(rule.id) === rule) this.reactions.review(rule);
-    // The write that overruled Always on may fail too, and then no event would bring the rule back.
-    if (rule.type === 'always-on' && result.outcome === 'skipped') this.reactions.reviewLater(rule);
+    this.reactions.reactorOf(rule)?.undelivered?.(rule, result);
   }
 
   private snapshot(): RunState {

@@ -1,14 +1,12 @@
 import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
-import { targetsOf } from '../actions.ts';
 import { edgesOf, isActive, reactionTo } from '../conditions.ts';
 import { isWithin } from '../periods.ts';
-import type { Cycles } from '../review/cycles.ts';
 import type { Rule, TriggerRule } from '../types.ts';
 import { MINUTE_MS } from '../zone.ts';
 import { type Countdown, Countdowns } from './countdowns.ts';
 import { RateLimit } from './rate-limit.ts';
-import type { ReactionContext } from './reaction-context.ts';
+import type { NextEvent, ReactionContext, Reactor } from './reaction-context.ts';
 
 /** For rules in a cycle: the last resort, for a device that reports our own write as its own doing. */
 const CYCLE_FIRINGS_PER_MINUTE = 20;
@@ -17,18 +15,14 @@ const SOURCE_START_MS = 5000;
 type Trigger = Rule & TriggerRule;
 
 /** Runs trigger rules. A rule's slots are `hold`, while its source must stay as it is, and then `delay`. */
-export class Triggers {
+export class Triggers implements Reactor<Trigger> {
   readonly countdowns: Countdowns;
   private readonly context: ReactionContext;
-  private readonly cycles: () => Cycles;
-  private readonly staleMs: number;
   private readonly limit = new RateLimit(CYCLE_FIRINGS_PER_MINUTE);
   private readonly reported = new WeakSet<Rule>();
 
-  constructor(context: ReactionContext, cycles: () => Cycles, staleMs: number) {
+  constructor(context: ReactionContext) {
     this.context = context;
-    this.cycles = cycles;
-    this.staleMs = staleMs;
     this.countdowns = new Countdowns({
       scope: context.scope,
       dueOf: ({ rule: id, slot, since }) => {
@@ -64,19 +58,26 @@ export class Triggers {
     if (isActive(rule, source.state)) this.arm(rule, true);
   }
 
+  next(rule: Trigger): NextEvent | undefined {
+    const delay = this.countdowns.dueFor(rule.id).find(({ slot }) => slot === 'delay');
+    const action = reactionTo(rule, delay?.active ?? true);
+    const [target] = this.context.targetsOf(rule, action);
+    return delay && target && { at: delay.at, target, action };
+  }
+
   private arm(rule: Trigger, active: boolean, chain?: string[]): void {
     if (rule.forSeconds) this.countdowns.start({ rule: rule.id, slot: 'hold', active, chain });
     else this.met(rule, active, chain);
   }
 
   private expire(countdown: Countdown): void {
-    const { book, directory, scope, onWait, decline } = this.context;
+    const { book, directory, scope, onWait, decline, staleMs } = this.context;
     const { slot, since, active = true, chain } = countdown;
     const rule = book.rule(countdown.rule);
     if (rule?.type !== 'trigger') return;
     if (slot === 'delay') {
       const lateMs = scope.clock.now() - since - (rule.delaySeconds ?? 0) * 1000;
-      if (lateMs > Math.max(this.staleMs, MINUTE_MS)) return decline(rule, 'Hearth was not running when it was due.');
+      if (lateMs > Math.max(staleMs, MINUTE_MS)) return decline(rule, 'Hearth was not running when it was due.');
       return this.fire(rule, active, chain);
     }
     const source = directory.resolve(rule.source);
@@ -97,15 +98,15 @@ export class Triggers {
   }
 
   private fire(rule: Trigger, active: boolean, chain: string[] = []): void {
-    const { book, scope, directory, act, decline } = this.context;
+    const { book, scope, directory, act, decline, cycles, targetsOf, staleMs } = this.context;
     const action = reactionTo(rule, active);
-    const cycle = this.cycles().get(rule.id);
+    const cycle = cycles().get(rule.id);
     // A cycle stops short of the device that set it off, so that it never undoes what a person has just done there.
     const passed = chain.flatMap((id) => {
       const earlier = book.rule(id);
       return earlier?.type === 'trigger' && cycle?.has(id) ? [directory.keyOf(earlier.source)] : [];
     });
-    const all = targetsOf(rule, action, book.scenes);
+    const all = targetsOf(rule, action);
     const targets = all.filter((target) => !passed.includes(directory.keyOf(target)));
     const isCut = chain.includes(rule.id) || (targets.length === 0 && all.length > 0);
     if (isCut || (cycle && !this.limit.allows(rule, scope.clock.monotonic()))) {
@@ -114,7 +115,7 @@ export class Triggers {
       return decline(rule, 'It would have gone round a cycle of triggers.');
     }
     // A follower should match its source whenever it is back. An answer to a moment is soon out of place.
-    const freshMs = action === rule.action ? Math.min(MINUTE_MS, this.staleMs) : this.staleMs;
+    const freshMs = action === rule.action ? Math.min(MINUTE_MS, staleMs) : staleMs;
     act({ rule, action, targets, freshMs, chain });
   }
 }

@@ -1,0 +1,40 @@
+import type * as z from 'zod';
+import { actionSchema, OFF } from '../../devices/actions.ts';
+import { bare } from '../../devices/parsing.ts';
+import { common, optionalHours, time } from '../fields.ts';
+import { timesOf } from '../periods.ts';
+import { describeDays, nextDay } from '../sentence.ts';
+import type { RuleDefinition } from './definition.ts';
+
+const schema = bare('schedule').extend({
+  ...common,
+  ...optionalHours,
+  start: time,
+  action: actionSchema.default({ type: 'on' }),
+  endAction: actionSchema.optional(),
+});
+export type ScheduleRule = z.infer<typeof schema>;
+
+/** An action at the start and, if the rule has an end, another then: by default, off. */
+export const schedule: RuleDefinition<ScheduleRule> = {
+  schema,
+  actions: ({ action, end, endAction = OFF }) => (end === undefined ? [action] : [action, endAction]),
+  mapActions: ({ endAction = OFF, ...rule }, convert) => ({
+    ...rule,
+    action: convert(rule.action),
+    ...(rule.end !== undefined && { endAction: convert(endAction) }),
+  }),
+  describe(rule, say) {
+    const start = `${describeDays(rule.days)} ${say.at(rule.start)}, ${say.action(rule.action)}`;
+    if (rule.end === undefined) return start;
+    const again = rule.action.type === 'scene' ? say.what : rule.targets.length > 1 ? 'them' : 'it';
+    const end = say.action(rule.endAction ?? OFF, rule.targets.length === 0 ? 'its devices' : again);
+    return `${start}; ${say.at(rule.end)}${nextDay(rule)}, ${end}`;
+  },
+  plan(rule, span, events) {
+    const times = timesOf(rule);
+    const isOutOfSeason = span.end <= span.start && (times.start.sun ?? times.end.sun) !== undefined;
+    if (rule.end === undefined || !isOutOfSeason) events.all('start', rule.action);
+    if (rule.end !== undefined) events.all('end', rule.endAction ?? OFF);
+  },
+};
