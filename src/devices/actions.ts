@@ -71,7 +71,7 @@ function parseCommand(device: Device, input: unknown): Action {
   return action;
 }
 
-/** Settles a toggle, so that trying it again cannot undo it. */
+/** Turns a toggle into on or off, so that a retry cannot undo it. */
 export function decided(action: Action, device: Device): Action {
   return action.type === 'toggle' ? { ...action, type: device.expected.on ? 'off' : 'on' } : action;
 }

@@ -24,7 +24,7 @@ export interface ActivityEntry {
 
 type News = Partial<Pick<ActivityEntry, 'summary' | 'changes' | 'cause'>>;
 
-/** Put into words only when someone looks. */
+/** An entry's raw form. Its summary is written only when a client asks. */
 interface Happening {
   at: number;
   device: Device;
@@ -69,7 +69,7 @@ export class Activity {
       case 'press':
         return { summary: `${event.press} press`, cause: { source: 'device' } };
       case 'availability':
-        // Answering after a start is not news.
+        // A device's first answer after a start is not listed.
         if (event.device.available) {
           return this.absent.delete(event.device) ? { summary: 'responding again' } : undefined;
         }

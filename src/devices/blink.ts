@@ -18,7 +18,7 @@ export function canBlink(device: Device): boolean {
 /** Switches a device back and forth so that the user can find it, and leaves it as it was. */
 export async function blink(device: Device): Promise<void> {
   if (!canBlink(device)) throw new HearthError('unsupported', `${device.name} cannot be blinked safely.`);
-  // A second blink would take the first one's half-way state for the one to return to.
+  // A second blink would mistake the first blink's current state for the state to restore.
   const running = blinking.get(device) ?? flip(device).finally(() => blinking.delete(device));
   blinking.set(device, running);
   await running;
@@ -30,7 +30,7 @@ async function flip(device: Device): Promise<void> {
   let on = wasOn;
   for (let step = 0; step < BLINKS * 2; step++) {
     if (step > 0) await sleep(clock, STEP_MS, signal);
-    // Someone has switched it meanwhile, and their choice stands.
+    // Someone has switched the device meanwhile, so it is left as they set it.
     if ((device.expected.on === true) !== on) return;
     on = !on;
     try {

@@ -10,7 +10,7 @@ export interface Cause {
     | 'rule'
     | 'effect'
     | 'blink'
-    /** Its own button or sensor, or another app. */
+    /** The device's own button or sensor, or another app. */
     | 'device'
     /** The first reading after a start: a baseline, not something that just happened. */
     | 'startup';

@@ -26,7 +26,7 @@ export const DEVICES_FILE: FileFormat<KnownDevice[]> = {
   setsRecordsAside: 'always',
 };
 
-/** Apart from the devices because it changes often, and losing it costs little. */
+/** States have a file of their own, because they change often and losing them costs little. */
 export const STATES_FILE: FileFormat<LastState[]> = {
   name: 'states',
   schema: z.array(lastState),

@@ -22,7 +22,7 @@ export type Urgency = keyof typeof SAVE_WITHIN_MS;
 
 const transientKeys = keysWhere(({ transient }) => transient);
 
-/** Of a device that its driver stores, only what the user chose for it is ours to keep. */
+/** A device that its driver stores is stored here only if the user has set preferences for it. */
 export function isWorthStoring({ descriptor, preferences }: KnownDevice): boolean {
   return !descriptor.selfManaged || !isEmpty(preferences);
 }
@@ -31,7 +31,7 @@ export function isWorthStoring({ descriptor, preferences }: KnownDevice): boolea
 export class DeviceStore {
   readonly known = new Map<string, KnownDevice>();
   readonly last = new Map<string, LastState>();
-  /** Each device as it was last fit to store. */
+  /** The last valid record of each device. */
   private readonly lastValid = new Map<string, KnownDevice>();
   private readonly toldOf = new Set<string>();
   private readonly log: Logger;
@@ -88,7 +88,7 @@ export class DeviceStore {
       this.lastValid.set(id, record);
       return record;
     }
-    // The file sets a device aside that was never valid.
+    // A device that was never valid is left for the file to set aside.
     if (!before) return asStored(record) as KnownDevice;
     if (!this.toldOf.has(id)) {
       this.log.error(

@@ -29,7 +29,7 @@ import { type Write, WriteQueue } from './write-queue.ts';
 const WRITE_LIMIT_MS = { usual: 5500, slow: 60_000 };
 /** A light that returns later than this after an unconfirmed write may have been switched by hand, and is left alone. */
 const RESYNC_UNCONFIRMED_MS = 120_000;
-/** What may have a door opener or a brew behind it. */
+/** The kinds of device on which a repeated write may work a door opener or start a brew. */
 const UNREPEATABLE_KINDS: readonly Kind[] = ['relay', 'garage', 'coffee'];
 const DRIVER_START_MS = 5000;
 
@@ -64,7 +64,7 @@ export class Device {
   /** Signal strength as the driver words it, such as `-61 dBm`. It is not stored. */
   signal?: string;
   readonly nextOn = new NextOn();
-  /** A rule must hear within 10 s that it went off, so a driver that polls should do so that often. */
+  /** A rule must learn within 10 s that the device went off, so a driver that polls should poll that often. */
   closelyWatched = false;
   private described: Descriptor;
   private absenceLogged = false;
@@ -242,7 +242,7 @@ export class Device {
     return this.writes.add({ kind: 'frame', desired: frame, cause }, signal);
   }
 
-  /** The next ordinary write does this too. */
+  /** Drops the animation frame that the light holds, as the next ordinary write would. */
   endPainting(): void {
     this.dropFrame(!this.known.on);
   }
@@ -358,7 +358,7 @@ export class Device {
   }
 
   private writeFailed({ kind, desired, cause }: Write, error: WriteError): void {
-    // The caller hears that it failed, and a light that cannot be asked may have obeyed all the same.
+    // The caller is told that the write failed, but a light that cannot be asked may have obeyed all the same.
     const mayDiffer = error.delivery === 'unconfirmed' && (kind === 'state' || desired.on !== undefined);
     // A resync sends the power too, which would light a lamp that Adaptive Lighting must leave off.
     const isDrift = cause.source === 'adaptive-lighting';
@@ -375,7 +375,7 @@ export class Device {
     const message = messageOf(error);
     const unconfirmed = error instanceof WriteError && !error.repeatable;
     const isRetry = cause === this.pending?.command.cause && this.pending.attempts > 1;
-    // An unreachable device has had its one log line, and so has a command that is being tried again.
+    // An unreachable device is logged only once, and so is a command that is being tried again.
     const level = !unconfirmed && (isRetry || this.reachability.status === 'unavailable') ? 'debug' : 'warn';
     this.scope.log[level](`Could not set ${this.name}. ${message}`);
     this.host.emit({ type: 'write-failed', device: this, message, unconfirmed, cause });

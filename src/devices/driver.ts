@@ -13,15 +13,15 @@ export const descriptorSchema = z.object({
   name: z.string(),
   kind: kindSchema,
   capabilities: capabilitiesSchema,
-  /** `hub` is the name of what it is reached through, such as a bulb's Link. */
+  /** `hub` names what the device is reached through, such as a bulb's Link. */
   info: z.object({ manufacturer: text, model: text, serial: text, firmware: text, address: text, hub: text }),
   /** A write can take longer than about 2 s, so HomeKit gets an early answer and the true state afterwards. */
   slow: z.boolean().optional(),
   /** The device cannot be asked for its state, so the last one is saved promptly. */
   writeOnly: z.boolean().optional(),
-  /** It stands for a rule or a scene: a switch in Home, but in no list of devices. */
+  /** The device stands for a rule or a scene: a switch in Home, but in no list of devices. */
   virtual: z.boolean().optional(),
-  /** Its driver stores it and shows it in Home by itself. */
+  /** The driver stores the device and shows it in Home by itself. */
   selfManaged: z.boolean().optional(),
 });
 export type Descriptor = z.infer<typeof descriptorSchema>;
@@ -30,7 +30,7 @@ export type Descriptor = z.infer<typeof descriptorSchema>;
 export const MAX_ATTEMPTS = 3;
 
 export interface WriteContext {
-  /** The whole state once this write has landed, for devices whose commands carry everything at once. */
+  /** The whole state once this write has succeeded, for devices whose commands carry everything at once. */
   target: DeviceState;
   /**
    * One frame of an animation: worth no retry and no read-back, since the next is on its way. A frame has `on` only

@@ -4,7 +4,7 @@ import type { DeviceState, Press } from './state.ts';
 
 export type DeviceEvent = { device: Device } & (
   | { type: 'added' | 'removed' }
-  /** Its name, capabilities, details or preferences changed. */
+  /** The device's name, capabilities, details or preferences changed. */
   | { type: 'described' }
   | { type: 'availability' }
   | { type: 'state'; changes: DeviceState; previous: DeviceState; cause: Cause }

@@ -3,7 +3,7 @@ import type { DesiredState } from './state.ts';
 
 /** The look (brightness and colour) that goes to a light along with its next "on". */
 export class NextOn {
-  /** Hears when `displaced` changes. */
+  /** Called when `displaced` changes. */
   onChange?: () => void;
   private slot?: { look: DesiredState; displaced: boolean };
 

@@ -12,9 +12,9 @@ const ABSENT_RETRY_MS = 5 * 60_000;
 /** Faults in the command itself, which no later attempt could get past. */
 const HOPELESS = ['unsupported', 'invalid', 'not-found'];
 
-/** Something to get to a device that may be away. */
+/** A command for a device that may be unreachable. */
 export interface Command {
-  /** Writes that `attempt` makes must carry this very object, by which they are told from a newer choice. */
+  /** Writes that `attempt` makes must carry this same object, which distinguishes them from a newer command. */
   cause: Cause;
   attempt: () => Promise<void>;
   /** How long after now an attempt may still start. The first always does. */
@@ -73,7 +73,7 @@ export class PendingWrite {
     this.expiresAt = Math.max(this.expiresAt, this.now + forMs);
   }
 
-  /** No further attempt starts. One that is under way has the last word if the device takes it, or may have. */
+  /** No further attempt starts. An attempt under way still decides the outcome if the device acts, or may have. */
   end(outcome: Outcome): void {
     this.ending ??= outcome;
     this.timer?.cancel();
@@ -84,7 +84,7 @@ export class PendingWrite {
   deviceReturned(): void {
     if (this.trying || this.ended || this.attempts === 0) return;
     this.returned = true;
-    // Never at once: what the device reports of its state comes first.
+    // The attempt is delayed, so that the device's own state report is handled first.
     this.attemptIn(this.lastFollowedReturn ? this.backoffEndsAt - this.now : 0);
   }
 

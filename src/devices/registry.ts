@@ -93,7 +93,7 @@ export class Registry {
     const known = this.devices.get(descriptor.id);
     if (known) {
       known.connect(driver);
-      // Presets are the user's doing, not the driver's.
+      // Presets come from the user, so the driver's description must not drop them.
       const { presets } = known.capabilities;
       known.describe({ ...descriptor, capabilities: without({ presets, ...descriptor.capabilities }) });
       return known;
@@ -163,7 +163,7 @@ export class Registry {
     this.announce({ type: 'described', device });
   }
 
-  /** The user's "forget": the driver has its say, then the device goes. Resolves with the driver's note, if any. */
+  /** The user's "forget": the driver may refuse or clean up, then the device is removed. Resolves with the driver's note, if any. */
   async forget(device: Device): Promise<string | undefined> {
     const note = await device.driver?.forget?.();
     this.remove(device);
@@ -201,7 +201,7 @@ export class Registry {
 
   private announce(event: DeviceEvent): void {
     const { device } = event;
-    // A removed device's driver may have a last word.
+    // A driver may still report on a device that has been removed.
     if (this.devices.get(device.id) !== device) return;
     if (event.type === 'added' || event.type === 'described') {
       this.updateKnown(device.id, { descriptor: device.descriptor });
@@ -212,7 +212,7 @@ export class Registry {
   }
 }
 
-/** What cannot be asked for again after a power cut must be on disk by then, and on or off matters most. */
+/** A state that cannot be read back after a power cut is saved sooner, and a change of power soonest. */
 function urgencyOf({ device, changes, cause }: DeviceEvent & { type: 'state' }): Urgency {
   if (!device.descriptor.writeOnly || cause.source === 'adaptive-lighting') return 'eventually';
   if (changes.on !== undefined) return 'now';

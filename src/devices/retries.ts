@@ -15,7 +15,7 @@ export interface RetryTarget {
   resync(cause: Cause): Promise<void>;
 }
 
-/** What one device has yet to be told: its one pending write, and whether all of its state must be sent again. */
+/** One device's retries: its pending write, and whether its whole state must be sent again (a resync). */
 export class Retries {
   private readonly target: RetryTarget;
   private command?: PendingWrite;
@@ -77,7 +77,7 @@ export class Retries {
     this.target.scope.after(afterMs, () => resync.ended || resync.start());
   }
 
-  /** Call as a write starts, and the result if it succeeds. A resync that was requested in between still stands. */
+  /** Call when a write starts, and call the returned function on success. A resync requested in between remains due. */
   beginWrite(): () => void {
     const requests = this.resyncRequests;
     return () => {

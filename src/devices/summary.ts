@@ -1,7 +1,7 @@
 import type { DeviceState } from './state.ts';
 import { infoOf } from './state-keys.ts';
 
-/** That an effect has ended is news as a change, but not as part of a state. */
+/** Leaves out null values: "no effect" is worth saying of a change, but not of a whole state. */
 export function summariseState(state: DeviceState): string {
   return summarise(Object.fromEntries(Object.entries(state).filter(([, value]) => value !== null)));
 }

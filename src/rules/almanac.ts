@@ -8,7 +8,7 @@ const CACHED_DAYS = 800;
 
 type SunOfDay = Partial<Record<SunEvent, number>> & Pick<SunDay, 'polar'>;
 
-/** When the clock and the sun do what, at one place. */
+/** The instants of clock times and sun events at one place. */
 export class Almanac {
   readonly place: Place;
   readonly zone: Zone;
@@ -23,7 +23,7 @@ export class Almanac {
     return this.place.latitude !== undefined && this.place.longitude !== undefined;
   }
 
-  /** Undefined with no location, or on a day when the sun does no such thing. */
+  /** Undefined with no location, or on a day without that sun event. */
   instantOf(day: number, { sun, seconds }: TimeOfDay): number | undefined {
     if (!sun) return this.zone.instantOf(day * DAY_MS + seconds * 1000);
     const at = this.sunOn(day)[sun];

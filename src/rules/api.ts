@@ -82,7 +82,7 @@ const oneScene = z.object({ scene: z.string(), version });
 const ruleSwitch = oneRule.extend({ enabled: z.boolean() });
 
 export function rulesMethods(rules: Rules): Methods<RulesApi> {
-  const { book, editor, engine, presenter, directory, registry } = rules;
+  const { store, editor, engine, presenter, resolver, registry } = rules;
   const { clock } = rules.scope;
 
   return {
@@ -100,7 +100,7 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
       presenter.viewOfEdit(await editor.duplicate(rule), hour12),
     ),
     'rules.remove': method(oneRule, ({ rule, version }) => editor.removeRule(rule, version)),
-    'rules.run': method(oneRule, ({ rule }) => engine.runNow(find(book.rules, 'rule', rule))),
+    'rules.run': method(oneRule, ({ rule }) => engine.runNow(find(store.rules, 'rule', rule))),
     'rules.link': method(z.object({ unknown: z.string(), device: z.string() }), async ({ unknown, device }) => {
       return { changed: await editor.link(unknown, { id: registry.find(device).id }) };
     }),
@@ -109,18 +109,18 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
     'rules.preview': method(
       placeSchema.extend({ from: z.string().optional(), to: z.string().optional() }),
       (request, { signal }) =>
-        inSlices(preview({ ...book.contents, place: book.almanac.place }, request, clock.now(), directory), signal),
+        inSlices(preview({ ...store.contents, place: store.almanac.place }, request, clock.now(), resolver), signal),
     ),
     'rules.timeline': method(
       z.object({ device: z.string().optional(), from: z.string().optional(), days: z.int().min(1).max(31).default(7) }),
       ({ device, from, days }, { signal }) => {
-        const { zone } = book.almanac;
+        const { zone } = store.almanac;
         const firstDay = zone.dayOf(from === undefined ? clock.now() : parseInstant(from, zone));
         const shown = { firstDay, days, device: device && registry.find(device).id };
-        return inSlices(timeline(book.rules, book.setting, shown, directory), signal);
+        return inSlices(timeline(store.rules, store.setting, shown, resolver), signal);
       },
     ),
-    'rules.sun': method(placeSchema, (place) => sunToday({ ...book.almanac.place, ...without(place) }, clock.now())),
+    'rules.sun': method(placeSchema, (place) => sunToday({ ...store.almanac.place, ...without(place) }, clock.now())),
 
     'rules.import': method(
       z.object({ base64: z.string().optional(), text: z.string().optional(), dryRun: flag, replace: flag }),
@@ -131,7 +131,7 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
       },
     ),
     'rules.export': method(none, () =>
-      exportRules(book.rules, book.scenes, { ...book.almanac.place, timeZone: book.almanac.zone.name }),
+      exportRules(store.rules, store.scenes, { ...store.almanac.place, timeZone: store.almanac.zone.name }),
     ),
 
     'rules.saveScene': method(z.object({ scene: z.unknown() }), ({ scene }) =>
@@ -157,7 +157,7 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
       call.update(presenter.switches);
       return untilCancelled(
         call,
-        book.on(() => call.update(presenter.switches)),
+        store.on(() => call.update(presenter.switches)),
       );
     }),
     'rules.switch': method(ruleSwitch, async ({ rule, enabled }, { cause }) => {

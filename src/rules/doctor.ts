@@ -9,8 +9,8 @@ const TROUBLE: Partial<Record<Firing['outcome'], string>> = {
   unconfirmed: 'Its last action is unconfirmed.',
 };
 
-export async function checkRules({ book, engine, presenter }: Rules): Promise<Finding[]> {
-  const enabled = book.rules.filter((rule) => rule.enabled);
+export async function checkRules({ store, engine, presenter }: Rules): Promise<Finding[]> {
+  const enabled = store.rules.filter((rule) => rule.enabled);
   const remedy = 'Edit the rule on the settings page.';
   const byRule = await presenter.withReview(enabled, (rule, review) => {
     const last = engine.outcomes.lastOf(rule.id);
@@ -27,7 +27,7 @@ export async function checkRules({ book, engine, presenter }: Rules): Promise<Fi
   const warnings = byRule.flat();
   const hidden = warnings.length - WARNINGS_SHOWN;
   const more = hidden > 0 ? `; "hearth rules list" has ${hidden} more warnings` : '';
-  const message = `${enabled.length} of ${book.rules.length} enabled, in ${book.almanac.zone.name}${more}.`;
+  const message = `${enabled.length} of ${store.rules.length} enabled, in ${store.almanac.zone.name}${more}.`;
   const { problem } = presenter.heartbeat;
   return [problem ? asFinding(problem) : { check, status: 'ok', message }, ...warnings.slice(0, WARNINGS_SHOWN)];
 }

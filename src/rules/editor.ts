@@ -15,32 +15,32 @@ const UNDOABLE_REMOVALS = 100;
 
 /** The edits that users make. Each resolves once it is on disk and in force. */
 export class Editor {
-  private readonly book: RuleStore;
-  private readonly directory: DeviceResolver;
+  private readonly store: RuleStore;
+  private readonly resolver: DeviceResolver;
   private readonly clock: Clock;
-  /** Tells an undo from a late edit of something that has been removed. */
+  /** Distinguishes an undo from a late edit of a removed rule or scene. */
   private readonly removed = new Map<string, { version: number; position: number }>();
 
-  constructor(book: RuleStore, directory: DeviceResolver, clock: Clock) {
-    this.book = book;
-    this.directory = directory;
+  constructor(store: RuleStore, resolver: DeviceResolver, clock: Clock) {
+    this.store = store;
+    this.resolver = resolver;
     this.clock = clock;
   }
 
   /** The draft as it would be stored. */
   pin(draft: RuleDraft): RuleDraft {
-    return pinScenes(rebindRule(draft, this.directory.bind, this.directory.keyOf), this.book.scenes);
+    return pinScenes(rebindRule(draft, this.resolver.bind, this.resolver.keyOf), this.store.scenes);
   }
 
   saveRule(submitted: Submitted<RuleDraft>, cause?: Cause): Promise<Rule> {
-    return this.book.update((contents) => {
+    return this.store.update((contents) => {
       const [rules, rule] = this.put(contents.rules, { ...submitted, draft: this.pin(submitted.draft) });
       return [{ ...contents, rules }, rule];
     }, cause);
   }
 
   enable(idOrName: string, enabled: boolean, { version, cause }: { version?: number; cause?: Cause }): Promise<Rule> {
-    return this.book.update((contents) => {
+    return this.store.update((contents) => {
       const before = find(contents.rules, 'rule', idOrName);
       checkVersion(before, version ?? before.version);
       if (before.enabled === enabled) return [contents, before];
@@ -50,8 +50,8 @@ export class Editor {
   }
 
   duplicate(idOrName: string): Promise<Rule> {
-    const original = find(this.book.rules, 'rule', idOrName);
-    const taken = new Set(this.book.rules.map(({ name }) => comparable(name)));
+    const original = find(this.store.rules, 'rule', idOrName);
+    const taken = new Set(this.store.rules.map(({ name }) => comparable(name)));
     const named = (suffix: string): string => truncate(original.name, MAX_NAME_LENGTH - suffix.length) + suffix;
     let name = named(' copy');
     for (let count = 2; taken.has(comparable(name)); count++) name = named(` copy ${count}`);
@@ -59,15 +59,15 @@ export class Editor {
   }
 
   async removeRule(idOrName: string, version?: number): Promise<Rule> {
-    return this.book.update((contents) => {
+    return this.store.update((contents) => {
       const [rules, rule] = this.take(contents.rules, find(contents.rules, 'rule', idOrName), version);
       return [{ ...contents, rules }, rule];
     });
   }
 
   saveScene(submitted: Submitted<SceneDraft>): Promise<Scene> {
-    return this.book.update((contents) => {
-      const draft = rebindScene(submitted.draft, this.directory.bind, this.directory.keyOf);
+    return this.store.update((contents) => {
+      const draft = rebindScene(submitted.draft, this.resolver.bind, this.resolver.keyOf);
       const namesakes = contents.scenes.filter(({ name }) => comparable(name) === comparable(draft.name));
       if (namesakes.length > 0 && !namesakes.some(({ id }) => id === submitted.id)) {
         throw new HearthError('conflict', `There is a scene called "${draft.name}" already; choose another name.`);
@@ -78,7 +78,7 @@ export class Editor {
   }
 
   removeScene(idOrName: string, version?: number): Promise<Scene> {
-    return this.book.update((contents) => {
+    return this.store.update((contents) => {
       const [scenes, scene] = this.take(contents.scenes, find(contents.scenes, 'scene', idOrName), version);
       return [{ ...contents, scenes }, scene];
     });
@@ -86,22 +86,22 @@ export class Editor {
 
   /** Replaces an unknown device, given by its id, address or name, everywhere. Resolves with the number of changes. */
   link(unknown: string, device: DeviceRef): Promise<number> {
-    const { directory } = this;
+    const { resolver } = this;
     const matches = (ref: DeviceRef): boolean =>
-      !directory.resolve(ref) &&
+      !resolver.resolve(ref) &&
       [ref.id, ref.host, ref.name].some((text) => text !== undefined && comparable(text) === comparable(unknown));
-    const bind = (ref: DeviceRef): DeviceRef => (matches(ref) ? directory.bind(device) : ref);
-    return this.book.update((contents) => {
+    const bind = (ref: DeviceRef): DeviceRef => (matches(ref) ? resolver.bind(device) : ref);
+    return this.store.update((contents) => {
       let changed = 0;
       const relink = <Item extends Rule | Scene>(item: Item): Item => {
         changed++;
         return this.revised(item);
       };
       const rules = contents.rules.map((rule) =>
-        refsOf(rule).some(matches) ? relink(rebindRule(rule, bind, directory.keyOf)) : rule,
+        refsOf(rule).some(matches) ? relink(rebindRule(rule, bind, resolver.keyOf)) : rule,
       );
       const scenes = contents.scenes.map((scene) =>
-        scene.states.some((each) => matches(each.device)) ? relink(rebindScene(scene, bind, directory.keyOf)) : scene,
+        scene.states.some((each) => matches(each.device)) ? relink(rebindScene(scene, bind, resolver.keyOf)) : scene,
       );
       if (changed > 0) return [{ ...contents, rules, scenes }, changed];
       throw new HearthError('not-found', `No rule or scene has an unknown device called "${truncate(unknown, 80)}".`);

@@ -7,23 +7,23 @@ import type { RuleStore } from './rule-store.ts';
 import type { Rule, Scene } from './types.ts';
 
 const DRIVER = 'rules';
-/** Long enough to see in Home that the switch was taken. */
+/** Long enough for the user to see in Home that the switch responded. */
 const SPRING_BACK_MS = 1000;
 
 export interface HomeSwitchesOptions {
   scope: Scope;
   registry: Registry;
-  book: RuleStore;
+  store: RuleStore;
   enable: (ruleId: string, enabled: boolean, cause: Cause) => Promise<unknown>;
   runScene: (sceneId: string, cause: Cause) => Promise<unknown>;
 }
 
 /** Keeps a virtual switch for each rule and scene that asks for one. */
 export function showInHome(options: HomeSwitchesOptions): void {
-  const { scope, registry, book } = options;
+  const { scope, registry, store } = options;
   const sync = (cause: Cause = { source: 'startup' }): void => {
     const shown = new Set<Device>();
-    for (const rule of book.rules.filter((each) => each.showInHome)) {
+    for (const rule of store.rules.filter((each) => each.showInHome)) {
       const device = attach(registry, rule, 'Rule', {
         async apply({ on = true }, write) {
           await options.enable(rule.id, on, write.cause);
@@ -33,8 +33,8 @@ export function showInHome(options: HomeSwitchesOptions): void {
       device.report({ on: rule.enabled }, cause);
       shown.add(device);
     }
-    for (const scene of book.scenes.filter((each) => each.showInHome)) {
-      // As a baseline, since that is nothing for the activity list.
+    for (const scene of store.scenes.filter((each) => each.showInHome)) {
+      // Reported as a first reading, which keeps it out of the activity list.
       const springBack = (): void => device.report({ on: false }, { source: 'startup' });
       const device = attach(registry, scene, 'Scene', {
         async apply({ on }, write) {
@@ -48,11 +48,11 @@ export function showInHome(options: HomeSwitchesOptions): void {
     }
     for (const device of registry.ofDriver(DRIVER).filter((each) => !shown.has(each))) {
       // While the rules may yet be restored, their switches keep their rooms and automations.
-      if (book.lost) device.markUnavailable('The stored rules are damaged.', { quiet: true });
+      if (store.lost) device.markUnavailable('The stored rules are damaged.', { quiet: true });
       else registry.remove(device);
     }
   };
-  scope.onClose(book.on(({ cause }) => sync(cause)));
+  scope.onClose(store.on(({ cause }) => sync(cause)));
   sync();
 }
 

@@ -59,7 +59,7 @@ export function spanOn(period: Period, day: number, almanac: Almanac): Span | un
   let end = almanac.instantOf(day, times.end);
   if (start === undefined || end === undefined) return undefined;
   if (!times.start.sun && !times.end.sun) {
-    // Compared on the dial, since a clock change can make two times one instant.
+    // Compared as local times, since a clock change can make two times one instant.
     if (times.end.seconds <= times.start.seconds) end = almanac.instantOf(day + 1, times.end);
   } else if (end <= start && period.end !== undefined && !isSeasonal(times, almanac)) {
     for (let later = 1; end !== undefined && end <= start; later++) end = almanac.instantOf(day + later, times.end);

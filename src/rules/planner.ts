@@ -17,7 +17,7 @@ export interface PlannedEvent {
   action: Action;
   /** For a window or an Away rule: until when this is the state that the device should be in. */
   until?: number;
-  /** Orders the events of one instant: by the dial, where a clock change has merged times, and ends before starts. */
+  /** Orders the events of one instant: by local time, where a clock change has merged times, and ends before starts. */
   rank: number;
 }
 
@@ -42,7 +42,7 @@ function isTimed(rule: Rule): rule is TimedRule {
   return definitionOf(rule).plan !== undefined;
 }
 
-/** What the enabled rules will do, in order. The runner and every preview get their events here and nowhere else. */
+/** What the enabled rules will do, in order. The scheduler and every preview get their events here and nowhere else. */
 export function plan(rules: readonly Rule[], setting: Setting, interval: Interval): PlannedEvent[] {
   return atOnce(planInSteps(rules, setting, interval));
 }

@@ -61,7 +61,7 @@ export class RuleStore {
     return this.contents.scenes;
   }
 
-  /** As it is now, for work that an edit may overtake. */
+  /** A snapshot, for work during which the rules may be edited. */
   get setting(): Setting {
     return { almanac: this.almanac, scenes: this.scenes };
   }
@@ -79,7 +79,7 @@ export class RuleStore {
     edit: (contents: Contents) => [Contents, Result] | Promise<[Contents, Result]>,
     cause?: Cause,
   ): Promise<Result> {
-    return this.edits.run('book', async () => {
+    return this.edits.run('edit', async () => {
       const before = this.contents;
       const [after, result] = await edit(before);
       if (after === before) return result;

@@ -27,8 +27,8 @@ export function captureState(device: Device): DesiredState {
 /** Every device is set, side by side. If some could not be in full, it rejects with one sentence that names them. */
 export async function runScene(
   scene: Scene,
-  directory: DeviceResolver,
-  performer: ActionRunner,
+  resolver: DeviceResolver,
+  actionRunner: ActionRunner,
   asked: Cause,
   options?: SetOptions,
 ): Promise<void> {
@@ -37,13 +37,13 @@ export async function runScene(
   await Promise.all(
     scene.states.map(async ({ device: ref, state }) => {
       try {
-        const device = directory.resolve(ref);
+        const device = resolver.resolve(ref);
         if (!device) throw new HearthError('not-found', 'It is not known yet.');
-        await performer.perform(device, { type: 'set', ...state, fadeSeconds: scene.fadeSeconds }, cause, options);
+        await actionRunner.perform(device, { type: 'set', ...state, fadeSeconds: scene.fadeSeconds }, cause, options);
         // The device has done what it can, but the caller must hear of a part that it could not.
         checkAsAsked(device, state);
       } catch (error) {
-        failures.push({ name: directory.nameOf(ref), error });
+        failures.push({ name: resolver.nameOf(ref), error });
       }
     }),
   );

@@ -35,31 +35,39 @@ export interface RulesOptions {
 export class Rules {
   readonly scope: Scope;
   readonly registry: Registry;
-  readonly book: RuleStore;
-  readonly directory: DeviceResolver;
+  readonly store: RuleStore;
+  readonly resolver: DeviceResolver;
   readonly editor: Editor;
   readonly engine: RuleEngine;
   readonly presenter: Presenter;
-  private readonly performer: ActionRunner;
+  private readonly actionRunner: ActionRunner;
   private readonly effects: RulesOptions['effects'];
 
   constructor({ scope, storage, registry, place, settings, effects }: RulesOptions) {
-    const book = new RuleStore(storage, place);
-    const directory = new DeviceResolver(scope, registry);
+    const store = new RuleStore(storage, place);
+    const resolver = new DeviceResolver(scope, registry);
     this.scope = scope;
     this.registry = registry;
-    this.book = book;
-    this.directory = directory;
+    this.store = store;
+    this.resolver = resolver;
     this.effects = effects;
-    this.editor = new Editor(book, directory, scope.clock);
-    this.performer = new ActionRunner(effects);
-    this.engine = new RuleEngine({ scope, storage, registry, book, directory, performer: this.performer, settings });
-    this.presenter = new Presenter(scope, book, directory, this.engine);
+    this.editor = new Editor(store, resolver, scope.clock);
+    this.actionRunner = new ActionRunner(effects);
+    this.engine = new RuleEngine({
+      scope,
+      storage,
+      registry,
+      store,
+      resolver,
+      actionRunner: this.actionRunner,
+      settings,
+    });
+    this.presenter = new Presenter(scope, store, resolver, this.engine);
     this.engine.start();
     showInHome({
       scope,
       registry,
-      book,
+      store,
       enable: (id, enabled, cause) => this.editor.enable(id, enabled, { cause }),
       runScene: (id, cause) => this.runScene(id, cause),
     });
@@ -88,26 +96,26 @@ export class Rules {
   }
 
   import(file: RuleFile, options: ImportOptions = {}): Promise<ImportReport> {
-    const { scope, book, directory, effects } = this;
-    return importFile({ scope, book, directory, effects }, file, options);
+    const { scope, store, resolver, effects } = this;
+    return importFile({ scope, store, resolver, effects }, file, options);
   }
 
   async capture(name: string, devices: Device[], options: { showInHome?: boolean; replace?: boolean }): Promise<Scene> {
-    const before = options.replace ? sceneOf(this.book.scenes, name) : undefined;
+    const before = options.replace ? sceneOf(this.store.scenes, name) : undefined;
     const states = devices.map((device) => ({ device: { id: device.id }, state: captureState(device) }));
     const scene = { name, ...before, states, showInHome: options.showInHome ?? before?.showInHome };
     return this.editor.saveScene(parseSubmitted(sceneDraft, scene));
   }
 
   async runScene(idOrName: string, cause: Cause, options?: SetOptions): Promise<Scene> {
-    const scene = find(this.book.scenes, 'scene', idOrName);
-    await runScene(scene, this.directory, this.performer, cause, options);
+    const scene = find(this.store.scenes, 'scene', idOrName);
+    await runScene(scene, this.resolver, this.actionRunner, cause, options);
     return scene;
   }
 
   /** A command for one device, which is carried out as asked or rejected. */
   perform(device: Device, input: unknown, cause: Cause): Promise<void> {
-    return this.performer.performAsAsked(device, input, cause, (scene) => this.runScene(scene, cause));
+    return this.actionRunner.performAsAsked(device, input, cause, (scene) => this.runScene(scene, cause));
   }
 
   private async checkEffects(rule: Rule): Promise<void> {

@@ -32,7 +32,7 @@ export interface RuleView {
 export interface Heartbeat {
   /** When the scheduler last looked at the clock. */
   at: string;
-  /** It looks at least this often. */
+  /** The scheduler looks at the clock at least this often. */
   everyMs: number;
   /** The next planned event, if there is one within hours. */
   nextAt?: string;
@@ -61,7 +61,7 @@ export type DraftCheck =
 export interface SunDay {
   /** The local date, such as `2027-06-21`. */
   date: string;
-  /** Its midnights. */
+  /** The midnights that begin and end the day. */
   start: string;
   end: string;
   dawn: string | null;
@@ -77,7 +77,7 @@ export interface Timeline {
   devices: {
     id?: string;
     name: string;
-    /** When the rules have it on, cut to the days shown. `rule` is the name of the one that turned it on. */
+    /** When the rules have the device on, within the days shown. `rule` names the rule that turned it on. */
     spans: { from: string; to: string; rule: string }[];
     events: EventView[];
   }[];

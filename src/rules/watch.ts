@@ -11,14 +11,14 @@ export function watchRules(
   hour12: boolean | undefined,
   send: (update: RulesUpdate) => void,
 ): Unsubscribe {
-  const { book, engine, presenter, registry } = rules;
+  const { store, engine, presenter, registry } = rules;
   const scope = rules.scope.child();
   const changed = new Set<string>();
   let all = true;
   /** From the first news until its update has been sent, so that none overtakes another. */
   let busy = true;
   const sendNews = async (): Promise<void> => {
-    const fresh = all ? undefined : [...changed].flatMap((id) => book.rule(id) ?? []);
+    const fresh = all ? undefined : [...changed].flatMap((id) => store.rule(id) ?? []);
     changed.clear();
     all = false;
     const update = fresh
@@ -41,7 +41,7 @@ export function watchRules(
     busy = true;
   };
 
-  scope.onClose(book.on(() => note()));
+  scope.onClose(store.on(() => note()));
   scope.onClose(engine.news.on(note));
   // Sentences and warnings hold the names of devices.
   scope.onClose(registry.on(({ type }) => (type === 'added' || type === 'removed' || type === 'described') && note()));

@@ -255,7 +255,7 @@ describe('importing', () => {
     expect(converted).toBeGreaterThan(0);
     expect(converted).toBeLessThan(500);
     await Promise.all([importing, home.save({ start: '8' })]);
-    expect(home.rules.book.rules).toHaveLength(501);
+    expect(home.rules.store.rules).toHaveLength(501);
   });
 
   test('an effect that cannot be played says so, and only effects load the mode engine', async () => {

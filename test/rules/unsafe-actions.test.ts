@@ -98,7 +98,7 @@ test('a press is dropped if someone chooses otherwise while the disk records it'
   const maker = await plugIn(new SimulatedMaker({ name: 'Gate' }));
   const home = await homeWithRules(maker);
   await home.rules.save({ type: 'schedule', name: 'Open', targets: ['Gate'], start: '18:00' });
-  const firing = home.rules.engine.runNow(home.rules.book.rules[0]);
+  const firing = home.rules.engine.runNow(home.rules.store.rules[0]);
   await home.set(maker, { on: false });
   await home.pass(10_000);
   expect([maker.pulses, (await firing).outcome]).toEqual([0, 'skipped']);

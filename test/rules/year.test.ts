@@ -49,7 +49,7 @@ async function liveThroughYear(rules: Rule[], place: Place, mishaps: any[]) {
   const clock = new ManualClock(Date.UTC(2027, 0, 1));
   const log = recordingLog();
   const fired: { event: PlannedEvent; now: number }[] = [];
-  /** The stretches that the wall clock went through while the runner ran, each with the spent time known by then. */
+  /** The stretches that the wall clock went through while the scheduler ran, each with the spent time known by then. */
   const ran: { from: number; to: number; spent: Range[] }[] = [];
   /**
    * Time whose events have had their turn without the clock passing through it: a catch-up, which sends only the latest
@@ -63,11 +63,11 @@ async function liveThroughYear(rules: Rule[], place: Place, mishaps: any[]) {
   };
   let disk: Range[] = [];
   let scope!: Scope;
-  let runner!: Scheduler;
+  let scheduler!: Scheduler;
 
   const start = () => {
     scope = new Scope(clock, log);
-    runner = new Scheduler({
+    scheduler = new Scheduler({
       scope,
       covered: disk,
       catchUpMs: CATCH_UP,
@@ -75,11 +75,11 @@ async function liveThroughYear(rules: Rule[], place: Place, mishaps: any[]) {
       plan: (interval) => plan(rules, setting, interval),
       keyOf: plainKey,
       fire: (events) => void fired.push(...events.map((event) => ({ event, now: clock.now() }))),
-      record: async () => void (disk = runner.covered),
+      record: async () => void (disk = scheduler.covered),
       onJump: resume,
     });
     resume();
-    runner.start();
+    scheduler.start();
   };
   const run = async (ms: number) => {
     ran.push({ from: clock.now(), to: clock.now() + ms, spent: [...spent] });
@@ -87,9 +87,9 @@ async function liveThroughYear(rules: Rule[], place: Place, mishaps: any[]) {
   };
   const jump = async (ms: number) => {
     // The plugin looks at the clock every few seconds, so it has looked just before and looks again just after.
-    runner.replan();
+    scheduler.replan();
     clock.jump(ms);
-    runner.replan();
+    scheduler.replan();
     await run(0);
   };
 
@@ -107,7 +107,7 @@ async function liveThroughYear(rules: Rule[], place: Place, mishaps: any[]) {
       await jump(-10 * YEAR);
     } else {
       await scope.close();
-      if (kind === 'stop') disk = runner.covered;
+      if (kind === 'stop') disk = scheduler.covered;
       else spent.push([clock.now(), clock.now() + 250]);
       clock.jump(kind === 'boot behind' ? -length : length);
       start();

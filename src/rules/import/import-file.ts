@@ -13,8 +13,8 @@ import type { RuleFile } from './rule-file.ts';
 
 export interface ImportContext {
   scope: Scope;
-  book: RuleStore;
-  directory: DeviceResolver;
+  store: RuleStore;
+  resolver: DeviceResolver;
   effects: () => Promise<Effects>;
 }
 
@@ -23,19 +23,19 @@ export interface ImportOptions {
   replace?: boolean;
 }
 
-/** Adds a file to the book, and reports on each rule with all that the editor would have warned of. */
+/** Adds a file's rules to the store, and reports on each rule with all that the editor would have warned of. */
 export async function importFile(
   context: ImportContext,
   file: RuleFile,
   options: ImportOptions,
 ): Promise<ImportReport> {
-  const { scope, book, directory } = context;
-  const [merged, report] = await book.update(async (contents) => {
+  const { scope, store, resolver } = context;
+  const [merged, report] = await store.update(async (contents) => {
     const merging = {
       now: scope.clock.now(),
       replace: options.replace,
-      located: book.almanac.located,
-      devices: directory,
+      located: store.almanac.located,
+      devices: resolver,
     };
     const outcome = await inSlices(mergeFile(contents, file, merging), scope.signal);
     checkLimits(outcome[0]);
@@ -48,13 +48,13 @@ export async function importFile(
     return rule ? [{ rule, notes }] : [];
   });
   const hasEffects = added.some(({ rule }) => effectChoicesOf(rule).length > 0);
-  // The rules are saved by now, and a mode engine that does not start has said so.
+  // The rules are saved by now, and a mode engine that fails to start logs that itself.
   const effects = hasEffects ? await context.effects().catch(() => undefined) : undefined;
   await inSlices(annotate(added, merged, context, effects), scope.signal);
 
   const zone = file.place?.timeZone;
-  if (zone !== undefined && zone !== book.almanac.zone.name) {
-    report.notes.push(`The file comes from another time zone; its times now mean ${book.almanac.zone.name}.`);
+  if (zone !== undefined && zone !== store.almanac.zone.name) {
+    report.notes.push(`The file comes from another time zone; its times now mean ${store.almanac.zone.name}.`);
   }
   return report;
 }
@@ -62,18 +62,18 @@ export async function importFile(
 function* annotate(
   added: readonly { rule: Rule; notes: string[] }[],
   merged: Contents,
-  { scope, book, directory }: ImportContext,
+  { scope, store, resolver }: ImportContext,
   effects: Effects | undefined,
 ): Steps<void> {
-  const setting = { almanac: book.almanacFor(merged), scenes: merged.scenes };
-  const review = yield* Review.of(merged.rules, setting, directory, scope.clock.now());
+  const setting = { almanac: store.almanacFor(merged), scenes: merged.scenes };
+  const review = yield* Review.of(merged.rules, setting, resolver, scope.clock.now());
   for (const { rule, notes } of added) {
     if (!rule.enabled) notes.push('It is disabled.');
     notes.push(...review.warningsFor(rule).map(({ message }) => message));
     try {
       for (const choice of effectChoicesOf(rule)) effects?.check(choice);
     } catch (error) {
-      // It is kept all the same: the mode may be a custom one that is not installed yet.
+      // The rule is kept anyway: the mode may be a custom one that is not installed yet.
       notes.push(`Its effect will not play. ${messageOf(error)}`);
     }
     yield;

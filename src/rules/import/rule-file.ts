@@ -11,7 +11,7 @@ const FORMAT = 'hearth-rules';
 const FORMAT_VERSION = 1;
 
 export interface RuleFile {
-  /** To be gone through once: a file's rules are converted as they are asked for. */
+  /** Can be iterated only once: a file's rules are converted as they are asked for. */
   rules: Iterable<Candidate>;
   scenes?: Candidate[];
   place?: Place;
@@ -36,7 +36,7 @@ export function readRuleFile(content: Uint8Array | string, idOf: IdOfUdn): RuleF
   checkFileSize(content.length);
   const source = userText(content);
   refuseOtherFormats(source.text);
-  const root = parseUserJson(source, 'The file', 'mend it or export it again');
+  const root = parseUserJson(source, 'The file', 'fix it or export it again');
   const keys = new Map(Object.entries(isRecord(root) ? root : {}).map(([key, value]) => [letters(key), value]));
   if (keys.get('format') === FORMAT && Number(keys.get('version')) > FORMAT_VERSION) {
     throw new HearthError('unsupported', 'The file was exported by a newer Hearth; update the plugin to import it.');

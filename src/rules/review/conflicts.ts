@@ -11,7 +11,7 @@ import { MINUTE_MS, WEEK_MS } from '../zone.ts';
 /** Each rule is compared with this many others at most, which is plenty to tell the user and keeps the cost linear. */
 const COMPARED = 8;
 
-/** Two rules that pull one device both ways. `on` is the one that wants it on. */
+/** Two rules that switch one device in opposite ways. `on` is the rule that turns it on. */
 export interface Conflict {
   how: 'same-moment' | 'within-window' | 'always-on' | 'same-event' | 'timers';
   on: Rule;

@@ -18,23 +18,23 @@ const CONFLICTS_SHOWN = 3;
 /** What is wrong with some rules, each by itself and taken together, as of one moment. */
 export class Review {
   private readonly setting: Setting;
-  private readonly directory: DeviceResolver;
+  private readonly resolver: DeviceResolver;
   private readonly now: number;
   private readonly names: Map<string, string>;
   private readonly conflicts = new Map<string, Conflict[]>();
   private readonly cycles: Cycles;
 
-  private constructor(rules: readonly Rule[], setting: Setting, directory: DeviceResolver, now: number) {
+  private constructor(rules: readonly Rule[], setting: Setting, resolver: DeviceResolver, now: number) {
     this.setting = setting;
-    this.directory = directory;
+    this.resolver = resolver;
     this.now = now;
     this.names = new Map(rules.map(({ id, name }) => [id, name]));
-    this.cycles = findCycles(rules, setting.scenes, directory.keyOf);
+    this.cycles = findCycles(rules, setting.scenes, resolver.keyOf);
   }
 
-  static *of(rules: readonly Rule[], setting: Setting, directory: DeviceResolver, now: number): Steps<Review> {
-    const review = new Review(rules, setting, directory, now);
-    for (const conflict of yield* findConflicts(rules, setting, directory.keyOf, now)) {
+  static *of(rules: readonly Rule[], setting: Setting, resolver: DeviceResolver, now: number): Steps<Review> {
+    const review = new Review(rules, setting, resolver, now);
+    for (const conflict of yield* findConflicts(rules, setting, resolver.keyOf, now)) {
       for (const { id } of [conflict.on, conflict.off]) append(review.conflicts, id, conflict);
     }
     return review;
@@ -55,18 +55,18 @@ export class Review {
   }
 
   private aboutDevices(rule: Rule): Warning[] {
-    const { directory, setting } = this;
+    const { resolver, setting } = this;
     const warnings = actionsOf(rule).flatMap((action) =>
       targetsOf(rule, action, setting.scenes).flatMap((target): Warning[] => {
-        const device = directory.resolve(target);
-        if (!device) return [unknownDevice(target, directory)];
+        const device = resolver.resolve(target);
+        if (!device) return [unknownDevice(target, resolver)];
         if (canPerform(device, actionFor(action, target, setting.scenes))) return [];
         return [{ kind: 'unsupported', message: `${device.name} cannot do what this rule asks.` }];
       }),
     );
     if (rule.type !== 'trigger') return warnings;
-    const source = directory.resolve(rule.source);
-    if (!source) return [unknownDevice(rule.source, directory), ...warnings];
+    const source = resolver.resolve(rule.source);
+    if (!source) return [unknownDevice(rule.source, resolver), ...warnings];
     if (source.capabilities[capabilityFor(rule.event)]) return warnings;
     return [
       { kind: 'unsupported', message: `${source.name} does not report that, so the rule never fires.` },
@@ -89,7 +89,7 @@ export class Review {
   }
 
   private explain({ how, on, off, target, at = 0 }: Conflict, rule: Rule, hour12: boolean): string {
-    const device = this.directory.nameOf(target);
+    const device = this.resolver.nameOf(target);
     const isOn = on.id === rule.id;
     const other = `"${(isOn ? off : on).name}"`;
     const [theirs, ours] = isOn ? ['off', 'on'] : ['on', 'off'];
@@ -113,9 +113,9 @@ export class Review {
   }
 }
 
-function unknownDevice(ref: DeviceRef, directory: DeviceResolver): Warning {
+function unknownDevice(ref: DeviceRef, resolver: DeviceResolver): Warning {
   const unknown = ref.id ?? ref.host ?? labelOf(ref);
-  const guess = directory.guess(ref);
+  const guess = resolver.guess(ref);
   const link = `hearth rules link ${quoted(unknown) ?? 'UNKNOWN'} ${quoted(guess?.name) ?? 'DEVICE'}`;
   let message = `${labelOf(ref)} is not known yet; the rule will reach it once it is found.`;
   if (guess) message = `${labelOf(ref)} is not known, but may be ${guess.name}; if so, run: ${link}`;

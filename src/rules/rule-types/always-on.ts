@@ -46,7 +46,7 @@ class AlwaysOn implements Reactor<Rule> {
 
   review(rule: Rule, device: Device): void {
     // A correction that is pending keeps its backoff, however often the device returns.
-    const pendingRule = this.context.book.rule(device.pending?.command.cause.ruleChain?.at(-1) ?? '');
+    const pendingRule = this.context.store.rule(device.pending?.command.cause.ruleChain?.at(-1) ?? '');
     if (device.available && device.expected.on !== true && pendingRule?.type !== 'always-on') {
       this.correct(rule, device);
     }
@@ -54,16 +54,16 @@ class AlwaysOn implements Reactor<Rule> {
 
   /** The write that overruled the rule may fail too, and then no event would make the rule look again. */
   undelivered({ id }: Rule, { outcome }: Result): void {
-    const { scope, book, review } = this.context;
+    const { scope, store, review } = this.context;
     if (outcome !== 'skipped') return;
     scope.after(REVIEW_AFTER_MS, () => {
-      const rule = book.rule(id);
+      const rule = store.rule(id);
       if (rule?.enabled) review(rule);
     });
   }
 
   private correct(rule: Rule, device: Device, chain?: string[]): void {
-    const { scope, book, act, decline } = this.context;
+    const { scope, store, act, decline } = this.context;
     if (!device.isRepeatable({ on: true })) {
       return decline(rule, `${device.name} goes off by itself, so it would be pressed or started again and again.`);
     }
@@ -73,7 +73,7 @@ class AlwaysOn implements Reactor<Rule> {
     this.pausing.add(device);
     scope.after(PAUSE_MS, () => {
       this.pausing.delete(device);
-      const current = book.rule(rule.id);
+      const current = store.rule(rule.id);
       if (current === rule && device.expected.on !== true) switchOn();
       else if (current?.enabled) this.context.review(current);
     });

@@ -72,7 +72,7 @@ class Timers implements Reactor<TimerRule & Stored> {
 
   /** A device that the timer failed to switch is timed afresh. */
   undelivered(rule: TimerRule & Stored): void {
-    if (this.context.book.rule(rule.id) === rule) this.context.review(rule);
+    if (this.context.store.rule(rule.id) === rule) this.context.review(rule);
   }
 
   next(rule: TimerRule & Stored): NextEvent | undefined {
@@ -81,21 +81,21 @@ class Timers implements Reactor<TimerRule & Stored> {
   }
 
   private dueOf({ rule: id, since }: Countdown): number | undefined {
-    const { book, scope } = this.context;
-    const rule = book.rule(id);
+    const { store, scope } = this.context;
+    const rule = store.rule(id);
     if (rule?.type !== 'timer') return since;
     const limit = scope.clock.now() + LOOK_AHEAD_MS;
-    return lastedWithin(rule, book.almanac, { since, ms: rule.seconds * 1000, limit });
+    return lastedWithin(rule, store.almanac, { since, ms: rule.seconds * 1000, limit });
   }
 
   private expire(countdown: Countdown): void {
-    const { book, scope, directory, act } = this.context;
-    const rule = book.rule(countdown.rule);
-    const device = directory.resolve({ id: countdown.slot });
+    const { store, scope, resolver, act } = this.context;
+    const rule = store.rule(countdown.rule);
+    const device = resolver.resolve({ id: countdown.slot });
     if (rule?.type !== 'timer' || !device || (device.available && !isWatched(rule, device))) return;
     const now = scope.clock.now();
     const isOverdue = now - (this.dueOf(countdown) ?? now) > MINUTE_MS;
-    if (isOverdue && !isWithin(rule, book.almanac, now)) return this.review(rule, device);
+    if (isOverdue && !isWithin(rule, store.almanac, now)) return this.review(rule, device);
     act({ rule, action: actionOf(rule), targets: [{ id: device.id }], freshMs: DAY_MS });
   }
 }

@@ -22,7 +22,7 @@ interface Running {
 
 export interface CountdownsOptions {
   scope: Scope;
-  /** Undefined if that is not in sight. */
+  /** When the countdown ends; undefined if that is too far ahead to tell. */
   dueOf: (countdown: Countdown) => number | undefined;
   expire: (countdown: Countdown) => void;
   onChange: (countdown: Countdown) => void;
@@ -66,7 +66,7 @@ export class Countdowns {
     for (const slot of [...(this.byRule.get(rule)?.keys() ?? [])]) this.cancel(rule, slot);
   }
 
-  /** One that began under the old clock moves with it. One from an earlier run began under a clock that was right. */
+  /** A countdown from this run moves with the clock. A restored one keeps its start, which a correct clock gave it. */
   clockJumped(ms: number): void {
     for (const running of this.all()) {
       const { countdown, storedSince } = running;

@@ -31,23 +31,23 @@ interface Open extends Delivery {
   key: string;
   /** `staleAt` on the monotonic clock, in case the wall clock goes back. */
   expires: number;
-  /** Its write in the device model, or its expiry while its device is not known. */
+  /** The delivery's pending write, or its expiry timer while its device is not known. */
   write?: PendingWrite;
   expiry?: Timer;
-  /** Why the rules themselves ended it. */
+  /** Why the rule engine ended the delivery. */
   skipped?: string;
   waited?: boolean;
   restored?: boolean;
-  /** The file of running state lists it. */
+  /** The stored running state lists this delivery. */
   stored?: boolean;
-  /** It is not safe to repeat and may be on the wire, so a restart must not find it. */
+  /** The action may have been sent and is not safe to repeat, so it is left out of the stored state. */
   mayHaveActed?: boolean;
 }
 
 export interface DeliveriesOptions {
   scope: Scope;
-  directory: DeviceResolver;
-  performer: ActionRunner;
+  resolver: DeviceResolver;
+  actionRunner: ActionRunner;
   /** Whether a later event was planned for its device, even one that was missed. */
   isOutdated: (delivery: Delivery) => boolean;
   onResult: (delivery: Delivery, result: Result) => void;
@@ -76,14 +76,14 @@ export class Deliveries {
   }
 
   restore(delivery: Delivery): void {
-    const { scope, directory } = this.options;
+    const { scope, resolver } = this.options;
     const open = Object.assign(this.admit(delivery), { restored: true, stored: true });
-    this.wait(open, `${directory.nameOf(open.target)} has not been heard from yet.`);
-    // Events that were missed meanwhile come first, and may replace it.
+    this.wait(open, `${resolver.nameOf(open.target)} has not been heard from yet.`);
+    // Events that were missed meanwhile come first, and may replace this delivery.
     open.expiry = scope.after(0, () => this.handOver(open));
   }
 
-  /** For the disk. */
+  /** The open deliveries, as they are stored. */
   list(): Delivery[] {
     const kept = [...this.open.values()].filter((open) => !open.mayHaveActed);
     for (const open of kept) open.stored = true;
@@ -99,14 +99,14 @@ export class Deliveries {
     for (const open of this.open.values()) if (ruleIds.has(open.rule.id)) this.skip(open, 'The rule was changed.');
   }
 
-  /** What was waiting for a name goes to the device that has now turned up under it. */
+  /** Deliveries that waited for an unknown name go to the device that now has that name. */
   handle({ type, device }: DeviceEvent): void {
     if (type !== 'added' && type !== 'described') return;
-    const { scope, directory } = this.options;
+    const { scope, resolver } = this.options;
     for (const open of [...this.open.values()]) {
-      if (open.write || directory.resolve(open.target) !== device) continue;
+      if (open.write || resolver.resolve(open.target) !== device) continue;
       this.open.delete(open.key);
-      open.key = directory.keyOf(open.target);
+      open.key = resolver.keyOf(open.target);
       this.occupy(open);
       open.expiry?.cancel();
       open.expiry = scope.after(0, () => this.handOver(open));
@@ -114,9 +114,9 @@ export class Deliveries {
   }
 
   private admit(delivery: Delivery): Open {
-    const { scope, directory } = this.options;
+    const { scope, resolver } = this.options;
     const expires = scope.clock.monotonic() + delivery.staleAt - Math.max(delivery.at, scope.clock.now());
-    const open = { ...delivery, key: directory.keyOf(delivery.target), expires };
+    const open = { ...delivery, key: resolver.keyOf(delivery.target), expires };
     if (!isMomentary(open)) this.occupy(open);
     return open;
   }
@@ -128,19 +128,19 @@ export class Deliveries {
   }
 
   private async handOver(open: Open): Promise<void> {
-    const { scope, directory, performer } = this.options;
+    const { scope, resolver, actionRunner } = this.options;
     const { rule, target, action, chain = [] } = open;
-    const device = directory.resolve(target);
+    const device = resolver.resolve(target);
     const forMs = open.expires - scope.clock.monotonic();
     if (!device) {
-      const message = `${directory.nameOf(target)} is not known yet.`;
+      const message = `${resolver.nameOf(target)} is not known yet.`;
       if (isMomentary(open) || (forMs <= 0 && !open.waited)) return this.settle(open, { outcome: 'failed', message });
       open.expiry = scope.after(forMs, () => this.skip(open, this.tooLate(open)));
       return this.wait(open, message);
     }
     const cause: Cause = { source: 'rule', name: rule.name, ruleChain: [...chain, rule.id] };
     if (isMomentary(open)) {
-      return performer.perform(device, action, cause).then(
+      return actionRunner.perform(device, action, cause).then(
         () => this.settle(open, { outcome: 'done' }),
         (error: unknown) => this.settle(open, { outcome: 'failed', message: messageOf(error) }),
       );
@@ -169,7 +169,7 @@ export class Deliveries {
   }
 
   private async attempt(open: Open, device: Device, cause: Cause): Promise<void> {
-    const { scope, performer, record } = this.options;
+    const { scope, actionRunner, record } = this.options;
     const obstacle = open.write && this.reasonToSkip(open);
     if (obstacle) {
       this.skip(open, obstacle);
@@ -182,15 +182,15 @@ export class Deliveries {
       throw new WriteError('not-sent', `${device.name} has not said yet whether it is on.`);
     }
     open.action = decided(open.action, device);
-    if (device.isRepeatable(desiredBy(open.action, device))) return performer.perform(device, open.action, cause);
+    if (device.isRepeatable(desiredBy(open.action, device))) return actionRunner.perform(device, open.action, cause);
 
-    // The disk must know that it has fired before the device does, or a restart would press the button again.
+    // The firing is saved before the command is sent, or a restart would press the button again.
     open.mayHaveActed = true;
     try {
       if (await record()) open.stored = false;
       if (open.stored) throw new WriteError('not-sent', 'The disk cannot record the command; free some space.');
       if (open.write?.ended || scope.closed) throw new WriteError('not-sent', REPLACED);
-      await performer.perform(device, open.action, cause);
+      await actionRunner.perform(device, open.action, cause);
     } catch (error) {
       open.mayHaveActed = error instanceof WriteError && !error.mayTryAgain;
       throw error;
@@ -206,7 +206,7 @@ export class Deliveries {
   }
 
   private resultOf(open: Open, outcome: Outcome): Result {
-    const name = this.options.directory.nameOf(open.target);
+    const name = this.options.resolver.nameOf(open.target);
     switch (outcome.status) {
       case 'done':
         return { outcome: 'done' };
@@ -225,7 +225,7 @@ export class Deliveries {
   }
 
   private tooLate({ target }: Open): string {
-    return `${this.options.directory.nameOf(target)} did not answer in time.`;
+    return `${this.options.resolver.nameOf(target)} did not answer in time.`;
   }
 
   private wait(open: Open, message: string): void {
@@ -248,7 +248,7 @@ export class Deliveries {
   }
 }
 
-/** A notification is of the moment: it replaces nothing, and is not kept. */
+/** A notification matters only when it is due, so it replaces no other action and is not stored. */
 function isMomentary({ action }: Delivery): boolean {
   return action.type === 'notify';
 }

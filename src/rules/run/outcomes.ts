@@ -5,7 +5,7 @@ export type Result = Omit<Firing, 'at'>;
 
 const WORST_FIRST = ['unconfirmed', 'failed', 'waiting', 'skipped', 'done'] as const;
 
-/** How each rule's last firing went: as well as it did on the device where it went worst. */
+/** The outcome of each rule's last firing, which is the worst outcome among its devices. */
 export class Outcomes {
   private readonly firings = new Map<string, { at: number; byDevice: Map<string, Result> }>();
   private readonly onChange: (ruleId: string) => void;
@@ -13,7 +13,7 @@ export class Outcomes {
   constructor(stored: readonly (Result & { rule: string; at: number })[], onChange: (ruleId: string) => void) {
     this.onChange = onChange;
     for (const { rule, at, ...result } of stored) {
-      // What was waiting reports afresh.
+      // Deliveries that were waiting report their outcomes again.
       this.firings.set(rule, { at, byDevice: new Map(result.outcome === 'waiting' ? [] : [['', result]]) });
     }
   }
@@ -22,7 +22,7 @@ export class Outcomes {
     if (this.firings.get(ruleId)?.at !== at) this.firings.set(ruleId, { at, byDevice: new Map() });
   }
 
-  /** News of any firing but the last is dropped. */
+  /** A result for any firing but the last is ignored. */
   report(ruleId: string, at: number, device: string, result: Result): void {
     const firing = this.firings.get(ruleId);
     if (firing?.at !== at) return;

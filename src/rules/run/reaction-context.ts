@@ -39,8 +39,8 @@ export interface Reactor<Own> {
 /** What a reactor gets from the rule engine. */
 export interface ReactionContext {
   scope: Scope;
-  book: RuleStore;
-  directory: DeviceResolver;
+  store: RuleStore;
+  resolver: DeviceResolver;
   staleMs: number;
   cycles: () => Cycles;
   targetsOf: (rule: Rule, action: Action) => DeviceRef[];

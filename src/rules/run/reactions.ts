@@ -44,7 +44,7 @@ export class Reactions {
   restore(waits: Waits): void {
     for (const list of ['timers', 'triggers'] as const) {
       for (const countdown of waits[list]) {
-        const rule = this.context.book.rule(countdown.rule);
+        const rule = this.context.store.rule(countdown.rule);
         if (rule?.enabled && listFor(rule.type) === list) this.reactorOf(rule)?.countdowns?.restore(countdown);
       }
     }
@@ -63,7 +63,7 @@ export class Reactions {
   /** Has a rule look at its devices as they are now. */
   review(rule: Rule): void {
     for (const ref of definitionOf(rule).watches?.(rule) ?? []) {
-      const device = this.context.directory.resolve(ref);
+      const device = this.context.resolver.resolve(ref);
       if (device?.available) this.reactorOf(rule)?.review(rule, device);
     }
   }
@@ -87,15 +87,15 @@ export class Reactions {
   }
 
   private get index(): Index {
-    const { book, directory } = this.context;
-    const { contents } = book;
-    if (this.indexed?.contents === contents && this.indexed.revision === directory.revision) return this.indexed;
+    const { store, resolver } = this.context;
+    const { contents } = store;
+    if (this.indexed?.contents === contents && this.indexed.revision === resolver.revision) return this.indexed;
     const watchers = new Map<string, Rule[]>();
-    for (const rule of book.rules.filter(({ enabled }) => enabled)) {
-      for (const ref of definitionOf(rule).watches?.(rule) ?? []) append(watchers, directory.keyOf(ref), rule);
+    for (const rule of store.rules.filter(({ enabled }) => enabled)) {
+      for (const ref of definitionOf(rule).watches?.(rule) ?? []) append(watchers, resolver.keyOf(ref), rule);
     }
-    const cycles = findCycles(book.rules, book.scenes, directory.keyOf);
-    return (this.indexed = { contents, revision: directory.revision, watchers, cycles });
+    const cycles = findCycles(store.rules, store.scenes, resolver.keyOf);
+    return (this.indexed = { contents, revision: resolver.revision, watchers, cycles });
   }
 }
 

@@ -42,7 +42,7 @@ const runStateSchema = z.object({
 });
 export type RunState = z.infer<typeof runStateSchema>;
 
-/** What the engine needs to pick up where it stopped. It is written when something happens, never on a beat. */
+/** What the engine needs to pick up where it stopped. The file is written when something happens, never periodically. */
 export class RunStateFile {
   readonly loaded: RunState = { covered: [], timers: [], triggers: [], owed: [], last: [] };
   /** Whether the disk turned down the latest `saveNow`. */

@@ -55,7 +55,7 @@ export class Scheduler {
     this.seen = { wall: clock.now(), monotonic: clock.monotonic(), sleepMs: 0 };
   }
 
-  /** For the disk: it includes the event that is about to fire, unless we are stopping. */
+  /** The ranges to store. They include the event that is about to fire, unless Hearth is stopping. */
   get covered(): Range[] {
     const ahead: Range[] = this.hasRecordedAhead && !this.options.scope.closed ? [[this.cursor, this.recordedTo]] : [];
     return [...this.coverage.list(), ...ahead];
@@ -93,7 +93,7 @@ export class Scheduler {
     this.resume(0);
   }
 
-  /** After an edit. */
+  /** Call when the rules have been edited. */
   replan(): void {
     this.wake();
     if (this.catchingUp) return;
@@ -127,7 +127,7 @@ export class Scheduler {
     const due = this.agenda.splice(0, later < 0 ? this.agenda.length : later);
     this.coverage.add(this.cursor, now);
     this.cursor = now;
-    // Whatever firing may throw, the next wake is set.
+    // The next wake is set first, in case firing throws.
     this.sleep();
     const last = due.at(-1);
     if (!last) return;
@@ -143,7 +143,7 @@ export class Scheduler {
     this.cursor = now;
     this.recordedTo = -Infinity;
     this.agenda = [];
-    // The event that is on record did not fire after all, and its time may come again.
+    // The event that was recorded ahead did not fire, so its record is withdrawn: its time may come again.
     if (wasRecordedAhead) scope.run(record);
     if (!this.clockIsSet) return this.sleep();
     const from = now - Math.max(catchUpMs, awakeMs);

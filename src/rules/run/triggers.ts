@@ -8,7 +8,7 @@ import { type Countdown, Countdowns } from './countdowns.ts';
 import { RateLimit } from './rate-limit.ts';
 import type { NextEvent, ReactionContext, Reactor } from './reaction-context.ts';
 
-/** For rules in a cycle: the last resort, for a device that reports our own write as its own doing. */
+/** For rules in a cycle: a last limit, in case a device reports Hearth's write as a change made at the device. */
 const CYCLE_FIRINGS_PER_MINUTE = 20;
 const SOURCE_START_MS = 5000;
 
@@ -26,7 +26,7 @@ export class Triggers implements Reactor<Trigger> {
     this.countdowns = new Countdowns({
       scope: context.scope,
       dueOf: ({ rule: id, slot, since }) => {
-        const rule = context.book.rule(id);
+        const rule = context.store.rule(id);
         const seconds = rule?.type === 'trigger' ? (slot === 'hold' ? rule.forSeconds : rule.delaySeconds) : 0;
         return since + (seconds ?? 0) * 1000;
       },
@@ -52,7 +52,7 @@ export class Triggers implements Reactor<Trigger> {
     else this.review(rule, event.device);
   }
 
-  /** A load that is too high already counts from now. Anything else that is so already has not just happened. */
+  /** If the load is above the level already, its hold starts now. Every other event needs a change. */
   review(rule: Trigger, source: Device): void {
     if (rule.event !== 'power-above' || !rule.forSeconds || this.countdowns.has(rule.id, 'hold')) return;
     if (isActive(rule, source.state)) this.arm(rule, true);
@@ -71,16 +71,16 @@ export class Triggers implements Reactor<Trigger> {
   }
 
   private expire(countdown: Countdown): void {
-    const { book, directory, scope, onWait, decline, staleMs } = this.context;
+    const { store, resolver, scope, onWait, decline, staleMs } = this.context;
     const { slot, since, active = true, chain } = countdown;
-    const rule = book.rule(countdown.rule);
+    const rule = store.rule(countdown.rule);
     if (rule?.type !== 'trigger') return;
     if (slot === 'delay') {
       const lateMs = scope.clock.now() - since - (rule.delaySeconds ?? 0) * 1000;
       if (lateMs > Math.max(staleMs, MINUTE_MS)) return decline(rule, 'Hearth was not running when it was due.');
       return this.fire(rule, active, chain);
     }
-    const source = directory.resolve(rule.source);
+    const source = resolver.resolve(rule.source);
     if (source?.availability.status === 'starting') {
       const retry = scope.clock.now() + SOURCE_START_MS - (rule.forSeconds ?? 0) * 1000;
       return this.countdowns.start({ ...countdown, since: retry });
@@ -91,30 +91,30 @@ export class Triggers implements Reactor<Trigger> {
   }
 
   private met(rule: Trigger, active: boolean, chain?: string[]): void {
-    const { book, scope } = this.context;
-    if (!isWithin(rule, book.almanac, scope.clock.now())) return;
+    const { store, scope } = this.context;
+    if (!isWithin(rule, store.almanac, scope.clock.now())) return;
     if (rule.delaySeconds) this.countdowns.start({ rule: rule.id, slot: 'delay', active, chain });
     else this.fire(rule, active, chain);
   }
 
   private fire(rule: Trigger, active: boolean, chain: string[] = []): void {
-    const { book, scope, directory, act, decline, cycles, targetsOf, staleMs } = this.context;
+    const { store, scope, resolver, act, decline, cycles, targetsOf, staleMs } = this.context;
     const action = reactionTo(rule, active);
     const cycle = cycles().get(rule.id);
-    // A cycle stops short of the device that set it off, so that it never undoes what a person has just done there.
+    // A cycle skips the device that started it, so that it never undoes what a person has just done there.
     const passed = chain.flatMap((id) => {
-      const earlier = book.rule(id);
-      return earlier?.type === 'trigger' && cycle?.has(id) ? [directory.keyOf(earlier.source)] : [];
+      const earlier = store.rule(id);
+      return earlier?.type === 'trigger' && cycle?.has(id) ? [resolver.keyOf(earlier.source)] : [];
     });
     const all = targetsOf(rule, action);
-    const targets = all.filter((target) => !passed.includes(directory.keyOf(target)));
+    const targets = all.filter((target) => !passed.includes(resolver.keyOf(target)));
     const isCut = chain.includes(rule.id) || (targets.length === 0 && all.length > 0);
     if (isCut || (cycle && !this.limit.allows(rule, scope.clock.monotonic()))) {
       if (!this.reported.has(rule)) scope.log.warn(`Rule "${rule.name}" is in a cycle of triggers, which was cut.`);
       this.reported.add(rule);
       return decline(rule, 'It would have gone round a cycle of triggers.');
     }
-    // A follower should match its source whenever it is back. An answer to a moment is soon out of place.
+    // A mirrored state is still right when a device returns late. Any other action soon goes stale.
     const freshMs = action === rule.action ? Math.min(MINUTE_MS, staleMs) : staleMs;
     act({ rule, action, targets, freshMs, chain });
   }
