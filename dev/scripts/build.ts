@@ -37,6 +37,17 @@ const SQL_JS = 'node_modules/sql.js/dist/sql-wasm';
 cpSync(`${SQL_JS}.js`, 'dist/sql.js/sql-wasm.cjs');
 cpSync(`${SQL_JS}.wasm`, 'dist/sql.js/sql-wasm.wasm');
 
+// Installed, MQTT.js would bring megabytes of type declarations, browser builds and tools that are never loaded.
+const mqtt = await build({
+  entryPoints: ['mqtt'],
+  outfile: 'dist/mqtt/mqtt.cjs',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  metafile: true,
+  logLevel: 'warning',
+});
+
 const { pageInputs } = await import('./build-page.ts');
-const shipped = [...Object.keys(metafile.inputs), ...pageInputs, SQL_JS];
+const shipped = [...Object.keys({ ...metafile.inputs, ...mqtt.metafile.inputs }), ...pageInputs, SQL_JS];
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(shipped));

@@ -17,7 +17,7 @@ const root = findRoot(path.dirname(fileURLToPath(import.meta.url)));
 export const VERSION = (JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8')) as { version: string })
   .version;
 
-/** For axios and fast-xml-parser, whose one-file CommonJS builds load in far less time and memory than their modules. */
+/** Loads a library's one-file CommonJS build, which takes far less time and memory than its many ES modules. */
 export const requireCommonJs = createRequire(import.meta.url);
 
 /** The path of a file under `dist/`, such as the script of a child process. */

@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { Socket } from 'node:net';
-import type { IClientOptions, IStream, MqttClient } from 'mqtt';
+import type { connect as Connect, IClientOptions, IStream, MqttClient } from 'mqtt';
 import { withDeadline } from '../../support/deadline.ts';
 import { HearthError } from '../../support/errors.ts';
+import { builtFile, requireCommonJs } from '../../support/package-info.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { BrokerAddress } from './address.ts';
 import { explainFailure } from './explain-failure.ts';
@@ -62,7 +63,8 @@ export class Session {
     return withDeadline(
       { clock: scope.clock, signal: scope.signal, ms: CONNECT_WITHIN_MS, message },
       async (signal) => {
-        const [{ connect }, tls] = await Promise.all([import('mqtt'), readTlsFiles(options.tls)]);
+        const tls = await readTlsFiles(options.tls);
+        const { connect } = requireCommonJs(builtFile('mqtt/mqtt.cjs')) as { connect: typeof Connect };
         signal.throwIfAborted();
         const session = new Session(connect({ ...clientOptions(options), ...tls }));
         session.dial(scope, options);
