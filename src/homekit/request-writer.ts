@@ -41,7 +41,8 @@ export class RequestWriter {
     const desired = this.guard.filter(request, device.expected, coolest, clock.monotonic());
     if (isEmpty(desired)) return;
 
-    const slides = hasAny(desired, LOOK_KEYS) && desired.on !== false && isEmpty(without(desired, [...LOOK_KEYS, 'on']));
+    const slides =
+      hasAny(desired, LOOK_KEYS) && desired.on !== false && isEmpty(without(desired, [...LOOK_KEYS, 'on']));
     const midDrag = slides && this.sliding && device.busy && device.available;
     this.sliding = slides;
     const withdrawal = new AbortController();
