@@ -24,10 +24,7 @@ const MAY_IMPORT = [
   // An action may be an effect.
   [/^src\/devices\/(?=actions\.ts)/, ['src/effects/']],
   [/^src\/devices\//, []],
-  [
-    /^src\/drivers\/[^/]+\//,
-    ['src/devices/', 'src/transports/', 'src/bluetooth/poller.ts', 'src/bluetooth/retries.ts'],
-  ],
+  [/^src\/drivers\/[^/]+\//, ['src/devices/', 'src/transports/', 'src/bluetooth/poller.ts']],
   [/^src\/transports\/mesh\//, ['src/transports/bluetooth/']],
   [/^src\/transports\/[^/]+\//, []],
   [/^src\/bluetooth\//, ['src/devices/', 'src/transports/']],

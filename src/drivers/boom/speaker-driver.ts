@@ -8,7 +8,7 @@ import { KeyedQueue } from '../../support/keyed-queue.ts';
 import type { Scope } from '../../support/scope.ts';
 import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
-import { Retries } from '../../bluetooth/retries.ts';
+import { Retries } from '../../transports/bluetooth/retries.ts';
 import { Poller } from '../../bluetooth/poller.ts';
 import type { Reading } from './protocol.ts';
 import { RECONNECT_PAUSES_MS, Speaker } from './speaker.ts';

@@ -2,7 +2,7 @@ import type { Device } from '../../devices/device.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Radio } from '../../transports/bluetooth/radio.ts';
-import { Retries } from '../../bluetooth/retries.ts';
+import { Retries } from '../../transports/bluetooth/retries.ts';
 import { Poller } from '../../bluetooth/poller.ts';
 import type { Route } from '../../transports/mesh/node.ts';
 import type { GodoxNode } from './godox-node.ts';

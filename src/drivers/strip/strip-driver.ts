@@ -8,7 +8,7 @@ import type { Scope } from '../../support/scope.ts';
 import type { StripSettings } from './settings.ts';
 import { Dispatch } from '../../transports/bluetooth/dispatch.ts';
 import type { LinkEnd, Radio } from '../../transports/bluetooth/radio.ts';
-import { Retries } from '../../bluetooth/retries.ts';
+import { Retries } from '../../transports/bluetooth/retries.ts';
 import { Poller } from '../../bluetooth/poller.ts';
 import { notHeard } from '../../transports/bluetooth/supervised-radio.ts';
 import { StripConnection } from './connection.ts';

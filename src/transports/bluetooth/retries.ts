@@ -1,5 +1,5 @@
-import { Backoff } from '../support/backoff.ts';
-import type { Clock } from '../support/clock.ts';
+import { Backoff } from '../../support/backoff.ts';
+import type { Clock } from '../../support/clock.ts';
 
 const EARLY_MS = 120_000;
 const LONGEST_EARLY_PAUSE_MS = 15_000;

@@ -7,7 +7,7 @@ import { explainFault } from './faults.ts';
 import type { Fault } from './messages.ts';
 import { type ChildOptions, type Ending, RadioChild } from './radio-child.ts';
 import type { RadioStatus } from './radio.ts';
-import { Retries } from '../../bluetooth/retries.ts';
+import { Retries } from './retries.ts';
 
 /** Longer than the drivers' pauses between checks, so that a home with Bluetooth devices keeps its process. */
 const STOP_WHEN_UNUSED_MS = 3 * 60_000;
