@@ -15,7 +15,7 @@ const separateScripts = readdirSync('src', { recursive: true, encoding: 'utf8' }
 
 rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: ['src/index.ts', 'src/cli/main.ts', 'src/effects/index.ts', ...separateScripts],
+  entryPoints: ['src/index.ts', 'src/cli/main.ts', 'src/client/index.ts', 'src/effects/index.ts', ...separateScripts],
   outbase: 'src',
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',

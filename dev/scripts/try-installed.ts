@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { Bridge, type BridgeOptions } from '../harness/bridge.ts';
 import { findChromium, launchBrowser, newTab, openSettings } from '../harness/browser.ts';
+import { compileExamples, runExamples, startExampleDevices } from '../harness/client-examples.ts';
 import { freePort } from '../harness/ports.ts';
 import { inPrivateNetwork } from '../harness/private-network.ts';
 import { HomebridgeUi } from '../harness/ui.ts';
@@ -74,6 +75,18 @@ async function useIt(): Promise<void> {
   }).finally(() => plug.stop());
 }
 
+async function useClient(): Promise<void> {
+  const devices = Object.values(await startExampleDevices());
+  const config = {
+    wemo: { hosts: devices.map(({ address }) => address) },
+    remote: { enabled: true, host: '127.0.0.1', port: await freePort() },
+  };
+  await withBridge({ config }, async (bridge) => {
+    await runExamples(bridge);
+    await compileExamples(bridge);
+  }).finally(() => Promise.all(devices.map((device) => device.stop())));
+}
+
 /** A value for every field. `typed` ones fit their types, as those of Homebridge's verification do. */
 function nonsense(node: SchemaNode, typed: boolean): unknown {
   if (node.type === 'object') {
@@ -94,6 +107,7 @@ const startsWith = (config: unknown): Promise<void> =>
 
 try {
   await useIt();
+  await step("the client's examples run, and compile as strict TypeScript", true, useClient);
   await step('the hearth command and the effects export are there', true, () => {
     const options = { cwd: installedIn, encoding: 'utf8' } as const;
     assert.match(execFileSync(path.join(installedIn, 'node_modules/.bin/hearth'), ['--version'], options), /^\d+\./);

@@ -1,8 +1,9 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { ControlClient } from '../client/control-client.ts';
+import { findStorage } from '../client/find-storage.ts';
+import { Home } from '../client/home.ts';
 import { parseNumber } from '../support/numbers.ts';
 import { printable } from '../support/text.ts';
-import { findStorage } from '../client/find-storage.ts';
 
 /** What every verb needs: a way to the plugin and a way to print. A verb fails by throwing. */
 export class Cli {
@@ -16,8 +17,8 @@ export class Cli {
     return this.program.opts<{ json?: boolean }>().json === true;
   }
 
-  get client(): ControlClient {
-    return new ControlClient(this.program.opts<{ storage?: string }>().storage ?? findStorage(), 'cli');
+  get client(): Home {
+    return new Home(new ControlClient(this.program.opts<{ storage?: string }>().storage ?? findStorage(), 'cli'));
   }
 
   /** Prints `data` with `--json`, and otherwise the lines. */

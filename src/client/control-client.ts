@@ -1,13 +1,20 @@
 import { connect } from 'node:net';
 import { type Clock, systemClock, type Timer } from '../support/clock.ts';
 import { codeOf, HearthError, messageOf } from '../support/errors.ts';
-import type { CallOptions, MethodName, ParamsOf, ResultOf } from '../control/api/index.ts';
 import { type Caller, readLines, type Reply, socketPath, writeLine } from '../control/wire.ts';
+import {
+  type CallOptions,
+  DEFAULT_TIMEOUT_MS,
+  type Feed,
+  type MethodName,
+  type ParamsOf,
+  type ResultOf,
+  type Transport,
+} from './transport.ts';
+import type { ActivityEntry, DeviceView } from './types.ts';
 
-const DEFAULT_TIMEOUT_MS = 90_000;
-
-/** Calls the running plugin. */
-export class ControlClient {
+/** Calls the running plugin over its control socket. */
+export class ControlClient implements Transport {
   private readonly storage: string;
   private readonly caller: Caller;
   private readonly clock: Clock;
@@ -67,6 +74,24 @@ export class ControlClient {
     });
   }
 
+  list(signal: AbortSignal): Promise<DeviceView[]> {
+    return this.call('devices.list', {}, { signal });
+  }
+
+  find(device: string, signal: AbortSignal): Promise<DeviceView> {
+    return this.call('devices.get', { device }, { signal });
+  }
+
+  feed(report: (entry: ActivityEntry) => void): Feed {
+    // The plugin is on this computer, so it goes by the same clock.
+    let after = new Date(this.clock.now()).toISOString();
+    const onUpdate = (entry: ActivityEntry): void => {
+      after = entry.at;
+      report(entry);
+    };
+    return (signal) => this.call('activity.watch', { after }, { onUpdate, signal, timeoutMs: Infinity });
+  }
+
   private explain(error: unknown): HearthError {
     if (codeOf(error) === 'EACCES') {
       return new HearthError(
@@ -74,9 +99,10 @@ export class ControlClient {
         `You may not use ${this.storage}; run this as the user that Homebridge runs as.`,
       );
     }
+    const option = this.caller === 'client' ? 'connect({ storage })' : '--storage';
     return new HearthError(
       'not-running',
-      `Hearth is not running in ${this.storage}; start Homebridge, or name its storage folder with --storage.`,
+      `Hearth is not running in ${this.storage}; start Homebridge, or name its storage folder with ${option}.`,
     );
   }
 }

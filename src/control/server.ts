@@ -12,7 +12,7 @@ import { MAX_MESSAGE_BYTES, readLines, type Reply, writeLine } from './wire.ts';
 const MAX_CONNECTIONS = 512;
 const REQUEST_WITHIN_MS = 10_000;
 
-const requestSchema = z.object({ method: z.string(), params: z.unknown(), caller: z.enum(['cli', 'page']) });
+const requestSchema = z.object({ method: z.string(), params: z.unknown(), caller: z.enum(['cli', 'page', 'client']) });
 
 /** Serves the control API on a local socket that only Homebridge's own user can open. */
 export async function serveControl(scope: Scope, address: string, dispatch: Dispatch): Promise<void> {

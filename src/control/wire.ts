@@ -7,7 +7,7 @@ import { hearthFolder } from '../support/storage.ts';
 // One call per connection, as lines of JSON: a request, any number of updates, then a result or an error.
 // Closing the connection cancels the call.
 
-export type Caller = 'cli' | 'page';
+export type Caller = 'cli' | 'page' | 'client';
 
 export type Reply = { update: unknown } | { result: unknown } | { error: { code: ErrorCode; message: string } };
 

@@ -4,6 +4,8 @@ export interface Cause {
     | 'homekit'
     | 'adaptive-lighting'
     | 'cli'
+    /** A program that uses `homebridge-hearth/client`. */
+    | 'client'
     | 'page'
     | 'remote'
     | 'mqtt'
@@ -24,6 +26,7 @@ const SOURCES: Record<Cause['source'], string> = {
   homekit: 'HomeKit',
   'adaptive-lighting': 'Adaptive Lighting',
   cli: 'the command line',
+  client: 'a program',
   page: 'the settings page',
   remote: 'the web remote',
   mqtt: 'MQTT',

@@ -1,11 +1,9 @@
-import { HEARTBEAT_MS } from '../../../src/remote/heartbeat.ts';
-import type { Reply } from '../../../src/control/wire.ts';
+import { callRemote } from '../../../src/client/remote-call.ts';
 import { systemClock } from '../../../src/support/clock.ts';
 import { sleep } from '../../../src/support/deadline.ts';
 import { HearthError } from '../../../src/support/errors.ts';
 import type { CallOptions, Link, WatchOptions } from './api.ts';
 
-const SILENT_FOR_MS = 2.5 * HEARTBEAT_MS;
 const WATCH_AGAIN_MS = 2000;
 
 /** The web remote's link: one request for each call, answered in lines of JSON. */
@@ -17,33 +15,11 @@ export class HttpLink implements Link {
   }
 
   async call(method: string, params: unknown, { onUpdate, signal }: CallOptions<never>): Promise<unknown> {
-    const controller = new AbortController();
-    const abort = (): void => controller.abort();
-    let silence = systemClock.after(SILENT_FOR_MS, abort);
-    signal?.addEventListener('abort', abort);
     try {
-      const response = await fetch(`/api/${method}`, {
-        method: 'POST',
-        headers: { authorization: `Bearer ${this.token}`, 'content-type': 'application/json' },
-        body: JSON.stringify(params),
-        signal: controller.signal,
-      });
-      for await (const line of linesOf(response)) {
-        silence.cancel();
-        silence = systemClock.after(SILENT_FOR_MS, abort);
-        if (!line) continue;
-        const reply = JSON.parse(line) as Reply;
-        if ('error' in reply) throw new HearthError(reply.error.code, reply.error.message);
-        if ('result' in reply) return reply.result;
-        onUpdate?.(reply.update as never);
-      }
-      throw new Error('The answer ended early.');
+      return await callRemote({ origin: '', token: this.token, method, params, onUpdate, signal });
     } catch (error) {
       if (error instanceof HearthError) throw error;
       throw new HearthError('unreachable', 'Hearth cannot be reached; check that you are on your home network.');
-    } finally {
-      silence.cancel();
-      signal?.removeEventListener('abort', abort);
     }
   }
 
@@ -57,15 +33,5 @@ export class HttpLink implements Link {
     };
     const open = (): void => void this.call(method, params, { onUpdate, signal }).then(again, again);
     open();
-  }
-}
-
-async function* linesOf(response: Response): AsyncGenerator<string> {
-  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
-  let rest = '';
-  for (let chunk = await reader?.read(); chunk && !chunk.done; chunk = await reader?.read()) {
-    const lines = (rest + chunk.value).split('\n');
-    rest = lines.pop() ?? '';
-    yield* lines;
   }
 }

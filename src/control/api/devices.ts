@@ -18,13 +18,15 @@ export type PreferenceChanges = { [Key in keyof Preferences]: Preferences[Key] |
 /** `device` is an id or a name. */
 export interface DevicesApi {
   'devices.list': { params: NoParams; result: DeviceView[] };
+  'devices.get': { params: { device: string }; result: DeviceView };
   'devices.watch': { params: NoParams; update: DevicesUpdate; result: null };
   'devices.set': { params: { device: string; state: DesiredState }; result: DeviceView };
   'devices.blink': { params: { device: string }; result: DeviceView };
   'devices.configure': { params: { device: string; preferences: PreferenceChanges }; result: DeviceView };
   'devices.forget': { params: { device: string }; result: { id: string; name: string; note?: string } };
   'activity.list': { params: NoParams; result: ActivityEntry[] };
-  'activity.watch': { params: NoParams; update: ActivityEntry; result: null };
+  /** With `after`, an entry's `at`, the stream begins with the kept entries that are newer. */
+  'activity.watch': { params: { after?: string }; update: ActivityEntry; result: null };
 }
 
 /** Accessories in Home whose device is no longer known. */
@@ -46,6 +48,7 @@ export function deviceMethods(registry: Registry, activity: Activity, home: Orph
   const list = (): DeviceView[] => registry.list().map((device) => viewOf(device, registry));
   return {
     'devices.list': method(z.object({}), list),
+    'devices.get': method(target, (params) => viewOf(registry.find(params.device), registry)),
 
     'devices.watch': method(z.object({}), (_params, call) => {
       call.update({ all: list() });
@@ -90,6 +93,15 @@ export function deviceMethods(registry: Registry, activity: Activity, home: Orph
     }),
 
     'activity.list': method(z.object({}), () => activity.recent()),
-    'activity.watch': method(z.object({}), (_params, call) => untilCancelled(call, activity.on(call.update))),
+    'activity.watch': method(z.object({ after: z.string().optional() }), ({ after }, call) => {
+      if (after !== undefined) {
+        const from = Date.parse(after);
+        if (Number.isNaN(from)) {
+          throw new HearthError('invalid', '"after" must be a time such as 2027-01-31T18:00:00Z.');
+        }
+        for (const entry of activity.recent().reverse()) if (Date.parse(entry.at) > from) call.update(entry);
+      }
+      return untilCancelled(call, activity.on(call.update));
+    }),
   };
 }

@@ -1,5 +1,4 @@
 import type { Merged } from '../../host/module-list.ts';
-import type { UpdateOf } from '../method.ts';
 import type { DevicesApi } from './devices.ts';
 import type { SystemApi } from './system.ts';
 
@@ -9,10 +8,3 @@ export interface ControlApi extends SystemApi, DevicesApi, Merged<'api'> {}
 export type MethodName = keyof ControlApi;
 export type ParamsOf<Name extends MethodName> = ControlApi[Name]['params'];
 export type ResultOf<Name extends MethodName> = ControlApi[Name]['result'];
-
-export interface CallOptions<Name extends MethodName> {
-  onUpdate?: (update: UpdateOf<ControlApi[Name]>) => void;
-  signal?: AbortSignal;
-  /** The longest silence to put up with; `Infinity` for a stream. */
-  timeoutMs?: number;
-}

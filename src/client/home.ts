@@ -1,0 +1,61 @@
+import { HearthError } from '../support/errors.ts';
+import { type Change, ChangeStream } from './changes.ts';
+import { type Device, deviceOf } from './device.ts';
+import type { CallOptions, MethodName, ParamsOf, ResultOf, Transport } from './transport.ts';
+
+/** The running plugin, as a program sees it. A connection is open only during a call or a stream of changes. */
+export class Home {
+  private readonly transport: Transport;
+  /** The calls and streams that `close` must end. */
+  private readonly open = new Set<AbortController>();
+  private closed = false;
+
+  constructor(transport: Transport) {
+    this.transport = transport;
+  }
+
+  async devices(): Promise<Device[]> {
+    const views = await this.track((signal) => this.transport.list(signal));
+    return views.map((view) => deviceOf(view, this));
+  }
+
+  /** Finds one device by its id or its name. */
+  async device(idOrName: string): Promise<Device> {
+    return deviceOf(await this.track((signal) => this.transport.find(idOrName, signal)), this);
+  }
+
+  /** Calls any control method. A failed call is never sent again. */
+  call<Name extends MethodName>(
+    method: Name,
+    params: ParamsOf<Name>,
+    options: CallOptions<Name> = {},
+  ): Promise<ResultOf<Name>> {
+    return this.track((signal) => this.transport.call(method, params, { ...options, signal }), options.signal);
+  }
+
+  /** What happens from now on, across restarts of the plugin. Leaving the loop ends it, as does `close`. */
+  changes(): AsyncIterableIterator<Change> {
+    return new ChangeStream(this.transport, (follow, signal) => this.track(follow, signal));
+  }
+
+  /** Ends every stream and cancels every call, so that the program can exit. */
+  close(): void {
+    this.closed = true;
+    for (const controller of this.open) controller.abort();
+  }
+
+  private async track<T>(work: (signal: AbortSignal) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    if (this.closed) throw new HearthError('stopped', 'This connection has been closed; call connect() again.');
+    if (signal?.aborted) throw new HearthError('stopped', 'Cancelled.');
+    const controller = new AbortController();
+    const abort = (): void => controller.abort();
+    signal?.addEventListener('abort', abort);
+    this.open.add(controller);
+    try {
+      return await work(controller.signal);
+    } finally {
+      this.open.delete(controller);
+      signal?.removeEventListener('abort', abort);
+    }
+  }
+}

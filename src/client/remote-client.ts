@@ -1,0 +1,136 @@
+import type { DevicesUpdate } from '../control/api/devices.ts';
+import { NameIndex } from '../devices/lookup.ts';
+import { systemClock, type Timer } from '../support/clock.ts';
+import { untilAborted } from '../support/deadline.ts';
+import { HearthError } from '../support/errors.ts';
+import { truncate } from '../support/text.ts';
+import { callRemote } from './remote-call.ts';
+import { Snapshots } from './snapshots.ts';
+import {
+  type CallOptions,
+  DEFAULT_TIMEOUT_MS,
+  type Feed,
+  type MethodName,
+  type ParamsOf,
+  type ResultOf,
+  type Transport,
+} from './transport.ts';
+import type { ActivityEntry, DeviceView } from './types.ts';
+
+/** Calls the plugin through the web remote, which offers only what `remote/offer.ts` lists. */
+export class RemoteClient implements Transport {
+  private readonly origin: string;
+  private readonly token: string;
+  /** Calls wait for a new feed's first snapshot, or the feed would take what they change for the starting state. */
+  private subscribed: Promise<unknown> = Promise.resolve();
+
+  constructor(url: string, token?: string) {
+    const text = url.includes('://') ? url.trim() : `http://${url.trim()}`;
+    // The text may hold the token, so no message quotes it.
+    if (!/^https?:/i.test(text) || !URL.canParse(text)) {
+      throw new HearthError(
+        'invalid',
+        '"url" must be the address of the web remote, such as http://homebridge.local:8585.',
+      );
+    }
+    const { origin, searchParams } = new URL(text);
+    this.origin = origin;
+    this.token = (token ?? searchParams.get('token') ?? '').trim();
+    if (!/^[!-~]+$/.test(this.token)) {
+      throw new HearthError(
+        'invalid',
+        '"token" must be the token in the web remote\'s link, which the settings page shows.',
+      );
+    }
+  }
+
+  call<Name extends MethodName>(
+    method: Name,
+    params: ParamsOf<Name>,
+    options: CallOptions<Name> = {},
+  ): Promise<ResultOf<Name>> {
+    return this.send(method, params, options, this.subscribed);
+  }
+
+  /** The remote has no `devices.list`, but its stream begins with every device. */
+  list(signal: AbortSignal): Promise<DeviceView[]> {
+    const first = new AbortController();
+    const stop = (): void => first.abort();
+    signal.addEventListener('abort', stop);
+    return new Promise<DeviceView[]>((resolve, reject) => {
+      const onUpdate = (update: DevicesUpdate): void => {
+        if ('all' in update) resolve(update.all);
+      };
+      this.call('devices.watch', {}, { onUpdate, signal: first.signal }).then(() => reject(this.notRunning()), reject);
+    }).finally(stop);
+  }
+
+  async find(device: string, signal: AbortSignal): Promise<DeviceView> {
+    const views = await this.list(signal);
+    const named = views.map((descriptor) => ({ descriptor, name: descriptor.name }));
+    const matches = new NameIndex(named).matches(device).map(({ descriptor }) => descriptor);
+    const found = views.find(({ id }) => id === device) ?? (matches.length === 1 ? matches[0] : undefined);
+    if (found) return found;
+    const quoted = `"${truncate(device, 80)}"`;
+    if (matches.length === 0) {
+      throw new HearthError('not-found', `No device is called ${quoted}; devices() lists them.`);
+    }
+    const ids = matches.map(({ id }) => id).join(', ');
+    throw new HearthError('conflict', `Several devices are called ${quoted}; use an id: ${ids}.`);
+  }
+
+  feed(report: (entry: ActivityEntry) => void): Feed {
+    const snapshots = new Snapshots(report);
+    return (signal) => {
+      let ready = (): void => undefined;
+      const first = new Promise<void>((resolve) => (ready = resolve));
+      if (!snapshots.started) this.subscribed = Promise.all([this.subscribed, first]).then(() => undefined);
+      const onUpdate = (update: DevicesUpdate): void => {
+        snapshots.take(update);
+        ready();
+      };
+      return this.send('devices.watch', {}, { onUpdate, signal, timeoutMs: Infinity }).finally(ready);
+    };
+  }
+
+  private async send<Name extends MethodName>(
+    method: Name,
+    params: ParamsOf<Name>,
+    { onUpdate, signal, timeoutMs = DEFAULT_TIMEOUT_MS }: CallOptions<Name>,
+    after?: Promise<unknown>,
+  ): Promise<ResultOf<Name>> {
+    const controller = new AbortController();
+    const cancel = (): void => controller.abort(new HearthError('stopped', 'Cancelled.'));
+    let timer: Timer | undefined;
+    const restartTimer = (): void => {
+      timer?.cancel();
+      if (timeoutMs === Infinity) return;
+      timer = systemClock.after(timeoutMs, () =>
+        controller.abort(new HearthError('timeout', 'Hearth did not answer in time.')),
+      );
+    };
+    const update = (update: never): void => {
+      restartTimer();
+      onUpdate?.(update);
+    };
+    signal?.addEventListener('abort', cancel);
+    restartTimer();
+    try {
+      if (after) await untilAborted(after, controller.signal);
+      const { origin, token } = this;
+      const call = { origin, token, method, params, onUpdate: update, signal: controller.signal };
+      return (await callRemote(call)) as ResultOf<Name>;
+    } catch (error) {
+      controller.signal.throwIfAborted();
+      throw error instanceof HearthError ? error : this.notRunning(error);
+    } finally {
+      timer?.cancel();
+      signal?.removeEventListener('abort', cancel);
+    }
+  }
+
+  private notRunning(cause?: unknown): HearthError {
+    const remedy = 'check that Homebridge is running and that the web remote is on';
+    return new HearthError('not-running', `Hearth does not answer at ${this.origin}; ${remedy}.`, { cause });
+  }
+}
