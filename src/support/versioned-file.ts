@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import { writeAtomically } from './atomic-write.ts';
 import { type BadRecord, hasRecords, takeBadRecords } from './bad-records.ts';
@@ -225,7 +226,7 @@ export class VersionedFile<T> {
   }
 
   private async write(text: string): Promise<void> {
-    if (text === this.stored && this.badRecords.size === 0) return;
+    if (holdSameData(text, this.stored) && this.badRecords.size === 0) return;
     this.stored = undefined;
     try {
       for (const file of this.damaged) this.setAside(file);
@@ -241,6 +242,11 @@ export class VersionedFile<T> {
     }
     this.stored = text;
   }
+}
+
+/** Loading puts keys in the schema's order, which need not be the order in which they are saved. */
+function holdSameData(text: string, other = ''): boolean {
+  return text === other || (text.length === other.length && isDeepStrictEqual(JSON.parse(text), JSON.parse(other)));
 }
 
 /** Only the place: a parser's own message may quote the file, and some files hold keys. */

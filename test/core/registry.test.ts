@@ -21,6 +21,24 @@ test('a known device is there after a restart, with its name, state and memory, 
   expect(addDevice('Plug')).toMatchObject({ device: known, writes: [] });
 });
 
+test('a restart writes nothing, in whatever order a driver lists the capabilities', async () => {
+  const descriptor = { capabilities: { battery: true, modes: ['low'], power: true } as any };
+  const first = testHome();
+  first.addDevice('Fan', descriptor);
+  await first.registry.save();
+  await first.scope.close();
+  const stamp = () => statSync(path.join(first.folder, 'devices.json'), { bigint: true }).ctimeNs;
+  const before = stamp();
+
+  const { registry, addDevice } = testHome({ folder: first.folder });
+  const { device } = addDevice('Fan', descriptor);
+  await registry.save();
+  expect(stamp()).toBe(before);
+  device.describe({ name: 'Fin' });
+  await registry.save();
+  expect(testHome({ folder: first.folder }).registry.find('Fin').id).toBe(device.id);
+});
+
 test('a write made before the driver has started waits for it', async () => {
   const first = testHome();
   first.addDevice('Plug');
