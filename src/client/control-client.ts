@@ -74,10 +74,6 @@ export class ControlClient implements Transport {
     });
   }
 
-  list(signal: AbortSignal): Promise<DeviceView[]> {
-    return this.call('devices.list', {}, { signal });
-  }
-
   find(device: string, signal: AbortSignal): Promise<DeviceView> {
     return this.call('devices.get', { device }, { signal });
   }

@@ -1,4 +1,4 @@
-import { HearthError } from '../support/errors.ts';
+import { HearthError, messageOf } from '../support/errors.ts';
 import { type Change, ChangeStream } from './changes.ts';
 import { type Device, deviceOf } from './device.ts';
 import type { CallOptions, MethodName, ParamsOf, ResultOf, Transport } from './transport.ts';
@@ -15,22 +15,24 @@ export class Home {
   }
 
   async devices(): Promise<Device[]> {
-    const views = await this.track((signal) => this.transport.list(signal));
-    return views.map((view) => deviceOf(view, this));
+    return (await this.call('devices.list', {})).map((view) => deviceOf(view, this));
   }
 
   /** Finds one device by its id or its name. */
   async device(idOrName: string): Promise<Device> {
+    if (typeof idOrName !== 'string')
+      throw new HearthError('invalid', "device() takes a device's id or name, as text.");
     return deviceOf(await this.track((signal) => this.transport.find(idOrName, signal)), this);
   }
 
   /** Calls any control method. A failed call is never sent again. */
-  call<Name extends MethodName>(
+  async call<Name extends MethodName>(
     method: Name,
     params: ParamsOf<Name>,
     options: CallOptions<Name> = {},
   ): Promise<ResultOf<Name>> {
-    return this.track((signal) => this.transport.call(method, params, { ...options, signal }), options.signal);
+    const sent = asSent(params) as ParamsOf<Name>;
+    return this.track((signal) => this.transport.call(method, sent, { ...options, signal }), options.signal);
   }
 
   /** What happens from now on, across restarts of the plugin. Leaving the loop ends it, as does `close`. */
@@ -57,5 +59,14 @@ export class Home {
       this.open.delete(controller);
       signal?.removeEventListener('abort', abort);
     }
+  }
+}
+
+/** A copy, since a call may wait its turn. Plain JavaScript may leave the parameters out. */
+function asSent(params: unknown): unknown {
+  try {
+    return JSON.parse(JSON.stringify(params ?? {}));
+  } catch (error) {
+    throw new HearthError('invalid', `The parameters must be plain JSON: ${messageOf(error).split('\n')[0]}.`);
   }
 }

@@ -28,7 +28,8 @@ export async function callRemote({ origin, token, method, params, onUpdate, sign
   try {
     const response = await fetch(`${origin}/api/${encodeURIComponent(method)}`, {
       method: 'POST',
-      headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json' },
+      // Node's idle connections would count against the remote's limit for one address. Browsers ignore the header.
+      headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json', connection: 'close' },
       body: JSON.stringify(params),
       redirect: 'error',
       signal: controller.signal,

@@ -5,6 +5,7 @@ import { untilAborted } from '../support/deadline.ts';
 import { HearthError } from '../support/errors.ts';
 import { truncate } from '../support/text.ts';
 import { callRemote } from './remote-call.ts';
+import { Slots } from './slots.ts';
 import { Snapshots } from './snapshots.ts';
 import {
   type CallOptions,
@@ -17,10 +18,14 @@ import {
 } from './transport.ts';
 import type { ActivityEntry, DeviceView } from './types.ts';
 
+/** The remote drops connections past 24 from one address. This leaves room for streams, and for a browser. */
+const MAX_CALLS_AT_ONCE = 12;
+
 /** Calls the plugin through the web remote, which offers only what `remote/offer.ts` lists. */
 export class RemoteClient implements Transport {
   private readonly origin: string;
   private readonly token: string;
+  private readonly slots = new Slots(MAX_CALLS_AT_ONCE);
   /** Calls wait for a new feed's first snapshot, or the feed would take what they change for the starting state. */
   private subscribed: Promise<unknown> = Promise.resolve();
 
@@ -52,21 +57,8 @@ export class RemoteClient implements Transport {
     return this.send(method, params, options, this.subscribed);
   }
 
-  /** The remote has no `devices.list`, but its stream begins with every device. */
-  list(signal: AbortSignal): Promise<DeviceView[]> {
-    const first = new AbortController();
-    const stop = (): void => first.abort();
-    signal.addEventListener('abort', stop);
-    return new Promise<DeviceView[]>((resolve, reject) => {
-      const onUpdate = (update: DevicesUpdate): void => {
-        if ('all' in update) resolve(update.all);
-      };
-      this.call('devices.watch', {}, { onUpdate, signal: first.signal }).then(() => reject(this.notRunning()), reject);
-    }).finally(stop);
-  }
-
   async find(device: string, signal: AbortSignal): Promise<DeviceView> {
-    const views = await this.list(signal);
+    const views = await this.call('devices.list', {}, { signal });
     const named = views.map((descriptor) => ({ descriptor, name: descriptor.name }));
     const matches = new NameIndex(named).matches(device).map(({ descriptor }) => descriptor);
     const found = views.find(({ id }) => id === device) ?? (matches.length === 1 ? matches[0] : undefined);
@@ -119,7 +111,8 @@ export class RemoteClient implements Transport {
       if (after) await untilAborted(after, controller.signal);
       const { origin, token } = this;
       const call = { origin, token, method, params, onUpdate: update, signal: controller.signal };
-      return (await callRemote(call)) as ResultOf<Name>;
+      const isStream = timeoutMs === Infinity;
+      return (await (isStream ? callRemote(call) : this.slots.run(() => callRemote(call), call.signal))) as never;
     } catch (error) {
       controller.signal.throwIfAborted();
       throw error instanceof HearthError ? error : this.notRunning(error);

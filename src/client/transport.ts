@@ -24,7 +24,6 @@ export interface Transport {
     params: ParamsOf<Name>,
     options?: CallOptions<Name>,
   ): Promise<ResultOf<Name>>;
-  list(signal: AbortSignal): Promise<DeviceView[]>;
   find(device: string, signal: AbortSignal): Promise<DeviceView>;
   feed(report: (entry: ActivityEntry) => void): Feed;
 }

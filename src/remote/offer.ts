@@ -1,3 +1,4 @@
+import { keysWhere } from '../devices/state-keys.ts';
 import { HearthError } from '../support/errors.ts';
 import { isRecord } from '../support/forgiving.ts';
 import type { DevicesUpdate } from '../control/api/devices.ts';
@@ -23,6 +24,7 @@ function cardsOf(update: DevicesUpdate): DevicesUpdate {
 /** All that the remote may call, with what it may see of each update and result. */
 const OFFER = new Map<string, Filter>(
   Object.entries({
+    'devices.list': (views: DeviceView[]) => views.map(cardOf),
     'devices.watch': cardsOf,
     'devices.set': cardOf,
     'effects.stop': (stopped: DeviceView[]) => stopped.map(cardOf),
@@ -33,8 +35,8 @@ const OFFER = new Map<string, Filter>(
   } satisfies Partial<Record<MethodName, Filter>>),
 );
 
-/** These state keys reset a counter rather than control anything. */
-const RESETS = ['resetEnergy', 'filterLife'];
+/** A key that can be set to only one value resets a counter, and controls nothing. */
+const RESETS = keysWhere(({ settable }) => typeof settable === 'object');
 
 /** Narrows the control API to switching things. */
 export function controlOnly(dispatch: Dispatch): Dispatch {

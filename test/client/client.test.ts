@@ -73,6 +73,20 @@ describe.each(['socket', 'remote'] as const)('over the %s', (way) => {
     expect(change.cause).toEqual(way === 'socket' ? { source: 'client' } : undefined);
   });
 
+  test('more calls at once than the remote has connections all succeed', async () => {
+    const home = await open(ways[way]);
+    const lamps = await Promise.all(Array.from({ length: 60 }, () => home.device('Lamp')));
+    await Promise.all(lamps.map((lamp) => lamp.off()));
+    expect(lamps.map(({ state }) => state.on)).toEqual(Array(60).fill(false));
+  }, 30_000);
+
+  test("plain JavaScript's slips are forgiven or named", async () => {
+    const home: any = await open(ways[way]);
+    expect(await home.call('rules.switches')).toEqual({ rules: [], scenes: [] });
+    await expect(home.device()).rejects.toMatchObject({ code: 'invalid' });
+    await expect((await home.device('Lamp')).set({ brightness: 1n })).rejects.toMatchObject({ code: 'invalid' });
+  });
+
   test('a call can time out or be cancelled', async () => {
     const home = await open(ways[way]);
     await expect(home.call('devices.watch', {}, { timeoutMs: 50 })).rejects.toMatchObject({ code: 'timeout' });

@@ -126,12 +126,14 @@ describe('with the token', () => {
   test('an energy total cannot be erased', async () => {
     const { post } = await remoteHome();
     expect((await post('devices.set', { device: 'Lamp', state: { resetEnergy: true } })).status).toBe(403);
+    expect((await post('devices.set', { device: 'Lamp', state: { filterLife: 100 } })).status).toBe(403);
   });
 
   test('addresses and serial numbers are not shown', async () => {
     const { post } = await remoteHome();
     const { value } = await (await post('devices.watch', {})).body!.getReader().read();
     const texts = [Buffer.from(value!).toString(), await (await post('devices.set', ON)).text()];
+    texts.push(await (await post('devices.list', {})).text());
     for (const text of texts) {
       expect(text).toContain('"name":"Lamp"');
       expect(text).not.toMatch(/221517K0101769|192\.0\.2\.10/);
