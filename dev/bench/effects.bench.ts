@@ -105,7 +105,7 @@ async function microsecondsPerPluginFrame(): Promise<number> {
   const presetFor = (): never => {
     throw new Error('There are no presets here.');
   };
-  const director = new LightEffects({ registry, scope, modes: new ModeCatalog(), fadeMs: 0, presetFor });
+  const effects = new LightEffects({ registry, scope, modes: new ModeCatalog(), fadeMs: 0, presetFor });
   let frames = 0;
   const driver = {
     apply(): Promise<undefined> {
@@ -125,7 +125,7 @@ async function microsecondsPerPluginFrame(): Promise<number> {
       driver,
     ),
   );
-  await director.play(lights, { mode: 'rainbow' }, { source: 'cli' });
+  await effects.play(lights, { mode: 'rainbow' }, { source: 'cli' });
   await delay(3000);
   frames = 0;
   const before = process.cpuUsage();

@@ -4,7 +4,6 @@ import type { NoParams } from '../control/method.ts';
 export interface NearbyDevice {
   /** What to pass to `strips.adopt`, `speakers.adopt` or `godox.provision`. */
   address: string;
-  /** The name that it advertises. */
   name?: string;
   /** In dBm. */
   rssi: number;
@@ -26,7 +25,7 @@ export interface BluetoothStatus {
   remedy?: string;
   links: number;
   maxLinks: number;
-  /** Of the radio's process. */
+  /** The id of the radio's process. */
   pid?: number;
 }
 

@@ -9,7 +9,7 @@ import type { Scope } from '../support/scope.ts';
 export interface BluetoothDevicesOptions<Entry, Driver> {
   registry: Registry;
   scope: Scope;
-  /** Also the start of each id. */
+  /** The driver's name, which also begins each device's id. */
   driver: string;
   /** Such as `LED strip`. */
   noun: string;
@@ -71,7 +71,7 @@ export class BluetoothDevices<Entry extends { address: string }, Driver extends 
   find(idOrName: string): Driven<Entry, Driver> {
     const device = this.options.registry.find(idOrName);
     const driven = this.byId.get(device.id);
-    if (!driven) throw new HearthError('unsupported', `${device.name} is no ${this.options.noun} that Hearth drives.`);
+    if (!driven) throw new HearthError('unsupported', `${device.name} is not one of Hearth's ${this.options.noun}s.`);
     return driven;
   }
 

@@ -8,9 +8,9 @@ export interface BluetoothBrand {
   /** The `kind` that `identify` gives. */
   kind: string;
   identify: Identifier;
-  /** It is asked last, and is tried on a device that no brand recognises. */
+  /** This brand is asked last, and is tried on a device that no brand recognises. */
   isFallback?: boolean;
-  /** Its own option of `hearth adopt`. Giving the option chooses this brand. */
+  /** The brand's own option of `hearth adopt`. Giving the option chooses this brand. */
   option?: { name: string; value: string; description: string };
   /** What `hearth scan` says of a device that is not added yet, if not "hearth adopt". */
   hint?: (nearby: NearbyDevice) => string;

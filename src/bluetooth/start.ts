@@ -73,7 +73,7 @@ function describe(advertisement: Advertisement, brands: BluetoothBrand[], regist
 }
 
 async function check(radio: SupervisedRadio, registry: Registry): Promise<Finding[]> {
-  // The status says what went wrong.
+  // A failure is reported from the radio's status.
   await radio.check().catch(() => undefined);
   const { status, usage } = radio;
   if (status.state === 'unavailable') {

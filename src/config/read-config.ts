@@ -4,7 +4,7 @@ import { type Config, configSchema } from './schema.ts';
 /** Keys that belong to Homebridge. The prefix covers a pasted homebridge-mqtt block. */
 const HOST_KEYS = /^(mqtt\.)?(platform|name|_bridge)$/;
 
-/** Never fails: whatever is wrong is left out, and described in one line each. */
+/** Never fails: each wrong setting is left out, and described in one line. */
 export function readConfig(block: unknown): { config: Config; problems: string[] } {
   const { value, problems } = readForgivingly(configSchema, isRecord(block) ? block : {});
   return {

@@ -14,7 +14,7 @@ export interface Call<Update = never> {
 
 export interface Method<Params = never, Result = unknown, Update = unknown> {
   invoke: (params: unknown, call: Call<Update>) => Promise<Result>;
-  /** Never set: it lets the compiler hold the schema to the declared parameters. */
+  /** Never set: it lets the compiler check the schema against the declared parameters. */
   accepts?: (params: Params) => void;
 }
 

@@ -43,7 +43,7 @@ export class AccessoryCache {
     if (obstacle !== undefined) throw new HearthError('storage', obstacle);
   }
 
-  /** Returns those that the bridge refused. They are left neither on it nor in its cache. */
+  /** Returns the accessories that the bridge refused, which are kept out of its cache too. */
   register(accessories: PlatformAccessory[]): PlatformAccessory[] {
     if (accessories.length === 0) return [];
     let failure: unknown;

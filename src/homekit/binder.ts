@@ -30,12 +30,12 @@ export interface Binding {
 /** One capability as HomeKit services. It adds nothing to a device that lacks the capability. */
 export type Mapping = (binder: Binder) => void;
 
-/** What mappings build an accessory with. Reads come from memory, and only changes are pushed. */
+/** Joins a device to its accessory, for the mappings. Reads come from memory, and only changes are pushed. */
 export class Binder {
   readonly hap: HAP;
   readonly accessory: PlatformAccessory;
   readonly device: Device;
-  /** False while HAP would fail, and stop Homebridge, if it were given something to save. */
+  /** False while the disk cannot be written: a failed save in HAP would stop Homebridge. */
   readonly canSave: () => boolean;
   private readonly writer: RequestWriter;
   private readonly claimed = new Set<Service | Characteristic>();
@@ -63,7 +63,7 @@ export class Binder {
     const cached = this.accessory.services.find((each) => each.UUID === type.UUID && each.subtype === subtype);
     const service = cached ?? this.accessory.addService(new type(name, subtype));
     if (label !== undefined) {
-      // Home shows this name, and writes the user's own into it; so it is only set when ours changes.
+      // Home stores the user's own name here, so it is overwritten only when Hearth's name changes.
       const configured = this.characteristic(service, ConfiguredName);
       if (!cached || service.displayName !== name) configured.updateValue(name);
     }
@@ -102,10 +102,10 @@ export class Binder {
         if (isFromAdaptiveLighting(context)) this.adapt(write(value));
         else await this.writer.write(write(value));
       } catch {
-        // The model has logged why.
+        // The device model has logged the failure.
         throw noResponse(this.hap);
       } finally {
-        // HAP stores the written value after this handler; what the device made of it must come later still.
+        // HAP stores the written value after this handler, so the device's real value is pushed after that.
         setImmediate(() => {
           bound.writes--;
           this.device.scope.run(() => this.push());
@@ -114,7 +114,7 @@ export class Binder {
     });
   }
 
-  /** For what is not a state, such as a button press. */
+  /** Listens for events that are not a state, such as a button press. */
   onEvent(listener: (event: DeviceEvent) => void): void {
     this.listeners.push(listener);
   }

@@ -1,6 +1,6 @@
 import { type DesiredState, type DeviceState, hasAny, without } from '../devices/state.ts';
 
-/** Sooner than a person could pick a white after picking a colour. */
+/** No person picks a white this soon after picking a colour. */
 const REFLEX_MS = 600;
 /** How late Home has been seen to write its remembered temperature back. */
 const REPLAY_MS = 1500;

@@ -143,7 +143,7 @@ export class DeviceAccessories {
       try {
         mapping(binder);
       } catch (error) {
-        // Such as the 101st service. The rest of the accessory still works.
+        // HAP refuses a 101st service, for example. The rest of the accessory still works.
         this.scope.log.error(`Part of ${device.name} is missing from Home: ${messageOf(error)}`);
       }
     }

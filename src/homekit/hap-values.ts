@@ -1,7 +1,7 @@
 import type { HAP } from 'homebridge';
 import type { Press } from '../devices/state.ts';
 
-/** By the value of ProgrammableSwitchEvent. */
+/** A press's index is its value of ProgrammableSwitchEvent. */
 export const PRESSES: readonly Press[] = ['single', 'double', 'long'];
 
 /** What Home shows as "No Response". */

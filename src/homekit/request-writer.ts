@@ -3,7 +3,7 @@ import { type DesiredState, hasAny, isEmpty, LOOK_KEYS, without } from '../devic
 import { withDeadline } from '../support/deadline.ts';
 import { ColorGuard } from './color-guard.ts';
 
-/** Well before HAP gives up at 9 s. */
+/** A write is answered well before HAP gives up at 9 s. */
 const ANSWER_WITHIN_MS = 6000;
 const SLOW_LINK_ANSWER_MS = 1500;
 

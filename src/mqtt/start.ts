@@ -58,7 +58,7 @@ export function start({ config, api, accessories: cache, storage, registry, scop
   }
 
   link.start(settings, publisher?.will);
-  // After the link has started, or its devices would begin as having no broker.
+  // The link must have started first, or the devices would be marked as having no broker.
   new ModelDevices({ scope, registry, accessories, link });
   if (link.status.state === 'off' && accessories.size > 0) scope.log.warn(Object.values(NO_BROKER).join(' '));
 

@@ -10,7 +10,7 @@ import { controlOnly } from './offer.ts';
 import type { RemoteToken } from './token.ts';
 
 export const MAX_CONNECTIONS = 96;
-/** A browser opens up to six, so one address cannot crowd out the household. */
+/** Keeps one address from using up every connection. A browser opens up to six. */
 export const MAX_CONNECTIONS_PER_ADDRESS = 24;
 const REQUEST_WITHIN_MS = 10_000;
 
@@ -25,7 +25,7 @@ export interface RemoteOptions {
 }
 
 /**
- * The web remote's listener. It sets no cookie and sends no CORS header, so another site's page has no token to ride on
+ * The web remote's listener. It sets no cookie and sends no CORS header, so another site's page cannot borrow the token
  * and can read no answer.
  */
 export class RemoteServer {

@@ -9,7 +9,7 @@ import type { Finding } from '../support/finding.ts';
 import { builtFile } from '../support/package-info.ts';
 import type { ModuleContext, Started } from '../host/module.ts';
 
-/** The program that holds the port may be about to exit, as the old Homebridge is during a restart. */
+/** A busy port is tried again: during a restart, the old Homebridge may still hold it. */
 const LISTEN_AGAIN_MS = 30_000;
 
 export async function start(

@@ -41,7 +41,7 @@ export interface RulesApi {
   'rules.run': { params: { rule: string }; result: Firing };
   /** Says which device an unknown one is, in every rule and scene. */
   'rules.link': { params: { unknown: string; device: string }; result: { changed: number } };
-  /** After the clock has been ahead: lets rules fire again at times that they have been through already. */
+  /** After the clock has been ahead: lets rules fire at times that the wrong clock has already passed. */
   'rules.trustClock': { params: NoParams; result: Heartbeat };
 
   'rules.preview': { params: PreviewRequest; result: Preview };

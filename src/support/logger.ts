@@ -7,7 +7,7 @@ export interface Logger {
   error(message: string): void;
   /** Like `debug`, but the message is composed only if it will be shown. */
   debugLazily?(compose: () => string): void;
-  /** The part or device that logs here, for the report of an unexpected error. */
+  /** The module or device that logs here, for the report of an unexpected error. */
   readonly owner?: Owner;
 }
 

@@ -86,7 +86,7 @@ describe('driving', () => {
     expect(strip.subscriptions).toBe(0);
   });
 
-  test('a strip that its remote switched off stays off for Adaptive Lighting, but not for a new wish', async () => {
+  test('a strip that its remote switched off stays off for Adaptive Lighting, but not for a new command', async () => {
     const { strip, device, skip } = await desk({ kind: 'elk' });
     await device.set({ kelvin: 4000 }, CLI);
     strip.state.on = false;

@@ -74,9 +74,9 @@ describe('writes', () => {
       { kelvin: 3000, hue: 5, saturation: 6 },
       { on: true, hue: 5, saturation: 6 },
     ],
-  ])('%j reaches the driver as %j', async (wish, sent) => {
+  ])('%j reaches the driver as %j', async (desired, sent) => {
     const { device, writes } = setUp();
-    await device.set(wish, homekit);
+    await device.set(desired, homekit);
     expect(writes).toEqual([sent]);
   });
 
@@ -86,7 +86,7 @@ describe('writes', () => {
     expect(writes).toEqual([{ on: true, hue: 28, saturation: 66 }]);
   });
 
-  test('a plug refuses a brightness, but can be given its share of a wish', async () => {
+  test('a plug refuses a brightness, but can be given its share of a desired state', async () => {
     const { device } = setUp({});
     await expect(device.set({ brightness: 5 }, homekit)).rejects.toThrow('Lamp has no "brightness" setting.');
     expect(fitTo(device.capabilities, { brightness: 5, hue: 0 })).toEqual({ on: true });

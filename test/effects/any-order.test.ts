@@ -7,7 +7,7 @@ const presets = [
   { name: 'Flame', mode: 'candle' },
 ];
 const IDLE = { effect: null, preset: null };
-const set = (wish: object) => (_effects: any, device: any) => device.set(wish, HAND);
+const set = (desired: object) => (_effects: any, device: any) => device.set(desired, HAND);
 const play = (choice: object) => (effects: any, device: any) => effects.play([device], choice, RULE);
 
 /** Each with what must be true in the end if it was the last. */
@@ -27,7 +27,7 @@ const ACTIONS: Record<string, [act: (effects: any, device: any) => Promise<unkno
   stop: [(effects, device) => effects.stop([device], RULE), IDLE],
 };
 
-test('whatever is asked in whatever order, the last wish wins and the light is as its state says', async () => {
+test('whatever is asked in whatever order, the last command wins and the light is as its state says', async () => {
   const step = fc.tuple(fc.constantFrom(...Object.keys(ACTIONS)), fc.constantFrom(0, 0, 20, 90, 400, 1300));
   const steps = fc.array(step, { minLength: 1, maxLength: 8 });
   const property = fc.asyncProperty(steps, fc.constantFrom(0, 30, 300), fc.boolean(), async (list, delayMs, fades) => {

@@ -42,9 +42,9 @@ describe('showing a preset', () => {
   test.each(['party', 'reading-light'])('%s survives dimming, but not a colour or off', async (preset) => {
     const { addLight, finish } = await effectsHome({ presets: [PARTY, READING] });
     const { device } = addLight('Desk');
-    const after = async (wish: object) => {
+    const after = async (desired: object) => {
       await finish(device.set({ preset }, HAND));
-      await finish(device.set(wish, HAND));
+      await finish(device.set(desired, HAND));
       return device.state.preset;
     };
     expect([await after({ brightness: 9 }), await after({ hue: 9 }), await after({ on: false })]).toEqual([

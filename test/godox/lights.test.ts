@@ -25,7 +25,7 @@ describe('commands', () => {
     expect(lamp.frames).toEqual([ON, HALF_AT_4500, PURPLE, OFF, ON, PURPLE]);
   });
 
-  test('Adaptive Lighting sends no "on" after a restart, unless it travels with a wish', async () => {
+  test('Adaptive Lighting sends no "on" after a restart, unless it travels with a command', async () => {
     const rig = godoxRig();
     const { device: before, lamp } = await rig.ready('Key');
     await rig.set(before, { brightness: 50, kelvin: 3000 });

@@ -239,8 +239,9 @@ describe('forgetting', () => {
     const rig = godoxRig();
     const faults = { losesResetReply };
     const [a, b, c] = [await rig.ready('A', { faults }), await rig.ready('B', { faults }), await rig.ready('C')];
-    for (const { device } of [b, a])
+    for (const { device } of [b, a]) {
       expect(await rig.finish(rig.registry.forget(device))).toContain('The light was reset');
+    }
     await rig.set(c.device, { on: true });
     expect([a.light.node, b.light.node, c.lamp.on]).toEqual([undefined, undefined, true]);
     await rig.restart();

@@ -148,8 +148,12 @@ describe('the other families in Home', () => {
   });
 
   test('a humidifier has speed, target, water and filter', async () => {
-    const wish = { RotationSpeed: 60, RelativeHumidityHumidifierThreshold: 58, TargetHumidifierDehumidifierState: 1 };
-    expect(await home.write('Humidifier', wish)).toBe(0);
+    const desired = {
+      RotationSpeed: 60,
+      RelativeHumidityHumidifierThreshold: 58,
+      TargetHumidifierDehumidifierState: 1,
+    };
+    expect(await home.write('Humidifier', desired)).toBe(0);
     await home.shows('Humidifier', {
       HumidifierDehumidifier: {
         Active: 1,

@@ -12,7 +12,7 @@ import { method, type Methods, type NoParams, untilCancelled } from '../method.t
 /** A stream starts with `all`, so a client needs no other call and can miss nothing. */
 export type DevicesUpdate = { all: DeviceView[] } | { changed: DeviceView } | { removed: string };
 
-/** Null returns a preference to its default. */
+/** Null resets a preference to its default. */
 export type PreferenceChanges = { [Key in keyof Preferences]: Preferences[Key] | null };
 
 /** `device` is an id or a name. */

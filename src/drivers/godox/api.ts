@@ -28,7 +28,7 @@ export interface GodoxLightView {
   route: 'direct' | 'relayed' | 'none';
   /** Whether it has ever answered a read-back. */
   readsBack: boolean;
-  /** What is in force, and the part of it that the user chose. */
+  /** The model's settings in use, and the user's overrides among them. */
   settings: ModelSettings;
   override: ModelSettings;
   fixedByConfig: (keyof ModelSettings)[];

@@ -12,7 +12,7 @@ import { parseHostAddress } from '../../support/host-address.ts';
 import type { ModuleContext, Started } from '../../host/module.ts';
 
 export interface StartedWemo extends Started {
-  /** The way to a device's hardware; for a bulb, that is its Link. Throws for a device that is not a Wemo. */
+  /** The connection to a device; for a bulb, to its Link. Throws for a device that is not a Wemo. */
   linkOf(device: Device): WemoLink;
 }
 

@@ -7,6 +7,6 @@ export const energy: Mapping = (binder) => {
   const eve = eveCharacteristics(hap);
   binder.bind(primary, eve.watts, { read: ({ watts }) => watts });
   binder.bind(primary, eve.kwhTotal, { read: ({ kwhTotal }) => kwhTotal });
-  // Eve writes the time of the reset and expects to read the same back, which HAP sees to.
+  // Eve writes the time of the reset and expects to read it back; HAP keeps the value.
   binder.bind(primary, eve.resetTotal, { read: () => undefined, write: () => ({ resetEnergy: true }) });
 };

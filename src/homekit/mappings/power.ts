@@ -3,7 +3,7 @@ import type { Mapping } from '../binder.ts';
 export const power: Mapping = (binder) => {
   const { device, hap } = binder;
   const { Service, Characteristic } = hap;
-  // An appliance's own service has the switch.
+  // An appliance is switched through its own service.
   if (!device.capabilities.power || binder.primary) return;
 
   const shownAs = device.capabilities.brightness ? 'light' : (device.preferences.showAs ?? device.kind);

@@ -6,7 +6,7 @@ export const presets: Mapping = (binder) => {
   for (const { id, name } of device.capabilities.presets ?? []) {
     binder.bind(binder.service(hap.Service.Switch, { subtype: `preset-${id}`, label: name }), hap.Characteristic.On, {
       read: ({ preset }) => preset === id,
-      // A scene writes every switch: one that is off already has nothing to say.
+      // A scene writes every switch, so "off" for a preset that is not showing is ignored.
       write: (value) => (value ? { preset: id } : device.expected.preset === id ? { preset: null } : {}),
     });
   }

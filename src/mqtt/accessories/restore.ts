@@ -70,7 +70,7 @@ function loadStored(storage: Storage, log: Logger): { revision: number; accessor
   }
 }
 
-/** Until the MQTT part has loaded and put its own handlers in place, HAP would report every write as done. */
+/** Until the MQTT module has loaded and put its own handlers in place, HAP would report every write as done. */
 function refuseWrites(hap: HAP, accessory: PlatformAccessory): void {
   for (const service of accessory.services) {
     if (service.UUID === hap.Service.AccessoryInformation.UUID) continue;

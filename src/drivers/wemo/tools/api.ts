@@ -56,7 +56,7 @@ export interface WemoToolsApi {
   'wemoTools.addRule': { params: Edit & { rule: NewFirmwareRule }; result: FirmwareRulesView };
   'wemoTools.enableRule': { params: Edit & { rule: string; enabled: boolean }; result: FirmwareRulesView };
   'wemoTools.deleteRule': { params: Edit & { rule: string }; result: FirmwareRulesView };
-  /** It works even when the device is away or its rules are damaged. */
+  /** Works even when the device is unreachable or its rules are damaged. */
   'wemoTools.ruleBackups': { params: Target; result: BackupView[] };
   /** By default the newest backup, which undoes the last edit. */
   'wemoTools.restoreRules': { params: Edit & { backup?: number }; result: FirmwareRulesView };

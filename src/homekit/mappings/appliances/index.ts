@@ -6,5 +6,5 @@ import { heater } from './heater.ts';
 import { humidifier } from './humidifier.ts';
 import { purifier } from './purifier.ts';
 
-/** A coffee maker needs none: it is a plain switch. */
+/** A coffee maker needs no mapping here: it is a plain switch. */
 export const APPLIANCE_MAPPINGS: readonly Mapping[] = [garage, cooker, humidifier, purifier, heater, filter];
