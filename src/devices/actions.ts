@@ -16,7 +16,10 @@ import { WriteError } from './write-error.ts';
 
 /** What a rule or a command tells a device to do. */
 export type Action =
-  | { type: 'on' | 'off' | 'toggle'; fadeSeconds?: number }
+  /** With `seconds`, the device is then switched back. The rules see to that, since they keep it through a restart. */
+  | { type: 'on' | 'off'; fadeSeconds?: number; seconds?: number }
+  | { type: 'toggle'; fadeSeconds?: number }
+  | { type: 'stop-effect' }
   | ({ type: 'set'; fadeSeconds?: number } & DesiredState)
   /** With `seconds`, the light then returns to what it showed before. */
   | ({ type: 'effect'; seconds?: number } & EffectChoice)
@@ -33,14 +36,17 @@ export const OFF: Action = { type: 'off' };
 export const seconds = z.number().min(0).max(86_400);
 export const fadeSeconds = seconds.optional();
 
+const switching = { fadeSeconds, seconds: z.number().min(1).max(86_400).optional() };
+
 export const ACTIONS = {
-  on: bare('on').extend({ fadeSeconds }),
-  off: bare('off').extend({ fadeSeconds }),
+  on: bare('on').extend(switching),
+  off: bare('off').extend(switching),
   toggle: bare('toggle').extend({ fadeSeconds }),
   set: bare('set')
     .extend({ ...desiredStateSchema.shape, fadeSeconds })
     .refine((action) => !isEmpty(without(action, ['type', 'fadeSeconds'])), 'must set something, such as brightness'),
   effect: bare('effect').extend({ ...effectChoiceSchema.shape, seconds: seconds.optional() }),
+  'stop-effect': bare('stop-effect'),
   notify: bare('notify').extend(notificationSchema.shape),
   scene: bare('scene').extend({ scene: z.string().trim().min(1).max(MAX_NAME_LENGTH) }),
 };
@@ -78,6 +84,7 @@ export function decided(action: Action, device: Device): Action {
 
 /** What an action asks of a device, as far as the device can do it. An effect or a notification switches it on. */
 export function desiredBy(action: Action | FollowingAction, device: Device): DesiredState {
+  if (action.type === 'stop-effect') return {};
   if (action.type !== 'set') return { on: action.type === 'toggle' ? !device.expected.on : action.type !== 'off' };
   const { type: _type, fadeSeconds: _fade, ...state } = action;
   return fitTo(device.capabilities, state);
@@ -120,6 +127,7 @@ export class ActionRunner {
       const { type: _type, ...notification } = action;
       return (await this.effects()).notify([device], notification, cause);
     }
+    if (action.type === 'stop-effect') return (await this.effectsFor(device, cause)).stop([device], cause);
     if (action.type === 'effect') return this.play(device, action, cause);
     const desired = desiredBy(action, device);
     if (!action.fadeSeconds || !device.capabilities.brightness) return device.set(desired, cause, options);

@@ -2,6 +2,7 @@ import type { EffectChoice } from '../effects/choice.ts';
 import { comparable } from '../support/text.ts';
 import { definitionOf } from './rule-types/index.ts';
 import { labelOf } from './sentence.ts';
+import { isTargetless, standInFor } from './targetless.ts';
 import type { Action, DeviceRef, Rule, Scene, TriggerAction } from './types.ts';
 
 /** Tells which references mean the same device. */
@@ -14,6 +15,12 @@ export function sceneOf(scenes: readonly Scene[], idOrName: string): Scene | und
   return (
     scenes.find(({ id }) => id === idOrName) ?? scenes.find(({ name }) => comparable(name) === comparable(idOrName))
   );
+}
+
+export function ruleOf(rules: readonly Rule[], idOrName: string): Rule | undefined {
+  const exact = rules.find(({ id }) => id === idOrName);
+  const named = exact ? [exact] : rules.filter(({ name }) => comparable(name) === comparable(idOrName));
+  return named.length === 1 ? named[0] : undefined;
 }
 
 /** Everything that a rule may do, its first action first. */
@@ -32,6 +39,7 @@ export function effectChoicesOf(rule: Rule): EffectChoice[] {
 
 /** A scene goes to its own devices, and so does the end of a schedule that has nothing but a scene. */
 export function targetsOf(rule: Rule, action: TriggerAction, scenes: readonly Scene[]): DeviceRef[] {
+  if (isTargetless(action)) return [standInFor(rule.id, action)];
   const source = action.type === 'scene' || rule.targets.length > 0 ? action : actionsOf(rule)[0];
   if (source.type !== 'scene') return rule.targets;
   return sceneOf(scenes, source.scene)?.states.map(({ device }) => device) ?? [];
@@ -74,6 +82,11 @@ export function powerOf(action: TriggerAction): 'on' | 'off' | 'either' | undefi
       return action.seconds ? undefined : 'on';
     case 'notify':
     case 'scene':
+    case 'stop-effect':
+    case 'alert':
+    case 'webhook':
+    case 'publish':
+    case 'rule':
       return undefined;
   }
 }
@@ -82,7 +95,7 @@ export function powerOf(action: TriggerAction): 'on' | 'off' | 'either' | undefi
 export function behaviourOf(item: object, keyOf: KeyOf): string {
   const plain = { ...item, id: 0, version: 0, changedAt: 0, name: 0, enabled: 0, showInHome: 0 };
   return JSON.stringify(plain, (key, value: unknown) => {
-    if (key === 'targets') return (value as DeviceRef[]).map(keyOf).sort();
+    if (key === 'targets' || key === 'sources') return (value as DeviceRef[]).map(keyOf).sort();
     if (key === 'source' || key === 'device') return typeof value === 'object' ? keyOf(value as DeviceRef) : value;
     if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
     return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));

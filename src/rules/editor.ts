@@ -6,7 +6,7 @@ import { HearthError } from '../support/errors.ts';
 import { comparable, truncate } from '../support/text.ts';
 import { type RuleStore, find } from './rule-store.ts';
 import type { DeviceResolver } from './device-resolver.ts';
-import { pinScenes, rebindRule, rebindScene, refsOf } from './references.ts';
+import { pinRules, pinScenes, rebindRule, rebindScene, refsOf } from './references.ts';
 import type { Submitted } from './schema.ts';
 import type { DeviceRef, Rule, RuleDraft, Scene, SceneDraft, Stored } from './types.ts';
 import { iso } from './zone.ts';
@@ -29,7 +29,8 @@ export class Editor {
 
   /** The draft as it would be stored. */
   pin(draft: RuleDraft): RuleDraft {
-    return pinScenes(rebindRule(draft, this.resolver.bind, this.resolver.keyOf), this.store.scenes);
+    const bound = rebindRule(draft, this.resolver.bind, this.resolver.keyOf);
+    return pinRules(pinScenes(bound, this.store.scenes), this.store.rules);
   }
 
   saveRule(submitted: Submitted<RuleDraft>, cause?: Cause): Promise<Rule> {

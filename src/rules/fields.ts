@@ -2,6 +2,9 @@ import * as z from 'zod';
 import { letters, readWithin } from '../devices/parsing.ts';
 import { tidyName } from '../devices/preferences.ts';
 import { without } from '../devices/state.ts';
+import { isRecord } from '../support/forgiving.ts';
+import { type Condition, MAX_CONDITIONS, type Status, STATUSES } from './only-if.ts';
+import { READINGS } from './readings.ts';
 import { DAY_NAMES } from './sentence.ts';
 import { formatTime, parseTime, TIME_EXAMPLES } from './time-text.ts';
 import { type Day, DAYS, type DeviceRef, MAX_TARGETS } from './types.ts';
@@ -57,6 +60,30 @@ export const deviceRef = z
 
 export const name = z.string().transform(tidyName).pipe(z.string().min(1, 'is missing'));
 
+/** Each form of a condition, by the key that gives it away. */
+const CONDITIONS: Record<string, z.ZodType<Condition>> = {
+  sun: z.strictObject({ sun: z.enum(['up', 'down']) }),
+  target: z.strictObject({ target: z.enum(['on', 'off']) }),
+  is: z.strictObject({ device: deviceRef, is: z.enum(Object.keys(STATUSES) as Status[]) }),
+  reading: z
+    .strictObject({
+      device: deviceRef,
+      reading: z.enum(READINGS),
+      above: z.number().optional(),
+      below: z.number().optional(),
+    })
+    .refine(({ above, below }) => (above ?? below) !== undefined, 'must have "above" or "below"')
+    .refine(({ above = -Infinity, below = Infinity }) => above < below, 'must have "above" less than "below"'),
+};
+
+const condition = z.unknown().transform((input, context): Condition => {
+  const keys = Object.keys(isRecord(input) ? input : {}).map(letters);
+  const [, schema] = Object.entries(CONDITIONS).find(([key]) => keys.includes(key)) ?? [];
+  if (schema) return readWithin(schema, input, context);
+  context.addIssue({ code: 'custom', message: 'must be a condition such as {"device": "Lamp", "is": "on"}' });
+  return z.NEVER;
+});
+
 /** The fields that every rule has. */
 export const common = {
   name,
@@ -64,6 +91,8 @@ export const common = {
   /** A switch in Home that enables and disables the rule. */
   showInHome: z.boolean().optional(),
   targets: z.array(deviceRef).max(MAX_TARGETS).default([]),
+  /** All must hold when the rule fires. They never block the end of something that it began. */
+  onlyIf: z.array(condition).max(MAX_CONDITIONS).optional(),
 };
 export const hours = { days, start: time, end: time };
 export const optionalHours = { days, start: time.optional(), end: time.optional() };

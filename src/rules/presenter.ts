@@ -1,5 +1,5 @@
 import type { Scope } from '../support/scope.ts';
-import { actsAlike, reachOf, sceneOf } from './actions.ts';
+import { actsAlike, reachOf, ruleOf, sceneOf } from './actions.ts';
 import type { RuleStore, Contents } from './rule-store.ts';
 import type { DeviceResolver } from './device-resolver.ts';
 import { inProgressAt, upcoming } from './planner.ts';
@@ -86,7 +86,8 @@ export class Presenter {
 
   sentence(rule: Rule, hour12?: boolean): string {
     const sceneName = (id: string): string | undefined => sceneOf(this.store.scenes, id)?.name;
-    return describeRule(rule, { hour12, deviceName: this.resolver.nameOf, sceneName });
+    const ruleName = (id: string): string | undefined => ruleOf(this.store.rules, id)?.name;
+    return describeRule(rule, { hour12, deviceName: this.resolver.nameOf, sceneName, ruleName });
   }
 
   /** What a rule would do first if it were saved now, starting with a window that is open already. */

@@ -6,6 +6,7 @@ import { desiredStateSchema } from '../devices/state.ts';
 import { isRecord } from '../support/forgiving.ts';
 import { deviceRef, name } from './fields.ts';
 import { definitionOf, RULE_TYPES } from './rule-types/index.ts';
+import { isTargetless } from './targetless.ts';
 import { MAX_TARGETS, type RuleDraft, type SceneDraft, type Stored } from './types.ts';
 
 const shortText = z.string().trim().min(1).max(MAX_NAME_LENGTH);
@@ -13,8 +14,13 @@ const schemas = Object.fromEntries(Object.entries(RULE_TYPES).map(([type, { sche
 
 export const ruleDraft = oneOf<RuleDraft>(schemas).superRefine((rule, context) => {
   const fault = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
-  const hasScene = 'action' in rule && rule.action.type === 'scene';
-  if (rule.targets.length === 0 && !hasScene) fault('targets', 'must name at least one device');
+  const actions = definitionOf(rule).actions(rule);
+  const needsTargets =
+    actions[0].type !== 'scene' && actions.some((each) => each.type !== 'scene' && !isTargetless(each));
+  if (rule.targets.length === 0 && needsTargets) fault('targets', 'must name at least one device');
+  if (isTargetless(actions[0]) && rule.onlyIf?.some((each) => 'target' in each)) {
+    fault('onlyIf', 'asks about a "target", but the action has none; name a "device"');
+  }
   definitionOf(rule).check?.(rule, fault);
 });
 

@@ -1,4 +1,6 @@
 import { summarise } from '../devices/summary.ts';
+import { type Condition, describeCondition } from './only-if.ts';
+import { hostOf } from './targetless.ts';
 import { DAY_SECONDS, formatTime, parseTime } from './time-text.ts';
 import { type Day, DAYS, type DeviceRef, type Period, type TriggerAction } from './types.ts';
 
@@ -7,6 +9,7 @@ export interface Wording {
   /** The present name of a device, where it is known. */
   deviceName?: (ref: DeviceRef) => string | undefined;
   sceneName?: (idOrName: string) => string | undefined;
+  ruleName?: (idOrName: string) => string | undefined;
 }
 
 export const DAY_NAMES = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
@@ -58,11 +61,14 @@ function describeAction(action: TriggerAction, what: string, wording: Wording = 
   switch (action.type) {
     case 'on':
     case 'off':
-      return `turn ${what} ${action.type}${fade}`;
+      return `turn ${what} ${action.type}${fade}${action.seconds ? ` for ${describeDuration(action.seconds)}` : ''}`;
     case 'toggle':
       return `toggle ${what}${fade}`;
     case 'set': {
       const { type: _type, fadeSeconds: _fade, ...state } = action;
+      if (state.doorTarget && Object.keys(state).length === 1) {
+        return `${state.doorTarget === 'open' ? 'open' : 'close'} ${what}`;
+      }
       return `set ${what} to ${summarise(state)}${fade}`;
     }
     case 'effect':
@@ -73,6 +79,16 @@ function describeAction(action: TriggerAction, what: string, wording: Wording = 
     }
     case 'scene':
       return `run the scene "${wording.sceneName?.(action.scene) ?? action.scene}"`;
+    case 'stop-effect':
+      return `stop the effect on ${what}`;
+    case 'alert':
+      return 'raise an alert in Home';
+    case 'webhook':
+      return `call ${hostOf(action.url)}`;
+    case 'publish':
+      return `publish a message on ${action.topic}`;
+    case 'rule':
+      return `${action.enabled ? 'enable' : 'disable'} the rule "${wording.ruleName?.(action.rule) ?? action.rule}"`;
     case 'mirror':
       return `make ${what} follow it`;
     case 'opposite':
@@ -85,6 +101,7 @@ export class Phrases {
   /** The rule's devices. */
   readonly what: string;
   private readonly wording: Wording;
+  private hasSaidConditions = false;
 
   constructor(targets: readonly DeviceRef[], wording: Wording) {
     this.wording = wording;
@@ -97,6 +114,15 @@ export class Phrases {
 
   action(action: TriggerAction, what = this.what): string {
     return describeAction(action, what, this.wording);
+  }
+
+  /** Such as `, if the sun is down`. They are said once: where the rule's type puts them, or else at the end. */
+  conditions({ onlyIf = [], targets }: { onlyIf?: Condition[]; targets: readonly DeviceRef[] }): string {
+    if (this.hasSaidConditions || onlyIf.length === 0) return '';
+    this.hasSaidConditions = true;
+    const target = targets.length === 1 ? this.what : 'the device in question';
+    const clauses = onlyIf.map((each) => describeCondition(each, (ref) => this.name(ref), target));
+    return `, if ${listOf(clauses, clauses.length)}`;
   }
 
   at(time: string): string {

@@ -1,6 +1,7 @@
-import type { Action, FollowingAction } from '../devices/actions.ts';
+import type { Action as DeviceAction, FollowingAction } from '../devices/actions.ts';
 import type { DesiredState } from '../devices/state.ts';
 import type { RuleDraft } from './rule-types/index.ts';
+import type { TargetlessAction } from './targetless.ts';
 
 // Rules as they are stored, exported and edited. The settings page imports this file, so it stays free of libraries.
 
@@ -25,7 +26,10 @@ export interface DeviceRef {
   host?: string;
 }
 
-export type { Action, RuleDraft };
+export type Action = DeviceAction | TargetlessAction;
+export type { DeviceAction, RuleDraft };
+export type { Condition } from './only-if.ts';
+export type { MotionLightRule } from './rule-types/motion-light.ts';
 export type RuleType = RuleDraft['type'];
 export type { AwayRule } from './rule-types/away.ts';
 export type { ScheduleRule } from './rule-types/schedule.ts';

@@ -69,8 +69,8 @@ describe('an edit', () => {
     [{ start: '7', days: [1] }, '"days" must be names of days, such as ["mon", "fri"] or "weekdays".'],
     [{ start: '7', targets: [] }, '"targets" must name at least one device.'],
     [{ start: '7', action: { brightness: 140 } }, '"action.brightness" must be at most 100.'],
-    [{ start: '7', action: 'mirror' }, '"action.type" must be one of on, off, toggle, set, effect, notify, scene.'],
-    [{ type: 'sometimes' }, '"type" must be one of schedule, window, timer, away, always-on, trigger.'],
+    [{ start: '7', action: 'mirror' }, '"action.type" must be one of on, off, toggle, set, effect, stop-effect, notify, scene, alert, webhook, publish, rule.'],
+    [{ type: 'sometimes' }, '"type" must be one of schedule, window, timer, away, always-on, trigger, motion-light.'],
     [{ type: 'trigger', source: 'Lamp', event: 'power-above', action: 'on' }, '"watts" is missing.'],
     [
       { type: 'away', start: '7', end: '9', onMinutes: { min: 100 } },

@@ -12,7 +12,7 @@ import { DurationField } from './time-fields.tsx';
 
 type Type = TriggerAction['type'];
 
-const TITLES: Record<Type, string> = {
+const TITLES: Partial<Record<Type, string>> = {
   on: 'Turn on',
   off: 'Turn off',
   toggle: 'Toggle',
@@ -41,7 +41,7 @@ export function ActionFields({ label, value, onChange, targets, triggered = fals
   const start = (type: Type): TriggerAction => {
     if (type === 'effect') return { type, mode: 'rainbow' };
     if (type === 'scene') return { type, scene: scenes[0]?.id ?? '' };
-    return type === 'set' && dims ? { type, brightness: 50 } : { type };
+    return type === 'set' && dims ? { type, brightness: 50 } : ({ type } as TriggerAction);
   };
   const fades = value.type === 'on' || value.type === 'off' || value.type === 'toggle' || value.type === 'set';
   return (
@@ -50,7 +50,7 @@ export function ActionFields({ label, value, onChange, targets, triggered = fals
         <Select
           label={label}
           value={value.type}
-          options={types.map((type) => [type, TITLES[type]])}
+          options={types.map((type) => [type, TITLES[type] ?? type])}
           onChange={(type) => onChange(start(type))}
         />
         {fades && (value.fadeSeconds !== undefined || dims) && (

@@ -18,6 +18,7 @@ export const RULE_TYPES: Record<RuleType, { title: string; hint: string }> = {
   window: { title: 'Window', hint: 'On at one time, off at another.' },
   timer: { title: 'Timer', hint: 'Switches a device back once it has been on, or off, for a while.' },
   trigger: { title: 'Trigger', hint: 'Reacts to another device: motion, a button, a switch, power use.' },
+  'motion-light': { title: 'Motion light', hint: 'On while there is motion, and off a while after.' },
   away: { title: 'Away', hint: 'Switches at random, so that the house looks lived in.' },
   'always-on': { title: 'Always on', hint: 'Switches a device back on whenever it goes off.' },
 };
@@ -48,6 +49,8 @@ export function draftOf(type: RuleType, from?: Draft): Draft {
         offMinutes: { min: 1, max: 15 },
         atEnd: 'off',
       };
+    case 'motion-light':
+      return { ...common, type, days, sources: [], seconds: 300, action: { type: 'on' } };
     case 'always-on':
       return { ...common, type };
   }

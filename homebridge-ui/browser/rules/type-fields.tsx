@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { DeviceView } from '../../../src/control/device-view.ts';
-import { capabilityFor } from '../../../src/rules/conditions.ts';
+import { canSense } from '../../../src/rules/conditions.ts';
 import { labelOf } from '../../../src/rules/sentence.ts';
 import type {
   Action,
@@ -19,7 +19,7 @@ import { ActionFields } from './action-fields.tsx';
 import { keyOf } from './drafts.ts';
 import { DaysField, DurationField, TimeField } from './time-fields.tsx';
 
-const EVENTS: Record<TriggerEvent, string> = {
+const EVENTS: Partial<Record<TriggerEvent, string>> = {
   motion: 'Senses motion',
   'no-motion': 'Senses no motion',
   opens: 'Opens',
@@ -116,6 +116,7 @@ export function TypeFields({ rule, change, targets }: Props<RuleDraft> & { targe
           <Limits rule={rule} change={change} />
         </>
       );
+    case 'motion-light':
     case 'always-on':
       return null;
   }
@@ -180,9 +181,7 @@ function RangeFields({ label, value, onChange }: FieldProps<MinuteRange>): VNode
 }
 
 function eventsOf(device?: DeviceView): TriggerEvent[] {
-  return (Object.keys(EVENTS) as TriggerEvent[]).filter(
-    (event) => !device || device.capabilities[capabilityFor(event)],
-  );
+  return (Object.keys(EVENTS) as TriggerEvent[]).filter((event) => !device || canSense(device, event));
 }
 
 function SourceFields({ rule, change }: Props<TriggerRule>): VNode {
@@ -218,7 +217,7 @@ function SourceFields({ rule, change }: Props<TriggerRule>): VNode {
       <Select
         label="Event"
         value={rule.event}
-        options={eventsOf(source).map((event) => [event, EVENTS[event]])}
+        options={eventsOf(source).map((event) => [event, EVENTS[event] ?? event])}
         onChange={(event) => change(setEvent(event))}
       />
       {rule.event.startsWith('power') && (

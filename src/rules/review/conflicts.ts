@@ -1,5 +1,5 @@
 import { actionFor, actionsOf, type KeyOf, powerOf, targetsOf } from '../actions.ts';
-import { edgesOf, reactionTo, capabilityFor } from '../conditions.ts';
+import { edgesOf, reactionTo, watchedBy } from '../conditions.ts';
 import { append } from '../lists.ts';
 import { isUnlimited, spansAround } from '../periods.ts';
 import { inOrder, plan, type PlannedEvent, type Setting } from '../planner.ts';
@@ -97,7 +97,10 @@ function* checkTriggers(
     const { source, event, watts, press, forSeconds = 0, delaySeconds = 0 } = rule;
     for (const active of edgesOf(rule)) {
       const action = reactionTo(rule, active);
-      const moment = [keyOf(source), capabilityFor(event), active, watts, press, forSeconds + delaySeconds].join('\n');
+      const level = watchedBy(event) === 'reading' || event === 'finished' ? [event, rule.reading, rule.level] : [];
+      const moment = [keyOf(source), watchedBy(event), active, watts, press, forSeconds + delaySeconds, ...level].join(
+        '\n',
+      );
       for (const target of targetsOf(rule, action, setting.scenes)) {
         const power = powerOf(actionFor(action, target, setting.scenes));
         if (power !== 'on' && power !== 'off') continue;

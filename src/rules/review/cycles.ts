@@ -1,5 +1,5 @@
 import { actionFor, type KeyOf, powerOf, targetsOf } from '../actions.ts';
-import { edgesOf, reactionTo, capabilityFor } from '../conditions.ts';
+import { edgesOf, reactionTo, watchedBy } from '../conditions.ts';
 import { append } from '../lists.ts';
 import type { Rule, Scene } from '../types.ts';
 
@@ -30,7 +30,7 @@ export function findCycles(rules: readonly Rule[], scenes: readonly Scene[], key
 
 function edgesFor(rule: Rule, scenes: readonly Scene[], keyOf: KeyOf): Edge[] {
   // Switching a device moves its power reading, but no rule can cause motion or a press.
-  if (!rule.enabled || rule.type !== 'trigger' || !['power', 'energy'].includes(capabilityFor(rule.event))) return [];
+  if (!rule.enabled || rule.type !== 'trigger' || !['on', 'watts'].includes(watchedBy(rule.event))) return [];
   return edgesOf(rule).flatMap((active) => {
     const action = reactionTo(rule, active);
     const from = `${active ? 'on' : 'off'} ${keyOf(rule.source)}`;

@@ -1,11 +1,12 @@
 import { canPerform } from '../../devices/actions.ts';
 import { actionFor, actionsOf, targetsOf } from '../actions.ts';
-import { capabilityFor } from '../conditions.ts';
+import { canSense } from '../conditions.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { append } from '../lists.ts';
 import type { Setting } from '../planner.ts';
 import { DAY_NAMES, describeTime, labelOf, listOf } from '../sentence.ts';
 import type { Steps } from '../steps.ts';
+import { isTargetless } from '../targetless.ts';
 import { formatTime } from '../time-text.ts';
 import type { DeviceRef, Rule, Warning } from '../types.ts';
 import { DAY_MS, MINUTE_MS, WEEK_MS, weekdayOf } from '../zone.ts';
@@ -58,16 +59,18 @@ export class Review {
     const { resolver, setting } = this;
     const warnings = actionsOf(rule).flatMap((action) =>
       targetsOf(rule, action, setting.scenes).flatMap((target): Warning[] => {
+        const own = actionFor(action, target, setting.scenes);
+        if (isTargetless(own)) return [];
         const device = resolver.resolve(target);
         if (!device) return [unknownDevice(target, resolver)];
-        if (canPerform(device, actionFor(action, target, setting.scenes))) return [];
+        if (canPerform(device, own)) return [];
         return [{ kind: 'unsupported', message: `${device.name} cannot do what this rule asks.` }];
       }),
     );
     if (rule.type !== 'trigger') return warnings;
     const source = resolver.resolve(rule.source);
     if (!source) return [unknownDevice(rule.source, resolver), ...warnings];
-    if (source.capabilities[capabilityFor(rule.event)]) return warnings;
+    if (canSense(source, rule.event, rule.reading)) return warnings;
     return [
       { kind: 'unsupported', message: `${source.name} does not report that, so the rule never fires.` },
       ...warnings,

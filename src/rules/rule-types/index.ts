@@ -3,13 +3,22 @@ import { Phrases, type Wording } from '../sentence.ts';
 import { alwaysOn } from './always-on.ts';
 import { away } from './away.ts';
 import type { RuleDefinition } from './definition.ts';
+import { motionLight } from './motion-light.ts';
 import { schedule } from './schedule.ts';
 import { timer } from './timer.ts';
 import { trigger } from './trigger.ts';
 import { activeWindow } from './window.ts';
 
 /** Every rule type, by the `type` that its rules have. A new one takes a file in this folder and an entry here. */
-export const RULE_TYPES = { schedule, window: activeWindow, timer, away, 'always-on': alwaysOn, trigger };
+export const RULE_TYPES = {
+  schedule,
+  window: activeWindow,
+  timer,
+  away,
+  'always-on': alwaysOn,
+  trigger,
+  'motion-light': motionLight,
+};
 
 export type RuleDraft = z.infer<(typeof RULE_TYPES)[keyof typeof RULE_TYPES]['schema']>;
 
@@ -19,6 +28,7 @@ export function definitionOf({ type }: Pick<RuleDraft, 'type'>): RuleDefinition<
 
 /** The rule as one sentence. */
 export function describeRule(rule: RuleDraft, wording: Wording = {}): string {
-  const text = definitionOf(rule).describe(rule, new Phrases(rule.targets, wording));
+  const say = new Phrases(rule.targets, wording);
+  const text = definitionOf(rule).describe(rule, say) + say.conditions(rule);
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
 }

@@ -1,17 +1,19 @@
 import type * as z from 'zod';
-import { actionSchema, OFF } from '../../devices/actions.ts';
+import { OFF } from '../../devices/actions.ts';
 import { bare } from '../../devices/parsing.ts';
+import { ruleAction } from '../action-schema.ts';
 import { common, optionalHours, time } from '../fields.ts';
 import { timesOf } from '../periods.ts';
 import { describeDays, nextDay } from '../sentence.ts';
+import { isTargetless } from '../targetless.ts';
 import type { RuleDefinition } from './definition.ts';
 
 const schema = bare('schedule').extend({
   ...common,
   ...optionalHours,
   start: time,
-  action: actionSchema.default({ type: 'on' }),
-  endAction: actionSchema.optional(),
+  action: ruleAction.default({ type: 'on' }),
+  endAction: ruleAction.optional(),
 });
 export type ScheduleRule = z.infer<typeof schema>;
 
@@ -25,9 +27,10 @@ export const schedule: RuleDefinition<ScheduleRule> = {
     ...(rule.end !== undefined && { endAction: convert(endAction) }),
   }),
   describe(rule, say) {
-    const start = `${describeDays(rule.days)} ${say.at(rule.start)}, ${say.action(rule.action)}`;
+    const start = `${describeDays(rule.days)} ${say.at(rule.start)}, ${say.action(rule.action)}${say.conditions(rule)}`;
     if (rule.end === undefined) return start;
-    const again = rule.action.type === 'scene' ? say.what : rule.targets.length > 1 ? 'them' : 'it';
+    const again =
+      rule.action.type === 'scene' || isTargetless(rule.action) ? say.what : rule.targets.length > 1 ? 'them' : 'it';
     const end = say.action(rule.endAction ?? OFF, rule.targets.length === 0 ? 'its devices' : again);
     return `${start}; ${say.at(rule.end)}${nextDay(rule)}, ${end}`;
   },

@@ -1,8 +1,11 @@
 import * as z from 'zod';
-import { ACTIONS, seconds, spellOut } from '../../devices/actions.ts';
+import { seconds, spellOut } from '../../devices/actions.ts';
 import { bare, oneOf } from '../../devices/parsing.ts';
-import { isActive, reactionTo, TRIGGER_EVENTS, type TriggerEvent } from '../conditions.ts';
+import { RULE_ACTIONS } from '../action-schema.ts';
+import { FINISHED, followsBothWays, holdSecondsOf, isActive, reactionTo } from '../conditions.ts';
+import { TRIGGER_EVENTS, type TriggerEvent, watchedBy } from '../conditions.ts';
 import { common, deviceRef, optionalHours } from '../fields.ts';
+import { describeLevel, nounFor, READINGS } from '../readings.ts';
 import { Triggers } from '../run/triggers.ts';
 import { describeDuration } from '../sentence.ts';
 import type { TriggerAction } from '../types.ts';
@@ -13,14 +16,20 @@ const schema = bare('trigger').extend({
   ...optionalHours,
   source: deviceRef,
   event: z.enum(Object.keys(TRIGGER_EVENTS) as TriggerEvent[]),
-  /** The level, for the two power events. */
+  /** The level, for the two power events and `finished`. */
   watts: z.number().min(0).optional(),
+  /** For `above` and `below`. The reading must go back by `hysteresis` before it can cross its level again. */
+  reading: z.enum(READINGS).optional(),
+  level: z.number().optional(),
+  hysteresis: z.number().min(0).optional(),
+  /** For `finished`: how long the appliance must have run. */
+  runSeconds: seconds.optional(),
   /** Any press, if left out. */
   press: z.enum(['single', 'double', 'long']).optional(),
   /** How long the source must stay that way. */
   forSeconds: seconds.optional(),
   delaySeconds: seconds.optional(),
-  action: oneOf<TriggerAction>({ ...ACTIONS, mirror: bare('mirror'), opposite: bare('opposite') }, spellOut),
+  action: oneOf<TriggerAction>({ ...RULE_ACTIONS, mirror: bare('mirror'), opposite: bare('opposite') }, spellOut),
 });
 export type TriggerRule = z.infer<typeof schema>;
 
@@ -30,21 +39,30 @@ export const trigger: RuleDefinition<TriggerRule> = {
   check(rule, fault) {
     if (rule.event.startsWith('power') && rule.watts === undefined) fault('watts', 'is missing');
     if (rule.event === 'press' && rule.forSeconds) fault('forSeconds', 'does not apply to a press');
+    const crosses = watchedBy(rule.event) === 'reading';
+    for (const key of ['reading', 'level', 'hysteresis'] as const) {
+      if (crosses && key !== 'hysteresis' && rule[key] === undefined) fault(key, 'is missing');
+      if (!crosses && rule[key] !== undefined) fault(key, 'goes with the events "above" and "below"');
+    }
+    if (rule.event !== 'finished' && rule.runSeconds !== undefined) fault('runSeconds', 'goes with "finished"');
   },
   actions: ({ action }) => [action],
   actionNow: (rule, stateOf) => reactionTo(rule, isActive(rule, stateOf(rule.source)) === true),
   mapActions: (rule, convert) => ({ ...rule, action: convert(rule.action) }),
   describe(rule, say) {
-    const held = rule.forSeconds ? ` for ${describeDuration(rule.forSeconds)}` : '';
+    const hold = holdSecondsOf(rule);
+    const held = hold ? ` for ${describeDuration(hold)}` : '';
+    const source = `${rule.reading ? `the ${nounFor(rule.reading)} of ` : ''}${say.name(rule.source)}`;
     const wait = rule.delaySeconds ? `wait ${describeDuration(rule.delaySeconds)}, then ` : '';
-    return `when ${say.name(rule.source)} ${describeEvent(rule)}${held}, ${wait}${say.action(rule.action)}${say.only(rule)}`;
+    return `when ${source} ${describeEvent(rule)}${held}, ${wait}${say.action(rule.action)}${say.only(rule)}`;
   },
   watches: ({ source }) => [source],
   reactor: (context) => new Triggers(context),
 };
 
-function describeEvent({ event, watts = 0, press, forSeconds, action }: TriggerRule): string {
-  const follows = action.type === 'mirror' || action.type === 'opposite';
+function describeEvent(rule: TriggerRule): string {
+  const { event, watts = FINISHED.watts, press, forSeconds, reading = 'watts', level = 0 } = rule;
+  const follows = followsBothWays(rule);
   const verb = forSeconds ? 'stays' : 'turns';
   switch (event) {
     case 'on':
@@ -62,6 +80,17 @@ function describeEvent({ event, watts = 0, press, forSeconds, action }: TriggerR
       return press ? `gets a ${press} press` : 'is pressed';
     case 'power-above':
     case 'power-below':
+      if (follows) return `starts or stops drawing ${event === 'power-above' ? 'more than' : 'at least'} ${watts} W`;
       return `draws ${event === 'power-above' ? 'more' : 'less'} than ${watts} W`;
+    case 'above':
+    case 'below':
+      if (follows) return `starts or stops being ${event} ${describeLevel(reading, level)}`;
+      return `${forSeconds ? 'stays' : 'goes'} ${event} ${describeLevel(reading, level)}`;
+    case 'finished':
+      return `has run above ${watts} W for ${describeDuration(rule.runSeconds ?? FINISHED.runSeconds)} and is then quiet`;
+    case 'offline':
+    case 'online':
+      if (follows) return 'comes online or goes offline';
+      return `${forSeconds ? 'stays' : event === 'online' ? 'comes' : 'goes'} ${event}`;
   }
 }

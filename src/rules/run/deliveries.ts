@@ -10,7 +10,7 @@ import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { definitionOf } from '../rule-types/index.ts';
-import type { Action, DeviceRef, Rule } from '../types.ts';
+import type { DeviceAction, DeviceRef, Rule } from '../types.ts';
 import type { Result } from './outcomes.ts';
 
 const REPLACED = 'A later event replaced it.';
@@ -19,7 +19,7 @@ const REPLACED = 'A later event replaced it.';
 export interface Delivery {
   rule: Rule;
   target: DeviceRef;
-  action: Action;
+  action: DeviceAction;
   /** When it was due. */
   at: number;
   staleAt: number;

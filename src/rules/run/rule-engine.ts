@@ -9,6 +9,7 @@ import type { RuleStore, Contents } from '../rule-store.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { inProgressAt, plan, type PlannedEvent } from '../planner.ts';
 import { definitionOf } from '../rule-types/index.ts';
+import { isTargetless } from '../targetless.ts';
 import type { Action, DeviceRef, Firing, Rule } from '../types.ts';
 import { iso, MINUTE_MS } from '../zone.ts';
 import { Deliveries, type Delivery } from './deliveries.ts';
@@ -160,7 +161,7 @@ export class RuleEngine {
       if (!this.state.refused) return false;
       const device = resolver.resolve(target);
       const own = actionFor(action, target, store.scenes);
-      return action.type === 'toggle' || device?.isRepeatable(desiredBy(own, device)) === false;
+      return isTargetless(own) || action.type === 'toggle' || device?.isRepeatable(desiredBy(own, device)) === false;
     };
     this.fire(events.filter((event) => !isUnsafe(event)));
     for (const { rule, action } of events.filter(isUnsafe)) {
@@ -174,8 +175,7 @@ export class RuleEngine {
     for (const { rule, target, action, at, until = at + settings.staleMinutes * MINUTE_MS } of events) {
       if (scope.closed || !store.rule(rule.id)?.enabled) continue;
       this.outcomes.begin(rule.id, at);
-      const delivery = { rule, target, action: actionFor(action, target, store.scenes), at, staleAt: until };
-      scope.run(() => this.deliveries.send(delivery));
+      scope.run(() => this.send({ rule, target, at, staleAt: until }, actionFor(action, target, store.scenes)));
     }
     // By then the outcome is usually known, and worth keeping through a power cut.
     scope.after(1000, () => this.state.saveSoon());
@@ -189,9 +189,17 @@ export class RuleEngine {
     await Promise.all(
       targets.map((target) => {
         const own = actionFor(action, target, store.scenes);
-        return this.deliveries.send({ rule, target, action: own, at, staleAt: at + freshMs, chain });
+        return this.send({ rule, target, at, staleAt: at + freshMs, chain }, own);
       }),
     );
+  }
+
+  private async send(delivery: Omit<Delivery, 'action'>, action: Action): Promise<void> {
+    const isTimed = (action.type === 'on' || action.type === 'off') && action.seconds;
+    if (isTargetless(action) || isTimed || delivery.rule.onlyIf?.length) {
+      return this.note(delivery.rule, { outcome: 'failed', message: 'Hearth cannot carry that out yet.' });
+    }
+    await this.deliveries.send({ ...delivery, action });
   }
 
   private note(rule: Rule, result: Result): void {

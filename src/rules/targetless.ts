@@ -1,0 +1,31 @@
+import type { DeviceRef, TriggerAction } from './types.ts';
+
+// The settings page imports this file, so it stays free of libraries.
+
+export const WEBHOOK_METHODS = ['POST', 'GET', 'PUT', 'PATCH', 'DELETE'] as const;
+
+/** What a rule can do without a device. */
+export type TargetlessAction =
+  /** Trips a sensor in Home that bears the rule's name. */
+  | { type: 'alert' }
+  /** POST by default. The address may hold a secret, so only its host is ever shown. */
+  | { type: 'webhook'; url: string; method?: (typeof WEBHOOK_METHODS)[number]; body?: string }
+  | { type: 'publish'; topic: string; payload: string }
+  /** `rule` is an id or a name. */
+  | { type: 'rule'; rule: string; enabled: boolean };
+
+export function isTargetless(action: TriggerAction): action is TargetlessAction {
+  return action.type === 'alert' || action.type === 'webhook' || action.type === 'publish' || action.type === 'rule';
+}
+
+export function hostOf(url: string): string {
+  return URL.canParse(url) ? new URL(url).host : 'a web address';
+}
+
+/** Takes a device's place in plans and previews. Each rule has its own, so that no other rule's event replaces it. */
+export function standInFor(ruleId: string, action: TargetlessAction): DeviceRef {
+  const id = `${action.type}:${ruleId}`;
+  if (action.type === 'webhook') return { id, name: hostOf(action.url) };
+  if (action.type === 'publish') return { id, name: action.topic };
+  return { id, name: action.type === 'alert' ? 'Home' : 'another rule' };
+}
