@@ -21,6 +21,7 @@ test.each([
   ['src/acme/store.ts', "import type { Module } from '../host/module.ts';", ['forbidden']],
   ['src/transports/acme/start.ts', "import '../../host/module.ts';", ['forbidden']],
   ['src/host/acme.ts', "export * from '../drivers/acme/api.ts';", ['forbidden']],
+  ['src/host/acme.ts', "export { start } from '../drivers/acme/start.ts';", ['forbidden']],
   ['src/devices/acme.ts', 'const isWemo = true; // As for Godox.', ['brand', 'brand']],
   ['src/cli/acme.ts', "call('strips.adopt');", ['brand']],
   ['src/cli/acme.ts', '// Strips the quotes.', []],
