@@ -2,7 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { eventually } from '../../dev/harness/wait.ts';
-import { parseCoordinate } from '../../homebridge-ui/browser/settings/coordinates.ts';
+import { parseCoordinate } from '../../src/support/coordinates.ts';
 import { findCities } from '../../homebridge-ui/relay/cities.ts';
 import { pageMethods } from '../../homebridge-ui/relay/page-api.ts';
 import { HEARTBEAT_MS, type RelayReply } from '../../homebridge-ui/relay/protocol.ts';

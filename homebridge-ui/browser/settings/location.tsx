@@ -9,7 +9,7 @@ import { Outcome } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
 import { joined, timeOf } from '../kit/wording.ts';
 import { block, fieldOf, schemaOf, setSection, withField } from './config.ts';
-import { parseCoordinate } from './coordinates.ts';
+import { parseCoordinate } from '../../../src/support/coordinates.ts';
 import { ObjectFields, textOf, useProblem } from './schema-form.tsx';
 
 const ZONES = Intl.supportedValuesOf('timeZone');

@@ -1,4 +1,4 @@
-import { parseNumber } from '../../../src/support/numbers.ts';
+import { parseNumber } from './numbers.ts';
 
 const DEGREES = /^([^°]+?)\s*(?:°\s*(?:([\d.,]+)\s*['′’]\s*(?:([\d.,]+)\s*(?:["″”]|''))?)?)?\s*([NSEW])?$/i;
 
