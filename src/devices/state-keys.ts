@@ -74,8 +74,10 @@ export const STATE_KEYS = {
   battery: { ...percent, capability: 'battery', drifts: true },
   /** What a coffee maker is doing or waiting for, in a few words. */
   status: { type: 'text', card: '#' },
-  celsius: { ...celsius, phrase: '#', card: true, drifts: true },
-  humidity: { ...percent, card: '# humidity', drifts: true },
+  celsius: { ...celsius, capability: 'temperature', phrase: '#', card: true, drifts: true },
+  humidity: { ...percent, capability: 'humidity', card: '# humidity', drifts: true },
+  lux: { type: 'number', unit: 'lx', capability: 'lightLevel', phrase: '#', card: true, drifts: true },
+  leak: { type: 'boolean', capability: 'leak', words: ['dry', 'leak'], card: true },
   water: { type: ['ok', 'low', 'empty'], card: true },
   airQuality: { type: ['good', 'moderate', 'poor'], card: 'air #' },
   filterExpired: { type: 'boolean', capability: 'filter', card: 'change the filter' },

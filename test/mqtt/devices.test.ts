@@ -54,6 +54,7 @@ describe('accessories that flows add', () => {
     expect((await call('devices.list', {})).map(({ name, kind, available }) => [name, kind, available])).toEqual([
       ['lamp', 'light', true],
       ['plug', 'outlet', true],
+      ['probe', 'sensor', true],
       ['hall motion', 'sensor', true],
       ['hall door', 'sensor', true],
       ['hall bell', 'sensor', true],
@@ -87,6 +88,24 @@ describe('accessories that flows add', () => {
       { name: 'plug', summary: 'on', cause: { source: 'homekit' } },
     ]);
     expect((await device('hall door')).state).toEqual({ contactOpen: true, battery: 80 });
+  });
+
+  test('sensors that measure give readings, and leave a plug its name', async () => {
+    await rig.must('add', { name: 'pump', service_name: 'relay', service: 'Outlet' });
+    const sensors = [
+      ['pump', 'TemperatureSensor', 'CurrentTemperature', 0, 'pump temperature', { celsius: 0 }],
+      ['air', 'HumiditySensor', 'CurrentRelativeHumidity', 48, 'pump air', { humidity: 48 }],
+      ['sky', 'LightSensor', 'CurrentAmbientLightLevel', 120, 'pump sky', { lux: 120 }],
+      ['floor', 'LeakSensor', 'LeakDetected', 1, 'pump floor', { leak: true }],
+    ] as const;
+    for (const [service_name, service, characteristic, value, name, state] of sensors) {
+      await rig.must('add/service', { name: 'pump', service_name, service });
+      expect((await device(name)).state).toEqual({});
+      await report('pump', service_name, characteristic, value);
+      expect((await device(name)).state).toEqual(state);
+    }
+    expect((await device('pump')).kind).toBe('outlet');
+    await rig.must('remove', { name: 'pump' });
   });
 
   test("a flow's own brightness range is scaled", async () => {
@@ -229,7 +248,7 @@ describe("Hearth's devices on the broker", () => {
     expect(latest(`${bell.id}/press`)?.text).toBe('long');
 
     const latecomer = await Flow.connect(rig.broker.url, { filters: ['hearth/#'] });
-    await eventually(() => expect(latecomer.seen).toHaveLength(12)).finally(() => latecomer.close());
+    await eventually(() => expect(latecomer.seen).toHaveLength(14)).finally(() => latecomer.close());
     const retained = Object.fromEntries(latecomer.seen.map(({ topic, text }) => [topic, text]));
     expect(retained).toMatchObject({
       'hearth/status': 'online',

@@ -17,12 +17,16 @@ const DEBOUNCED = new Set([
   'TargetVerticalTiltAngle',
 ]);
 
+const MEASUREMENTS = new Set(['CurrentTemperature', 'CurrentRelativeHumidity', 'CurrentAmbientLightLevel']);
+
 /** One characteristic, wired to its flow. */
 export class Slot {
   readonly service: MqttService;
   readonly name: string;
   /** An optional characteristic is blank until it is first set. */
   blank: boolean;
+  /** A measurement that still has HAP's initial value, which a rule must not take for frost or darkness. */
+  unmeasured: boolean;
   /** The true value. HAP's copy is only for events and the cache, since it picks up rounding errors. */
   value: Value;
   private readonly host: AccessoryHost;
@@ -37,6 +41,7 @@ export class Slot {
     this.blank = blank;
     const value = (characteristic.value ?? 0) as Value;
     this.value = typeof value === 'number' ? withoutNoise(value) : value;
+    this.unmeasured = MEASUREMENTS.has(name) && [0, this.props.minValue].includes(Number(this.value));
     if (name === 'Name') return;
     characteristic.onGet(() => this.read()).onSet((written) => this.write(written as Value));
   }
@@ -116,9 +121,10 @@ export class Slot {
   private keep(value: Value, origin: Origin): void {
     // A press, or someone's tap, counts even if it changes nothing.
     const isEvent = origin === 'homekit' || this.name === 'ProgrammableSwitchEvent';
-    const isNews = isEvent || this.blank || value !== this.value;
+    const isNews = isEvent || this.blank || this.unmeasured || value !== this.value;
     this.value = value;
     this.blank = false;
+    this.unmeasured = false;
     if (isNews) this.host.onValue(this, origin);
   }
 

@@ -20,6 +20,10 @@ const SERVICES: Partial<Record<string, { kind: Kind; capabilities: Capabilities 
   ContactSensor: { kind: 'sensor', capabilities: { contact: true } },
   StatelessProgrammableSwitch: { kind: 'sensor', capabilities: { button: true } },
   Doorbell: { kind: 'sensor', capabilities: { button: true } },
+  TemperatureSensor: { kind: 'sensor', capabilities: { temperature: true } },
+  HumiditySensor: { kind: 'sensor', capabilities: { humidity: true } },
+  LightSensor: { kind: 'sensor', capabilities: { lightLevel: true } },
+  LeakSensor: { kind: 'sensor', capabilities: { leak: true } },
 };
 
 const toKelvin = (mireds: number): number => clamp(reciprocal(mireds), 1000, 20_000);
@@ -49,6 +53,10 @@ const READINGS = new Map<string, Reading>([
   ['MotionDetected', { needs: 'motion', read: (value) => ({ motion: value !== 0 }) }],
   ['OccupancyDetected', { needs: 'motion', read: (value) => ({ motion: value !== 0 }) }],
   ['ContactSensorState', { needs: 'contact', read: (value) => ({ contactOpen: value !== 0 }) }],
+  ['CurrentTemperature', { needs: 'temperature', read: (value) => ({ celsius: value }) }],
+  ['CurrentRelativeHumidity', { needs: 'humidity', read: (value) => ({ humidity: clamp(value, 0, 100) }) }],
+  ['CurrentAmbientLightLevel', { needs: 'lightLevel', read: (value) => ({ lux: value }) }],
+  ['LeakDetected', { needs: 'leak', read: (value) => ({ leak: value !== 0 }) }],
   ['BatteryLevel', { needs: 'battery', read: (value) => ({ battery: clamp(value, 0, 100) }) }],
 ]);
 
@@ -84,7 +92,7 @@ function batteryOf({ accessory }: MqttService): Slot | undefined {
 export function readingOf(slot: Slot, capabilities: Capabilities): DeviceState | undefined {
   const reading = READINGS.get(slot.name);
   const value = Number(slot.value);
-  const isBlank = slot.blank && !slot.isWaiting;
+  const isBlank = (slot.blank && !slot.isWaiting) || slot.unmeasured;
   if (!reading || !capabilities[reading.needs] || isBlank || Number.isNaN(value)) return undefined;
   return reading.read(value, slot);
 }

@@ -71,6 +71,7 @@ export class ModelDevices {
       if (!shaped.some(({ id }) => id === device.id)) registry.remove(device);
     }
 
+    const services = shaped.map(({ service }) => service);
     for (const { service, shape, id } of shaped) {
       const { manufacturer, model, serialnumber: serial, firmwarerevision: firmware } = service.accessory.information;
       const known = this.entries.get(service);
@@ -79,7 +80,7 @@ export class ModelDevices {
         {
           id,
           driver: 'mqtt',
-          name: shaped.length === 1 || service.name === name ? name : `${name} ${service.name}`,
+          name: deviceName(service, services),
           ...shape,
           info: { manufacturer, model: model === 'undefined' ? undefined : model, serial, firmware },
           selfManaged: true,
@@ -149,6 +150,22 @@ export class ModelDevices {
       device.set(without({ on: desired.on, ...lookOf(desired) }), HOMEKIT).catch(() => undefined);
     });
   }
+}
+
+/** These services yield their accessory's name, so that a plug with a thermometer is still called as the plug. */
+const MEASURES = new Map([
+  ['TemperatureSensor', 'temperature'],
+  ['HumiditySensor', 'humidity'],
+  ['LightSensor', 'light level'],
+  ['LeakSensor', 'leak'],
+]);
+
+function deviceName({ accessory: { name }, name: own, type }: MqttService, all: MqttService[]): string {
+  const measure = MEASURES.get(type);
+  const others = all.filter((each) => !MEASURES.has(each.type)).length;
+  if (measure === undefined ? others === 1 : all.length === 1) return name;
+  if (own !== name) return `${name} ${own}`;
+  return measure !== undefined && others === 1 ? `${name} ${measure}` : name;
 }
 
 /** An MQTT accessory has no identity but its name. A digest keeps any name out of topics and command lines. */

@@ -21,7 +21,9 @@ export function heater({ link }: FamilyContext): Family {
   const attributes = new Attributes(link, ['Mode', 'Temperature', 'SetTemperature']);
   return {
     evented: ['Mode'],
-    deviceSpecs: () => [{ kind: 'heater', capabilities: { power: true, modes: MODES.names, thermostat: THERMOSTAT } }],
+    deviceSpecs: () => [
+      { kind: 'heater', capabilities: { power: true, modes: MODES.names, thermostat: THERMOSTAT, temperature: true } },
+    ],
     read: attributes.read,
     hear: attributes.hear,
 

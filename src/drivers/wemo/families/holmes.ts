@@ -34,7 +34,13 @@ export function humidifier({ link }: FamilyContext): Family {
     'FilterLife',
     'ExpiredFilterTime',
   ]);
-  const capabilities = { power: true, modes: FAN_MODES.names, humiditySteps: HUMIDITY_STEPS, filter: true } as const;
+  const capabilities = {
+    power: true,
+    modes: FAN_MODES.names,
+    humiditySteps: HUMIDITY_STEPS,
+    humidity: true,
+    filter: true,
+  } as const;
   return {
     evented: ['FanMode'],
     deviceSpecs: () => [{ kind: 'humidifier', capabilities }],
