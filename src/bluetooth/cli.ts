@@ -11,7 +11,7 @@ export async function addCommands(program: Command, cli: Cli): Promise<void> {
   program
     .command('scan')
     .description('list the Bluetooth devices nearby, and say what each is')
-    .option('--seconds <n>', 'how long to listen', numberBetween(0.1, 60), 8)
+    .option('--seconds <n>', 'how long to listen', numberBetween(0.1, 60, 'seconds'), 8)
     .action(async ({ seconds }: { seconds: number }) => {
       const nearby = await cli.client.call('bluetooth.scan', { seconds });
       const rows = nearby.map((each) => [

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { ControlClient } from '../client/control-client.ts';
 import { findStorage } from '../client/find-storage.ts';
 import { Home } from '../client/home.ts';
-import { parseNumber } from '../support/numbers.ts';
+import { QUANTITIES } from '../support/quantities.ts';
 import { printable } from '../support/text.ts';
 
 /** What every verb needs: a way to the plugin and a way to print. A verb fails by throwing. */
@@ -60,11 +60,17 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   );
 }
 
-/** A parser for a numeric option. A unit after the number (`40%`, `2700K`, `120°`) is allowed. */
-export function numberBetween(min: number, max: number): (text: string) => number {
+/** A parser for a numeric option, which may carry the unit of its quantity: `40%`, `2700K`, `20 min`. */
+export function numberBetween(
+  min: number,
+  max: number,
+  quantity: keyof typeof QUANTITIES = 'plain',
+): (text: string) => number {
+  const { parse, wanted } = QUANTITIES[quantity];
   return (text) => {
-    const value = parseNumber(text.replace(/\s*[%Kk°]\s*$/, ''));
+    const value = parse(text);
     if (value !== undefined && value >= min && value <= max) return value;
-    throw new InvalidArgumentError(`Give a number from ${min} to ${max}.`);
+    const isUnread = value === undefined && !['plain', 'percent'].includes(quantity);
+    throw new InvalidArgumentError(isUnread ? `Give ${wanted}.` : `Give a number from ${min} to ${max}.`);
   };
 }

@@ -27,11 +27,12 @@ export function readWithin<T>(schema: z.ZodType<T>, input: unknown, context: z.R
   return z.NEVER;
 }
 
+/** A word without its case and separators. Any other sign stays, since it may change the meaning. */
 export function letters(text: string): string {
   return text
     .normalize('NFKC')
     .toLowerCase()
-    .replace(/[^a-z]/g, '');
+    .replace(/[\s_-]/g, '');
 }
 
 /** A union told apart by `type`, which forgives spelling as an object does. */

@@ -2,12 +2,12 @@ import * as z from 'zod';
 import { letters, readWithin } from '../devices/parsing.ts';
 import { tidyName } from '../devices/preferences.ts';
 import { without } from '../devices/state.ts';
+import { parseDays } from '../support/days.ts';
 import { isRecord } from '../support/forgiving.ts';
 import { type Condition, MAX_CONDITIONS, type Status, STATUSES } from './only-if.ts';
 import { READINGS } from './readings.ts';
-import { DAY_NAMES } from './sentence.ts';
 import { formatTime, parseTime, TIME_EXAMPLES } from './time-text.ts';
-import { type Day, DAYS, type DeviceRef, MAX_TARGETS } from './types.ts';
+import { DAYS, type DeviceRef, MAX_TARGETS } from './types.ts';
 
 export const time = z.string().transform((text, context) => {
   const parsed = parseTime(text);
@@ -16,31 +16,14 @@ export const time = z.string().transform((text, context) => {
   return z.NEVER;
 });
 
-const DAY_GROUPS: [RegExp, readonly Day[]][] = [
-  [/^(daily|everyday|all)$/, DAYS],
-  [/^weekdays?$/, DAYS.slice(0, 5)],
-  [/^weekends?$/, DAYS.slice(5)],
-];
-
-/** `mon`, `Mondays`, `fri-mon` or `weekends`. Numbers are refused, since no two programs count days alike. */
-function daysIn(word: unknown): readonly Day[] | undefined {
-  if (typeof word !== 'string') return undefined;
-  const group = DAY_GROUPS.find(([pattern]) => pattern.test(letters(word)));
-  if (group) return group[1];
-  const [first = -1, last = first, ...extra] = word
-    .split(/[-–]/)
-    .map(letters)
-    .map((part) => DAY_NAMES.findIndex((day) => part.length > 1 && `${day.toLowerCase()}s`.startsWith(part)));
-  if (first < 0 || last < 0 || extra.length > 0) return undefined;
-  return [...DAYS, ...DAYS].slice(first, last + 1 + (last < first ? DAYS.length : 0));
-}
-
 export const days = z
   .unknown()
   .transform((input, context) => {
-    const words: unknown[] = Array.isArray(input) ? input : typeof input === 'string' ? input.split(/[,;]/) : [input];
-    const lists = words.map(daysIn);
-    if (lists.every(Boolean)) return DAYS.filter((day) => lists.some((list) => list?.includes(day)));
+    const words: unknown[] = [input].flat();
+    if (words.length === 0) return [];
+    const isText = words.every((word) => typeof word === 'string');
+    const found = isText ? parseDays([...new Set(words)].join(',')) : undefined;
+    if (found) return DAYS.filter((_, index) => found.includes(index));
     context.addIssue({ code: 'custom', message: 'must be names of days, such as ["mon", "fri"] or "weekdays"' });
     return z.NEVER;
   })

@@ -1,3 +1,5 @@
+import { parseLength } from '../support/lengths.ts';
+
 export const SUN_EVENTS = ['dawn', 'sunrise', 'sunset', 'dusk'] as const;
 export type SunEvent = (typeof SUN_EVENTS)[number];
 
@@ -21,10 +23,6 @@ const SUN = '(dawn|sunrise|sunset|dusk)';
 const SUN_FIRST = new RegExp(`^${SUN}(?:([+-])(.+))?$`);
 const SUN_LAST = new RegExp(`^(.+)(before|after)${SUN}$`);
 const CLOCK = /^(\d{1,2})(?:[:.h]?(\d\d)(?:[:.](\d\d))?|h)?(?:([ap])\.?(?:m\.?)?)?$/;
-const AMOUNT = '(\\d+(?:\\.\\d+)?)';
-const DURATION = new RegExp(
-  `^(?:${AMOUNT}h(?:ours?|rs?)?)?(?:${AMOUNT}(?:m(?:in(?:ute)?s?)?|$))?(?:${AMOUNT}s(?:ec(?:ond)?s?)?)?$`,
-);
 
 function squeeze(text: string): string {
   if (text.length > LONGEST_TEXT) return '';
@@ -48,17 +46,15 @@ export function parseTime(text: string): TimeOfDay | undefined {
   return last ? sunTime(last[3], last[1] ?? '', last[2] === 'before') : clockTime(plain);
 }
 
-/** Reads `90s`, `15 min`, `1h30`, `1.5 hours` or `1:30` as seconds. A bare number is minutes. */
+/** Reads `90s`, `15 min`, `1h30`, `1.5 hours` or `1:30` as whole seconds. A bare number is minutes. */
 export function parseDuration(text: string): number | undefined {
-  const plain = squeeze(text).replace(/^(\d+):([0-5]\d)$/, '$1h$2');
-  const match = plain ? DURATION.exec(plain) : null;
-  if (!match) return undefined;
-  const [, hours = 0, minutes = 0, seconds = 0] = match;
-  return Math.round(Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
+  const seconds = parseLength(text);
+  return seconds === undefined ? undefined : Math.round(seconds);
 }
 
 function sunTime(name: string | undefined, offset: string, before: boolean): TimeOfDay | undefined {
-  const seconds = parseDuration(offset);
+  // As 7.30 is a time, 1.30 is an hour and a half.
+  const seconds = parseDuration(offset.replace(/^(\d\d?)\.([0-5]\d)$/, '$1:$2'));
   if (seconds === undefined || seconds > MAX_SUN_OFFSET_SECONDS) return undefined;
   return { sun: SUN_EVENTS.find((event) => event === name), seconds: before ? 0 - seconds : seconds };
 }

@@ -1,5 +1,6 @@
 import { HearthError } from '../support/errors.ts';
 import { truncate } from '../support/text.ts';
+import { readZone } from '../support/zones.ts';
 
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 60 * MINUTE_MS;
@@ -21,17 +22,14 @@ export class Zone {
 
   constructor(timeZone?: string) {
     if (timeZone === undefined) return;
-    try {
-      this.format = new Intl.DateTimeFormat('en', {
-        timeZone: timeZone.trim().replaceAll(' ', '_'),
-        timeZoneName: 'longOffset',
-      });
-    } catch {
+    const { zone } = readZone(timeZone) ?? {};
+    if (zone === undefined) {
       throw new HearthError(
         'invalid',
         `"${truncate(timeZone, 60)}" is not a time zone; use one such as Europe/London.`,
       );
     }
+    this.format = new Intl.DateTimeFormat('en', { timeZone: zone, timeZoneName: 'longOffset' });
   }
 
   get name(): string {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { parseNumber } from './numbers.ts';
+import { quantityAt } from './quantities.ts';
 import { truncate } from './text.ts';
 
 export interface Problem {
@@ -43,6 +43,9 @@ function clean(schema: z.ZodType, input: unknown, path: string, problems: Proble
   const straightened = straighten(schema, input, path, problems);
   const result = schema.safeParse(straightened, { ...READ_ONCE, error: explain });
   if (result.success) return straightened;
+  if (typeof straightened === 'string' && unwrap(schema) instanceof z.ZodNumber) {
+    problems.push({ path, message: `must be ${quantityAt(path).wanted}`, kind: 'invalid' });
+  }
   const reported = new Set(problems.slice(before).map((problem) => problem.path));
   for (const issue of result.error.issues) {
     const where = issue.path.reduce(join, path);
@@ -63,7 +66,7 @@ function straighten(wrapped: z.ZodType, input: unknown, path: string, problems: 
   }
   if (typeof input !== 'string' && typeof input !== 'number') return input;
   const text = String(input).trim();
-  if (schema instanceof z.ZodNumber) return parseNumber(text) ?? input;
+  if (schema instanceof z.ZodNumber) return typeof input === 'number' ? input : (quantityAt(path).parse(text) ?? input);
   if (schema instanceof z.ZodBoolean) return BOOLEANS.get(text.toLowerCase()) ?? input;
   if (schema instanceof z.ZodEnum) {
     return schema.options.find((each) => spelling(`${each}`) === spelling(text)) ?? input;

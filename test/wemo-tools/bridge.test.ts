@@ -153,7 +153,7 @@ describe('firmware rules', () => {
 
   test.each([
     ['--on sunset', 'use a Hearth rule'],
-    ['--on 7am --days sat/sun', 'is not a day'],
+    ['--on 7am --days 6,7', 'is not a day'],
     ['--on 7am --countdown 5', '--countdown alone'],
   ])('are not added with %s', async (options, message) => {
     expect(await complaint('rules', 'add', 'Porch', 'Bad', ...options.split(' '))).toMatch(message);

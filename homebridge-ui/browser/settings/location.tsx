@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { SunDay } from '../../../src/rules/views.ts';
+import { quantityAt } from '../../../src/support/quantities.ts';
 import type { City } from '../../relay/cities.ts';
 import { ParsedField, Search, TextField } from '../kit/fields.tsx';
 import { TYPING_MS, useQuery } from '../kit/hooks.ts';
@@ -9,7 +10,6 @@ import { Outcome } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
 import { joined, timeOf } from '../kit/wording.ts';
 import { block, fieldOf, schemaOf, setSection, withField } from './config.ts';
-import { parseCoordinate } from '../../../src/support/coordinates.ts';
 import { ObjectFields, textOf, useProblem } from './schema-form.tsx';
 
 const ZONES = Intl.supportedValuesOf('timeZone');
@@ -98,7 +98,7 @@ function Coordinate({ name, label, example, location, set }: CoordinateProps): V
       label={label}
       placeholder={example}
       problem={useProblem(`location.${name}`, label)}
-      parse={(text): unknown => parseCoordinate(text) ?? text}
+      parse={(text): unknown => quantityAt(name).parse(text) ?? text}
       format={textOf}
       value={fieldOf(location, name)}
       onChange={(value) => set({ [name]: value })}

@@ -1,7 +1,7 @@
 import { createContext, type VNode } from 'preact';
 import { useContext, useState } from 'preact/hooks';
 import type { Problem } from '../../../src/support/forgiving.ts';
-import { parseNumber } from '../../../src/support/numbers.ts';
+import { quantityAt } from '../../../src/support/quantities.ts';
 import { Button } from '../kit/buttons.tsx';
 import { Check, Group, ParsedField, Select, TextField } from '../kit/fields.tsx';
 import { Fold } from '../kit/layout.tsx';
@@ -46,7 +46,7 @@ export function SchemaField({ label, focus, ...props }: Props & { label: string;
   }
   if (schema.type === 'number' || schema.type === 'integer') {
     // Text that is not a number is kept, so that the check can name it and nothing vanishes on saving.
-    const parse = (text: string): unknown => parseNumber(text) ?? text;
+    const parse = (text: string): unknown => quantityAt(path).parse(text) ?? text;
     return <ParsedField {...field} value={value} placeholder={fallback} parse={parse} format={textOf} />;
   }
   return (

@@ -1,7 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ParamsOf } from '../../control/api/index.ts';
 import { summariseState } from '../../control/wording.ts';
-import { toHsv } from '../../effects/rgb.ts';
 import { HearthError } from '../../support/errors.ts';
 import { parseRgbw } from '../../support/rgbw.ts';
 import { type Cli, numberBetween } from '../cli.ts';
@@ -26,14 +25,14 @@ export function addSetCommand(program: Command, cli: Cli): void {
     .description("set a light's brightness or colour, or any other setting of a device")
     .argument('<device>', 'its id or name')
     .argument('[settings...]', 'others as KEY=VALUE, named as in "hearth devices --json"')
-    .option('--brightness <percent>', '0 to 100; 0 is off', numberBetween(0, 100))
-    .option('--hue <degrees>', '0 to 360', numberBetween(0, 360))
-    .option('--saturation <percent>', '0 to 100', numberBetween(0, 100))
-    .addOption(colorOption('--cct <kelvin>', 'a white, such as 2700').argParser(numberBetween(1000, 20_000)))
-    .addOption(colorOption('--color <css>', 'a CSS colour, such as teal or "#ff8800"'))
+    .option('--brightness <percent>', '0 to 100; 0 is off', numberBetween(0, 100, 'percent'))
+    .option('--hue <degrees>', '0 to 360', numberBetween(0, 360, 'degrees'))
+    .option('--saturation <percent>', '0 to 100', numberBetween(0, 100, 'percent'))
+    .addOption(colorOption('--cct <kelvin>', 'a white, such as 2700').argParser(numberBetween(1000, 20_000, 'kelvin')))
+    .addOption(colorOption('--color <css>', 'a CSS colour, such as teal or "#ff8800", or a white such as 2700K'))
     .addOption(colorOption('--rgbw <r,g,b,w>', 'four channels, each 0 to 255').argParser(fourChannels))
     .addOption(colorOption('--fx <name>', 'an effect that is built into the light'))
-    .option('--speed <percent>', 'the speed of --fx, 0 to 100', numberBetween(0, 100))
+    .option('--speed <percent>', 'the speed of --fx, 0 to 100', numberBetween(0, 100, 'percent'))
     .action(async (device: string, settings: string[], { cct, color, fx, speed, ...direct }: SetOptions) => {
       if (speed !== undefined && fx === undefined) throw new HearthError('invalid', '--speed goes with --fx.');
       const state: Desired = {
@@ -73,15 +72,9 @@ function parseSettings(settings: string[]): Desired {
   return Object.fromEntries(pairs);
 }
 
-/** A dark colour dims the light; a full one leaves the brightness as it is. */
 async function stateOfColor(text: string): Promise<Desired> {
-  const { parseColor } = await import('../../effects/color.ts');
-  const rgb = parseColor(text);
-  if (!rgb) throw new HearthError('invalid', `"${text}" is not a colour; try teal or "#ff8800".`);
-  const { hue, saturation, value } = toHsv(rgb);
-  return {
-    hue: Math.round(hue),
-    saturation: Math.round(saturation * 100),
-    ...(value < 1 && { brightness: Math.ceil(value * 100) }),
-  };
+  const { lookOfColor } = await import('../../effects/color.ts');
+  const look = lookOfColor(text);
+  if (!look) throw new HearthError('invalid', `"${text}" is not a colour; try teal, "#ff8800" or 2700K.`);
+  return look;
 }

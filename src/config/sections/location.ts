@@ -1,13 +1,5 @@
 import * as z from 'zod';
-
-/** The zone's canonical spelling, or undefined if there is no such zone. */
-function canonicalZone(timeZone: string): string | undefined {
-  try {
-    return new Intl.DateTimeFormat('en', { timeZone: timeZone.replaceAll(' ', '_') }).resolvedOptions().timeZone;
-  } catch {
-    return undefined;
-  }
-}
+import { readZone } from '../../support/zones.ts';
 
 export const location = z
   .object({
@@ -15,8 +7,7 @@ export const location = z
     longitude: z.number().min(-180).max(180).optional().meta({ title: 'Longitude', description: 'East is positive.' }),
     timeZone: z
       .string()
-      .transform(canonicalZone)
-      .pipe(z.string({ error: 'must be a time zone such as Europe/London' }))
+      .refine((text) => readZone(text) !== undefined, 'must be a time zone such as Europe/London')
       .optional()
       .meta({ title: 'Time zone', description: "Such as Europe/London. Without it, this computer's zone is used." }),
   })

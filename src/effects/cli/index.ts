@@ -44,21 +44,21 @@ export function addCommands(program: Command, cli: Cli): void {
     .option('--times <number>', 'for a notification', anyNumber)
     .option('--minutes <number>', 'for a sunrise or sunset', anyNumber)
     .option('--param <key=value>', 'any other setting of the mode; may be repeated', collect)
-    .option('--brightness <percent>', '1 to 100', numberBetween(1, 100))
+    .option('--brightness <percent>', '1 to 100', numberBetween(1, 100, 'percent'))
     .addOption(action('--stop', 'go back to what was there before; with no device, on every light'))
     .addOption(action('--list', 'list the modes with their settings, and the presets'))
     .addOption(action('--preview', 'paint the mode in the terminal; needs no bridge', { takesContent: true }))
     .option(
       '--for <seconds>',
       'how long to preview (default: until Ctrl-C; 2 if not on a terminal)',
-      numberBetween(0, 86_400),
+      numberBetween(0, 86_400, 'seconds'),
     )
     .option('--modes <file>', 'a module of custom modes, for --preview')
     .addOption(action('--preset <name>', 'show a preset; with no device, on all its lights'))
     .addOption(
       action('--save <name>', 'save as a preset for these lights, or all that can show it', { takesContent: true }),
     )
-    .option('--cct <kelvin>', 'a white, for --save', numberBetween(1000, 20_000))
+    .option('--cct <kelvin>', 'a white, for --save', numberBetween(1000, 20_000, 'kelvin'))
     .option('--rgbw <r,g,b,w>', 'four channels, for --save')
     .option('--fx <name>', 'an effect that is built into the light, for --save')
     .addOption(action('--remove <name>', 'remove a preset'))

@@ -88,8 +88,8 @@ export function addCommands(program: Command, cli: Cli): void {
     .option('--from <iso>', 'such as 2027-03-28 or 2027-03-28T18:00:00Z (default: now)')
     .option('--to <iso>', 'the end, which is not included (default: a week later)')
     .option('--timezone <zone>', 'such as Europe/London')
-    .option('--latitude <degrees>', 'north is positive', numberBetween(-90, 90))
-    .option('--longitude <degrees>', 'east is positive', numberBetween(-180, 180))
+    .option('--latitude <degrees>', 'north is positive', numberBetween(-90, 90, 'latitude'))
+    .option('--longitude <degrees>', 'east is positive', numberBetween(-180, 180, 'longitude'))
     .action((file: string | undefined, options: PreviewOptions) => previewRules(cli, file, options));
 
   rules

@@ -100,10 +100,7 @@ function clockTime(text: string): string {
 async function readDays(text: string): Promise<Day[]> {
   // The schemas of rules would slow down the start of every other verb.
   const { days } = await import('../../../rules/fields.ts');
-  const words = text.replace(/\s*[-–]\s*/g, '-').match(/[^\s,;]+/g) ?? [''];
-  return words.flatMap((word) => {
-    const { data } = days.safeParse(word);
-    if (data) return data;
-    throw new HearthError('invalid', `"${word}" is not a day; write mon,wed or mon-fri, weekdays, weekends or daily.`);
-  });
+  const { data } = days.safeParse(text);
+  if (data?.length) return data;
+  throw new HearthError('invalid', `"${text}" is not a day; write mon,wed or mon-fri, weekdays, weekends or daily.`);
 }
