@@ -1,5 +1,5 @@
 import { getTimes, type SunTimes } from 'suncalc';
-import type { SunEvent, TimeOfDay } from './time-text.ts';
+import { isEvening, limitsOf, type SunEvent, type TimeOfDay } from './time-text.ts';
 import type { Place } from './types.ts';
 import type { SunDay } from './views.ts';
 import { dateOf, DAY_MS, iso, Zone } from './zone.ts';
@@ -23,11 +23,19 @@ export class Almanac {
     return this.place.latitude !== undefined && this.place.longitude !== undefined;
   }
 
-  /** Undefined with no location, or on a day without that sun event. */
-  instantOf(day: number, { sun, seconds }: TimeOfDay): number | undefined {
-    if (!sun) return this.zone.instantOf(day * DAY_MS + seconds * 1000);
-    const at = this.sunOn(day)[sun];
-    return at === undefined ? undefined : at + seconds * 1000;
+  /** Undefined with no location, or on a day without that sun event, unless a limit stands in for it. */
+  instantOf(day: number, time: TimeOfDay, shiftSeconds = 0): number | undefined {
+    const onClock = (seconds: number): number => this.zone.instantOf(day * DAY_MS + seconds * 1000);
+    if (!time.sun) return onClock(time.seconds + shiftSeconds);
+    if (!this.located) return undefined;
+    const sun = this.sunOn(day);
+    // Where it stays dark, the evening has come already and the morning never does. Where it stays light, the reverse.
+    const event = sun[time.sun] ?? (isEvening(time.sun) === (sun.polar === 'night') ? -Infinity : Infinity);
+    const { earliest, latest } = limitsOf(time);
+    let at = event + (time.seconds + shiftSeconds) * 1000;
+    if (earliest !== undefined) at = Math.max(at, onClock(earliest));
+    if (latest !== undefined) at = Math.min(at, onClock(latest));
+    return Number.isFinite(at) ? at : undefined;
   }
 
   describeDay(day: number): SunDay {

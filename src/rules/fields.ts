@@ -6,6 +6,7 @@ import { parseDays } from '../support/days.ts';
 import { isRecord } from '../support/forgiving.ts';
 import { type Condition, MAX_CONDITIONS, type Status, STATUSES } from './only-if.ts';
 import { READINGS } from './readings.ts';
+import { dates } from './dates-field.ts';
 import { formatTime, parseTime, TIME_EXAMPLES } from './time-text.ts';
 import { DAYS, type DeviceRef, MAX_TARGETS } from './types.ts';
 
@@ -77,5 +78,5 @@ export const common = {
   /** All must hold when the rule fires. They never block the end of something that it began. */
   onlyIf: z.array(condition).max(MAX_CONDITIONS).optional(),
 };
-export const hours = { days, start: time, end: time };
-export const optionalHours = { days, start: time.optional(), end: time.optional() };
+export const hours = { days, dates, exceptDates: dates, start: time, end: time };
+export const optionalHours = { ...hours, start: time.optional(), end: time.optional() };

@@ -1,11 +1,17 @@
+import { comparable } from '../support/text.ts';
 import type { Almanac } from './almanac.ts';
+import { dateOfDay, type DateRange, dayOfDate, includesDate, parseDateRange } from './date-text.ts';
+import { seeded } from './seeded.ts';
+import { labelOf } from './sentence.ts';
 import { DAY_SECONDS, parseTime, type TimeOfDay } from './time-text.ts';
-import { DAYS, type Period } from './types.ts';
-import { weekdayOf } from './zone.ts';
+import { DAYS, type DeviceRef, type Period } from './types.ts';
+import { DAY_MS, weekdayOf } from './zone.ts';
 
 /** With an offset, the sun can put a start on the day before or after its own, and the end a day later still. */
 const DAYS_BEHIND = 3;
 const DAYS_AHEAD = 1;
+/** Far enough to see the end of a polar night, or a season come round. */
+const YEAR_AHEAD_MS = 370 * DAY_MS;
 
 /** Two dates in each month of one year, the solstices among them. */
 const SEASONS = Array.from(
@@ -25,7 +31,9 @@ interface Times {
   start: TimeOfDay;
   end: TimeOfDay;
   weekdays: boolean[];
-  seasonal?: { almanac: Almanac; answer: boolean };
+  dates?: DateRange[];
+  exceptDates?: DateRange[];
+  daysToEnd?: { almanac: Almanac; answer: number };
 }
 
 const parsed = new WeakMap<Period, Times>();
@@ -37,51 +45,82 @@ export function timesOf(period: Period): Times {
       start: parseTime(period.start ?? '') ?? { seconds: 0 },
       end: parseTime(period.end ?? '') ?? { seconds: DAY_SECONDS },
       weekdays: DAYS.map((day) => period.days.includes(day)),
+      dates: period.dates?.flatMap((text) => parseDateRange(text) ?? []),
+      exceptDates: period.exceptDates?.flatMap((text) => parseDateRange(text) ?? []),
     };
     parsed.set(period, times);
   }
   return times;
 }
 
-export function isUnlimited({ days, start, end }: Period): boolean {
-  return days.length === DAYS.length && start === undefined && end === undefined;
+export function isUnlimited(period: Period): boolean {
+  const { days, start, end } = period;
+  return days.length === DAYS.length && start === undefined && end === undefined && !hasDates(period);
+}
+
+export function hasDates({ dates, exceptDates = [] }: Period): boolean {
+  return dates !== undefined || exceptDates.length > 0;
 }
 
 export function isChosenDay(period: Period, day: number): boolean {
-  return timesOf(period).weekdays[weekdayOf(day)] === true;
+  const { weekdays, dates, exceptDates } = timesOf(period);
+  if (!weekdays[weekdayOf(day)]) return false;
+  if (!hasDates(period)) return true;
+  const date = dateOfDay(day);
+  const includes = (range: DateRange): boolean => includesDate(range, date);
+  return dates?.some(includes) !== false && exceptDates?.some(includes) !== true;
+}
+
+/** How far it is worth looking for the period's next span. A date such as 29 February can be years away. */
+export function horizonOf(period: Period, from: number): number {
+  if (!hasDates(period)) return from + YEAR_AHEAD_MS;
+  const lastDays = timesOf(period).dates?.map(({ last }) => (last.year === undefined ? Infinity : dayOfDate(last)));
+  return Math.min(from + 10 * YEAR_AHEAD_MS, (Math.max(0, ...(lastDays ?? [Infinity])) + DAYS_BEHIND) * DAY_MS);
 }
 
 /** Undefined on a day that was not chosen, or that lacks a sun time which the period needs. */
 export function spanOn(period: Period, day: number, almanac: Almanac): Span | undefined {
   if (!isChosenDay(period, day)) return undefined;
   const times = timesOf(period);
-  const start = almanac.instantOf(day, times.start);
-  let end = almanac.instantOf(day, times.end);
-  if (start === undefined || end === undefined) return undefined;
-  if (!times.start.sun && !times.end.sun) {
-    // Compared as local times, since a clock change can make two times one instant.
-    if (times.end.seconds <= times.start.seconds) end = almanac.instantOf(day + 1, times.end);
-  } else if (end <= start && period.end !== undefined && !isSeasonal(times, almanac)) {
-    for (let later = 1; end !== undefined && end <= start; later++) end = almanac.instantOf(day + later, times.end);
-  }
+  const startOn = (date: number): number | undefined =>
+    almanac.instantOf(date, times.start, randomShift(period, 'start', date));
+  const start = startOn(day);
+  if (start === undefined) return undefined;
+  const endDay = period.end === undefined ? day : day + daysToEnd(times, almanac);
+  const end = almanac.instantOf(endDay, times.end, randomShift(period, 'end', day));
   if (end === undefined) return undefined;
   // The sun can stretch a span past a whole day, and its end must not cut into the next one.
-  const nextStart = isChosenDay(period, day + 1) ? almanac.instantOf(day + 1, times.start) : undefined;
+  const nextStart = isChosenDay(period, day + 1) ? startOn(day + 1) : undefined;
   return { day, start, end: Math.min(end, nextStart ?? end) };
 }
 
 /**
- * Whether the end follows the start on the same day in some season. "Sunset to 21:00" does, so when a summer sun sets
- * later it has nothing to do, and must not leave the light on until the next evening.
+ * On which day after the start's the end falls: the first on which it follows the start in some season. It is the same
+ * all year. So when a summer sun sets after the end of "sunset to 21:00" or "dusk to midnight", the rule has nothing to
+ * do, and does not leave the light on until the next evening.
  */
-function isSeasonal(times: Times, almanac: Almanac): boolean {
-  if (times.seasonal?.almanac !== almanac) {
-    const answer = SEASONS.some(
-      (day) => (almanac.instantOf(day, times.start) ?? Infinity) < (almanac.instantOf(day, times.end) ?? -Infinity),
-    );
-    times.seasonal = { almanac, answer };
+function daysToEnd(times: Times, almanac: Almanac): number {
+  const { start, end } = times;
+  // Compared as local times, since a clock change can make two times one instant.
+  if (!start.sun && !end.sun) return end.seconds <= start.seconds ? 1 : 0;
+  if (!end.sun && end.seconds === 0) return 1;
+  if (times.daysToEnd?.almanac !== almanac) {
+    const follows = (later: number): boolean =>
+      SEASONS.some(
+        (day) => (almanac.instantOf(day, start) ?? Infinity) < (almanac.instantOf(day + later, end) ?? -Infinity),
+      );
+    const answer = follows(0) ? 0 : start.sun && end.sun && !follows(1) ? 2 : 1;
+    times.daysToEnd = { almanac, answer };
   }
-  return times.seasonal.answer;
+  return times.daysToEnd.answer;
+}
+
+/** In seconds. The seed leaves out the rule's id and name, which a draft or a file that is previewed may not have yet. */
+function randomShift(period: Period & { targets?: DeviceRef[] }, edge: 'start' | 'end', day: number): number {
+  const { random } = timesOf(period)[edge];
+  if (!random) return 0;
+  const devices = period.targets?.map((target) => comparable(labelOf(target))).sort();
+  return Math.floor(seeded([edge, period[edge], devices, day].join(' '))() * (2 * random + 1)) - random;
 }
 
 /** In order, the spans that may reach into the interval; some lie just outside it. */
@@ -107,7 +146,7 @@ export function lastedWithin(
 ): number | undefined {
   if (isUnlimited(period)) return since + ms;
   let [opened, closes] = [since, -Infinity];
-  for (const { start, end } of spansAround(period, almanac, since, limit)) {
+  for (const { start, end } of spansAround(period, almanac, since, hasDates(period) ? limit + YEAR_AHEAD_MS : limit)) {
     // Spans that touch, such as a whole Saturday and a whole Sunday, are one.
     if (start > closes) opened = Math.max(since, start);
     closes = end;

@@ -1,14 +1,12 @@
 import { HearthError } from '../support/errors.ts';
 import { targetsOf } from './actions.ts';
 import type { Almanac } from './almanac.ts';
-import { type Span, spansAround, timesOf } from './periods.ts';
+import { horizonOf, type Span, spansAround, timesOf } from './periods.ts';
+import type { Wanted } from './rule-types/definition.ts';
 import { definitionOf } from './rule-types/index.ts';
 import { atOnce, type Steps } from './steps.ts';
 import type { Action, DeviceRef, Period, Rule, Scene } from './types.ts';
 import { DAY_MS } from './zone.ts';
-
-/** Far enough to see the end of a polar night. */
-const SEARCH_AHEAD_MS = 370 * DAY_MS;
 
 export interface PlannedEvent {
   at: number;
@@ -27,9 +25,7 @@ export interface Setting {
 }
 
 /** From `from` up to, but not including, `to`. */
-export interface Interval {
-  from: number;
-  to: number;
+export interface Interval extends Omit<Wanted, 'moments'> {
   /** Also the earlier events whose state still holds at `from`. */
   inProgress?: boolean;
   /** Refuse rather than plan more events than this. */
@@ -60,7 +56,7 @@ export function* planInSteps(rules: readonly Rule[], setting: Setting, interval:
     if (!rule.enabled || !isTimed(rule)) continue;
     for (const span of spansAround(rule, setting.almanac, from, to)) {
       if (Math.max(span.start, span.end) >= from && Math.min(span.start, span.end) < to) {
-        expand(rule, span, setting, keep);
+        expand(rule, span, setting, interval, keep);
         yield;
       }
     }
@@ -81,10 +77,11 @@ export function upcoming(rule: Rule, setting: Setting, from: number, moments: nu
   if (!isTimed(rule)) return [];
   const events: PlannedEvent[] = [];
   const instants = new Set<number>();
-  for (const span of spansAround(rule, setting.almanac, from, from + SEARCH_AHEAD_MS)) {
+  const to = horizonOf(rule, from);
+  for (const span of spansAround(rule, setting.almanac, from, to)) {
     if (instants.size >= moments) break;
     if (Math.max(span.start, span.end) < from) continue;
-    expand(rule, span, setting, (event) => {
+    expand(rule, span, setting, { from, to, moments }, (event) => {
       if (event.at < from) return;
       events.push(event);
       instants.add(event.at);
@@ -98,20 +95,31 @@ export function inOrder(a: PlannedEvent, b: PlannedEvent): number {
   return a.at - b.at || a.rank - b.rank;
 }
 
-function expand(rule: TimedRule, span: Span, { almanac, scenes }: Setting, emit: (event: PlannedEvent) => void): void {
+function expand(
+  rule: TimedRule,
+  span: Span,
+  { almanac, scenes }: Setting,
+  wanted: Wanted,
+  emit: (event: PlannedEvent) => void,
+): void {
   const times = timesOf(rule);
   const rankOf = (at: number, edge: 'start' | 'end'): number => {
-    const { sun, seconds } = times[edge];
+    const { sun, seconds, random } = times[edge];
     const nextDay = edge === 'end' && at > (almanac.instantOf(span.day, times.end) ?? at);
-    const asked = sun ? Infinity : (span.day + Number(nextDay)) * DAY_MS + seconds * 1000;
+    const asked = (sun ?? random) ? Infinity : (span.day + Number(nextDay)) * DAY_MS + seconds * 1000;
     const dial = Math.min(asked, almanac.zone.wallOf(at));
     return edge === 'end' ? dial - 1 : dial;
   };
-  definitionOf(rule).plan?.(rule, span, {
-    all(edge, action, until) {
-      const [at, rank] = [span[edge], rankOf(span[edge], edge)];
-      for (const target of targetsOf(rule, action, scenes)) emit({ at, rule, target, action, until, rank });
+  definitionOf(rule).plan?.(
+    rule,
+    span,
+    {
+      all(edge, action, until) {
+        const [at, rank] = [span[edge], rankOf(span[edge], edge)];
+        for (const target of targetsOf(rule, action, scenes)) emit({ at, rule, target, action, until, rank });
+      },
+      one: (target, at, action, until) => emit({ at, rule, target, action, until, rank: almanac.zone.wallOf(at) }),
     },
-    one: (target, at, action, until) => emit({ at, rule, target, action, until, rank: almanac.zone.wallOf(at) }),
-  });
+    wanted,
+  );
 }

@@ -9,7 +9,7 @@ import { obstacleTo } from './review/obstacles.ts';
 import { definitionOf } from './rule-types/index.ts';
 import { labelOf } from './sentence.ts';
 import { mapInSteps, type Steps } from './steps.ts';
-import { parseTime } from './time-text.ts';
+import { parseClockTime } from './time-text.ts';
 import type { DeviceRef, Place, Rule, Scene } from './types.ts';
 import type { EventView, Preview, Timeline } from './views.ts';
 import { DAY_MS, iso, MINUTE_MS, WEEK_MS, type Zone } from './zone.ts';
@@ -31,14 +31,14 @@ const AS_WRITTEN: Names = { keyOf: plainKey, nameOf: labelOf };
 export function parseInstant(text: string, zone: Zone): number {
   const [, year, month, day, clock = '0', fraction = '0', offset] = DATE.exec(truncate(text.trim(), 60)) ?? [];
   const date = Date.UTC(Number(year), Number(month) - 1, Number(day));
-  const time = parseTime(clock);
-  if (!time || time.sun || new Date(date).getUTCMonth() !== Number(month) - 1 || Number(year) < 1970) {
+  const seconds = parseClockTime(clock);
+  if (seconds === undefined || new Date(date).getUTCMonth() !== Number(month) - 1 || Number(year) < 1970) {
     throw new HearthError(
       'invalid',
       `"${truncate(text, 60)}" is not a date; write 2027-03-28 or 2027-03-28T18:00:00Z.`,
     );
   }
-  const wall = date + time.seconds * 1000 + Math.floor(Number(`0.${fraction}`) * 1000);
+  const wall = date + seconds * 1000 + Math.floor(Number(`0.${fraction}`) * 1000);
   if (offset === undefined) return zone.instantOf(wall);
   const [, sign = '+', hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)?/.exec(offset) ?? [];
   return wall - Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
@@ -95,7 +95,12 @@ export function* timeline(
   const [from, to] = [zone.instantOf(firstDay * DAY_MS), zone.instantOf((firstDay + days) * DAY_MS)];
   const lanes = new Map<string, PlannedEvent[]>();
   // Rules repeat weekly, so the week before tells whether a device starts the timeline on.
-  for (const event of yield* planInSteps(rules, setting, { from: from - WEEK_MS, to, limit: 2 * MAX_PREVIEW_EVENTS })) {
+  for (const event of yield* planInSteps(rules, setting, {
+    from: from - WEEK_MS,
+    to,
+    outline: true,
+    limit: 2 * MAX_PREVIEW_EVENTS,
+  })) {
     append(lanes, names.keyOf(event.target), event);
     yield;
   }

@@ -1,7 +1,8 @@
 import { summarise } from '../devices/summary.ts';
 import { type Condition, describeCondition } from './only-if.ts';
 import { hostOf } from './targetless.ts';
-import { DAY_SECONDS, formatTime, parseTime } from './time-text.ts';
+import { type DateRange, describeDateRange, isOneDate, parseDateRange } from './date-text.ts';
+import { DAY_SECONDS, formatTime, parseTime, type TimeOfDay } from './time-text.ts';
 import { type Day, DAYS, type DeviceRef, type Period, type TriggerAction } from './types.ts';
 
 export interface Wording {
@@ -36,12 +37,21 @@ export function describeDuration(seconds: number): string {
 export function describeTime(text: string, hour12 = false): string {
   const time = parseTime(text);
   if (!time) return text;
-  const { sun, seconds } = time;
+  const { random, notBefore, notAfter } = time;
+  const notes = [
+    random && `give or take ${describeDuration(random)}`,
+    notBefore !== undefined && `not before ${describePlainTime({ seconds: notBefore }, hour12)}`,
+    notAfter !== undefined && `not after ${describePlainTime({ seconds: notAfter }, hour12)}`,
+  ].filter(Boolean);
+  return describePlainTime(time, hour12) + (notes.length > 0 ? ` (${notes.join(', ')})` : '');
+}
+
+function describePlainTime({ sun, seconds }: TimeOfDay, hour12: boolean): string {
   if (sun) return seconds ? `${describeDuration(Math.abs(seconds))} ${seconds < 0 ? 'before' : 'after'} ${sun}` : sun;
   if (seconds % DAY_SECONDS === 0) return 'midnight';
-  if (!hour12) return formatTime(time);
+  if (!hour12) return formatTime({ seconds });
   const hour = Math.floor(seconds / 3600);
-  return `${hour % 12 || 12}${formatTime(time).slice(2)} ${hour < 12 ? 'AM' : 'PM'}`;
+  return `${hour % 12 || 12}${formatTime({ seconds }).slice(2)} ${hour < 12 ? 'AM' : 'PM'}`;
 }
 
 export function describeDays(days: readonly Day[]): string {
@@ -52,6 +62,17 @@ export function describeDays(days: readonly Day[]): string {
   if (chosen.join() === 'mon,tue,wed,thu,fri') return 'on weekdays';
   const names = DAY_NAMES.filter((_name, index) => chosen.some((day) => day === DAYS[index]));
   return `on ${listOf(names, DAYS.length)}`;
+}
+
+/** The days of the week and the dates together, such as `on weekdays from 1 May to 30 June (except on 25 May)`. */
+export function describeCalendar({ days, dates, exceptDates = [] }: Period): string {
+  const rangesIn = (texts: string[]): DateRange[] => texts.flatMap((text) => parseDateRange(text) ?? []);
+  const list = (texts: string[]): string => listOf(rangesIn(texts).map(describeDateRange));
+  const except = exceptDates.length > 0 ? ` (except ${list(exceptDates)})` : '';
+  if (!dates) return describeDays(days) + except;
+  if (dates.length === 0) return 'on no date';
+  if (!rangesIn(dates).some(isOneDate)) return `${describeDays(days)} ${list(dates)}${except}`;
+  return `${list(dates)}${days.length < DAYS.length ? ` (only ${describeDays(days)})` : ''}${except}`;
 }
 
 /** `what` names the devices. */
@@ -126,7 +147,11 @@ export class Phrases {
   }
 
   at(time: string): string {
-    return describeTime(time, this.wording.hour12).replace(/^(?!.* (before|after) )/, 'at ');
+    return describeTime(time, this.wording.hour12).replace(/^(?![^(]* (before|after) )/, 'at ');
+  }
+
+  days(period: Period): string {
+    return describeCalendar(period);
   }
 
   hours(period: Period): string {
@@ -137,8 +162,9 @@ export class Phrases {
 
   /** Such as `, only on weekdays`. Empty for a period without limits. */
   only(period: Period): string {
-    const limits = [this.hours(period), period.days.length < DAYS.length && describeDays(period.days)].filter(Boolean);
-    return limits.length > 0 ? `, only ${limits.join(' ')}` : '';
+    const limits = `${this.hours(period)} ${describeCalendar(period).replace(/^every day ?/, '')}`.trim();
+    if (limits.startsWith('(')) return `, ${limits.slice(1, -1)}`;
+    return limits && `, only ${limits}`;
   }
 }
 

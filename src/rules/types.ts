@@ -13,7 +13,7 @@ export const MAX_FILE_BYTES = 16 * 2 ** 20;
 export const DAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'] as const;
 export type Day = (typeof DAYS)[number];
 
-/** `20:30`, `20:30:15`, `sunset` or `sunset-30m`. Whatever `parseTime` reads is accepted, and stored in this form. */
+/** `20:30`, `22:00 ±15m` or `sunset-30m not before 17:00`. Whatever `parseTime` reads is stored in this form. */
 export type TimeText = string;
 
 /**
@@ -32,15 +32,19 @@ export type { Condition } from './only-if.ts';
 export type { MotionLightRule } from './rule-types/motion-light.ts';
 export type RuleType = RuleDraft['type'];
 export type { AwayRule } from './rule-types/away.ts';
+export type { CycleRule } from './rule-types/cycle.ts';
 export type { ScheduleRule } from './rule-types/schedule.ts';
 export type { TimerRule } from './rule-types/timer.ts';
 export type { TriggerRule } from './rule-types/trigger.ts';
 export type { TriggerEvent } from './conditions.ts';
 export type TriggerAction = Action | FollowingAction;
 
-/** `days` are the days on which it starts. An end before the start is on the next day. */
+/** `days` and the dates are those on which it starts. An end before the start is on the next day. */
 export interface Period {
   days: Day[];
+  /** Each is `2027-03-14`, `12-25` or a range such as `12-01..01-06`. Without a year, every year. */
+  dates?: string[];
+  exceptDates?: string[];
   start?: TimeText;
   end?: TimeText;
 }

@@ -20,6 +20,7 @@ export const RULE_TYPES: Record<RuleType, { title: string; hint: string }> = {
   trigger: { title: 'Trigger', hint: 'Reacts to another device: motion, a button, a switch, power use.' },
   'motion-light': { title: 'Motion light', hint: 'On while there is motion, and off a while after.' },
   away: { title: 'Away', hint: 'Switches at random, so that the house looks lived in.' },
+  cycle: { title: 'Cycle', hint: 'On and off in turn, as for a pump.' },
   'always-on': { title: 'Always on', hint: 'Switches a device back on whenever it goes off.' },
 };
 
@@ -51,6 +52,8 @@ export function draftOf(type: RuleType, from?: Draft): Draft {
       };
     case 'motion-light':
       return { ...common, type, days, sources: [], seconds: 300, action: { type: 'on' } };
+    case 'cycle':
+      return { ...common, type, days, onSeconds: 300, offSeconds: 1500 };
     case 'always-on':
       return { ...common, type };
   }

@@ -117,6 +117,26 @@ export function TypeFields({ rule, change, targets }: Props<RuleDraft> & { targe
         </>
       );
     case 'motion-light':
+    case 'cycle':
+      return (
+        <>
+          <div class="h-fields h-panel">
+            <DurationField
+              label="On for"
+              required
+              value={rule.onSeconds}
+              onChange={(onSeconds) => change({ onSeconds })}
+            />
+            <DurationField
+              label="Off for"
+              required
+              value={rule.offSeconds}
+              onChange={(offSeconds) => change({ offSeconds })}
+            />
+          </div>
+          <Limits rule={rule} change={change} />
+        </>
+      );
     case 'always-on':
       return null;
   }

@@ -30,7 +30,7 @@ export function* findConflicts(rules: readonly Rule[], setting: Setting, keyOf: 
     if (conflict.on !== conflict.off && !found.has(pair)) found.set(pair, conflict);
   };
   const byDevice = new Map<string, PlannedEvent[]>();
-  const week = { from: now, to: now + WEEK_MS, inProgress: true };
+  const week = { from: now, to: now + WEEK_MS, inProgress: true, outline: true };
   for (const rule of enabled) {
     for (const event of plan([rule], setting, week)) append(byDevice, keyOf(event.target), event);
     yield;

@@ -1,6 +1,6 @@
 import { actionsOf, sceneOf } from '../actions.ts';
 import type { Almanac } from '../almanac.ts';
-import { isChosenDay, spanOn, timesOf } from '../periods.ts';
+import { hasDates, horizonOf, isChosenDay, spanOn, timesOf } from '../periods.ts';
 import type { Setting } from '../planner.ts';
 import { definitionOf } from '../rule-types/index.ts';
 import type { Period, Rule } from '../types.ts';
@@ -14,14 +14,24 @@ export function obstacleTo(rule: Rule, { almanac, scenes }: Setting, from: numbe
   const own = definitionOf(rule).obstacle?.(rule, almanac, from);
   if (!('days' in rule)) return own;
   if (rule.days.length === 0) return 'It has no days, so it never fires; choose some.';
-  return sunObstacleTo(rule, almanac, from, to) ?? own;
+  return dateObstacleTo(rule, almanac, from) ?? sunObstacleTo(rule, almanac, from, to) ?? own;
+}
+
+function dateObstacleTo(rule: Period, almanac: Almanac, from: number): string | undefined {
+  if (!hasDates(rule)) return undefined;
+  const today = almanac.zone.dayOf(from);
+  if ((spanOn(rule, today - 1, almanac)?.end ?? from) > from) return undefined;
+  const last = almanac.zone.dayOf(horizonOf(rule, from));
+  for (let day = today; day <= last; day++) if (isChosenDay(rule, day)) return undefined;
+  return 'None of its dates is still to come on one of its days, so it will not fire; change them, or remove the rule.';
 }
 
 function sunObstacleTo(rule: Rule & Period, almanac: Almanac, from: number, to: number): string | undefined {
   const { start, end } = timesOf(rule);
-  const needed = start.sun ?? end.sun;
-  if (needed === undefined) return undefined;
-  if (!almanac.located) return `It will not fire, because ${needed} needs a location; set one in the settings.`;
+  const sun = start.sun ?? end.sun;
+  if ((sun ?? start.random ?? end.random) === undefined) return undefined;
+  const needed = sun ?? 'the random offset';
+  if (sun && !almanac.located) return `It will not fire, because ${needed} needs a location; set one in the settings.`;
 
   for (let day = almanac.zone.dayOf(from); day <= almanac.zone.dayOf(to - 1); day++) {
     if (!isChosenDay(rule, day)) continue;

@@ -4,7 +4,8 @@ import { bare } from '../../devices/parsing.ts';
 import { comparable } from '../../support/text.ts';
 import { common, hours } from '../fields.ts';
 import type { Span } from '../periods.ts';
-import { describeDays, labelOf } from '../sentence.ts';
+import { seeded } from '../seeded.ts';
+import { labelOf } from '../sentence.ts';
 import type { MinuteRange } from '../types.ts';
 import { MINUTE_MS } from '../zone.ts';
 import type { RuleDefinition } from './definition.ts';
@@ -26,7 +27,7 @@ export const away: RuleDefinition<AwayRule> = {
     const { onMinutes: on, offMinutes: off, atEnd } = rule;
     const pattern = `on for ${on.min}–${on.max} min and off for ${off.min}–${off.max} min at random`;
     const ending = atEnd === 'leave' ? '' : `, ending ${atEnd}`;
-    return `${describeDays(rule.days)} ${say.hours(rule)}, turn ${say.what} ${pattern}${ending}`;
+    return `${say.days(rule)} ${say.hours(rule)}, turn ${say.what} ${pattern}${ending}`;
   },
   plan(rule, span, events) {
     if (span.end <= span.start) return;
@@ -56,16 +57,4 @@ function awayPattern(rule: AwayRule, device: string, { start, end }: Span): numb
   const moments: number[] = [];
   for (let at = start; at < end; at += draw(moments.length % 2 ? rule.onMinutes : rule.offMinutes)) moments.push(at);
   return moments;
-}
-
-/** FNV-1a for the seed, then a Weyl sequence through the MurmurHash3 finaliser. Changing it changes users' previews. */
-function seeded(seed: string): () => number {
-  let state = 0x811c9dc5;
-  for (let index = 0; index < seed.length; index++) state = Math.imul(state ^ seed.charCodeAt(index), 0x01000193);
-  return () => {
-    state = (state + 0x9e3779b9) | 0;
-    let mixed = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
-    mixed = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35);
-    return ((mixed ^ (mixed >>> 16)) >>> 0) / 2 ** 32;
-  };
 }

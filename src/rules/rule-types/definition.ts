@@ -12,6 +12,16 @@ export interface SpanEvents {
   one: (target: DeviceRef, at: number, action: Action, until?: number) => void;
 }
 
+/** Which events are wanted. A rule may plan more, but one with very many should not. */
+export interface Wanted {
+  from: number;
+  to: number;
+  /** Only this many moments from `from` on. */
+  moments?: number;
+  /** For a chart or a review, which need not have every event. */
+  outline?: boolean;
+}
+
 /** All that differs between rule types. One that follows the clock has `plan`; one that follows devices, `reactor`. */
 export interface RuleDefinition<Draft> {
   schema: z.ZodType<Draft>;
@@ -27,7 +37,7 @@ export interface RuleDefinition<Draft> {
   describe(rule: Draft, say: Phrases): string;
   /** Why the rule will not fire, apart from its days, its scene and the sun. */
   obstacle?(rule: Draft, almanac: Almanac, from: number): string | undefined;
-  plan?(rule: Draft, span: Span, events: SpanEvents): void;
+  plan?(rule: Draft, span: Span, events: SpanEvents, wanted: Wanted): void;
   /** The devices whose events go to the reactor. */
   watches?(rule: Draft): DeviceRef[];
   /** Called once, for all rules of the type. */

@@ -2,6 +2,7 @@ import type * as z from 'zod';
 import { Phrases, type Wording } from '../sentence.ts';
 import { alwaysOn } from './always-on.ts';
 import { away } from './away.ts';
+import { cycle } from './cycle.ts';
 import type { RuleDefinition } from './definition.ts';
 import { motionLight } from './motion-light.ts';
 import { schedule } from './schedule.ts';
@@ -15,6 +16,7 @@ export const RULE_TYPES = {
   window: activeWindow,
   timer,
   away,
+  cycle,
   'always-on': alwaysOn,
   trigger,
   'motion-light': motionLight,

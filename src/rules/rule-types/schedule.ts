@@ -4,7 +4,7 @@ import { bare } from '../../devices/parsing.ts';
 import { ruleAction } from '../action-schema.ts';
 import { common, optionalHours, time } from '../fields.ts';
 import { timesOf } from '../periods.ts';
-import { describeDays, nextDay } from '../sentence.ts';
+import { nextDay } from '../sentence.ts';
 import { isTargetless } from '../targetless.ts';
 import type { RuleDefinition } from './definition.ts';
 
@@ -27,7 +27,7 @@ export const schedule: RuleDefinition<ScheduleRule> = {
     ...(rule.end !== undefined && { endAction: convert(endAction) }),
   }),
   describe(rule, say) {
-    const start = `${describeDays(rule.days)} ${say.at(rule.start)}, ${say.action(rule.action)}${say.conditions(rule)}`;
+    const start = `${say.days(rule)} ${say.at(rule.start)}, ${say.action(rule.action)}${say.conditions(rule)}`;
     if (rule.end === undefined) return start;
     const again =
       rule.action.type === 'scene' || isTargetless(rule.action) ? say.what : rule.targets.length > 1 ? 'them' : 'it';
@@ -35,8 +35,8 @@ export const schedule: RuleDefinition<ScheduleRule> = {
     return `${start}; ${say.at(rule.end)}${nextDay(rule)}, ${end}`;
   },
   plan(rule, span, events) {
-    const times = timesOf(rule);
-    const isOutOfSeason = span.end <= span.start && (times.start.sun ?? times.end.sun) !== undefined;
+    const { start, end } = timesOf(rule);
+    const isOutOfSeason = span.end <= span.start && (start.sun ?? end.sun ?? start.random ?? end.random) !== undefined;
     if (rule.end === undefined || !isOutOfSeason) events.all('start', rule.action);
     if (rule.end !== undefined) events.all('end', rule.endAction ?? OFF);
   },

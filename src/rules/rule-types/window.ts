@@ -2,7 +2,6 @@ import type * as z from 'zod';
 import { OFF, ON } from '../../devices/actions.ts';
 import { bare } from '../../devices/parsing.ts';
 import { common, hours } from '../fields.ts';
-import { describeDays } from '../sentence.ts';
 import type { RuleDefinition } from './definition.ts';
 
 const schema = bare('window').extend({ ...common, ...hours });
@@ -11,7 +10,7 @@ const schema = bare('window').extend({ ...common, ...hours });
 export const activeWindow: RuleDefinition<z.infer<typeof schema>> = {
   schema,
   actions: () => [ON, OFF],
-  describe: (rule, say) => `${describeDays(rule.days)}, have ${say.what} on ${say.hours(rule)}`,
+  describe: (rule, say) => `${say.days(rule)}, have ${say.what} on ${say.hours(rule)}`,
   plan(_rule, { start, end }, events) {
     if (end <= start) return;
     events.all('start', ON, end);

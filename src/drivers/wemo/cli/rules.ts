@@ -93,7 +93,9 @@ async function newRule(name: string, { on, off, days, countdown }: AddOptions): 
 function clockTime(text: string): string {
   const time = parseTime(text);
   if (time?.sun) throw new HearthError('unsupported', 'Sun times are never written to a Wemo; use a Hearth rule.');
-  if (!time) throw new HearthError('invalid', `"${text}" is not a clock time such as 20:30 or 8:30 PM.`);
+  if (!time || time.random) {
+    throw new HearthError('invalid', `"${text}" is not a clock time such as 20:30 or 8:30 PM.`);
+  }
   return formatTime(time).replace(/^24/, '00');
 }
 
