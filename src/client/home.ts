@@ -20,8 +20,9 @@ export class Home {
 
   /** Finds one device by its id or its name. */
   async device(idOrName: string): Promise<Device> {
-    if (typeof idOrName !== 'string')
+    if (typeof idOrName !== 'string') {
       throw new HearthError('invalid', "device() takes a device's id or name, as text.");
+    }
     return deviceOf(await this.track((signal) => this.transport.find(idOrName, signal)), this);
   }
 

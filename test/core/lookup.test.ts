@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { Directory } from '../../src/rules/device-resolver.ts';
+import { DeviceResolver } from '../../src/rules/device-resolver.ts';
 import { testHome } from '../support/home.ts';
 
 test.each(['TEST-STRIP', ' desk ', 'strip', 'sn-1', 'be-ff-20-00-33-44', 'BEFF20003344'])(
@@ -10,7 +10,7 @@ test.each(['TEST-STRIP', ' desk ', 'strip', 'sn-1', 'be-ff-20-00-33-44', 'BEFF20
     const other = addDevice('Other', { info: { address: '192.0.2.1:49153' } }).device;
     await registry.setPreferences(device, { name: 'Desk' });
     expect(registry.find(text).id).toBe(device.id);
-    expect(new Directory(scope, registry).resolve({ name: text })?.id).toBe(device.id);
+    expect(new DeviceResolver(scope, registry).resolve({ name: text })?.id).toBe(device.id);
     expect([device.isCalled(text), other.isCalled(text)]).toEqual([true, false]);
   },
 );
@@ -22,7 +22,7 @@ test("a shown name outranks another device's own, and an own name that two share
   expect(registry.find('Wemo').id).toBe('b');
   await registry.setPreferences(second!, { name: 'Heater' });
   expect(() => registry.find('Wemo')).toThrow('use an id: a, b.');
-  expect(new Directory(scope, registry).resolve({ name: 'Wemo' })).toBeUndefined();
+  expect(new DeviceResolver(scope, registry).resolve({ name: 'Wemo' })).toBeUndefined();
 });
 
 test("a rule's switch answers to its id alone", () => {

@@ -13,9 +13,11 @@ import { describeInBrowser, SET_UP_WITHIN_MS, user } from '../page/browsing.ts';
 import { afterThisTest } from '../support/home.ts';
 
 const requests: string[] = [];
+let unplugged = false;
 const plug = createServer((request, response) => {
   requests.push(`${request.method} ${request.url}`);
-  response.end();
+  if (unplugged) response.destroy();
+  else response.end();
 });
 let bridge: Bridge;
 
@@ -56,6 +58,12 @@ test("the manual's new brand is in Home, the command line and rules", async () =
   await bridge.control.call('rules.save', { rule });
   await bridge.control.call('rules.run', { rule: 'Noon' });
   expect(requests).toEqual(['PUT /on', 'PUT /off', 'PUT /on']);
+});
+
+test("the manual's new brand says so when its plug does not answer", async () => {
+  unplugged = true;
+  afterThisTest(() => (unplugged = false));
+  expect((await bridge.hearth('on', 'Fan')).stderr).toMatch(/^Fan does not answer; check/);
 });
 
 describeInBrowser('in a browser', () => {

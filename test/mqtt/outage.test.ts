@@ -62,7 +62,8 @@ test('while the broker is away Home shows No Response, and no command is kept fo
   await eventually(() => expect(flow.client.connected).toBe(true));
   expect((await flow.drain()).filter(({ topic }) => !topic.endsWith('/connected'))).toEqual([]);
   expect(await home.read(on)).toEqual({ status: 0, value: 0 });
-  expect(bridge.log.slice(logged).match(/\[Hearth\] (?!Could not set).*/g)).toEqual([
+  // In debug mode each message on a topic is logged too.
+  expect(bridge.log.slice(logged).match(/\[Hearth\] (?!Could not set|homebridge\/\S+ (?:<-|->) ).*/g)).toEqual([
     expect.stringContaining('Lost the MQTT broker'),
     expect.stringContaining('Connected to the MQTT broker'),
   ]);

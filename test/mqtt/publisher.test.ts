@@ -70,7 +70,7 @@ test('commands for a device that does not answer cannot pile up', async () => {
   const { broker, link, options, addDevice } = await setUp();
   addDevice('Porch');
   const never = () => new Promise<void>(() => undefined);
-  serveCommands({ ...options, actions: async () => ({ perform: never, runScene: never }) });
+  serveCommands({ ...options, actions: { perform: never, runScene: never } });
   link.start({ url: broker.url });
   const flow = await Flow.connect(broker.url, { filters: ['home/hearth/response'] });
   afterThisTest(() => flow.close());
