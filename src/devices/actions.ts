@@ -36,7 +36,8 @@ export const OFF: Action = { type: 'off' };
 export const seconds = z.number().min(0).max(86_400);
 export const fadeSeconds = seconds.optional();
 
-const switching = { fadeSeconds, seconds: z.number().min(1).max(86_400).optional() };
+export const switchSeconds = z.number().min(1).max(86_400);
+const switching = { fadeSeconds, seconds: switchSeconds.optional() };
 
 export const ACTIONS = {
   on: bare('on').extend(switching),
@@ -96,6 +97,18 @@ export function canPerform(device: Device, action: Action | FollowingAction): bo
   return device.capabilities.power === true;
 }
 
+export interface TimedSwitch {
+  type: 'on' | 'off';
+  seconds: number;
+  fadeSeconds?: number;
+}
+
+/** The commands that need the rules. */
+export interface RuleServices {
+  runScene(idOrName: string, cause: Cause): Promise<unknown>;
+  switchFor(device: Device, action: TimedSwitch, cause: Cause): Promise<unknown>;
+}
+
 /** Carries out one action on one device, as far as that device can. */
 export class ActionRunner {
   private readonly effects: () => Promise<Effects>;
@@ -104,16 +117,13 @@ export class ActionRunner {
     this.effects = effects;
   }
 
-  /** A command for one device, which is carried out exactly as asked or rejected. Only a scene needs the rules. */
-  async performAsAsked(
-    device: Device,
-    input: unknown,
-    cause: Cause,
-    runScene: (idOrName: string, cause: Cause) => Promise<unknown>,
-  ): Promise<void> {
+  /** A command for one device, which is carried out exactly as asked or rejected. */
+  async performAsAsked(device: Device, input: unknown, cause: Cause, rules: RuleServices): Promise<void> {
     const action = parseCommand(device, input);
-    if (action.type === 'scene') await runScene(action.scene, cause);
-    else if (action.type === 'effect') {
+    if (action.type === 'scene') await rules.runScene(action.scene, cause);
+    else if ((action.type === 'on' || action.type === 'off') && action.seconds) {
+      await rules.switchFor(device, { ...action, seconds: action.seconds }, cause);
+    } else if (action.type === 'effect') {
       // `perform` would merely switch on a device that cannot play the effect.
       const { type: _type, seconds, ...choice } = action;
       await (await this.effects()).play([device], choice, cause, seconds ? seconds * 1000 : undefined);

@@ -5,7 +5,7 @@ import type { Capabilities, Kind } from './capabilities.ts';
 import { type Cause, isDeliberate } from './cause.ts';
 import { lookOf, mergeDesired, normalise, outcomeOf } from './desired.ts';
 import type { Descriptor, DeviceDriver } from './driver.ts';
-import type { DeviceEvent } from './events.ts';
+import type { Choice, DeviceEvent } from './events.ts';
 import { isCalled } from './lookup.ts';
 import { NextOn } from './next-on.ts';
 import type { Command, PendingWrite } from './pending-write.ts';
@@ -44,6 +44,7 @@ export type WriteInterceptor = (
 
 export interface DeviceHost {
   emit(event: DeviceEvent): void;
+  chosen(choice: Choice): void;
   intercept: WriteInterceptor;
   preferencesOf(descriptor: Descriptor): Preferences;
 }
@@ -194,7 +195,7 @@ export class Device {
   /** Resolves when the device has the new state. An unavailable device is still tried: it may be back. */
   async set(wanted: DesiredState, cause: Cause, { signal }: SetOptions = {}): Promise<void> {
     const desired = normalise(this, wanted);
-    this.noteChoice(cause);
+    this.noteChoice(cause, wanted);
     if (cause.source === 'adaptive-lighting' && this.expected.on !== true) {
       const white = without(desired, ['on']);
       this.nextOn.defer(white);
@@ -221,8 +222,10 @@ export class Device {
   }
 
   /** A person or a rule has chosen something for this device, which ends its pending write. `set` calls this itself. */
-  noteChoice(cause: Cause): void {
-    if (isDeliberate(cause)) this.retries.noteChoice(cause);
+  noteChoice(cause: Cause, wanted: DesiredState = {}): void {
+    if (!isDeliberate(cause)) return;
+    this.retries.noteChoice(cause);
+    this.host.chosen({ device: this, wanted, cause });
   }
 
   /** For drivers: the device may not be showing its state, so all of it is sent again when the device can be reached. */

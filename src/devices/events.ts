@@ -1,6 +1,13 @@
 import type { Cause } from './cause.ts';
 import type { Device } from './device.ts';
-import type { DeviceState, Press } from './state.ts';
+import type { DesiredState, DeviceState, Press } from './state.ts';
+
+/** A person or a rule asks something of a device, whether or not that changes it or succeeds. */
+export interface Choice {
+  device: Device;
+  wanted: DesiredState;
+  cause: Cause;
+}
 
 export type DeviceEvent = { device: Device } & (
   | { type: 'added' | 'removed' }

@@ -7,7 +7,7 @@ import { Device, type DeviceHost, type WriteInterceptor } from './device.ts';
 import type { KnownDevice } from './device-files.ts';
 import { DeviceStore, isWorthStoring, type Urgency } from './device-store.ts';
 import type { Descriptor, DeviceDriver } from './driver.ts';
-import type { DeviceEvent } from './events.ts';
+import type { Choice, DeviceEvent } from './events.ts';
 import { lookupKey, NameIndex, ownKeysOf } from './lookup.ts';
 import type { Preferences } from './preferences.ts';
 import { driftingKeys, isEmpty, without } from './state.ts';
@@ -28,9 +28,11 @@ export class Registry {
   private readonly configured: { key: string; preferences: Preferences }[];
   private readonly devices = new Map<string, Device>();
   private readonly events: Emitter<DeviceEvent>;
+  private readonly choices: Emitter<Choice>;
   private interceptor = writeDirectly;
   private readonly host: DeviceHost = {
     emit: (event) => this.announce(event),
+    chosen: (choice) => this.choices.emit(choice),
     intercept: (write, send) => this.interceptor(write, send),
     preferencesOf: (descriptor) => ({
       ...this.store.known.get(descriptor.id)?.preferences,
@@ -42,6 +44,7 @@ export class Registry {
     this.scope = scope;
     this.store = new DeviceStore(scope, storage);
     this.events = new Emitter(scope.log);
+    this.choices = new Emitter(scope.log);
     scope.trace.nameOf = (id) => this.get(id)?.name;
     this.configured = configured.map(({ id, ...preferences }) => ({ key: lookupKey(id), preferences }));
     for (const { descriptor } of this.store.known.values()) if (!descriptor.selfManaged) this.create(descriptor);
@@ -49,6 +52,10 @@ export class Registry {
 
   on(listener: (event: DeviceEvent) => void): Unsubscribe {
     return this.events.on(listener);
+  }
+
+  onChoice(listener: (choice: Choice) => void): Unsubscribe {
+    return this.choices.on(listener);
   }
 
   intercept(interceptor: WriteInterceptor): Unsubscribe {

@@ -1,9 +1,10 @@
 import type { Module } from '../host/module.ts';
 import type { MqttApi } from './api.ts';
 import { prepareRestore } from './before-publish.ts';
+import type { StartedMqtt } from './start.ts';
 import * as config from './config.ts';
 
-export const mqtt: Module<{ api: MqttApi; config: typeof config }> = {
+export const mqtt: Module<{ api: MqttApi; config: typeof config; service: StartedMqtt }> = {
   title: 'MQTT',
   order: 80,
   config,

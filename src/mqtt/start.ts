@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.ts';
-import { ActionRunner } from '../devices/actions.ts';
+import { ActionRunner, type RuleServices } from '../devices/actions.ts';
 import { mqtt } from './config.ts';
 import { mqttMethods, type MqttStatus, type MqttTestResult } from './api.ts';
 import { Collection } from './accessories/collection.ts';
@@ -20,7 +20,12 @@ import type { ModuleContext, Started } from '../host/module.ts';
 
 const CHECK = 'MQTT';
 
-export function start({ config, api, accessories: cache, storage, registry, scope, use }: ModuleContext): Started {
+export interface StartedMqtt extends Started {
+  /** Returns whether the message was sent. It is neither retained nor kept for later. */
+  publish(topic: string, payload: string): boolean;
+}
+
+export function start({ config, api, accessories: cache, storage, registry, scope, use }: ModuleContext): StartedMqtt {
   const settings = config.mqtt;
   const link = new BrokerLink(scope);
   const topics = new FlowTopics(link, settings);
@@ -52,8 +57,9 @@ export function start({ config, api, accessories: cache, storage, registry, scop
     publisher = new DevicePublisher(options);
     const runner = new ActionRunner(async () => (await use('effects')).effects);
     const runScene: Actions['runScene'] = async (scene, cause) => (await use('rules')).runScene(scene, cause);
+    const switchFor: RuleServices['switchFor'] = async (...args) => (await use('rules')).switchFor(...args);
     const perform: Actions['perform'] = (device, action, cause) =>
-      runner.performAsAsked(device, action, cause, runScene);
+      runner.performAsAsked(device, action, cause, { runScene, switchFor });
     serveCommands({ ...options, actions: { perform, runScene } });
   }
 
@@ -69,6 +75,7 @@ export function start({ config, api, accessories: cache, storage, registry, scop
       remove: (name) => remove(accessories, name),
     }),
     check: () => [...checkLink(link, accessories.size), ...conflicts],
+    publish: (topic, payload) => link.publish(topic, payload, { qos: settings.qos, retain: false }),
   };
 }
 

@@ -91,6 +91,13 @@ export function powerOf(action: TriggerAction): 'on' | 'off' | 'either' | undefi
   }
 }
 
+/** How an action such as "on for 20 minutes" ends. */
+export function switchBackOf(action: TriggerAction): { action: Action; ms: number } | undefined {
+  if ((action.type !== 'on' && action.type !== 'off') || !action.seconds) return undefined;
+  const { type, seconds, ...fade } = action;
+  return { action: { type: type === 'on' ? 'off' : 'on', ...fade }, ms: seconds * 1000 };
+}
+
 /** What a rule does, leaving out what it is called and whether it is enabled. Equal rules give equal text. */
 export function behaviourOf(item: object, keyOf: KeyOf): string {
   const plain = { ...item, id: 0, version: 0, changedAt: 0, name: 0, enabled: 0, showInHome: 0 };

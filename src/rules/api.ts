@@ -7,9 +7,10 @@ import type { Rules } from './service.ts';
 import { inSlices } from './steps.ts';
 import type { Firing, ImportReport, Place, Rule, RuleDraft, Scene, SceneDraft } from './types.ts';
 import type { DraftCheck, Heartbeat, Overview, Preview, RulesUpdate } from './views.ts';
-import type { RuleView, SunDay, Switches, Timeline } from './views.ts';
+import type { RuleView, SunDay, SwitchedFor, Switches, Timeline } from './views.ts';
 import { watchRules } from './watch.ts';
 import { exportRules, readRuleFile } from './import/rule-file.ts';
+import { switchSeconds } from '../devices/actions.ts';
 import { without } from '../devices/state.ts';
 import { wemoIdOf } from '../drivers/wemo/wemo-id.ts';
 import { HearthError } from '../support/errors.ts';
@@ -43,6 +44,8 @@ export interface RulesApi {
   'rules.link': { params: { unknown: string; device: string }; result: { changed: number } };
   /** After the clock has been ahead: lets rules fire at times that the wrong clock has already passed. */
   'rules.trustClock': { params: NoParams; result: Heartbeat };
+  /** Switches a device on or off now, and back after `seconds`, once. Switching it in the meantime cancels that. */
+  'rules.switchFor': { params: { device: string; on: boolean; seconds: number }; result: SwitchedFor };
 
   'rules.preview': { params: PreviewRequest; result: Preview };
   /** Seven days from today, by default. */
@@ -105,6 +108,11 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
       return { changed: await editor.link(unknown, { id: registry.find(device).id }) };
     }),
     'rules.trustClock': method(none, () => engine.trustClock().then(() => presenter.heartbeat)),
+    'rules.switchFor': method(
+      z.object({ device: z.string(), on: z.boolean(), seconds: switchSeconds }),
+      ({ device, on, seconds }, { cause, signal }) =>
+        rules.switchFor(registry.find(device), { type: on ? 'on' : 'off', seconds }, cause, { signal }),
+    ),
 
     'rules.preview': method(
       placeSchema.extend({ from: z.string().optional(), to: z.string().optional() }),

@@ -13,6 +13,8 @@ export const TRIGGER_EVENTS = {
   'no-motion': ['motion', false],
   opens: ['open', true],
   closes: ['open', false],
+  leak: ['leak', true],
+  dry: ['leak', false],
   press: ['button', true, false],
   'power-above': ['watts', true],
   'power-below': ['watts', false],

@@ -2,7 +2,9 @@ import type { Cause } from '../devices/cause.ts';
 import type { Device } from '../devices/device.ts';
 import type { DeviceDriver } from '../devices/driver.ts';
 import type { Registry } from '../devices/registry.ts';
+import { WriteError } from '../devices/write-error.ts';
 import type { Scope } from '../support/scope.ts';
+import { actionsOf } from './actions.ts';
 import type { RuleStore } from './rule-store.ts';
 import type { Rule, Scene } from './types.ts';
 
@@ -18,7 +20,11 @@ export interface HomeSwitchesOptions {
   runScene: (sceneId: string, cause: Cause) => Promise<unknown>;
 }
 
-/** Keeps a virtual switch for each rule and scene that asks for one. */
+export function alertSensorId(ruleId: string): string {
+  return `${DRIVER}-alert-${ruleId}`;
+}
+
+/** Keeps a virtual switch for each rule and scene that asks for one, and a sensor for each rule that raises an alert. */
 export function showInHome(options: HomeSwitchesOptions): void {
   const { scope, registry, store } = options;
   const sync = (cause: Cause = { source: 'startup' }): void => {
@@ -32,6 +38,9 @@ export function showInHome(options: HomeSwitchesOptions): void {
       });
       device.report({ on: rule.enabled }, cause);
       shown.add(device);
+    }
+    for (const rule of store.rules) {
+      if (actionsOf(rule).some(({ type }) => type === 'alert')) shown.add(attachAlert(registry, rule));
     }
     for (const scene of store.scenes.filter((each) => each.showInHome)) {
       // Reported as a first reading, which keeps it out of the activity list.
@@ -54,6 +63,25 @@ export function showInHome(options: HomeSwitchesOptions): void {
   };
   scope.onClose(store.on(({ cause }) => sync(cause)));
   sync();
+}
+
+/** A motion sensor, because Home can notify for one. */
+function attachAlert(registry: Registry, { id, name }: Rule): Device {
+  const sensor = registry.attach(
+    {
+      id: alertSensorId(id),
+      driver: DRIVER,
+      name,
+      kind: 'sensor',
+      capabilities: { motion: true },
+      info: { manufacturer: 'Hearth', model: 'Alert' },
+      virtual: true,
+    },
+    { apply: () => Promise.reject(new WriteError('refused', 'An alert cannot be set.')) },
+  );
+  if (sensor.state.motion === undefined) sensor.report({ motion: false }, { source: 'startup' });
+  sensor.markAvailable();
+  return sensor;
 }
 
 function attach(registry: Registry, { id, name }: Rule | Scene, model: 'Rule' | 'Scene', driver: DeviceDriver): Device {

@@ -8,7 +8,8 @@ export const rules: Module<{ api: RulesApi; config: typeof config; service: Star
   order: 70,
   config,
   driver: 'rules',
-  wanted: ({ storage }) => storage.has('rules'),
+  // The running state may hold the end of an "on for 20 minutes" in a home that has no rules.
+  wanted: ({ storage }) => storage.has('rules') || storage.has('rules-state'),
   cli: { order: 40, load: () => import('./cli/index.ts') },
   load: () => import('./start.ts'),
 };

@@ -21,6 +21,8 @@ export const STATUSES = {
   closed: { keys: ['contactOpen', 'door'], holds: (state) => isOpen(state) === false, phrase: 'is closed' },
   motion: { keys: ['motion'], holds: ({ motion }) => motion === true, phrase: 'senses motion' },
   'no-motion': { keys: ['motion'], holds: ({ motion }) => motion === false, phrase: 'senses no motion' },
+  leak: { keys: ['leak'], holds: ({ leak }) => leak === true, phrase: 'senses a leak' },
+  dry: { keys: ['leak'], holds: ({ leak }) => leak === false, phrase: 'is dry' },
 } satisfies Record<string, DeviceStatus>;
 export type Status = keyof typeof STATUSES;
 
@@ -37,6 +39,16 @@ export function holdsFor(condition: DeviceCondition, state: DeviceState): boolea
   const { reading, above = -Infinity, below = Infinity } = condition;
   const value = state[reading];
   return value !== undefined && value > above && value < below;
+}
+
+/** Whether two conditions can never hold at once. */
+export function excludes(a: Condition, b: Condition, keyOf: (ref: DeviceRef) => string): boolean {
+  if ('sun' in a) return 'sun' in b && a.sun !== b.sun;
+  if ('target' in a) return 'target' in b && a.target !== b.target;
+  if (!('device' in b) || keyOf(a.device) !== keyOf(b.device)) return false;
+  if ('is' in a) return 'is' in b && a.is !== b.is && STATUSES[a.is].keys[0] === STATUSES[b.is].keys[0];
+  if ('is' in b || a.reading !== b.reading) return false;
+  return Math.max(a.above ?? -Infinity, b.above ?? -Infinity) >= Math.min(a.below ?? Infinity, b.below ?? Infinity);
 }
 
 export function canJudge(condition: DeviceCondition, device: Sensing): boolean {

@@ -1,10 +1,11 @@
 import { HearthError } from '../support/errors.ts';
-import { targetsOf } from './actions.ts';
+import { actionsOf, switchBackOf, targetsOf } from './actions.ts';
 import type { Almanac } from './almanac.ts';
 import { horizonOf, type Span, spansAround, timesOf } from './periods.ts';
 import type { Wanted } from './rule-types/definition.ts';
 import { definitionOf } from './rule-types/index.ts';
 import { atOnce, type Steps } from './steps.ts';
+import type { Broker } from './targetless.ts';
 import type { Action, DeviceRef, Period, Rule, Scene } from './types.ts';
 import { DAY_MS } from './zone.ts';
 
@@ -17,11 +18,18 @@ export interface PlannedEvent {
   until?: number;
   /** Orders the events of one instant: by local time, where a clock change has merged times, and ends before starts. */
   rank: number;
+  edge?: 'start' | 'end';
+  /** The end of its span, with the events that are planned for it. */
+  closing?: { at: number; events: PlannedEvent[] };
+  /** The end of an action such as "on for 20 minutes". It is shown like any event, but run by what its start records. */
+  isSwitchBack?: true;
 }
 
 export interface Setting {
   almanac: Almanac;
   scenes: readonly Scene[];
+  /** For a review in a running home. `broker` is undefined if none is configured. */
+  surroundings?: { rules: readonly Rule[]; broker?: Broker };
 }
 
 /** From `from` up to, but not including, `to`. */
@@ -54,8 +62,9 @@ export function* planInSteps(rules: readonly Rule[], setting: Setting, interval:
   };
   for (const rule of rules) {
     if (!rule.enabled || !isTimed(rule)) continue;
-    for (const span of spansAround(rule, setting.almanac, from, to)) {
-      if (Math.max(span.start, span.end) >= from && Math.min(span.start, span.end) < to) {
+    const tail = tailOf(rule);
+    for (const span of spansAround(rule, setting.almanac, from - tail, to)) {
+      if (Math.max(span.start, span.end) + tail >= from && Math.min(span.start, span.end) < to) {
         expand(rule, span, setting, interval, keep);
         yield;
       }
@@ -80,7 +89,7 @@ export function upcoming(rule: Rule, setting: Setting, from: number, moments: nu
   const to = horizonOf(rule, from);
   for (const span of spansAround(rule, setting.almanac, from, to)) {
     if (instants.size >= moments) break;
-    if (Math.max(span.start, span.end) < from) continue;
+    if (Math.max(span.start, span.end) + tailOf(rule) < from) continue;
     expand(rule, span, setting, { from, to, moments }, (event) => {
       if (event.at < from) return;
       events.push(event);
@@ -93,6 +102,11 @@ export function upcoming(rule: Rule, setting: Setting, from: number, moments: nu
 
 export function inOrder(a: PlannedEvent, b: PlannedEvent): number {
   return a.at - b.at || a.rank - b.rank;
+}
+
+/** How long after a span's end a rule may still switch something back. */
+function tailOf(rule: Rule): number {
+  return Math.max(...actionsOf(rule).map((action) => switchBackOf(action)?.ms ?? 0));
 }
 
 function expand(
@@ -110,15 +124,33 @@ function expand(
     const dial = Math.min(asked, almanac.zone.wallOf(at));
     return edge === 'end' ? dial - 1 : dial;
   };
+  const closing: PlannedEvent['closing'] = { at: span.end, events: [] };
+  const add = (event: PlannedEvent): void => {
+    if (event.edge === 'end') closing.events.push(event);
+    emit(event);
+    const back = switchBackOf(event.action);
+    if (!back) return;
+    const at = event.at + back.ms;
+    emit({
+      at,
+      rule,
+      target: event.target,
+      action: back.action,
+      rank: almanac.zone.wallOf(at) - 1,
+      isSwitchBack: true,
+    });
+  };
   definitionOf(rule).plan?.(
     rule,
     span,
     {
       all(edge, action, until) {
         const [at, rank] = [span[edge], rankOf(span[edge], edge)];
-        for (const target of targetsOf(rule, action, scenes)) emit({ at, rule, target, action, until, rank });
+        for (const target of targetsOf(rule, action, scenes))
+          add({ at, rule, target, action, until, rank, edge, closing });
       },
-      one: (target, at, action, until) => emit({ at, rule, target, action, until, rank: almanac.zone.wallOf(at) }),
+      one: (target, at, action, until) =>
+        add({ at, rule, target, action, until, rank: almanac.zone.wallOf(at), closing }),
     },
     wanted,
   );

@@ -9,6 +9,7 @@ import { obstacleTo } from './review/obstacles.ts';
 import { definitionOf } from './rule-types/index.ts';
 import { labelOf } from './sentence.ts';
 import { mapInSteps, type Steps } from './steps.ts';
+import { isTargetless } from './targetless.ts';
 import { parseClockTime } from './time-text.ts';
 import type { DeviceRef, Place, Rule, Scene } from './types.ts';
 import type { EventView, Preview, Timeline } from './views.ts';
@@ -53,7 +54,7 @@ export function viewOfEvent(
     rule: rule.name,
     ruleId: rule.id,
     device: nameOf(target),
-    deviceId: target.id,
+    deviceId: isTargetless(action) ? undefined : target.id,
     action: action.type,
   };
 }
@@ -101,7 +102,7 @@ export function* timeline(
     outline: true,
     limit: 2 * MAX_PREVIEW_EVENTS,
   })) {
-    append(lanes, names.keyOf(event.target), event);
+    if (!isTargetless(event.action)) append(lanes, names.keyOf(event.target), event);
     yield;
   }
   const rows = new Map<string, Timeline['devices'][number]>();

@@ -10,6 +10,7 @@ import { Almanac } from './almanac.ts';
 import { checkLimits } from './limits.ts';
 import type { Setting } from './planner.ts';
 import { placeSchema, ruleDraft, sceneDraft, stored } from './schema.ts';
+import type { Broker } from './targetless.ts';
 import type { Place, Rule, Scene } from './types.ts';
 
 export interface Contents {
@@ -36,6 +37,8 @@ export class RuleStore {
   almanac: Almanac;
   /** There were rules, but their file and its copy are damaged, and nothing has been saved since. */
   lost: boolean;
+  /** Undefined if none is configured. */
+  broker?: Broker;
   private readonly file: VersionedFile<Contents>;
   private readonly configured: Place;
   private readonly changes: Emitter<Change>;
@@ -63,7 +66,7 @@ export class RuleStore {
 
   /** A snapshot, for work during which the rules may be edited. */
   get setting(): Setting {
-    return { almanac: this.almanac, scenes: this.scenes };
+    return { almanac: this.almanac, scenes: this.scenes, surroundings: { rules: this.rules, broker: this.broker } };
   }
 
   rule(id: string): Rule | undefined {

@@ -1,4 +1,4 @@
-import { ActionRunner } from '../devices/actions.ts';
+import { ActionRunner, type TimedSwitch } from '../devices/actions.ts';
 import type { Cause } from '../devices/cause.ts';
 import type { Device, SetOptions } from '../devices/device.ts';
 import type { Registry } from '../devices/registry.ts';
@@ -19,7 +19,10 @@ import { RuleEngine, type RuleEngineOptions } from './run/rule-engine.ts';
 import { captureState, runScene } from './scenes.ts';
 import { parseSubmitted, ruleDraft, sceneDraft } from './schema.ts';
 import type { ImportReport, Place, Rule, Scene } from './types.ts';
-import type { DraftCheck } from './views.ts';
+import { TargetlessRunner } from './run/targetless-runner.ts';
+import { switchFor } from './switch-for.ts';
+import type { Broker } from './targetless.ts';
+import type { DraftCheck, SwitchedFor } from './views.ts';
 
 export interface RulesOptions {
   scope: Scope;
@@ -29,6 +32,7 @@ export interface RulesOptions {
   settings: RuleEngineOptions['settings'];
   /** Called only when an action needs the mode engine. */
   effects: () => Promise<Effects>;
+  broker?: Broker;
 }
 
 /** Rules and scenes, running. This is what the rest of the plugin talks to. */
@@ -43,8 +47,9 @@ export class Rules {
   private readonly actionRunner: ActionRunner;
   private readonly effects: RulesOptions['effects'];
 
-  constructor({ scope, storage, registry, place, settings, effects }: RulesOptions) {
+  constructor({ scope, storage, registry, place, settings, effects, broker }: RulesOptions) {
     const store = new RuleStore(storage, place);
+    store.broker = broker;
     const resolver = new DeviceResolver(scope, registry);
     this.scope = scope;
     this.registry = registry;
@@ -53,6 +58,8 @@ export class Rules {
     this.effects = effects;
     this.editor = new Editor(store, resolver, scope.clock);
     this.actionRunner = new ActionRunner(effects);
+    const enable = (rule: string, enabled: boolean, cause: Cause): Promise<Rule> =>
+      this.editor.enable(rule, enabled, { cause });
     this.engine = new RuleEngine({
       scope,
       storage,
@@ -60,6 +67,7 @@ export class Rules {
       store,
       resolver,
       actionRunner: this.actionRunner,
+      targetless: new TargetlessRunner({ scope, registry, broker, enable }),
       settings,
     });
     this.presenter = new Presenter(scope, store, resolver, this.engine);
@@ -68,7 +76,7 @@ export class Rules {
       scope,
       registry,
       store,
-      enable: (id, enabled, cause) => this.editor.enable(id, enabled, { cause }),
+      enable,
       runScene: (id, cause) => this.runScene(id, cause),
     });
   }
@@ -115,7 +123,11 @@ export class Rules {
 
   /** A command for one device, which is carried out as asked or rejected. */
   perform(device: Device, input: unknown, cause: Cause): Promise<void> {
-    return this.actionRunner.performAsAsked(device, input, cause, (scene) => this.runScene(scene, cause));
+    return this.actionRunner.performAsAsked(device, input, cause, this);
+  }
+
+  switchFor(device: Device, action: TimedSwitch, cause: Cause, options?: SetOptions): Promise<SwitchedFor> {
+    return switchFor({ engine: this.engine, actionRunner: this.actionRunner }, device, action, cause, options);
   }
 
   private async checkEffects(rule: Rule): Promise<void> {

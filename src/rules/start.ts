@@ -1,17 +1,27 @@
 import { rulesMethods } from './api.ts';
+import type { RuleServices } from '../devices/actions.ts';
 import type { Cause } from '../devices/cause.ts';
 import { checkRules } from './doctor.ts';
 import { Rules } from './service.ts';
+import type { Broker } from './targetless.ts';
 import type { Candidate, ImportReport } from './types.ts';
 import type { ModuleContext, Started } from '../host/module.ts';
 
-export interface StartedRules extends Started {
+export interface StartedRules extends Started, RuleServices {
   runScene(idOrName: string, cause: Cause): Promise<void>;
   /** Resolves once they are on disk. Adding the same rules again changes nothing. */
   addRules(candidates: readonly Candidate[], options?: { dryRun?: boolean }): Promise<ImportReport>;
 }
 
 export function start({ scope, storage, registry, config, use }: ModuleContext): StartedRules {
+  const { url, topic_prefix: flows, devices_prefix: devices, publish_devices: obeysDevices } = config.mqtt;
+  const isBelow = (topic: string, prefix: string, rest: RegExp): boolean =>
+    topic.startsWith(`${prefix}/`) && rest.test(topic.slice(prefix.length + 1));
+  const broker: Broker = {
+    feedsHearth: (topic) =>
+      isBelow(topic, flows, /^to(\/|$)/) || (obeysDevices && isBelow(topic, devices, /^([^/]*\/set|scene\/run)$/)),
+    publish: async (topic, payload) => (await use('mqtt')).publish(topic, payload),
+  };
   const rules = new Rules({
     scope,
     storage,
@@ -19,6 +29,7 @@ export function start({ scope, storage, registry, config, use }: ModuleContext):
     place: config.location,
     settings: config.rules,
     effects: async () => (await use('effects')).effects,
+    broker: url === undefined ? undefined : broker,
   });
   return {
     methods: rulesMethods(rules),
@@ -26,6 +37,7 @@ export function start({ scope, storage, registry, config, use }: ModuleContext):
     async runScene(idOrName, cause) {
       await rules.runScene(idOrName, cause);
     },
+    switchFor: (device, action, cause) => rules.switchFor(device, action, cause),
     addRules: (candidates, options) => rules.import({ rules: candidates }, options),
   };
 }

@@ -14,12 +14,24 @@ export type TargetlessAction =
   /** `rule` is an id or a name. */
   | { type: 'rule'; rule: string; enabled: boolean };
 
+/** The MQTT broker, as rules use it. */
+export interface Broker {
+  /** Whether Hearth itself takes commands on that topic. */
+  feedsHearth(topic: string): boolean;
+  /** Resolves with whether the message was sent. */
+  publish(topic: string, payload: string): Promise<boolean>;
+}
+
 export function isTargetless(action: TriggerAction): action is TargetlessAction {
   return action.type === 'alert' || action.type === 'webhook' || action.type === 'publish' || action.type === 'rule';
 }
 
 export function hostOf(url: string): string {
   return URL.canParse(url) ? new URL(url).host : 'a web address';
+}
+
+export function isStandIn({ id = '' }: DeviceRef): boolean {
+  return /^(alert|webhook|publish|rule):/.test(id);
 }
 
 /** Takes a device's place in plans and previews. Each rule has its own, so that no other rule's event replaces it. */

@@ -83,6 +83,15 @@ export interface Timeline {
   }[];
 }
 
+/** A device that is on, or off, for a length of time. */
+export interface SwitchedFor {
+  id: string;
+  name: string;
+  on: boolean;
+  until: string;
+  note?: string;
+}
+
 /** What the web remote may know. */
 export interface Switches {
   rules: { id: string; name: string; enabled: boolean; showInHome: boolean }[];

@@ -263,11 +263,11 @@ describe('a device that is away when its event is due', () => {
     expect((await again.view()).last).toEqual({ at: '2027-01-04T06:01:00.000Z', outcome: 'done' });
   });
 
-  test('does not get it after a restart if its end has passed meanwhile', async () => {
+  test('gets only its end after a restart if that has passed meanwhile', async () => {
     const { home } = await missedEvent({ end: '06:10' });
     const again = await home.restart('cut', { at: '2027-01-04T06:40Z' });
     await again.run(MINUTE);
-    expect(again.switched).toEqual([]);
+    expect(again.switched).toEqual(['06:40:00 Lamp off', '06:40:00 Porch off']);
   });
 
   test('gets it after a restart only once a clock that is behind has been set', async () => {

@@ -1,6 +1,13 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { describeCause, summariseState } from '../../control/wording.ts';
+import { LENGTH_EXAMPLES, parseLength } from '../../support/lengths.ts';
 import { type Cli, table } from '../cli.ts';
+
+function lengthOfTime(text: string): number {
+  const seconds = parseLength(text);
+  if (seconds !== undefined && seconds >= 1 && seconds <= 86_400) return seconds;
+  throw new InvalidArgumentError(`Give a length from 1 s to 24 h, such as ${LENGTH_EXAMPLES}.`);
+}
 
 export function addDeviceCommands(program: Command, cli: Cli): void {
   const verb = (name: string, description: string): Command =>
@@ -24,10 +31,19 @@ export function addDeviceCommands(program: Command, cli: Cli): void {
     });
 
   for (const word of ['on', 'off']) {
-    verb(word, `switch a device ${word}`).action(async (device: string) => {
-      const view = await cli.client.call('devices.set', { device, state: { on: word === 'on' } });
-      cli.print(view, `${view.name} is ${view.state.on ? 'on' : 'off'}.`);
-    });
+    const on = word === 'on';
+    verb(word, `switch a device ${word}`)
+      .option('--for <length>', 'switch it back after that long, such as 20m or 1h30', lengthOfTime)
+      .action(async (device: string, { for: seconds }: { for?: number }) => {
+        if (seconds === undefined) {
+          const view = await cli.client.call('devices.set', { device, state: { on } });
+          return cli.print(view, `${view.name} is ${view.state.on ? 'on' : 'off'}.`);
+        }
+        const { id, name, until, note } = await cli.client.call('rules.switchFor', { device, on, seconds });
+        const view = await cli.client.call('devices.get', { device: id });
+        const text = `${name} is ${word} until ${new Date(until).toLocaleTimeString()}. ${note ?? ''}`;
+        cli.print({ ...view, until, note }, text.trim());
+      });
   }
 
   verb('blink', 'switch a device back and forth, to find it').action(async (device: string) => {

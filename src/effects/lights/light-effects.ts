@@ -58,7 +58,7 @@ export class LightEffects implements Effects {
       if (!canPlay(device, mode)) throw new HearthError('unsupported', whyNot(device.name, mode));
       const look = fixedLook(device, effect);
       if (look) return device.set(look, cause);
-      if (effect.animation.ending !== 'restore') device.noteChoice(cause);
+      if (effect.animation.ending !== 'restore') device.noteChoice(cause, { on: true });
       return this.start(device, effect, cause);
     });
   }
@@ -68,7 +68,10 @@ export class LightEffects implements Effects {
   }
 
   stop(devices: readonly Device[], cause: Cause): Promise<void> {
-    return onEach(devices, async (device) => this.controllers.get(device)?.stop(cause));
+    return onEach(devices, async (device) => {
+      device.noteChoice(cause);
+      await this.controllers.get(device)?.stop(cause);
+    });
   }
 
   fade(devices: readonly Device[], state: DesiredState, ms: number, cause: Cause): Promise<void> {
@@ -83,7 +86,7 @@ export class LightEffects implements Effects {
       const from = controller.showing;
       const to = shadeOf({ ...device.expected, ...outcomeOf(destination) });
       if (!from || !to || levelOf(from.color) + levelOf(to.color) === 0) return device.set(destination, cause);
-      device.noteChoice(cause);
+      device.noteChoice(cause, state);
       return controller.play({ name: 'fade', animation: glide(from, to, ms), startedAt, destination }, cause);
     });
   }

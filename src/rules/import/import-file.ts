@@ -65,7 +65,8 @@ function* annotate(
   { scope, store, resolver }: ImportContext,
   effects: Effects | undefined,
 ): Steps<void> {
-  const setting = { almanac: store.almanacFor(merged), scenes: merged.scenes };
+  const surroundings = { rules: merged.rules, broker: store.broker };
+  const setting = { almanac: store.almanacFor(merged), scenes: merged.scenes, surroundings };
   const review = yield* Review.of(merged.rules, setting, resolver, scope.clock.now());
   for (const { rule, notes } of added) {
     if (!rule.enabled) notes.push('It is disabled.');

@@ -1,6 +1,7 @@
-import { actionFor, actionsOf, type KeyOf, powerOf, targetsOf } from '../actions.ts';
+import { actionFor, actionsOf, type KeyOf, powerOf, switchBackOf, targetsOf } from '../actions.ts';
 import { edgesOf, reactionTo, watchedBy } from '../conditions.ts';
 import { append } from '../lists.ts';
+import { excludes } from '../only-if.ts';
 import { isUnlimited, spansAround } from '../periods.ts';
 import { inOrder, plan, type PlannedEvent, type Setting } from '../planner.ts';
 import { definitionOf } from '../rule-types/index.ts';
@@ -27,7 +28,7 @@ export function* findConflicts(rules: readonly Rule[], setting: Setting, keyOf: 
   const found = new Map<string, Conflict>();
   const report = (conflict: Conflict): void => {
     const pair = [conflict.on.id, conflict.off.id].sort().join('\n');
-    if (conflict.on !== conflict.off && !found.has(pair)) found.set(pair, conflict);
+    if (conflict.on !== conflict.off && !found.has(pair) && !areExclusive(conflict, keyOf)) found.set(pair, conflict);
   };
   const byDevice = new Map<string, PlannedEvent[]>();
   const week = { from: now, to: now + WEEK_MS, inProgress: true, outline: true };
@@ -39,6 +40,12 @@ export function* findConflicts(rules: readonly Rule[], setting: Setting, keyOf: 
   checkStandingRules(enabled, setting, keyOf, report);
   yield* checkTriggers(enabled, setting, keyOf, now, report);
   return [...found.values()];
+}
+
+/** Whether the two rules' conditions cannot hold together, as with one for the day and one for the night. */
+function areExclusive({ on, off, how }: Conflict, keyOf: KeyOf): boolean {
+  if (how !== 'same-moment' && how !== 'same-event') return false;
+  return on.onlyIf?.some((a) => off.onlyIf?.some((b) => excludes(a, b, keyOf))) === true;
 }
 
 function* checkEvents(
@@ -72,7 +79,7 @@ function checkStandingRules(rules: Rule[], { scenes }: Setting, keyOf: KeyOf, re
   }
   for (const rule of rules) {
     const actions = rule.type === 'trigger' ? edgesOf(rule).map((active) => reactionTo(rule, active)) : actionsOf(rule);
-    for (const action of actions) {
+    for (const action of [...actions, ...actions.flatMap((each) => switchBackOf(each)?.action ?? [])]) {
       for (const target of targetsOf(rule, action, scenes)) {
         const power = powerOf(actionFor(action, target, scenes));
         if (power !== 'off' && power !== 'either') continue;

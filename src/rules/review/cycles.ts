@@ -1,4 +1,4 @@
-import { actionFor, type KeyOf, powerOf, targetsOf } from '../actions.ts';
+import { actionFor, type KeyOf, powerOf, switchBackOf, targetsOf } from '../actions.ts';
 import { edgesOf, reactionTo, watchedBy } from '../conditions.ts';
 import { append } from '../lists.ts';
 import type { Rule, Scene } from '../types.ts';
@@ -30,13 +30,14 @@ export function findCycles(rules: readonly Rule[], scenes: readonly Scene[], key
 
 function edgesFor(rule: Rule, scenes: readonly Scene[], keyOf: KeyOf): Edge[] {
   // Switching a device moves its power reading, but no rule can cause motion or a press.
-  if (!rule.enabled || rule.type !== 'trigger' || !['on', 'watts'].includes(watchedBy(rule.event))) return [];
+  if (!rule.enabled || rule.type !== 'trigger') return [];
+  if (rule.reading !== 'watts' && !['on', 'watts'].includes(watchedBy(rule.event))) return [];
   return edgesOf(rule).flatMap((active) => {
     const action = reactionTo(rule, active);
-    const from = `${active ? 'on' : 'off'} ${keyOf(rule.source)}`;
+    const from = `${active !== (rule.event === 'below') ? 'on' : 'off'} ${keyOf(rule.source)}`;
     return targetsOf(rule, action, scenes).flatMap((target) => {
       const power = powerOf(actionFor(action, target, scenes));
-      const states = power === 'either' ? ['on', 'off'] : power ? [power] : [];
+      const states = power === 'either' || switchBackOf(action) ? ['on', 'off'] : power ? [power] : [];
       const edges = states.map((state) => ({ from, to: `${state} ${keyOf(target)}`, rule: rule.id }));
       return edges.filter(({ to }) => to !== from);
     });

@@ -1,6 +1,5 @@
 import { canPerform } from '../../devices/actions.ts';
 import { actionFor, actionsOf, targetsOf } from '../actions.ts';
-import { canSense } from '../conditions.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { append } from '../lists.ts';
 import type { Setting } from '../planner.ts';
@@ -12,6 +11,7 @@ import type { DeviceRef, Rule, Warning } from '../types.ts';
 import { DAY_MS, MINUTE_MS, WEEK_MS, weekdayOf } from '../zone.ts';
 import { type Conflict, findConflicts } from './conflicts.ts';
 import { type Cycles, findCycles } from './cycles.ts';
+import { aboutNeeds, aboutSensors } from './needs.ts';
 import { obstacleTo } from './obstacles.ts';
 
 const CONFLICTS_SHOWN = 3;
@@ -48,6 +48,7 @@ export class Review {
     });
     const all = [
       ...(obstacle === undefined ? [] : [{ kind: 'will-not-fire', message: obstacle } as const]),
+      ...aboutNeeds(rule, this.setting),
       ...this.aboutDevices(rule),
       ...this.aboutCycle(rule),
       ...conflicts,
@@ -67,14 +68,7 @@ export class Review {
         return [{ kind: 'unsupported', message: `${device.name} cannot do what this rule asks.` }];
       }),
     );
-    if (rule.type !== 'trigger') return warnings;
-    const source = resolver.resolve(rule.source);
-    if (!source) return [unknownDevice(rule.source, resolver), ...warnings];
-    if (canSense(source, rule.event, rule.reading)) return warnings;
-    return [
-      { kind: 'unsupported', message: `${source.name} does not report that, so the rule never fires.` },
-      ...warnings,
-    ];
+    return [...aboutSensors(rule, resolver, (ref) => unknownDevice(ref, resolver)), ...warnings];
   }
 
   private aboutCycle(rule: Rule): Warning[] {

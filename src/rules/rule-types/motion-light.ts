@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { ACTIONS, OFF, ON, spellOut } from '../../devices/actions.ts';
 import { bare, oneOf } from '../../devices/parsing.ts';
 import { common, deviceRef, optionalHours } from '../fields.ts';
+import { MotionLights } from '../run/motion-lights.ts';
 import { describeDuration } from '../sentence.ts';
 import { DAY_SECONDS } from '../time-text.ts';
 import type { DeviceAction } from '../types.ts';
@@ -36,4 +37,5 @@ export const motionLight: RuleDefinition<MotionLightRule> = {
     return `when ${sensors} senses motion, ${say.action(rule.action)}${say.only(rule)}${say.conditions(rule)}; ${end}`;
   },
   watches: ({ sources, targets }) => [...sources, ...targets],
+  reactor: (context) => new MotionLights(context),
 };

@@ -76,6 +76,10 @@ function describeEvent(rule: TriggerRule): string {
     case 'closes':
       if (follows) return 'opens or closes';
       return forSeconds ? `stays ${event === 'opens' ? 'open' : 'closed'}` : event;
+    case 'leak':
+    case 'dry':
+      if (follows) return 'starts or stops sensing a leak';
+      return event === 'leak' ? 'senses a leak' : `${forSeconds ? 'stays' : 'becomes'} dry`;
     case 'press':
       return press ? `gets a ${press} press` : 'is pressed';
     case 'power-above':

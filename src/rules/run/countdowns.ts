@@ -41,6 +41,10 @@ export class Countdowns {
     return this.byRule.get(rule)?.has(slot) === true;
   }
 
+  get(rule: string, slot: string): Countdown | undefined {
+    return this.byRule.get(rule)?.get(slot)?.countdown;
+  }
+
   start(countdown: Omit<Countdown, 'since'> & { since?: number }): void {
     const started = { since: this.options.scope.clock.now(), ...countdown };
     this.add({ countdown: started });

@@ -9,15 +9,24 @@ import type { Timer } from '../../support/clock.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
-import { definitionOf } from '../rule-types/index.ts';
-import type { DeviceAction, DeviceRef, Rule } from '../types.ts';
+import type { DeviceAction, DeviceRef } from '../types.ts';
 import type { Result } from './outcomes.ts';
 
 const REPLACED = 'A later event replaced it.';
 
+/** A rule, perhaps one that has been removed since. The id is empty for the end of a person's "on for 20 minutes". */
+export interface Author {
+  id: string;
+  name: string;
+}
+
+export function causeOf({ id, name }: Author, chain: readonly string[] = []): Cause {
+  return { source: 'rule', name, ruleChain: id ? [...chain, id] : [] };
+}
+
 /** One action of a rule, for one device. */
 export interface Delivery {
-  rule: Rule;
+  rule: Author;
   target: DeviceRef;
   action: DeviceAction;
   /** When it was due. */
@@ -25,6 +34,8 @@ export interface Delivery {
   staleAt: number;
   /** The rules that led to this one. */
   chain?: string[];
+  /** For an end, which has a stored record of its own and which no later plan outdates. */
+  onSettled?: (result: Result) => void;
 }
 
 interface Open extends Delivery {
@@ -85,7 +96,7 @@ export class Deliveries {
 
   /** The open deliveries, as they are stored. */
   list(): Delivery[] {
-    const kept = [...this.open.values()].filter((open) => !open.mayHaveActed);
+    const kept = [...this.open.values()].filter((open) => !open.mayHaveActed && !open.onSettled);
     for (const open of kept) open.stored = true;
     return kept;
   }
@@ -138,7 +149,7 @@ export class Deliveries {
       open.expiry = scope.after(forMs, () => this.skip(open, this.tooLate(open)));
       return this.wait(open, message);
     }
-    const cause: Cause = { source: 'rule', name: rule.name, ruleChain: [...chain, rule.id] };
+    const cause = causeOf(rule, chain);
     if (isMomentary(open)) {
       return actionRunner.perform(device, action, cause).then(
         () => this.settle(open, { outcome: 'done' }),
@@ -200,9 +211,9 @@ export class Deliveries {
   /** Only for a delivery that has had to wait: the first attempt at a fresh one always goes. */
   private reasonToSkip(open: Open): string | undefined {
     const { scope, isOutdated } = this.options;
-    if (!open.waited) return undefined;
+    if (!open.waited || open.onSettled) return undefined;
     if (scope.clock.now() >= open.staleAt) return this.tooLate(open);
-    return !definitionOf(open.rule).keepsOn && isOutdated(open) ? REPLACED : undefined;
+    return isOutdated(open) ? REPLACED : undefined;
   }
 
   private resultOf(open: Open, outcome: Outcome): Result {
@@ -231,7 +242,7 @@ export class Deliveries {
   private wait(open: Open, message: string): void {
     open.waited = true;
     this.options.onResult(open, { outcome: 'waiting', message });
-    if (!open.stored) this.options.onChange();
+    if (!open.stored && !open.onSettled) this.options.onChange();
   }
 
   private skip(open: Open, message: string): void {
@@ -245,6 +256,7 @@ export class Deliveries {
     if (this.open.get(open.key) === open) this.open.delete(open.key);
     if (open.stored || open.mayHaveActed) this.options.onChange();
     this.options.onResult(open, result);
+    open.onSettled?.(result);
   }
 }
 

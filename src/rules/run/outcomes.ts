@@ -22,6 +22,11 @@ export class Outcomes {
     if (this.firings.get(ruleId)?.at !== at) this.firings.set(ruleId, { at, byDevice: new Map() });
   }
 
+  /** For an end that comes late, which must not hide a newer firing. */
+  beginUnlessOlder(ruleId: string, at: number): void {
+    if (at > (this.firings.get(ruleId)?.at ?? -Infinity)) this.begin(ruleId, at);
+  }
+
   /** A result for any firing but the last is ignored. */
   report(ruleId: string, at: number, device: string, result: Result): void {
     const firing = this.firings.get(ruleId);

@@ -6,6 +6,7 @@ import type { RuleStore } from '../rule-store.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import type { Action, DeviceRef, Rule } from '../types.ts';
 import type { Countdowns } from './countdowns.ts';
+import type { Ends } from './ends.ts';
 import type { Result } from './outcomes.ts';
 
 export interface Order {
@@ -15,6 +16,9 @@ export interface Order {
   /** For how long a device that is away should still get it. */
   freshMs: number;
   chain?: string[];
+  /** `begin`: the devices stay on until a sensor lets go. `end`: it has, which concerns only those that the rule holds. */
+  hold?: 'begin' | 'end';
+  byHand?: boolean;
 }
 
 export interface NextEvent {
@@ -30,6 +34,8 @@ export interface Reactor<Own> {
   handle(rule: Own, event: DeviceEvent): void;
   /** Looks at an available device as it is now, as when the rule begins. */
   review(rule: Own, device: Device): void;
+  /** Picks up what the rule has begun or is waiting for, after a start or an edit. */
+  resume?(rule: Own): void;
   /** An action of the rule has failed or was skipped. */
   undelivered?(rule: Own, result: Result): void;
   /** What the rule will do when its countdown ends. */
@@ -42,6 +48,7 @@ export interface ReactionContext {
   store: RuleStore;
   resolver: DeviceResolver;
   staleMs: number;
+  ends: Ends;
   cycles: () => Cycles;
   targetsOf: (rule: Rule, action: Action) => DeviceRef[];
   /** Calls the reactor's `review` for each device that the rule watches. */

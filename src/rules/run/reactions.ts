@@ -68,6 +68,10 @@ export class Reactions {
     }
   }
 
+  resume(rule: Rule): void {
+    this.reactorOf(rule)?.resume?.(rule);
+  }
+
   markWatched(devices: readonly Device[]): void {
     for (const device of devices) {
       device.closelyWatched = this.index.watchers.get(device.id)?.some((rule) => definitionOf(rule).keepsOn) === true;
@@ -92,7 +96,7 @@ export class Reactions {
     if (this.indexed?.contents === contents && this.indexed.revision === resolver.revision) return this.indexed;
     const watchers = new Map<string, Rule[]>();
     for (const rule of store.rules.filter(({ enabled }) => enabled)) {
-      for (const ref of definitionOf(rule).watches?.(rule) ?? []) append(watchers, resolver.keyOf(ref), rule);
+      for (const key of new Set(definitionOf(rule).watches?.(rule).map(resolver.keyOf))) append(watchers, key, rule);
     }
     const cycles = findCycles(store.rules, store.scenes, resolver.keyOf);
     return (this.indexed = { contents, revision: resolver.revision, watchers, cycles });

@@ -1,25 +1,37 @@
-import { desiredBy, type ActionRunner } from '../../devices/actions.ts';
+import { desiredBy, OFF, type ActionRunner } from '../../devices/actions.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { Emitter } from '../../support/emitter.ts';
 import { HearthError } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import { actionFor, actionsOf, actsAlike, reachOf, targetsOf } from '../actions.ts';
-import type { RuleStore, Contents } from '../rule-store.ts';
+import type { Change, RuleStore } from '../rule-store.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { inProgressAt, plan, type PlannedEvent } from '../planner.ts';
 import { definitionOf } from '../rule-types/index.ts';
-import { isTargetless } from '../targetless.ts';
+import { inSlices } from '../steps.ts';
+import { isStandIn, isTargetless } from '../targetless.ts';
 import type { Action, DeviceRef, Firing, Rule } from '../types.ts';
 import { iso, MINUTE_MS } from '../zone.ts';
+import type { Range } from './coverage.ts';
 import { Deliveries, type Delivery } from './deliveries.ts';
+import { Dispatcher } from './dispatcher.ts';
+import { reviseEnds } from './edited-ends.ts';
+import { Ends } from './ends.ts';
+import { latestSince } from './missed.ts';
+import { brings, endsOf } from './planned-ends.ts';
 import { Outcomes, type Result } from './outcomes.ts';
 import type { Order } from './reaction-context.ts';
 import { Reactions } from './reactions.ts';
 import { type RunState, RunStateFile } from './run-state.ts';
 import { Scheduler } from './scheduler.ts';
+import type { TargetlessRunner } from './targetless-runner.ts';
+import { askedBy } from './unmet.ts';
 
 const WATCH_MS = 5000;
+/** After a start, a missed event waits this long for the devices that its conditions ask about. */
+const FIRST_READINGS = { everyMs: 1000, times: 30 };
+const MISSED: Result = { outcome: 'skipped', message: 'Hearth was not running when it was due.' };
 /** The outcome stored while an action that is not safe to repeat is being sent, in case Hearth stops then. */
 const INTERRUPTED: Result = {
   outcome: 'unconfirmed',
@@ -33,6 +45,7 @@ export interface RuleEngineOptions {
   store: RuleStore;
   resolver: DeviceResolver;
   actionRunner: ActionRunner;
+  targetless: TargetlessRunner;
   settings: { catchUpMinutes: number; staleMinutes: number };
 }
 
@@ -41,14 +54,19 @@ export class RuleEngine {
   readonly scheduler: Scheduler;
   readonly outcomes: Outcomes;
   readonly reactions: Reactions;
+  readonly ends: Ends;
   /** The id of a rule that has fired, or begun or ended a wait. */
   readonly news: Emitter<string>;
   private readonly options: RuleEngineOptions;
   private readonly state: RunStateFile;
   private readonly deliveries: Deliveries;
+  private readonly dispatcher: Dispatcher;
+  /** What had been covered before the latest start or jump, until its missed events have been dealt with. */
+  private coveredBefore?: readonly Range[];
 
   constructor(options: RuleEngineOptions) {
-    const { scope, storage, store, resolver, actionRunner, settings } = options;
+    const { scope, storage, store, resolver, actionRunner, targetless, settings } = options;
+    const staleMs = settings.staleMinutes * MINUTE_MS;
     this.options = options;
     this.news = new Emitter(scope.log);
     this.state = new RunStateFile(scope, storage, () => this.snapshot());
@@ -65,13 +83,29 @@ export class RuleEngine {
       isOutdated: (delivery) => this.isOutdated(delivery),
       onResult: (delivery, result) => this.onResult(delivery, result),
       onChange: () => this.state.saveSoon(),
-      record: () => this.state.saveNow().then(() => !this.state.refused),
+      record: () => this.save(),
+    });
+    this.ends = new Ends(
+      {
+        scope,
+        resolver,
+        // A missed event may replace the end, and so comes first.
+        onDue: (end) => (this.scheduler.isCatchingUp ? this.ends.retry(end, 1000) : this.dispatcher.finish(end)),
+        onChange: () => this.state.saveSoon(),
+      },
+      this.state.loaded.ends,
+    );
+    const { ends, deliveries, outcomes } = this;
+    this.dispatcher = new Dispatcher({
+      ...{ scope, store, resolver, ends, deliveries, outcomes, targetless, staleMs },
+      onResult: (step, result) => this.onResult(step, result),
     });
     this.reactions = new Reactions({
       scope,
       store,
       resolver,
-      staleMs: settings.staleMinutes * MINUTE_MS,
+      staleMs,
+      ends,
       targetsOf: (rule, action) => targetsOf(rule, action, store.scenes),
       onWait: changed,
       act: (order) => scope.run(() => this.act(order)),
@@ -98,12 +132,24 @@ export class RuleEngine {
       if (rule?.enabled) this.deliveries.restore({ ...delivery, rule });
     }
     scope.onClose(registry.on((event) => this.deliveries.handle(event)));
+    scope.onClose(registry.on((event) => this.ends.handle(event)));
+    scope.onClose(registry.onChoice((choice) => this.ends.noteChoice(choice)));
     scope.onClose(registry.on((event) => this.reactions.handle(event)));
-    scope.onClose(store.on(({ before }) => this.onEdit(before)));
+    scope.onClose(store.on((change) => this.onEdit(change)));
     scope.onClose(() => this.scheduler.hasRecordedAhead && this.state.saveNow());
+    this.recoverFrom(this.state.loaded.covered);
     this.scheduler.start();
     this.reactions.markWatched(registry.list());
-    for (const rule of store.rules) if (rule.enabled && rule.type !== 'trigger') this.reactions.review(rule);
+    for (const rule of store.rules.filter(({ enabled }) => enabled)) {
+      this.reactions.resume(rule);
+      if (rule.type !== 'trigger') this.reactions.review(rule);
+    }
+  }
+
+  /** Saves the running state now, and resolves with whether the disk took it. */
+  async save(): Promise<boolean> {
+    await this.state.saveNow();
+    return !this.state.refused;
   }
 
   async trustClock(): Promise<void> {
@@ -117,7 +163,13 @@ export class RuleEngine {
     const now = definitionOf(rule).actionNow?.(rule, (ref) => resolver.resolve(ref)?.state ?? {});
     const action = now ?? (actionsOf(rule)[0] as Action);
     const at = iso(scope.clock.now());
-    await this.act({ rule, action, targets: targetsOf(rule, action, store.scenes), freshMs: 0 });
+    const targets = targetsOf(rule, action, store.scenes);
+    const acting = this.act({ rule, action, targets, freshMs: 0, byHand: true });
+    if (rule.type === 'motion-light') {
+      const end = { rule: rule.id, name: rule.name, action: OFF, at: scope.clock.now() + rule.seconds * 1000 };
+      for (const target of targets) this.ends.begin({ ...end, kind: 'timed', target });
+    }
+    await acting;
     const firing = this.outcomes.lastOf(rule.id) ?? { at, outcome: 'done' };
     if (firing.outcome === 'failed' || firing.outcome === 'unconfirmed') {
       throw new HearthError('unreachable', firing.message ?? 'It failed.');
@@ -125,11 +177,12 @@ export class RuleEngine {
     return firing;
   }
 
-  private onEdit(before: Contents): void {
+  private onEdit({ before, cause }: Change): void {
     const { store, resolver, scope } = this.options;
     const older = new Map(before.rules.map((rule) => [rule.id, rule]));
     const changed = before.rules.filter((rule) => !actsAlike(rule, store.rule(rule.id), resolver.keyOf));
     const ended = new Set(changed.map(({ id }) => id));
+    reviseEnds(this.ends, { changed, cause, store, keyOf: resolver.keyOf, now: scope.clock.now() });
     this.deliveries.cancel(ended);
     for (const id of ended) {
       this.reactions.cancelWaits(id);
@@ -138,7 +191,10 @@ export class RuleEngine {
     this.scheduler.replan();
     this.reactions.markWatched(this.options.registry.list());
     const begun = store.rules.filter((rule) => rule.enabled && (ended.has(rule.id) || !older.has(rule.id)));
-    for (const rule of begun) this.reactions.review(rule);
+    for (const rule of begun) {
+      this.reactions.resume(rule);
+      this.reactions.review(rule);
+    }
     // A window that is open when its rule begins takes effect at once, which is what "vacation mode on" means.
     const now = scope.clock.now();
     const inProgress = this.scheduler.clockIsSet ? inProgressAt(begun, store, now) : [];
@@ -152,6 +208,50 @@ export class RuleEngine {
       `The clock has jumped ${ms > 0 ? 'ahead' : 'back'} by ${Math.round(Math.abs(ms) / 1000)} s.`,
     );
     this.reactions.clockJumped(ms);
+    this.ends.clockJumped(ms);
+    this.recoverFrom(this.scheduler.covered);
+  }
+
+  private recoverFrom(covered: readonly Range[]): void {
+    this.coveredBefore = covered;
+    this.options.scope.after(0, () => this.scheduler.isCatchingUp || this.recover());
+  }
+
+  /** Once missed events have been caught up: sends the ends that are overdue, and notes what was missed for good. */
+  private async recover(): Promise<void> {
+    const { scope, store } = this.options;
+    const covered = this.coveredBefore;
+    this.coveredBefore = undefined;
+    this.ends.review();
+    if (!covered) return;
+    for (const { rule, at } of await inSlices(
+      latestSince(covered, store.rules, store.setting, scope.clock.now()),
+      scope.signal,
+    )) {
+      const last = this.outcomes.lastOf(rule.id);
+      if (store.rule(rule.id) && (!last || Date.parse(last.at) < at)) this.note(rule, MISSED, at);
+    }
+  }
+
+  /** Conditions on a device that has not been heard from yet would all be false. */
+  private fireWhenKnown(events: readonly PlannedEvent[], times = FIRST_READINGS.times): void {
+    const { scope, resolver, store } = this.options;
+    const mustWait = ({ rule, target, edge }: PlannedEvent): boolean =>
+      times > 0 &&
+      !(edge === 'end' && this.ends.of(rule.id, target, 'planned')) &&
+      askedBy(rule.onlyIf ?? [], target).some((ref) => resolver.resolve(ref)?.availability.status === 'starting');
+    const waiting = new Set(events.filter(mustWait));
+    const ready = events.filter((event) => !waiting.has(event));
+    if (ready.length > 0) this.fire(ready);
+    if (waiting.size === 0) return;
+    for (const { rule, at } of waiting) this.outcomes.beginUnlessOlder(rule.id, at);
+    scope.after(FIRST_READINGS.everyMs, () => {
+      const now = scope.clock.now();
+      const current = [...waiting].filter(({ rule, until = Infinity, closing, edge }) => {
+        return store.rule(rule.id) === rule && now < until && (edge === 'end' || now < (closing?.at ?? Infinity));
+      });
+      this.fireWhenKnown(current, times - 1);
+    });
   }
 
   /** If saving fails, the record of an earlier firing may be missing too, so toggles and door pulses are skipped. */
@@ -163,69 +263,78 @@ export class RuleEngine {
       const own = actionFor(action, target, store.scenes);
       return isTargetless(own) || action.type === 'toggle' || device?.isRepeatable(desiredBy(own, device)) === false;
     };
-    this.fire(events.filter((event) => !isUnsafe(event)));
+    this.fireWhenKnown(events.filter((event) => !isUnsafe(event)));
     for (const { rule, action } of events.filter(isUnsafe)) {
       const verb = action.type === 'toggle' ? 'toggled' : 'fired';
       this.note(rule, { outcome: 'skipped', message: `It may have ${verb} already, and the disk keeps no record.` });
     }
+    this.options.scope.run(() => this.recover());
   }
 
   private fire(events: readonly PlannedEvent[]): void {
     const { scope, store, settings } = this.options;
-    for (const { rule, target, action, at, until = at + settings.staleMinutes * MINUTE_MS } of events) {
-      if (scope.closed || !store.rule(rule.id)?.enabled) continue;
+    for (const event of events) {
+      const { rule, target, at, until: staleAt = at + settings.staleMinutes * MINUTE_MS } = event;
+      if (scope.closed || event.isSwitchBack || !store.rule(rule.id)?.enabled) continue;
       this.outcomes.begin(rule.id, at);
-      scope.run(() => this.send({ rule, target, at, staleAt: until }, actionFor(action, target, store.scenes)));
+      const begun = this.ends.of(rule.id, target, 'planned');
+      const ends = begun && brings(event, begun) ? begun : undefined;
+      const action = actionFor(event.action, target, store.scenes);
+      scope.run(() =>
+        this.dispatcher.dispatch({ rule, target, action, at, staleAt, ends, begins: endsOf(event, store) }),
+      );
     }
     // By then the outcome is usually known, and worth keeping through a power cut.
     scope.after(1000, () => this.state.saveSoon());
   }
 
-  private async act({ rule, action, targets, freshMs, chain }: Order): Promise<void> {
+  private async act({ rule, action, targets, freshMs, chain, hold, byHand }: Order): Promise<void> {
     const { scope, store } = this.options;
     if (targets.length === 0) return this.note(rule, { outcome: 'failed', message: 'Its scene has been removed.' });
     const at = scope.clock.now();
     this.outcomes.begin(rule.id, at);
+    const shared = { rule, at, staleAt: at + freshMs, chain, byHand };
     await Promise.all(
-      targets.map((target) => {
-        const own = actionFor(action, target, store.scenes);
-        return this.send({ rule, target, at, staleAt: at + freshMs, chain }, own);
-      }),
+      targets.map((target) =>
+        this.dispatcher.dispatch({
+          ...shared,
+          target,
+          action: actionFor(action, target, store.scenes),
+          begins: hold === 'begin' ? [{ kind: 'held', target, action: OFF }] : [],
+          ends: hold === 'end' ? this.ends.of(rule.id, target, 'held') : undefined,
+        }),
+      ),
     );
   }
 
-  private async send(delivery: Omit<Delivery, 'action'>, action: Action): Promise<void> {
-    const isTimed = (action.type === 'on' || action.type === 'off') && action.seconds;
-    if (isTargetless(action) || isTimed || delivery.rule.onlyIf?.length) {
-      return this.note(delivery.rule, { outcome: 'failed', message: 'Hearth cannot carry that out yet.' });
-    }
-    await this.deliveries.send({ ...delivery, action });
-  }
-
-  private note(rule: Rule, result: Result): void {
-    const at = this.options.scope.clock.now();
+  private note(rule: Rule, result: Result, at = this.options.scope.clock.now()): void {
     this.outcomes.begin(rule.id, at);
     this.outcomes.report(rule.id, at, '', result);
   }
 
-  private isOutdated({ at, target }: Delivery): boolean {
+  private isOutdated({ rule: { id }, at, target }: Delivery): boolean {
     const { scope, store, resolver } = this.options;
+    const own = store.rule(id);
+    if (own && definitionOf(own).keepsOn) return false;
     const isSame = (ref: DeviceRef): boolean => resolver.keyOf(ref) === resolver.keyOf(target);
-    const rules = store.rules.filter((rule) => reachOf(rule, store.scenes).some(isSame));
+    // An event with conditions replaces nothing unless it fires.
+    const rules = store.rules.filter((rule) => !rule.onlyIf?.length && reachOf(rule, store.scenes).some(isSame));
     return plan(rules, store, { from: at + 1, to: scope.clock.now() + 1 }).some(
       (later) => later.action.type !== 'notify' && isSame(later.target) && later.at >= Date.parse(later.rule.changedAt),
     );
   }
 
-  private onResult({ rule, at, target }: Delivery, result: Result): void {
-    const { scope, resolver } = this.options;
-    this.outcomes.report(rule.id, at, JSON.stringify(target), result);
+  private onResult({ rule: { id, name }, at, target }: Pick<Delivery, 'rule' | 'at' | 'target'>, result: Result): void {
+    const { scope, resolver, store } = this.options;
+    this.outcomes.report(id, at, JSON.stringify(target), result);
     if (result.outcome === 'done' || result.outcome === 'waiting') return;
     // That a device is absent has been logged already.
-    const level = result.outcome === 'failed' && resolver.resolve(target)?.available ? 'warn' : 'debug';
+    const isAbsent = !isStandIn(target) && !resolver.resolve(target)?.available;
+    const level = result.outcome === 'failed' && !isAbsent ? 'warn' : 'debug';
     const verb = result.outcome === 'unconfirmed' ? 'may not have reached' : 'did not reach';
-    scope.log[level](`Rule "${rule.name}" ${verb} ${resolver.nameOf(target)}. ${result.message ?? ''}`);
-    this.reactions.reactorOf(rule)?.undelivered?.(rule, result);
+    scope.log[level](`Rule "${name}" ${verb} ${resolver.nameOf(target)}. ${result.message ?? ''}`);
+    const rule = store.rule(id);
+    if (rule) this.reactions.reactorOf(rule)?.undelivered?.(rule, result);
   }
 
   private snapshot(): RunState {
@@ -235,6 +344,7 @@ export class RuleEngine {
       owed: this.deliveries.list().map(({ rule, target, action, at, staleAt, chain }) => {
         return { rule: rule.id, target, action, at, staleAt, chain };
       }),
+      ends: this.ends.list(),
       last: this.outcomes
         .list()
         .map((last) => (this.deliveries.mayHaveActed(last.rule, last.at) ? { ...last, ...INTERRUPTED } : last)),

@@ -5,6 +5,7 @@ import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import type { VersionedFile } from '../../support/versioned-file.ts';
+import { ruleAction } from '../action-schema.ts';
 import { deviceRef } from '../fields.ts';
 import { DAY_MS, MINUTE_MS } from '../zone.ts';
 
@@ -19,10 +20,8 @@ const countdowns = z.array(
 );
 
 /** A scene may hold a device with no state, which a rule's own action may not. */
-const pendingAction = z.union([
-  actionSchema,
-  z.strictObject({ type: z.literal('set'), fadeSeconds: z.number().optional() }),
-]);
+const emptySet = z.strictObject({ type: z.literal('set'), fadeSeconds: z.number().optional() });
+const pendingAction = z.union([actionSchema, emptySet]);
 
 /** Instants are ms since 1970. */
 const runStateSchema = z.object({
@@ -32,6 +31,18 @@ const runStateSchema = z.object({
   owed: z.array(
     ofRule.extend({ target: deviceRef, action: pendingAction, at: z.number(), staleAt: z.number(), chain }),
   ),
+  ends: z
+    .array(
+      ofRule.extend({
+        name: z.string(),
+        target: deviceRef,
+        action: z.union([ruleAction, emptySet]),
+        kind: z.enum(['planned', 'timed', 'held']),
+        at: z.number().optional(),
+        released: z.boolean().optional(),
+      }),
+    )
+    .default([]),
   last: z.array(
     ofRule.extend({
       at: z.number(),
@@ -44,7 +55,7 @@ export type RunState = z.infer<typeof runStateSchema>;
 
 /** What the engine needs to pick up where it stopped. The file is written when something happens, never periodically. */
 export class RunStateFile {
-  readonly loaded: RunState = { covered: [], timers: [], triggers: [], owed: [], last: [] };
+  readonly loaded: RunState = { covered: [], timers: [], triggers: [], owed: [], ends: [], last: [] };
   /** Whether the disk turned down the latest `saveNow`. */
   refused = false;
   private readonly file: VersionedFile<RunState>;

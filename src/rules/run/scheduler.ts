@@ -65,6 +65,10 @@ export class Scheduler {
     return this.recordedTo > this.cursor;
   }
 
+  get isCatchingUp(): boolean {
+    return this.catchingUp;
+  }
+
   get clockIsSet(): boolean {
     return this.seen.wall > CLOCK_IS_SET_AFTER;
   }

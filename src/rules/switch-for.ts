@@ -1,0 +1,51 @@
+import type { ActionRunner, TimedSwitch } from '../devices/actions.ts';
+import type { Cause } from '../devices/cause.ts';
+import type { Device, SetOptions } from '../devices/device.ts';
+import { WriteError } from '../devices/write-error.ts';
+import { HearthError } from '../support/errors.ts';
+import type { RuleEngine } from './run/rule-engine.ts';
+import { describeDuration } from './sentence.ts';
+import type { SwitchedFor } from './views.ts';
+import { iso } from './zone.ts';
+
+const UNSAVED = 'The disk is not taking writes, so a restart before then would forget it; free some space.';
+
+/** Switches a device now, and back after a time, once. Resolves when that is on disk. */
+export async function switchFor(
+  { engine, actionRunner }: { engine: RuleEngine; actionRunner: ActionRunner },
+  device: Device,
+  { seconds, ...action }: TimedSwitch,
+  cause: Cause,
+  options?: SetOptions,
+): Promise<SwitchedFor> {
+  const { id, name, descriptor, scope } = device;
+  const on = action.type === 'on';
+  if (descriptor.virtual) throw new HearthError('unsupported', `${name} is a rule or a scene; choose a device.`);
+  if (device.driver && !device.isRepeatable({ on: !on })) {
+    throw new HearthError('unsupported', `${name} cannot be switched back safely; switch it without a time.`);
+  }
+  const begin = (): number => {
+    const at = scope.clock.now() + seconds * 1000;
+    const title = `${on ? 'On' : 'Off'} for ${describeDuration(seconds)}`;
+    engine.ends.takeOver({ id }, on);
+    engine.ends.begin({
+      rule: '',
+      name: title,
+      kind: 'timed',
+      target: { id },
+      action: { ...action, type: on ? 'off' : 'on' },
+      at,
+    });
+    return at;
+  };
+  const hadEnd = engine.ends.on({ id }).some(({ released }) => !released);
+  try {
+    await actionRunner.perform(device, action, cause, options);
+  } catch (error) {
+    // The device may have obeyed all the same, or still be on from a time that this command has cancelled.
+    if (hadEnd || (error instanceof WriteError && error.delivery === 'unconfirmed')) begin();
+    throw error;
+  }
+  const until = iso(begin());
+  return { id, name, on, until, note: (await engine.save()) ? undefined : UNSAVED };
+}
