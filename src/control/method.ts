@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import type { Cause } from '../devices/cause.ts';
+import type { Clock } from '../support/clock.ts';
 import { HearthError } from '../support/errors.ts';
 import { explain, firstIssue } from '../support/forgiving.ts';
 
@@ -53,6 +54,17 @@ export function untilCancelled({ signal }: Pick<Call, 'signal'>, unsubscribe: ()
     if (signal.aborted) end();
     else signal.addEventListener('abort', end, { once: true });
   });
+}
+
+/** A caller that leaves sooner than this has sent its command without meaning to wait, as shell scripts do. */
+const SEND_AND_LEAVE_MS = 1000;
+
+/** The deadline of a command: it aborts when the caller has waited for the answer and given up. */
+export function whenGivenUp({ signal }: Pick<Call, 'signal'>, clock: Clock): AbortSignal {
+  const controller = new AbortController();
+  const askedAt = clock.monotonic();
+  signal.addEventListener('abort', () => clock.monotonic() - askedAt >= SEND_AND_LEAVE_MS && controller.abort());
+  return controller.signal;
 }
 
 /** Runs a method by name. The socket server and the web remote both end here. */

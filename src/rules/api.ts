@@ -14,7 +14,7 @@ import { switchSeconds } from '../devices/actions.ts';
 import { without } from '../devices/state.ts';
 import { wemoIdOf } from '../drivers/wemo/wemo-id.ts';
 import { HearthError } from '../support/errors.ts';
-import { method, type Methods, type NoParams, untilCancelled } from '../control/method.ts';
+import { method, type Methods, type NoParams, untilCancelled, whenGivenUp } from '../control/method.ts';
 
 interface Worded {
   hour12?: boolean;
@@ -154,8 +154,8 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
           options,
         ),
     ),
-    'rules.runScene': method(oneScene, async ({ scene }, { cause, signal }) => {
-      const { id, name } = await rules.runScene(scene, cause, { signal });
+    'rules.runScene': method(oneScene, async ({ scene }, call) => {
+      const { id, name } = await rules.runScene(scene, call.cause, { signal: whenGivenUp(call, clock) });
       return { id, name };
     }),
     'rules.removeScene': method(oneScene, ({ scene, version }) => editor.removeScene(scene, version)),

@@ -24,3 +24,17 @@ test.each(['a command', 'a scene'])('%s that waits its turn is dropped when its 
   await home.run(10 * SECOND);
   expect([await answer, writes]).toEqual([expect.stringContaining('was dropped'), [{ on: false }]]);
 });
+
+test('a script that sends a command and leaves at once still has it carried out', async () => {
+  const home = rig();
+  const { device, behaviour } = home.devices.Lamp;
+  behaviour.apply = () => sleep(home.clock, SECOND);
+  const caller = new AbortController();
+  const call = { cause: { source: 'cli' } as const, signal: caller.signal, update: () => undefined };
+  const methods = deviceMethods(home.registry, new Activity(home.scope, home.registry), {} as any);
+  const asking = methods['devices.set'].invoke({ device: 'Lamp', state: { on: true } }, call);
+  caller.abort();
+  await home.run(2 * SECOND);
+  await asking;
+  expect(device.state.on).toBe(true);
+});

@@ -7,7 +7,7 @@ import type { Registry } from '../../devices/registry.ts';
 import { type DesiredState, desiredStateSchema } from '../../devices/state.ts';
 import { HearthError } from '../../support/errors.ts';
 import { type DeviceView, viewOf } from '../device-view.ts';
-import { method, type Methods, type NoParams, untilCancelled } from '../method.ts';
+import { method, type Methods, type NoParams, untilCancelled, whenGivenUp } from '../method.ts';
 
 /** A stream starts with `all`, so a client needs no other call and can miss nothing. */
 export type DevicesUpdate = { all: DeviceView[] } | { changed: DeviceView } | { removed: string };
@@ -62,7 +62,7 @@ export function deviceMethods(registry: Registry, activity: Activity, home: Orph
     'devices.set': method(target.extend({ state: desiredStateSchema.strict() }), async (params, call) => {
       const device = registry.find(params.device);
       checkAsAsked(device, params.state);
-      await device.set(params.state, call.cause, { signal: call.signal });
+      await device.set(params.state, call.cause, { signal: whenGivenUp(call, device.scope.clock) });
       return viewOf(device, registry);
     }),
 

@@ -50,8 +50,7 @@ export class SpeakerDriver implements DeviceDriver {
     this.host = host;
     this.speaker = new Speaker({ radio, clock: scope.clock, address, subject: device.id });
     this.retries = new Retries(scope.clock, { firstMs: 5000, maxMs: 60_000 });
-    const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.poller = new Poller({ scope, radio, poll: () => this.poll(), onRadioDown });
+    this.poller = new Poller({ scope, radio, device, poll: () => this.poll() });
     this.poller.pollIn(0);
   }
 

@@ -40,8 +40,7 @@ export class LightPoller {
   /** Polls the light now, and then regularly. */
   start(): void {
     const { scope, radio, device } = this.options;
-    const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.poller ??= new Poller({ scope, radio, poll: () => this.poll(), onRadioDown });
+    this.poller ??= new Poller({ scope, radio, device, poll: () => this.poll() });
     this.retries.reset();
     this.poller.pollIn(0);
   }

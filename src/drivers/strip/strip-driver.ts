@@ -55,8 +55,7 @@ export class StripDriver implements DeviceDriver {
     const { device, scope, radio, settings } = options;
     device.describe(describeStrip(device.descriptor, settings));
     this.retries = new Retries(scope.clock, { firstMs: 250, maxMs: 30_000 });
-    const onRadioDown = (reason: string): void => device.markUnavailable(reason, { quiet: true });
-    this.poller = new Poller({ scope, radio, poll: () => this.poll(), onRadioDown });
+    this.poller = new Poller({ scope, radio, device, poll: () => this.poll() });
     this.poller.pollIn(0);
     scope.onClose(() => this.connection?.link.close());
   }
