@@ -29,6 +29,19 @@ export interface BluetoothStatus {
   pid?: number;
 }
 
+/** What a driver's author needs to know of a device. Bytes are hex. */
+export interface Inspection {
+  address: string;
+  name?: string;
+  serviceUuids: string[];
+  serviceData: { uuid: string; data: string }[];
+  manufacturerData?: string;
+  mtu?: number;
+  characteristics: { service: string; uuid: string; handle?: number; properties: string[] }[];
+  /** Why the device could not be connected to. */
+  problem?: string;
+}
+
 export interface BluetoothApi {
   /**
    * Listens for `seconds` (8 by default, at most 60). A device is an update when it is first heard, and again if more
@@ -36,5 +49,7 @@ export interface BluetoothApi {
    * With `address`, it looks for that device alone and ends as soon as it is heard.
    */
   'bluetooth.scan': { params: { seconds?: number; address?: string }; update: NearbyDevice; result: NearbyDevice[] };
+  /** Listens to one device, then connects and lists its characteristics. Nothing is written to it. */
+  'bluetooth.inspect': { params: { address: string }; result: Inspection };
   'bluetooth.status': { params: NoParams; result: BluetoothStatus };
 }

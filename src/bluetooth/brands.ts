@@ -10,14 +10,18 @@ export interface BluetoothBrand {
   identify: Identifier;
   /** This brand is asked last, and is tried on a device that no brand recognises. */
   isFallback?: boolean;
-  /** The brand's own option of `hearth adopt`. Giving the option chooses this brand. */
-  option?: { name: string; value: string; description: string };
+  /** Its own options of `hearth adopt`. Giving one chooses this brand. */
+  options?: { name: string; value: string; description: string }[];
   /** What `hearth scan` says of a device that is not added yet, if not "hearth adopt". */
   hint?: (nearby: NearbyDevice) => string;
   /** Adds the device or, with `test`, only tries it. As text: why `hearth adopt` refuses. */
   adopt:
     | string
-    | ((cli: Cli, request: { address: string; name?: string; test?: boolean; option?: string }) => Promise<void>);
+    | ((
+        cli: Cli,
+        request: { address: string; name?: string; test?: boolean },
+        options: Partial<Record<string, string>>,
+      ) => Promise<void>);
 }
 
 export async function loadBrands(): Promise<BluetoothBrand[]> {

@@ -30,21 +30,52 @@ export async function addCommands(program: Command, cli: Cli): Promise<void> {
     .description('add an LED strip or a speaker that "scan" found')
     .argument('<address>', 'its Bluetooth address')
     .option('--name <name>', 'its name in Home');
-  for (const option of brands.flatMap((brand) => brand.option ?? [])) {
+  for (const option of brands.flatMap((brand) => brand.options ?? [])) {
     command.option(`--${option.name} <${option.value}>`, option.description);
   }
   command
     .option('--test', 'only try it: a strip shows red, green and blue, and a speaker switches on')
     .action(async (typed: string, { name, test }: { name?: string; test?: boolean }) => {
       const nearby = await locate(cli, typed);
-      const optionOf = ({ option }: BluetoothBrand): string | undefined =>
-        option && command.opts<Record<string, string>>()[option.name];
+      const given = command.opts<Partial<Record<string, string>>>();
+      const isChosen = ({ options = [] }: BluetoothBrand): boolean => options.some((option) => option.name in given);
       const recognised = brandOf(nearby);
       if (typeof recognised?.adopt === 'string') throw new HearthError('unsupported', recognised.adopt);
-      const brand =
-        brands.find((each) => optionOf(each) !== undefined) ?? recognised ?? brands.find((each) => each.isFallback);
+      const brand = brands.find(isChosen) ?? recognised ?? brands.find((each) => each.isFallback);
       if (typeof brand?.adopt !== 'function') throw new HearthError('unsupported', 'Hearth does not know that device.');
-      await brand.adopt(cli, { address: nearby.address, name, test, option: optionOf(brand) });
+      await brand.adopt(cli, { address: nearby.address, name, test }, given);
+    });
+
+  program
+    .command('inspect')
+    .description("print a Bluetooth device's advertisement and GATT table, to ask for its support")
+    .argument('<address>', 'its Bluetooth address')
+    .action(async (address: string) => {
+      const found = await cli.client.call('bluetooth.inspect', { address });
+      const {
+        name = '(none)',
+        serviceUuids,
+        serviceData,
+        manufacturerData = '(none)',
+        mtu,
+        characteristics,
+        problem,
+      } = found;
+      const rows = characteristics.map((each) => [
+        each.service,
+        each.uuid,
+        String(each.handle ?? ''),
+        each.properties.join(', '),
+      ]);
+      cli.print(found, [
+        `Name: ${name}`,
+        `Services: ${serviceUuids.join(', ') || '(none)'}`,
+        ...serviceData.map(({ uuid, data }) => `Service data ${uuid}: ${data}`),
+        `Manufacturer data: ${manufacturerData}`,
+        ...(problem === undefined
+          ? [`MTU: ${mtu ?? ''}`, ...table([['SERVICE', 'CHARACTERISTIC', 'HANDLE', 'PROPERTIES'], ...rows])]
+          : [`Its GATT table could not be read. ${problem}`]),
+      ]);
     });
 }
 

@@ -9,6 +9,7 @@ import type { Finding } from '../support/finding.ts';
 import type { Advertisement, Radio } from '../transports/bluetooth/radio.ts';
 import { SupervisedRadio } from '../transports/bluetooth/supervised-radio.ts';
 import type { ModuleContext, Started } from '../host/module.ts';
+import { inspect } from './inspect.ts';
 
 export interface StartedBluetooth extends Started {
   radio: Radio;
@@ -23,6 +24,9 @@ export function start({ config, registry, scope }: ModuleContext): StartedBlueto
   const radio = new SupervisedRadio({ scope, env: process.env, ...config.bluetooth });
   const methods: Methods<BluetoothApi> = {
     'bluetooth.scan': method(scanParams, (params, call) => scan(radio, registry, params, call)),
+    'bluetooth.inspect': method(z.object({ address: bluetoothAddress }), ({ address }, { signal }) =>
+      inspect(radio, address, signal),
+    ),
     'bluetooth.status': method(z.object({}), () => ({ ...radio.status, ...radio.usage })),
   };
   return { radio, methods, check: () => check(radio, registry) };

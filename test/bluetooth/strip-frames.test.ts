@@ -4,7 +4,7 @@ import type { DeviceState } from '../../src/devices/state.ts';
 import { commandsFor } from '../../src/drivers/strip/frames.ts';
 import { identifyStrip, profileOf } from '../../src/drivers/strip/identify.ts';
 import { MODELS, modelTitled } from '../../src/drivers/strip/models.ts';
-import { parseStatus, stateFrom } from '../../src/drivers/strip/status.ts';
+import { parseTrionesStatus as parseStatus, stateFrom } from '../../src/drivers/strip/status.ts';
 import { type StripSettings, stripSettings } from '../../src/drivers/strip/settings.ts';
 
 const strip = (name: string, settings: Partial<StripSettings> = {}, mixesWhite = false) => {
@@ -31,6 +31,7 @@ test.each([
   ['ELK-BLEDDM',       '7e 04 04 f0 00 01 ff 00 ef', '7e 00 05 03 ff 80 00 00 ef', '7e 04 01 64 ff 00 ff 00 ef', '7e 04 04 00 00 00 ff 00 ef'],
   ['ELK-BLE',          '7e 00 04 f0 00 01 ff 00 ef', '7e 00 05 03 ff 80 00 00 ef', '7e 04 01 64 ff 00 ff 00 ef', '7e 00 04 00 00 00 ff 00 ef'],
   ['ELK-BULB',         '7e 00 04 01 00 00 00 00 ef', '7e 00 05 03 ff 80 00 00 ef', '7e 04 01 64 ff 00 ff 00 ef', '7e 00 04 00 00 00 ff 00 ef'],
+  ['ELK-BULB2 44',     '7e 00 04 f0 00 01 ff 00 ef', '7e 00 05 03 ff 80 00 00 ef', '7e 04 01 64 ff 00 ff 00 ef', '7e 00 04 01 00 00 00 00 ef'],
   ['ELK-BTC',          '7e 00 04 f0 00 01 ff 00 ef', '7e 00 05 03 ff 80 00 0a ef', '7e 00 01 64 00 00 00 00 ef', '7e 00 04 00 00 00 ff 00 ef'],
   ['LED LIGHT STRIP',  '7e 04 04 01 00 01 ff 00 ef', '7e 00 05 03 ff 80 00 00 ef', '7e 00 01 64 ff 00 ff 00 ef', '7e 04 04 00 00 00 ff 00 ef'],
   ['MELK-XY99',        '7e 00 04 01 00 00 00 00 ef', '7e 00 05 03 ff 80 00 00 ef', '7e 04 01 64 ff 00 ff 00 ef', '7e 00 04 00 00 00 ff 00 ef'],
@@ -43,6 +44,14 @@ test.each([
   expect(frames({ ...color(30), on: false }, name)).toEqual([off]);
   expect(frames({ on: true }, name)).toEqual([on]);
 });
+
+/** None admits a command that rewrites a controller's set-up. */
+const SHAPES: Record<string, RegExp> = {
+  triones: /^([0-9a-f]{2} ?){3,7}$/,
+  lednetwf: /^(31|38|3b|42)( [0-9a-f]{2}){3,12}$/,
+  sp110e: /^([0-9a-f]{2} ){3}(03|1e|2a|2c|69|aa|ab)$/,
+  leddmx: /^7b ff 0[12347] ([0-9a-f]{2} ){5}bf$/,
+};
 
 describe('a look', () => {
   const effect = (name: string, speed?: number, brightness = 100): DeviceState => {
@@ -96,7 +105,7 @@ describe('a look', () => {
     });
     const property = fc.property(state, fc.constantFrom(...MODELS), settings, (state, { name, family }, settings) => {
       for (const frame of frames(state, name, settings)) {
-        expect(frame).toMatch(family === 'triones' ? /^([0-9a-f]{2} ?){3,7}$/ : /^7e ([0-9a-f]{2} ){7}ef$/);
+        expect(frame).toMatch(SHAPES[family] ?? /^7e ([0-9a-f]{2} ){7}ef$/);
         const [, value] = /^7e .. (?:01|02|05 01|05 02) (..)/.exec(frame) ?? [];
         expect(parseInt(value ?? '0', 16)).toBeLessThanOrEqual(100);
       }
@@ -158,12 +167,14 @@ describe('telling strips apart', () => {
     expect(profile('Triones-1', 'fff3')).toBe('elk ELK-');
     expect(profile(undefined, 'ffd9')).toBe('triones Triones');
     expect(profile('MODELX', 'fff3')).toBe('melk MODELX');
-    expect(profile('ELK-BLEDOM', 'fff3', {}, 13)).toBe('elk ELK-BLEDOM-V2');
+    expect(profile('ELK-BLEDOM', 'fff3', {}, 14)).toBe('elk ELK-BLEDOM-V2');
+    expect(profile('ELK-BLEDOM', 'fff3', {}, 13)).toBe('elk ELK-BLEDOM');
+    expect(profile('ELK-BLEDOM', 'fff3', { model: 'ELK-BLEDOM' }, 14)).toBe('elk ELK-BLEDOM');
     expect(profile('Kitchen', 'fff3', { family: 'melk' })).toBe('melk MELK');
     expect(profile('LEDBLE-01-000E', 'ffe1', { family: 'triones' })).toBe('triones LEDBLE-');
     expect(profile('MELK-OA21', 'fff3', { model: 'melk-og10' })).toBe('melk MELK-OG10');
     expect(() => profile('LEDnetWF', 'ff01')).toThrow(
-      '72:16:03:00:11:22 is not a Triones, ELK, MELK or LED LAMP strip',
+      '72:16:03:00:11:22 is an unsupported kind (LEDnetWF, product unknown)',
     );
   });
 
@@ -174,7 +185,7 @@ describe('telling strips apart', () => {
       'LED strip (ELK)',
       'LED strip (MELK)',
       'LED strip (LED LAMP)',
-      undefined,
+      'LED strip (LEDnetWF, product unknown: not supported)',
       undefined,
     ]);
   });

@@ -59,7 +59,7 @@ describe('driving', () => {
     ],
     [
       'the second ELK-BLEDOM',
-      { kind: 'elk', atHandle13: true },
+      { kind: 'elk', atHandle14: true },
       ['7e 04 04 f0 00 01 ff 00 ef', '7e 07 05 03 00 00 ff 0a ef', '7e 04 01 64 01 ff 02 01 ef'],
     ],
   ])('%s is told by its characteristics', async (_name, options, frames) => {
@@ -328,7 +328,7 @@ describe('adopting', () => {
     const other = await air.addPeripheral({ address: ADDRESS, advertising: { name: 'LEDnetWF' }, services: [] });
     const call = await startPart(start);
     await expect(call('strips.adopt', { address: 'desk' })).rejects.toThrow('"address" must be a Bluetooth address');
-    await expect(call('strips.adopt', { address: ADDRESS })).rejects.toThrow('is not a Triones');
+    await expect(call('strips.adopt', { address: ADDRESS })).rejects.toThrow('is an unsupported kind');
     expect([other.connected, registry.list()]).toEqual([false, []]);
   });
 

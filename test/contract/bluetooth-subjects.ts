@@ -2,7 +2,7 @@ import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import type { FrameLog } from '../../dev/simulators/radio/frame-log.ts';
 import type { Peripheral } from '../../dev/simulators/radio/peripheral.ts';
 import { SimulatedSpeaker } from '../../dev/simulators/speakers/simulated-speaker.ts';
-import { SimulatedStrip } from '../../dev/simulators/strips/simulated-strip.ts';
+import { SimulatedStrip, type StripOptions } from '../../dev/simulators/strips/simulated-strip.ts';
 import { readConfig } from '../../src/config/read-config.ts';
 import type { ModuleContext, Started } from '../../src/host/module.ts';
 import { start as startSpeakers } from '../../src/drivers/boom/start.ts';
@@ -15,12 +15,13 @@ import type { Subject } from './subject.ts';
 const NAME = 'Subject';
 const ADDRESS = '72:16:03:00:11:22';
 
-/** Counts the frames that equal `command`. A lost answer is one that `loseAnswer` keeps from Hearth. */
+/** Counts the frames that carry `command`. A lost answer is one that `loseAnswer` keeps from Hearth. */
 function watch(log: Pick<FrameLog, 'onFrame'>, command: string, loseAnswer: () => void) {
   let asked = 0;
   let toLose = 0;
   log.onFrame = (frame) => {
-    if (frame !== command) return;
+    // A LEDnetWF frame starts with a counter.
+    if (!frame.endsWith(command)) return;
     asked++;
     if (toLose-- > 0) loseAnswer();
   };
@@ -60,7 +61,7 @@ async function linkRig<Simulator extends FrameLog & { peripheral: Peripheral }>(
   };
 }
 
-function strip(name: string, kind: 'triones' | 'elk', command: string): Subject {
+function strip(name: string, kind: StripOptions['kind'], command: string): Subject {
   return {
     name,
     faults: ['loseAnswers', 'stall', 'refuse'],
@@ -74,6 +75,9 @@ function strip(name: string, kind: 'triones' | 'elk', command: string): Subject 
 
 export const readableStrip = strip('a strip that can be read', 'triones', 'cc 23 33');
 export const writeOnlyStrip = strip('a strip that cannot be read', 'elk', '7e 00 04 f0 00 01 ff 00 ef');
+export const lednetwfStrip = strip('a LEDnetWF strip', 'lednetwf', '3b 23 00 00 00 00 00 00 00 32 00 00 90');
+export const sp110eStrip = strip('an SP110E', 'sp110e', '00 00 00 aa');
+export const leddmxStrip = strip('a LEDDMX strip', 'leddmx', '7b ff 04 01 ff ff ff ff bf');
 
 export const speaker: Subject = {
   name: 'a UE Boom',

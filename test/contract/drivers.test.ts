@@ -1,4 +1,12 @@
-import { godoxLight, readableStrip, speaker, writeOnlyStrip } from './bluetooth-subjects.ts';
+import {
+  godoxLight,
+  leddmxStrip,
+  lednetwfStrip,
+  readableStrip,
+  sp110eStrip,
+  speaker,
+  writeOnlyStrip,
+} from './bluetooth-subjects.ts';
 import { describeContract } from './contract.ts';
 import { mqttSwitch } from './mqtt-subject.ts';
 import { coffeeMaker, garageDoor, linkBulb, momentaryMaker, plug } from './wemo-subjects.ts';
@@ -13,5 +21,8 @@ describeContract(linkBulb);
 describeContract(mqttSwitch);
 describeContract(readableStrip);
 describeContract(writeOnlyStrip);
+describeContract(lednetwfStrip);
+describeContract(sp110eStrip);
+describeContract(leddmxStrip);
 describeContract(speaker);
 describeContract(godoxLight);

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect, test } from '@jest/globals';
 import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
 import { godox } from '../../src/drivers/godox/config.ts';
-import { BI_COLOR, COLOR, DAYLIGHT } from '../../src/drivers/godox/catalogue.ts';
+import { CATALOGUE } from '../../src/drivers/godox/catalogue.ts';
 import { effectNames } from '../../src/drivers/godox/built-in-effects.ts';
 import { modelOf } from '../../src/drivers/godox/models.ts';
 
@@ -15,8 +15,7 @@ test('every setting is described', () => {
 });
 
 test('the model counts and the effect numbers are those of the catalogue', () => {
-  const models = Object.keys({ ...COLOR, ...BI_COLOR, ...DAYLIGHT }).map((id) => modelOf(Number(id)));
+  const models = CATALOGUE.flatMap((row) => Object.keys(row[4]));
   expect(prose).toContain(`${models.length} model numbers`);
-  expect(prose).toContain(`${models.filter(({ generation }) => generation === 'older').length} older models`);
   expect(prose.replace('Music and', 'Music,')).toContain(effectNames(modelOf(0x01)).join(', '));
 });

@@ -18,6 +18,8 @@ import { hex } from './hex.ts';
 const named = (model: string) => modelOf(undefined, { model });
 const TL30 = named('TL30');
 const ML100R = named('ML100R');
+/** A model that is newer than the catalogue is offered every effect. */
+const UNLISTED = modelOf(0xfe);
 
 describe('frames', () => {
   test('the CRC is CRC-8/MAXIM', () => {
@@ -63,8 +65,8 @@ describe('frames', () => {
   });
 
   test('every newer effect has its selector and parameters', () => {
-    const body = (name: string) => effectFrame(ML100R, 100, { name })!.subarray(4, -1).toString('hex');
-    expect(effectNames(ML100R).map((name) => `${name} ${body(name)}`)).toEqual([
+    const body = (name: string) => effectFrame(UNLISTED, 100, { name })!.subarray(4, -1).toString('hex');
+    expect(effectNames(UNLISTED).map((name) => `${name} ${body(name)}`)).toEqual([
       'Flash 003200000032ff32',
       'Lightning 0111000741',
       'Cloudy 02321e',
@@ -149,10 +151,10 @@ describe('models', () => {
   test('an override wins over the advertisement', () => {
     expect(modelOf(0x02, { model: 'ML100R', minKelvin: 1800, color: false })).toMatchObject({
       name: 'ML100R',
-      kelvin: [1800, 6500],
+      kelvin: [1800, 10_000],
       color: false,
-      rgbw: false,
-      generation: 'newer',
+      rgbw: undefined,
+      effects: { generation: 'newer' },
     });
     expect(() => modelOf(0x02, { minKelvin: 7000 })).toThrow('warmest white (7000 K) must be below');
   });

@@ -152,7 +152,13 @@ test('a turn of the dial shows in Home', async () => {
 });
 
 test('Homebridge is killed while a second light joins; both work after the restart', async () => {
-  tube = await studio.add({ address: 'A4:C1:38:00:00:02', radioId: 0x2a, generation: 'newer', mtu: 69 });
+  tube = await studio.add({
+    address: 'A4:C1:38:00:00:02',
+    radioId: 0x2a,
+    generation: 'newer',
+    rgbwFrame: 'f2',
+    mtu: 69,
+  });
   tube.lamp.battery = 64;
   tube.onStep = (step) => step === 'complete' && process.kill(bridge.pid!, 'SIGKILL');
   await expect(bridge.control.call('godox.provision', { address: tube.address, name: 'Tube' })).rejects.toThrow();

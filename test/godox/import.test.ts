@@ -194,3 +194,19 @@ test('a folder that is missing or has no lights is an error', async () => {
   await expect(run()).rejects.toThrow('has no godox-tl lights');
   await expect(run(path.join(folder, 'nowhere'))).rejects.toThrow(/^There is no .*nowhere; name the folder/);
 });
+
+test('a state file is imported wherever it lies, and without its optional keys', async () => {
+  const { rig, folder, lights, run } = await godoxTl(['key']);
+  const { network_key, app_key, node_address } = JSON.parse(readFileSync(path.join(folder, 'states/key.json'), 'utf8'));
+  const file = path.join(scratchFolder(), 'mesh_state.json');
+  writeFileSync(file, JSON.stringify({ network_key, app_key, node_address }));
+  expect(await run(file)).toMatchObject({ imported: [{ name: 'Godox light' }], skipped: [] });
+  await rig.set(rig.registry.find('Godox light'), { on: true });
+  expect(lights.key!.lamp.on).toBe(true);
+});
+
+test("one file of godox-tl's folder brings that light alone, with its address", async () => {
+  const { folder, run } = await godoxTl(['key', 'fill']);
+  const { imported } = await run(path.join(folder, 'states/fill.json'));
+  expect(imported).toEqual([{ id: 'godox-a4c138000002', name: 'fill' }]);
+});

@@ -160,6 +160,7 @@ export class InstantRadio implements radio.Radio {
     return {
       address,
       name: peripheral.advertising?.name,
+      manufacturerData: peripheral.advertising?.manufacturerData as Buffer | undefined,
       rssi: peripheral.controller.rssi,
       mtu: peripheral.options.mtu ?? 23,
       characteristics: specs,

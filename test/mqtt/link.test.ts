@@ -27,6 +27,13 @@ async function setUp(options: BrokerOptions = {}) {
   return { broker, clock, scope, log, link, until, untilBack };
 }
 
+test('an http:// address, which homebridge-mqtt takes, connects and is noted once', async () => {
+  const { broker, link, log, until } = await setUp();
+  link.start({ url: broker.url.replace('mqtt:', 'http:'), username: '', password: '' });
+  await until('connected');
+  expect(log.lines.filter((line) => line.includes('is taken as mqtt://'))).toHaveLength(1);
+});
+
 test('a broker that is down at the start, comes up, drops and returns costs one line each time', async () => {
   const { broker, clock, log, link, until, untilBack } = await setUp();
   await broker.stop();

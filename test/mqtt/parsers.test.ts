@@ -52,6 +52,13 @@ describe('values', () => {
 describe("the broker's address", () => {
   test.each<[object, string]>([
     [{ url: 'mqtt://broker.example' }, 'mqtt://broker.example:1883'],
+    [{ url: 'http://192.0.2.10', port: 1883 }, 'mqtt://192.0.2.10:1883'],
+    [{ url: ' HTTP://me:secret@broker.example:1884/ ' }, 'mqtt://broker.example:1884'],
+    [{ url: 'ws://127.0.0.1/mqtt?x=a@b' }, 'ws://127.0.0.1:80'],
+    [{ url: 'wss://me:p@ss@broker.example:9001/mqtt?x=a@b' }, 'wss://broker.example:9001'],
+    [{ url: 'ws://me:pa/ss@broker.example/mqtt' }, 'ws://broker.example:80'],
+    [{ url: 'mqtt://broker.example:1884?clientId=a@b' }, 'mqtt://broker.example:1884'],
+    [{ url: 'mqtt+unix:///run/broker@home.sock' }, 'mqtt+unix:///run/broker@home.sock'],
     [{ url: 'broker.example:1884' }, 'mqtt://broker.example:1884'],
     [{ url: 'MQTTS://broker.example' }, 'mqtts://broker.example:8883'],
     [{ url: 'wss://broker.example:30149/mqtt?token=secret' }, 'wss://broker.example:30149'],
@@ -65,7 +72,7 @@ describe("the broker's address", () => {
   });
 
   test.each([
-    'http://me:secret@broker.example',
+    'https://me:secret@broker.example',
     'mqtt://me:secret',
     'mqtt://',
     'mqtt://broker.example:99999',

@@ -27,10 +27,13 @@ test('what was acknowledged survives a power cut', async () => {
   await rig.must('add/service', { name: 'probe', service_name: 'cell', service: 'BatteryService' });
   await rig.must('add/service', { name: 'probe', service_name: 'damp', service: 'HumiditySensor' });
   await rig.must('remove/service', { name: 'probe', service_name: 'damp' });
+  await rig.must('add', { name: 'nameless', service_name: '', service: 'Switch' });
+  rig.flow.send('set', { name: 'nameless', service_name: '', characteristic: 'On', value: false });
   const before = await everything();
   await rig.start();
 
   expect(await everything()).toEqual(before);
+  expect(before.flow.nameless).toMatchObject({ services: { '': 'Switch' }, characteristics: { '': { On: false } } });
   expect(before.flow.probe).toMatchObject({ services: { probe: 'TemperatureSensor', cell: 'BatteryService' } });
   const home = await rig.bridge.controller();
   const identify = await home.find('probe', 'Identify');
@@ -39,6 +42,7 @@ test('what was acknowledged survives a power cut', async () => {
   expect(await rig.flow.drain()).toMatchObject([
     { topic: 'homebridge/from/identify', payload: { firmwarerevision: '1.1.0' } },
   ]);
+  await rig.must('remove', { name: 'nameless' });
 });
 
 test('requests that change no structure do not write to the disk', async () => {

@@ -12,6 +12,8 @@ export interface LampOptions {
   kelvin?: [min: number, max: number];
   /** It ignores the other generation's effect and RGBW frames. */
   generation?: 'older' | 'newer';
+  /** For a model whose RGBW frame is not that of its generation. */
+  rgbwFrame?: 'f2' | 'f9';
 }
 
 /** CRC-8/MAXIM, a bit at a time. A frame with its CRC on the end gives zero. */
@@ -71,6 +73,7 @@ export class Lamp extends FrameLog {
 
   private obey(frame: Buffer): void {
     const { kelvin: [min, max] = [2700, 6500], generation = 'older' } = this.options;
+    const { rgbwFrame = generation === 'older' ? 'f2' : 'f9' } = this.options;
     const [command, level = 0, a = 0, b = 0, c = 0] = frame;
     const show = (brightness: number, look: Look): void => {
       this.brightness = Math.min(brightness, 100);
@@ -85,14 +88,14 @@ export class Lamp extends FrameLog {
       show(level, { mode: 'color', hue: frame.readUInt16LE(2), saturation: c });
       this.records.set(0xa1, [this.brightness, a, b, c, 0xff, 0]);
     } else if (command === 0xf2) {
-      if (generation === 'older') show(level, { mode: 'rgbw', channels: [...frame.subarray(2, 6)] });
+      if (rgbwFrame === 'f2') show(level, { mode: 'rgbw', channels: [...frame.subarray(2, 6)] });
     } else if (command === 0xf3) {
       if (generation === 'older') show(level, { mode: 'effect', effect: a, parameters: [b] });
     } else if (command === 0xf7) {
       if (generation === 'newer') show(a, { mode: 'effect', effect: c, parameters: [...frame.subarray(5, -1)] });
     } else if (command === 0xf9 && frame.length === 18) {
       const channels = [5, 7, 9, 11].map((at) => frame.readUInt16BE(at));
-      if (generation === 'newer') show(a, { mode: 'rgbw', channels });
+      if (rgbwFrame === 'f9') show(a, { mode: 'rgbw', channels });
     } else this.unknownFrames++;
   }
 

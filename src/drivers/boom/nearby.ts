@@ -4,8 +4,8 @@ import { identifySpeaker } from './protocol.ts';
 export const brand: BluetoothBrand = {
   kind: 'speaker',
   identify: identifySpeaker,
-  option: { name: 'host', value: 'address', description: 'for a speaker: the phone to play from' },
-  async adopt(cli, { address, name, test, option: host }) {
+  options: [{ name: 'host', value: 'address', description: 'for a speaker: the phone to play from' }],
+  async adopt(cli, { address, name, test }, { host }) {
     if (!test) return cli.printAdded(await cli.client.call('speakers.adopt', { address, name, host }));
     const result = await cli.client.call('speakers.test', { address, host });
     cli.print(

@@ -44,7 +44,7 @@ export interface GodoxApi {
   };
   /** Finishes an interrupted provisioning, takes back a reset light, or revives one that ignores commands. */
   'godox.rebind': { params: { device: string }; update: ProvisionProgress; result: DeviceView };
-  /** `folder` holds godox-tl's `registry.json`; by default, its usual places are tried. */
+  /** `folder` holds godox-tl's `registry.json`, or is one light's state file; by default, its usual places are tried. */
   'godox.import': { params: { folder?: string }; result: GodoxImportReport };
   'godox.lights': { params: NoParams; result: GodoxLightView[] };
   'godox.models': { params: NoParams; result: string[] };
@@ -73,7 +73,8 @@ export function godoxMethods({ registry, fleet, provisioning, usualImportFolders
     const { model, godoxNode } = light;
     const { record, network, node } = godoxNode;
     const proxy = network.proxies.routeOf(node);
-    const { name, kelvin, color, generation } = model;
+    const { name, kelvin, color } = model;
+    const { generation } = model.effects;
     return {
       id: record.id,
       name: light.device.name,

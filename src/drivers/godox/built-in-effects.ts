@@ -1,8 +1,8 @@
 import { newerEffectFrame, olderEffectFrame } from './frames.ts';
 import type { Model } from './models.ts';
 
-/** By number. Speed is 0 to 2 unless stated; 0 is valid on every model. */
-const OLDER: { name: string; topSpeed?: number; needsColor?: true }[] = [
+/** By number. */
+const OLDER: { name: string; needsColor?: true }[] = [
   { name: 'RGB Cycle', needsColor: true },
   { name: 'Flash' },
   { name: 'Party', needsColor: true },
@@ -15,10 +15,12 @@ const OLDER: { name: string; topSpeed?: number; needsColor?: true }[] = [
   { name: 'Police Car', needsColor: true },
   { name: 'Fire Truck', needsColor: true },
   { name: 'Ambulance', needsColor: true },
-  { name: 'Music', topSpeed: 1, needsColor: true },
-  { name: 'SOS', topSpeed: 0 },
+  { name: 'Music', needsColor: true },
+  { name: 'SOS' },
+  { name: 'Strong Light' },
 ];
 
+const USUAL_OLDER_SPEEDS = 3;
 const SPEED = 'speed';
 const DEFAULT_SPEED = 50;
 const WHITE = [0x00, 0x32, 0xff, 0x32];
@@ -48,25 +50,24 @@ const NEWER: { name: string; parameters: (number | typeof SPEED)[]; needsColor?:
   { name: 'Pixel Candle', parameters: [1, SPEED], needsColor: true },
 ];
 
-/** If a model's own list is unknown, too many effects are offered: a light ignores those that it lacks. */
-export function effectNames({ generation, color, olderEffects }: Model): string[] {
-  const listed = generation === 'older' ? olderEffects : undefined;
+export function effectNames({ color, effects: { generation, numbers } }: Model): string[] {
   return (generation === 'older' ? OLDER : NEWER)
-    .filter(({ needsColor }, number) => (listed?.includes(number) ?? true) && (color || !needsColor))
+    .filter(({ needsColor }, number) => numbers.includes(number) && (color || !needsColor))
     .map(({ name }) => name);
 }
 
 /** `speed` is 0 to 100 for both generations. Undefined if the generation has no effect of that name. */
 export function effectFrame(
-  model: Model,
+  { effects }: Model,
   brightness: number,
   { name, speed }: { name: string; speed?: number },
 ): Buffer | undefined {
-  if (model.generation === 'older') {
+  if (effects.generation === 'older') {
     const effect = OLDER.find((each) => each.name === name);
     if (!effect) return undefined;
-    const step = Math.round(((speed ?? 0) / 100) * (effect.topSpeed ?? 2));
-    return olderEffectFrame(brightness, OLDER.indexOf(effect), step);
+    const number = OLDER.indexOf(effect);
+    const topSpeed = (effects.speeds?.[number] ?? USUAL_OLDER_SPEEDS) - 1;
+    return olderEffectFrame(brightness, number, Math.round(((speed ?? 0) / 100) * topSpeed));
   }
   const effect = NEWER.find((each) => each.name === name);
   if (!effect) return undefined;

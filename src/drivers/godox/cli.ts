@@ -32,7 +32,7 @@ export function addCommands(program: Command, cli: Cli): void {
     .description("take over another program's devices")
     .command('godox')
     .description("take over godox-tl's lights, without provisioning them again")
-    .argument('[dir]', "the folder of its registry.json (default: godox-tl's usual places)")
+    .argument('[dir]', "the folder of its registry.json, or one light's state file (default: godox-tl's usual places)")
     .action(async (dir: string | undefined) => {
       const report = await cli.client.call('godox.import', { folder: dir && path.resolve(dir) });
       cli.print(report, [

@@ -41,6 +41,7 @@ const registryEntry = z.object({
 
 export interface FoundLight {
   name: string;
+  file: string;
   bluetoothAddress?: string;
   state: z.infer<typeof stateFile>;
   /** False if the light was forgotten in godox-tl, or its bind failed there, or the registry is damaged. */
@@ -85,7 +86,14 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
       const bluetoothAddress =
         parseBluetoothAddress(address ?? '') ?? parseBluetoothAddress(state.device_address ?? '');
       const node_address = nodeAddress ?? state.node_address;
-      lights.push({ name, bluetoothAddress, state: { ...state, node_address }, registered: true, encodingWarning });
+      lights.push({
+        name,
+        file,
+        bluetoothAddress,
+        state: { ...state, node_address },
+        registered: true,
+        encodingWarning,
+      });
     });
   }
   for (const { name, file } of (await orSkip('states', () => stateFiles(states))) ?? []) {
@@ -94,6 +102,7 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
       const state = await readState(file);
       lights.push({
         name,
+        file,
         bluetoothAddress: parseBluetoothAddress(state.device_address ?? ''),
         state,
         registered: false,
@@ -101,6 +110,26 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
     });
   }
   return { lights, skipped };
+}
+
+/** One state file, wherever it lies. godox-ul60bi-bt and ha-godox-mesh keep a light in such a file, `mesh_state.json`. */
+export async function readStateFile(file: string): Promise<FoundLight> {
+  const real = await realpath(file);
+  const state = await readState(file);
+  const parent = path.dirname(real);
+  // In godox-tl's own folder, the registry beside it has the light's name and address.
+  const listed = path.basename(parent) === 'states' ? (await readGodoxTl(path.dirname(parent))).lights : [];
+  const bluetoothAddress = parseBluetoothAddress(state.device_address ?? '');
+  const { name } = path.parse(file);
+  return (
+    listed.find((light) => light.file === real) ?? {
+      name: name === 'mesh_state' ? 'Godox light' : name,
+      file,
+      bluetoothAddress,
+      state,
+      registered: true,
+    }
+  );
 }
 
 async function readRegistry(folder: string): Promise<{ entries: [string, unknown][]; encodingWarning?: string }> {

@@ -7,7 +7,7 @@ import { expandHome } from '../../support/home-path.ts';
 import { k3 } from '../../transports/mesh/codecs/crypto.ts';
 import { SEQUENCE_SPACE } from '../../transports/mesh/reservations.ts';
 import type { Fleet } from './fleet.ts';
-import { type FoundLight, readGodoxTl, type Skipped, unreadable } from './godox-tl-files.ts';
+import { type FoundLight, readGodoxTl, readStateFile, type Skipped, unreadable } from './godox-tl-files.ts';
 import { DRIVER } from './light.ts';
 import type { LightRecord, MeshData, NetworkRecord } from './mesh-store.ts';
 
@@ -32,10 +32,13 @@ export function usualImportFolders(homebridgeStorage: string, env: NodeJS.Proces
 
 /** Takes over the lights of the first of `folders` that exists. They keep their keys, so each stays in its own network. */
 export async function importLights(fleet: Fleet, folders: readonly string[]): Promise<ImportReport> {
-  const folder = await firstFolder(folders);
-  const { lights, skipped } = await readGodoxTl(folder);
+  const { folder, file } = await firstPlace(folders);
+  const { lights, skipped } = file ? { lights: [await readStateFile(file)], skipped: [] } : await readGodoxTl(folder);
   if (lights.length + skipped.length === 0) {
-    throw new HearthError('not-found', `${folder} has no godox-tl lights; name the folder that holds registry.json.`);
+    throw new HearthError(
+      'not-found',
+      `${folder} has no godox-tl lights; name the folder that holds registry.json, or a light's state file.`,
+    );
   }
   return fleet.exclusively(async () => {
     const added = await fleet.store.update((draft) =>
@@ -55,11 +58,13 @@ export async function importLights(fleet: Fleet, folders: readonly string[]): Pr
   });
 }
 
-async function firstFolder(folders: readonly string[]): Promise<string> {
+/** A `file` is one light's state file. */
+async function firstPlace(folders: readonly string[]): Promise<{ folder: string; file?: string }> {
   for (const typed of folders) {
     const given = path.resolve(expandHome(typed));
     try {
-      return (await stat(given)).isDirectory() ? given : path.dirname(given);
+      if ((await stat(given)).isDirectory()) return { folder: given };
+      return { folder: path.dirname(given), file: /^registry\b/i.test(path.basename(given)) ? undefined : given };
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') throw unreadable(given, error);
     }

@@ -11,7 +11,7 @@ import type { Radio } from '../../transports/bluetooth/radio.ts';
 import type { Route } from '../../transports/mesh/node.ts';
 import { POLL_SOON_MS, LightPoller } from './light-poller.ts';
 import { powerFrame, toAccessMessage } from './frames.ts';
-import { capabilitiesOf, lookFrame } from './look.ts';
+import { capabilitiesOf, hasLook, lookFrame } from './look.ts';
 import { GodoxNode, type GodoxNodeOptions } from './godox-node.ts';
 import type { LightRecord } from './mesh-store.ts';
 import type { Model } from './models.ts';
@@ -85,12 +85,13 @@ export class GodoxLight implements DeviceDriver {
     const { availability } = this.device;
     // The poller looks for an absent light, with backoff. Frames would keep the radio scanning without a break.
     if (frame && availability.status === 'unavailable') throw new WriteError('not-sent', availability.reason);
-    const look = (resync ? target : desired).on === false ? undefined : lookFrame(this.model, target);
+    const on = (resync ? target : desired).on !== false;
+    const look = on && hasLook(this.model) ? lookFrame(this.model, target) : undefined;
     // No light says whether it is on, so "on" by itself is always sent; a new look for a lit light needs none.
     const lit = this.switchedOn && this.device.available && hasAny(desired, LOOK_KEYS);
     // Adaptive Lighting resumes at every start, and must not light a lamp that was switched off with its own button.
     const switches = resync || (frame ? desired.on !== undefined : deliberate && !lit);
-    const frames = [...(switches ? [powerFrame(look !== undefined)] : []), ...(look ? [look.frame] : [])];
+    const frames = [...(switches ? [powerFrame(on)] : []), ...(look ? [look.frame] : [])];
     const dispatch = new Dispatch(signal);
     const send: Send = async (route) => {
       this.reader.noteCommand();
@@ -102,7 +103,7 @@ export class GodoxLight implements DeviceDriver {
     if (frame && !switches) return this.paint(send, dispatch);
     if (switches) this.switchedOn = false;
     await this.command(send, dispatch);
-    if (switches) this.switchedOn = look !== undefined;
+    if (switches) this.switchedOn = on;
     if (frame) return undefined;
     if (this.reader.answered) this.poller.soon();
     return look?.assumed;

@@ -10,15 +10,21 @@ export const NETWORK_FRAMES_PER_SECOND = 30;
 const FRAMES_PER_SECOND = 10;
 const DEFAULT_KELVIN = 5600;
 
+/** Two models have no mode whose frame is known, and a guessed frame can leave a light stuck in an effect. */
+export function hasLook({ kelvin, color }: Model): boolean {
+  return kelvin !== undefined || color;
+}
+
 export function capabilitiesOf(model: Model): Capabilities {
   const { kelvin, color, rgbw, battery } = model;
+  if (!hasLook(model)) return { power: true };
   const effects = effectNames(model);
   return {
     power: true,
     brightness: true,
     ...(color && { color }),
     ...(kelvin && kelvin[0] < kelvin[1] && { whiteTemperature: { minKelvin: kelvin[0], maxKelvin: kelvin[1] } }),
-    ...(rgbw && { rgbw }),
+    ...(rgbw && { rgbw: true }),
     ...(effects.length > 0 && { builtInEffects: effects }),
     ...(battery && { battery }),
     animation: { framesPerSecond: FRAMES_PER_SECOND },
@@ -37,7 +43,7 @@ export function lookFrame(model: Model, target: DeviceState): { frame: Buffer; a
     if (frame) return { frame, assumed: { brightness } };
   }
   if (colorMode === 'rgbw' && rgbw && model.rgbw) {
-    const frame = (model.generation === 'older' ? olderRgbwFrame : newerRgbwFrame)(brightness, rgbw);
+    const frame = (model.rgbw === 'f2' ? olderRgbwFrame : newerRgbwFrame)(brightness, rgbw);
     return { frame, assumed: { brightness } };
   }
   if (!model.kelvin || (colorMode === 'color' && model.color)) {

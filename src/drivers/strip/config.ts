@@ -11,4 +11,7 @@ export const strips = z
     }),
   )
   .default([])
-  .meta({ title: 'LED strips', description: 'Bluetooth strips: Triones, QHM, ELK, MELK and LED LAMP.' });
+  .meta({
+    title: 'LED strips',
+    description: 'Bluetooth strips: Triones, QHM, ELK, MELK, LED LAMP, LEDnetWF, SP110E and LEDDMX.',
+  });

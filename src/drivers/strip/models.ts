@@ -1,44 +1,7 @@
-import type { StripSettings } from './settings.ts';
+import { LEDNETWF_MODELS } from './lednetwf.ts';
+import { each, type Family, type Frames, from, type Model, numbered, PAIR_FADES, TRIONES_EFFECTS } from './model.ts';
 
-export type Family = NonNullable<StripSettings['family']>;
-
-/**
- * Frames as hex, with capitals for values: RR GG BB WW are 0 to 255; PP (a level), HH and CC (warm and cold, which sum
- * to 100) are percentages, where 101 acts as 0; MM is an effect and SS its speed. No frame has a checksum. It is not
- * known which firmwares check their padding, so each model gets its own bytes.
- */
-export interface Frames {
-  on: string;
-  off: string;
-  color: string;
-  effect: string;
-  /** The strip's own dimmer, which acts on top of the colour. */
-  level?: string;
-  white?: string;
-  warmCold?: string;
-  speed?: string;
-}
-
-export interface Model {
-  /** The start of the advertised name. */
-  name: string;
-  family: Family;
-  frames: Frames;
-  /** By name, with their numbers. */
-  effects: ReadonlyMap<string, number>;
-}
-
-const COLORS = {
-  triones: ['red', 'green', 'blue', 'yellow', 'cyan', 'purple', 'white'],
-  elk: ['red', 'green', 'blue', 'yellow', 'cyan', 'magenta', 'white'],
-};
-const PAIR_FADES = ['red-green fade', 'red-blue fade', 'green-blue fade'];
-
-const from = (first: number, names: string[]): Map<string, number> =>
-  new Map(names.map((name, index) => [name, first + index]));
-const each = (colors: string[], effect: string): string[] => colors.map((color) => `${color} ${effect}`);
-/** Where a number means something else on every model, a name would mislead. */
-const numbered = (count: number): Map<string, number> => from(0, [...Array(count).keys()].map(String));
+const ELK_COLORS = ['red', 'green', 'blue', 'yellow', 'cyan', 'magenta', 'white'];
 
 const TRIONES: Model = {
   name: 'Triones',
@@ -48,17 +11,9 @@ const TRIONES: Model = {
     off: 'cc 24 33',
     color: '56 RR GG BB 00 f0 aa',
     white: '56 00 00 00 WW 0f aa',
-    // DD is a delay: 1 is fastest and 31 slowest.
     effect: 'bb MM DD 44',
   },
-  effects: from(0x25, [
-    'rainbow fade',
-    ...each(COLORS.triones, 'pulse'),
-    ...PAIR_FADES,
-    'rainbow strobe',
-    ...each(COLORS.triones, 'strobe'),
-    'rainbow jump',
-  ]),
+  effects: TRIONES_EFFECTS,
 };
 
 const ELK: Model = {
@@ -78,10 +33,10 @@ const ELK: Model = {
     'rainbow jump',
     'three-colour fade',
     'rainbow fade',
-    ...each(COLORS.elk, 'pulse'),
+    ...each(ELK_COLORS, 'pulse'),
     ...PAIR_FADES,
     'rainbow blink',
-    ...each(COLORS.elk, 'blink'),
+    ...each(ELK_COLORS, 'blink'),
   ]),
 };
 
@@ -118,6 +73,39 @@ const LED_LAMP: Model = {
   effects: numbered(256),
 };
 
+/** Its commands 1c, 2d, 3c and bb rewrite its set-up and its name, and must never be sent. */
+const SP110E: Model = {
+  name: 'SP110E',
+  family: 'sp110e',
+  frames: {
+    on: '00 00 00 aa',
+    off: '00 00 00 ab',
+    color: 'RR GG BB 1e',
+    steady: '79 00 00 2c',
+    level: 'LL 00 00 2a',
+    whiteChannel: 'WW 00 00 69',
+    effect: 'MM 00 00 2c',
+    speed: 'SB 00 00 03',
+  },
+  effects: numbered(0x78, 1),
+};
+
+/** Its command 05 rewrites its set-up, and must never be sent. Sources disagree on its white, which is mixed instead. */
+const LEDDMX: Model = {
+  name: 'LEDDMX-',
+  family: 'leddmx',
+  frames: {
+    on: '7b ff 04 01 ff ff ff ff bf',
+    off: '7b ff 04 00 ff ff ff ff bf',
+    color: '7b ff 07 RR GG BB 00 ff bf',
+    level: '7b ff 01 QQ PP 00 ff ff bf',
+    effect: '7b ff 03 MM ff ff ff ff bf',
+    speed: '7b ff 02 SS ff 00 ff ff bf',
+  },
+  effects: numbered(0xd2, 1),
+};
+
+const BTC = { color: '7e 00 05 03 RR GG BB 0a ef', level: '7e 00 01 PP 00 00 00 00 ef' };
 const POWER_04 = { on: '7e 04 04 f0 00 01 ff 00 ef', off: '7e 04 04 00 00 00 ff 00 ef' };
 const MELK_LEVEL = { level: MELK.frames.level };
 const BLEDOB = {
@@ -133,15 +121,23 @@ function like(base: Model, names: string[], differences: Partial<Frames> = {}): 
   return names.map((name) => ({ ...base, name, frames: { ...base.frames, ...differences } }));
 }
 
-export const FAMILY_DEFAULTS: Record<Family, Model> = { triones: TRIONES, elk: ELK, melk: MELK, 'led-lamp': LED_LAMP };
+/** For a name that is no model's. LEDnetWF has none, since each of its products takes other frames. */
+export const FAMILY_DEFAULTS = {
+  triones: TRIONES,
+  elk: ELK,
+  melk: MELK,
+  'led-lamp': LED_LAMP,
+  sp110e: SP110E,
+  leddmx: LEDDMX,
+} satisfies Partial<Record<Family, Model>>;
 
-/** This version advertises the same name as the first, but has its write characteristic at this handle. */
-export const SECOND_BLEDOM = { name: 'ELK-BLEDOM-V2', of: 'ELK-BLEDOM', handle: 13 };
+/** This version advertises the same name as the first, but the value of its write characteristic has this handle. */
+export const SECOND_BLEDOM = { name: 'ELK-BLEDOM-V2', of: 'ELK-BLEDOM', handle: 14 };
 
 export const MODELS: readonly Model[] = [
   ...Object.values(FAMILY_DEFAULTS),
   ...like(TRIONES, ['QHM-', 'LEDBlue-', 'LEDBLE-', 'BLE-LED']),
-  // Addressable. Its speed (VV) and brightness (LL) run to 255.
+  // Addressable.
   ...like({ ...TRIONES, effects: numbered(255) }, ['Dream~'], { effect: '9e 00 MM VV LL 00 e9' }),
 
   ...like(ELK, ['ELK-BLEDOM']),
@@ -150,7 +146,10 @@ export const MODELS: readonly Model[] = [
   ...like(ELK, ['ELK-BLEDDM'], { ...POWER_04, ...MELK_LEVEL }),
   ...like(ELK, ['ELK-BLE'], MELK_LEVEL),
   ...like(ELK, ['ELK-BULB', 'ELK-LAMPL'], { ...MELK_LEVEL, on: MELK.frames.on }),
-  ...like(ELK, ['ELK-BTC'], { color: '7e 00 05 03 RR GG BB 0a ef', level: '7e 00 01 PP 00 00 00 00 ef' }),
+  // The "on" of the other bulbs switches this one off.
+  ...like(ELK, ['ELK-BULB2'], { ...MELK_LEVEL, off: MELK.frames.on }),
+  ...like(ELK, ['ELK-BTC'], BTC),
+  ...like({ ...ELK, effects: new Map(), hasTwoWhites: true }, ['ELK-BTCW'], { ...BTC, color: undefined }),
   ...like(ELK, ['XSL-', 'LED LIGHT STRIP'], { on: '7e 04 04 01 00 01 ff 00 ef', off: POWER_04.off }),
 
   ...like(MELK, ['MODELX']),
@@ -167,6 +166,10 @@ export const MODELS: readonly Model[] = [
     level: '7e 04 01 PP ff ff ff 00 ef',
     color: '7e 07 05 03 RR BB GG 00 ef',
   }),
+
+  // Only its power frames were captured.
+  ...like(LEDDMX, ['XROCKER']),
+  ...LEDNETWF_MODELS,
 ];
 
 /** A model's name as people write it: `QHM`, not `QHM-`. */

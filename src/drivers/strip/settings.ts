@@ -1,6 +1,6 @@
 import * as z from 'zod';
 
-export const STRIP_FAMILIES = ['triones', 'elk', 'melk', 'led-lamp'] as const;
+export const STRIP_FAMILIES = ['triones', 'elk', 'melk', 'led-lamp', 'lednetwf', 'sp110e', 'leddmx'] as const;
 
 /** How one strip is driven. The config and the strips that are added while running share it. */
 export const stripSettings = z.object({

@@ -13,6 +13,7 @@ import { Poller } from '../../bluetooth/poller.ts';
 import { notHeard } from '../../transports/bluetooth/supervised-radio.ts';
 import { StripConnection } from './connection.ts';
 import { describeStrip } from './descriptor.ts';
+import { modelTitled } from './models.ts';
 import { stateFrom, type Status } from './status.ts';
 
 const FAILURES_UNTIL_UNAVAILABLE = 3;
@@ -189,6 +190,7 @@ export class StripDriver implements DeviceDriver {
       background,
       onStatus,
       subject: device.id,
+      known: modelTitled(device.descriptor.info.model),
     });
     const openedAt = clock.monotonic();
     this.connection = connection;

@@ -23,12 +23,14 @@ export async function testStrip(options: ConnectionOptions, announce: (color: Te
   const connection = await StripConnection.open(options);
   let before = WHITE;
   try {
+    // A lamp that has only white LEDs shows three levels instead.
+    const hasColor = connection.strip.model.frames.color !== undefined;
     const status = await connection.askStatus(signal);
     if (status) before = { ...WHITE, ...stateFrom(status, {}, connection.strip) };
     for (const [color, hue] of Object.entries(HUES)) {
-      await connection.show({ ...WHITE, hue, saturation: 100 });
+      await connection.show({ ...WHITE, hue, saturation: 100, brightness: hasColor ? 100 : 100 - hue / 3 });
       await connection.link.flush();
-      announce(color as TestColor);
+      if (hasColor) announce(color as TestColor);
       await sleep(clock, EACH_FOR_MS, signal);
     }
     return connection.profile;

@@ -26,16 +26,26 @@ export interface BrokerAddress {
   clientId?: string;
   /** The only form that may be shown: a URL's user part and query can hold secrets. */
   label: string;
+  /** What was assumed of a mistaken address, for the log. */
+  notice?: string;
 }
 
 /** The user part runs to the last @, because people paste passwords with @, / and # in them unescaped. */
-const URL_PARTS = /^(?:([a-z+]+):\/\/)?(?:([^:]*)(?::(.*))?@)?(.*)$/is;
+const WITH_ANY_LOGIN = /^(?:([^:]*)(?::(.*))?@)?(.*)$/s;
+/** A well-formed address with a path or a query, in which a later @ is no end of a login. */
+const WITH_PATH = /^(?:([^:/?]*)(?::([^/?]*))?@)?((?:[^:/?@]*|\[[\d:a-f]+\])(?::\d+)?[/?].*)$/is;
 
 export function brokerAddress(settings: BrokerSettings): BrokerAddress {
   if (settings.url === undefined) throw invalid('is missing');
-  const [, scheme = 'mqtt', user, password, rest = ''] = URL_PARTS.exec(settings.url) ?? [];
-  const protocol = scheme.toLowerCase() as BrokerAddress['protocol'];
-  if (!Object.hasOwn(USUAL_PORTS, protocol)) throw invalid('must start with mqtt://, mqtts://, ws:// or wss://');
+  const [, typed = 'mqtt', target = ''] = /^(?:([a-z+]+):\/\/)?(.*)$/is.exec(settings.url.trim()) ?? [];
+  const scheme = typed.toLowerCase();
+  const isKnown = Object.hasOwn(USUAL_PORTS, scheme);
+  // homebridge-mqtt takes any unknown scheme for plain MQTT, but one that promises encryption must not lose it.
+  if (!isKnown && /s$|ssl|tls/.test(scheme)) throw invalid('must start with mqtts:// or wss:// to be encrypted');
+  const protocol = (isKnown ? scheme : 'mqtt') as BrokerAddress['protocol'];
+  const expectsPath = protocol.startsWith('ws') || protocol === 'mqtt+unix' || /\?\w+=|^[^:]*[/?]/.test(target);
+  const [, user, password, rest = ''] =
+    (expectsPath ? WITH_PATH.exec(target) : null) ?? WITH_ANY_LOGIN.exec(target) ?? [];
 
   // The scheme is replaced, because URL drops a port that is the default of a scheme that it knows.
   const url = URL.parse(`mqtt://${rest}`);
@@ -52,6 +62,7 @@ export function brokerAddress(settings: BrokerSettings): BrokerAddress {
     username: user === undefined ? settings.username : unescape(user),
     password: password === undefined ? settings.password : unescape(password),
     clientId: url.searchParams.get('clientId') ?? settings.client_id,
+    notice: isKnown ? undefined : `The broker's "url" starts with ${scheme}://, which is taken as mqtt://.`,
     label: `${protocol}://${local ? url.pathname : `${hostname}:${port}`}`,
   };
 }

@@ -52,6 +52,7 @@ export class BrokerLink {
     try {
       const address = brokerAddress(settings);
       this.label = address.label;
+      if (address.notice) this.scope.log.info(address.notice);
       this.change({ state: 'connecting' });
       this.scope.run(() => this.stayConnected(address, settings, will));
     } catch (error) {

@@ -41,7 +41,7 @@ export function findAccessory(accessories: Collection, name: unknown): MqttAcces
 }
 
 export function findService(accessory: MqttAccessory, name: unknown): MqttService | undefined {
-  return accessory.services.get(asName(name));
+  return name === '' || asName(name) ? accessory.services.get(asName(name)) : undefined;
 }
 
 /** The two texts mean the same; which one a topic uses is part of the API. */

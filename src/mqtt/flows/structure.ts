@@ -32,7 +32,7 @@ export const addAccessory: Handler = (request, { accessories, now }) => {
   if (findAccessory(accessories, name)) refuse(`name '${name}' is already used.`);
   // `request_id` is a key of the reply to `to/get`, and a name with this prefix would get a Hearth device's UUID.
   if (name === 'request_id' || name.startsWith(`${PLUGIN_NAME}:`)) refuse(`name '${name}' is reserved.`);
-  const serviceName = request.service_name === undefined ? name : newName('service_name', request.service_name);
+  const serviceName = request.service_name === undefined ? name : newServiceName(request);
   const service = planService(
     accessories.catalogue,
     known,
@@ -55,7 +55,7 @@ export const addService: Handler = (request, { accessories }) => {
   const accessory = accessoryOf(request, accessories, 'undefined');
   required(request, 'service_name');
   const known = serviceClass(request, accessories.catalogue);
-  const name = newName('service_name', request.service_name);
+  const name = newServiceName(request);
   const type = show(request.service);
   if (accessory.services.has(name)) refuse(`service_name '${name}' is already used.`);
   if (accessory.services.size >= MAX_SERVICES) {
@@ -97,6 +97,11 @@ function serviceClass(request: Request, { services }: Catalogue): KnownService {
   const known = services.named(type) ?? refuse(`service '${show(type)}' undefined.`);
   if (known.name === 'AccessoryInformation') refuse(`service '${known.name}' is part of every accessory already.`);
   return known;
+}
+
+/** homebridge-mqtt takes an empty name, and flows then address the service by it. */
+function newServiceName({ service_name: name }: Request): string {
+  return name === '' ? name : newName('service_name', name);
 }
 
 function newName(key: string, name: unknown): string {

@@ -31,6 +31,7 @@ interface RequestOptions extends Pick<WriteOptions, 'background' | 'beforeSend'>
 export class GattLink implements Link, Occupant {
   readonly address: string;
   readonly name?: string;
+  readonly manufacturerData?: Buffer;
   readonly rssi: number;
   /** Resolves when the adapter has freed the connection, which is some time after the link has ended. */
   readonly gone: Promise<void>;
@@ -50,9 +51,10 @@ export class GattLink implements Link, Occupant {
   private lastUse = 0;
   private ending?: LinkEnd;
 
-  constructor(child: RadioChild, { address, name, rssi }: Advertisement, options: LinkOptions) {
+  constructor(child: RadioChild, { address, name, manufacturerData, rssi }: Advertisement, options: LinkOptions) {
     this.address = address;
     this.name = name;
+    this.manufacturerData = manufacturerData;
     this.rssi = rssi;
     this.child = child;
     this.options = options;

@@ -56,6 +56,8 @@ export interface Link {
   readonly address: string;
   /** The name that the device advertised. */
   readonly name?: string;
+  /** From the advertisement before the connect, which may lack it. */
+  readonly manufacturerData?: Buffer;
   readonly rssi: number;
   /** The ATT MTU: a write carries at most three bytes less. 23 if the binding does not report it. */
   readonly mtu: number;
