@@ -65,8 +65,7 @@ export class Device {
   /** Signal strength as the driver words it, such as `-61 dBm`. It is not stored. */
   signal?: string;
   readonly nextOn = new NextOn();
-  /** A rule must learn within 10 s that the device went off, so a driver that polls should poll that often. */
-  closelyWatched = false;
+  private watched = false;
   private described: Descriptor;
   private absenceLogged = false;
   private known: DeviceState;
@@ -142,6 +141,17 @@ export class Device {
 
   get available(): boolean {
     return this.reachability.status === 'available';
+  }
+
+  /** A rule must learn within 10 s that the device went off, so a driver that polls should poll that often. */
+  get closelyWatched(): boolean {
+    return this.watched;
+  }
+
+  set closelyWatched(watched: boolean) {
+    const begins = watched && !this.watched;
+    this.watched = watched;
+    if (begins) this.link?.watchClosely?.();
   }
 
   /** What the device last confirmed. */

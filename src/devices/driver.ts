@@ -57,6 +57,8 @@ export interface DeviceDriver {
   apply(desired: DesiredState, context: WriteContext): Promise<DeviceState | undefined>;
   /** Whether carrying out `desired` twice does no harm, as is assumed. A door's pulse and a brew are not repeatable. */
   isRepeatable?(desired: DesiredState): boolean;
+  /** The device has become `closelyWatched`, which a long pause between polls must not delay. */
+  watchClosely?(): void;
   /** The user forgets the device: let go of it, or throw to refuse. Resolves with a note for the user, if any. */
   forget?(): Promise<string | undefined>;
 }

@@ -31,9 +31,9 @@ test('a door command that waits behind a slow one is not started after Home has 
   const { maker, home } = rig;
   maker.faults.intercept = async (_request, normally) => {
     const answer = await normally();
-    // It counts as silent meanwhile, so that the clock moves on.
+    // Each command is three requests: identity, state and press. It counts as silent meanwhile, so that the clock moves on.
     maker.unanswered++;
-    await new Promise<void>((resolve) => home.clock.after(2400, resolve));
+    await new Promise<void>((resolve) => home.clock.after(1600, resolve));
     return answer;
   };
   const first = rig.startFromHome({ doorTarget: 'closed' });

@@ -9,7 +9,7 @@ import { SimulatedDimmer, SimulatedPlug } from '../../dev/simulators/wemo/switch
 import type { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
 import { examine } from '../../src/drivers/wemo/doctor.ts';
 import { afterThisTest } from '../support/home.ts';
-import { plugIn, subscribes, wemoHome } from './support.ts';
+import { plugIn, POLL_MS, subscribes, wemoHome } from './support.ts';
 
 /** The device acts on the next such request at once, and answers when the returned function is called. */
 function holdAnswer(device: SimulatedWemo, action: string) {
@@ -28,7 +28,7 @@ describe('subscriptions', () => {
   test('a press arrives as an event, and one subscription is renewed from then on', async () => {
     const plug = await plugIn(new SimulatedPlug());
     const home = await wemoHome([plug]);
-    await home.pass(100_000);
+    await home.pass(230_000, 1000);
     await plug.press();
 
     expect(home.changes).toEqual([['device', { on: true }]]);
@@ -46,7 +46,7 @@ describe('subscriptions', () => {
     const plug = await plugIn(new SimulatedPlug());
     const home = await wemoHome([plug]);
     home.http.ownAddress = loopbackAddress();
-    await home.pass(21_000);
+    await home.pass(230_000, 1000);
     expect(plug.subscribers.all).toMatchObject([{ callback: expect.stringContaining(`//${home.http.ownAddress}:`) }]);
     await plug.press();
     expect(home.changes).toEqual([['device', { on: true }]]);
@@ -87,11 +87,11 @@ describe('subscriptions', () => {
     const plug = await plugIn(new SimulatedPlug());
     const home = await wemoHome([plug]);
     plug.faults.loseEvents = true;
-    await plug.press();
-    await home.pass(20_000);
-    await plug.press();
-    await home.pass(5000);
-    expect(home.changes.map(([, change]) => change)).toEqual([{ on: true }, { on: false }]);
+    for (const ms of [POLL_MS, 5000, 5000]) {
+      await plug.press();
+      await home.pass(ms + 6000);
+    }
+    expect(home.changes.map(([, change]) => change)).toEqual([{ on: true }, { on: false }, { on: true }]);
     expect((await examine(home.fleet)).at(-1)?.remedy).toContain('firewall');
 
     plug.faults.loseEvents = false;
@@ -104,20 +104,6 @@ describe('subscriptions', () => {
     plug.faults.noInitialEvent = true;
     const home = await wemoHome([plug], { runMs: 6000 });
     expect((await examine(home.fleet)).at(-1)).toMatchObject({ status: 'warning' });
-  });
-
-  test('with no first event a device is polled until one comes', async () => {
-    const plug = await plugIn(new SimulatedPlug({ rtos: true }));
-    const home = await wemoHome([plug]);
-    const readsIn = async (ms: number) => {
-      plug.requests.length = 0;
-      await home.pass(ms);
-      return plug.calls('GetBinaryState').length;
-    };
-    expect(await readsIn(40_000)).toBeGreaterThanOrEqual(5);
-    await plug.press();
-    await home.pass(10_000);
-    expect(await readsIn(40_000)).toBe(2);
   });
 
   test('"no events" never subscribes, and can be changed while running', async () => {
@@ -223,9 +209,9 @@ describe('order', () => {
     const home = await wemoHome([plug]);
     plug.faults.holdEvents = true;
     await plug.press();
-    await home.pass(20_000);
+    await home.pass(POLL_MS);
     await plug.press();
-    await home.pass(5000);
+    await home.pass(10_000);
     await plug.releaseEvents();
     await home.pass(1000);
     expect(home.changes.map(([, change]) => change)).toEqual([{ on: true }, { on: false }]);

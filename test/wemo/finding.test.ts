@@ -11,7 +11,7 @@ import { examine } from '../../src/drivers/wemo/doctor.ts';
 import { parseHostAddress } from '../../src/support/host-address.ts';
 import { wemoIdOf } from '../../src/drivers/wemo/wemo-id.ts';
 import { wemoMethods } from '../../src/drivers/wemo/start.ts';
-import { plugIn, wemoHome } from './support.ts';
+import { plugIn, POLL_MS, wemoHome } from './support.ts';
 
 function call(
   home: Awaited<ReturnType<typeof wemoHome>>,
@@ -28,8 +28,9 @@ describe('addresses', () => {
   test.each([
     ['192.0.2.10', { host: '192.0.2.10' }],
     [' 192.000.002.010 : 49153 ', { host: '192.0.2.10', port: 49153 }],
-    ['HTTP://192.0.2.10:49154/setup.xml', { host: '192.0.2.10', port: 49154 }],
-    ['"http://Porch.local/"', { host: 'porch.local' }],
+    ['HTTP://192.0.2.10:49154/setup.xml', { host: '192.0.2.10', port: 49154, path: '/setup.xml' }],
+    ['http://192.0.2.10/Desc.xml#top', { host: '192.0.2.10', port: 80, path: '/Desc.xml' }],
+    ['"http://Porch.local/"', { host: 'porch.local', port: 80 }],
     ['porch.local.:49153,', { host: 'porch.local', port: 49153 }],
     ['\u200e１９２．０．２．１０\u00a0', { host: '192.0.2.10' }],
   ])('%j is understood', (text, address) => expect(parseHostAddress(text)).toEqual(address));
@@ -168,7 +169,7 @@ describe('adding by address', () => {
     home = await home.restart();
     expect(home.device(link).available).toBe(true);
     link.pair('Desk');
-    await home.pass(30_000);
+    await home.pass(POLL_MS);
     expect(home.registry.list().map(({ name, descriptor }) => [name, descriptor.info.hub])).toEqual([
       ['Desk', 'Landing'],
     ]);

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { SimulatedLink } from '../../dev/simulators/wemo/link.ts';
 import { colorToXy, xyToColor } from '../../src/drivers/wemo/families/link-color.ts';
-import { plugIn, wemoHome } from './support.ts';
+import { plugIn, POLL_MS, wemoHome } from './support.ts';
 
 async function linkHome(wemo = {}, options = {}) {
   const link = await plugIn(new SimulatedLink(options));
@@ -52,9 +52,9 @@ test.each([false, true])(
 test('level, colour and white are sent, and neither echoes nor polls change them', async () => {
   const { home, sent } = await linkHome();
   await home.set('Desk', { brightness: 50, hue: 33, saturation: 3 });
-  await home.pass(21_000);
+  await home.pass(POLL_MS);
   await home.set('Desk', { kelvin: 4010 });
-  await home.pass(21_000);
+  await home.pass(POLL_MS);
   expect(sent().slice(1)).toEqual(['10008,10006 = 127:0,1', '30301 = 249:0']);
   expect(home.changes).toEqual([
     ['homekit', { brightness: 50, hue: 33, saturation: 3, colorMode: 'color' }],
@@ -80,7 +80,7 @@ test('Adaptive Lighting leaves a bulb off, and its white goes with the next turn
   const { home, sent } = await linkHome();
   await home.set('Desk', { on: false });
   await home.device('Desk').set({ kelvin: 5000 }, { source: 'adaptive-lighting' });
-  await home.pass(21_000);
+  await home.pass(POLL_MS);
   await home.set('Desk', { on: true });
   expect(sent()).toEqual(['10006 = 0', '10006 = 1', '30301 = 200:0']);
   expect(home.changes.filter(([cause]) => cause === 'device')).toEqual([]);
@@ -92,7 +92,7 @@ test('with a fade time it fades out, stays off, and is given a level to come bac
   await home.pass(45_000);
   expect(home.device('Desk').state).toMatchObject({ on: false, brightness: 100 });
   await home.set('Desk', { on: true });
-  await home.pass(21_000);
+  await home.pass(POLL_MS);
   expect(sent()).toEqual([expect.stringMatching(/^30008 = 15:\d{10}$/), '10008,10006 = 0:0,1', '10008 = 255:15']);
   expect(home.changes.map(([, change]) => change)).toEqual([{ on: false }, { on: true }]);
 });
@@ -111,7 +111,7 @@ test("a group's animation is no change of its bulbs", async () => {
   await home.set('Ceiling', { on: true });
   home.changes.length = 0;
   await home.finish(home.device('Ceiling').paint({ brightness: 20 }, { source: 'effect' }));
-  await home.pass(21_000);
+  await home.pass(POLL_MS);
   expect([sent().at(-1), home.changes]).toEqual(['10008,10006 = 51:5,1', []]);
 });
 
@@ -129,11 +129,11 @@ test('a bulb without power is "No Response", not off, and fails its commands', a
   expect(home.device('Desk').available).toBe(true);
 });
 
-test('a bulb paired later appears within 30 s, and one that was unpaired stays as "No Response"', async () => {
+test('a bulb paired later appears within a minute, and one that was unpaired stays as "No Response"', async () => {
   const { home, link } = await linkHome();
   link.pair('New');
   link.bulbs.shift();
-  await home.pass(30_000);
+  await home.pass(POLL_MS);
   expect([home.device('New').available, home.device('Desk').available]).toEqual([true, false]);
 });
 
@@ -150,9 +150,9 @@ test('a bulb that is paired with another Link follows it, although the first sti
   let home = await wemoHome([next, old]);
   next.bulbs.push({ ...bulb });
   bulb.reachable = false;
-  await home.pass(21_000);
+  await home.pass(POLL_MS);
   home.log.lines.length = 0;
-  await home.pass(21_000);
+  await home.pass(POLL_MS);
   expect([home.device('Desk').available, home.log.lines.join()]).toEqual([true, expect.not.stringContaining('Desk')]);
 
   home = await home.restart();
@@ -165,7 +165,7 @@ test('a Link that keeps listing new bulbs cannot fill the home', async () => {
   for (let round = 0; round < 2; round++) {
     link.bulbs.length = 0;
     for (let number = 0; number < 80; number++) link.pair(`Bulb ${round} ${number}`);
-    await home.pass(21_000);
+    await home.pass(POLL_MS);
   }
   expect(home.registry.list()).toHaveLength(140);
 });

@@ -9,7 +9,7 @@ import { parseDescription } from '../../src/transports/upnp/description.ts';
 import { UpnpError } from '../../src/transports/upnp/errors.ts';
 import { parseEvent } from '../../src/transports/upnp/event-server.ts';
 import { envelope, parseReply } from '../../src/transports/upnp/soap.ts';
-import { checkAnswer } from '../../src/transports/upnp/ssdp.ts';
+import { checkAnswer } from '../../src/transports/upnp/ssdp-answer.ts';
 import { escapeXml, find, parseXml, toXml } from '../../src/transports/upnp/xml.ts';
 
 const SEEDED = { seed: 7, numRuns: 300 };
@@ -143,6 +143,7 @@ describe('an answer to a search', () => {
     expect(checkAnswer(answer, st)).toEqual({
       udn: 'uuid:Maker-1_0-A:sensor:switch',
       endpoint: { host: '192.0.2.10', port: 49153 },
+      path: '/setup.xml',
     });
   });
 

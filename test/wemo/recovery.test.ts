@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import type { Answer } from '../../dev/simulators/wemo/host.ts';
 import { SimulatedPlug } from '../../dev/simulators/wemo/switches.ts';
-import { plugIn, wemoHome } from './support.ts';
+import { plugIn, POLL_MS, wemoHome } from './support.ts';
 
 const BACK_WITHIN_MS = 25_000;
 
@@ -20,14 +20,14 @@ describe('a port hop', () => {
   });
 });
 
-test.each<[string, (plug: SimulatedPlug) => Promise<void>]>([
-  ['a port hop', (plug) => plug.hopPort()],
-  ['a reboot too quick for a poll to see', (plug) => plug.reboot()],
-])('events work again within 25 s of %s', async (_name, mishap) => {
+test.each<[string, number, (plug: SimulatedPlug) => Promise<void>]>([
+  ['a port hop', POLL_MS, (plug) => plug.hopPort()],
+  ['a reboot that is unannounced and too quick for a poll to see', 230_000, (plug) => plug.reboot()],
+])('after %s, events work again within %i ms', async (_name, ms, mishap) => {
   const plug = await plugIn(new SimulatedPlug());
   const home = await wemoHome([plug]);
   await mishap(plug);
-  await home.pass(BACK_WITHIN_MS);
+  await home.pass(ms, 1000);
   await plug.press();
   expect(home.changes).toEqual([['device', { on: true }]]);
 });
@@ -36,9 +36,8 @@ describe.each<[string, (plug: SimulatedPlug) => unknown, (plug: SimulatedPlug) =
   ['unplugged', (plug) => plug.stop(), (plug) => plug.start()],
   ['silent', (plug) => (plug.faults = { silent: true }), (plug) => (plug.faults = {})],
   ['answering 400', (plug) => (plug.faults = { bareErrors: true }), (plug) => (plug.faults = {})],
-  ['away, and back at a new address', (plug) => plug.stop(), (plug) => plug.moveTo()],
 ])('a device that is %s', (_name, breakIt, fixIt) => {
-  test.each([40_000, 203_000])('for %i ms is logged once each way, and is back within 25 s', async (ms) => {
+  test.each([100_000, 203_000])('for %i ms is logged once each way, and is back within 25 s', async (ms) => {
     const plug = await plugIn(new SimulatedPlug({ name: 'Lamp' }));
     const home = await wemoHome([plug], { wemo: { discovery: true } });
     await breakIt(plug);
@@ -59,12 +58,12 @@ describe.each<[string, (plug: SimulatedPlug) => unknown, (plug: SimulatedPlug) =
   });
 });
 
-test.each([0, 9000, 19_000])('a device that moves unnoticed %i ms after a poll is back within 25 s', async (ms) => {
+test.each([0, 50_000])('a device that moves unnoticed %i ms after a poll is back within 75 s', async (ms) => {
   const plug = await plugIn(new SimulatedPlug());
   const home = await wemoHome([plug], { wemo: { discovery: true } });
-  await home.pass(19_000 + ms);
+  await home.pass(POLL_MS + ms);
   await plug.moveTo();
-  await home.pass(BACK_WITHIN_MS);
+  await home.pass(75_000);
   expect(home.device(plug)).toMatchObject({ available: true, descriptor: { info: { address: plug.address } } });
 });
 
@@ -76,7 +75,7 @@ test('one missed poll is not "No Response"', async () => {
     plug.faults = {};
     return { status: 400 };
   };
-  await home.pass(30_000);
+  await home.pass(POLL_MS + 5000);
   expect(plug.faults).toEqual({});
   expect(home.log.lines).toHaveLength(1);
 });
@@ -135,7 +134,7 @@ describe('an address that has gone to another Wemo', () => {
     const old = await plugIn(new SimulatedPlug());
     const home = await wemoHome([old]);
     const stranger = await replace(old);
-    await home.pass(45_000);
+    await home.pass(125_000);
     expect(home.device(old)).toMatchObject({ available: false, state: { on: false } });
     expect(home.device(stranger).available).toBe(true);
   });
@@ -144,7 +143,7 @@ describe('an address that has gone to another Wemo', () => {
     const old = await plugIn(new SimulatedPlug());
     const home = await wemoHome([old], { configured: [{ id: old.id, noEvents: true }] });
     await replace(old);
-    await home.pass(BACK_WITHIN_MS);
+    await home.pass(75_000);
     expect(home.device(old).available).toBe(false);
   });
 });

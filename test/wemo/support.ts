@@ -1,16 +1,20 @@
 import { setImmediate as turn, setTimeout as delay } from 'node:timers/promises';
 import { ManualClock } from '../../dev/harness/manual-clock.ts';
-import type { SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
+import type { LoggedRequest, SimulatedWemo } from '../../dev/simulators/wemo/wemo.ts';
 import { wemo as wemoSchema } from '../../src/drivers/wemo/config.ts';
 import type { RegistryOptions } from '../../src/devices/registry.ts';
 import type { DesiredState } from '../../src/devices/state.ts';
 import { WemoFleet } from '../../src/drivers/wemo/fleet.ts';
 import { KeyedQueue } from '../../src/support/keyed-queue.ts';
 import { type Endpoint, HttpClient, type HttpRequest } from '../../src/transports/upnp/http.ts';
-import type { Searcher, SsdpAnswer } from '../../src/transports/upnp/ssdp.ts';
+import type { SsdpAnswer } from '../../src/transports/upnp/ssdp-answer.ts';
+import type { SsdpNotice } from '../../src/transports/upnp/ssdp-listener.ts';
+import type { Searcher } from '../../src/transports/upnp/ssdp.ts';
 import { afterThisTest, testHome } from '../support/home.ts';
 
 const STEP_MS = 250;
+/** An idle device is read within this time. */
+export const POLL_MS = 57_000;
 
 export async function plugIn<Device extends SimulatedWemo>(device: Device) {
   afterThisTest(() => device.stop());
@@ -30,11 +34,14 @@ class WatchedHttp extends HttpClient {
   }
 
   override request(endpoint: Endpoint, request: HttpRequest) {
-    const silences = () =>
-      this.devices.filter(({ host }) => host === endpoint.host).reduce((sum, each) => sum + each.unanswered, 0);
+    const there = () => this.devices.filter(({ host }) => host === endpoint.host);
+    const silences = () => there().reduce((sum, each) => sum + each.unanswered, 0);
+    const delayed = () => there().flatMap((each) => [...each.delayed]);
     return this.turns.run(JSON.stringify(endpoint), () => {
-      const before = silences();
-      const isStalled = () => silences() > before;
+      const [before, delayedBefore] = [silences(), delayed()];
+      const isOurs = (each: LoggedRequest) => each.port === endpoint.port && !delayedBefore.includes(each);
+      const isStalled = () =>
+        silences() > before || delayed().some(isOurs) || there().some(({ deadPorts }) => deadPorts.has(endpoint.port));
       this.active.add(isStalled);
       return super
         .request(endpoint, request)
@@ -44,11 +51,16 @@ class WatchedHttp extends HttpClient {
   }
 }
 
+function answerOf({ udn, host, port, descriptionPath: path }: SimulatedWemo) {
+  return { udn, endpoint: { host, port }, path };
+}
+
 /** Stands in for multicast, which has tests of its own, so that searches run on the manual clock. */
 class Network implements Searcher {
   up = true;
   searches = 0;
   answers: () => SsdpAnswer[] = () => [];
+  private onNotice?: (notice: SsdpNotice) => void;
   private readonly clock: ManualClock;
 
   constructor(clock: ManualClock) {
@@ -65,7 +77,14 @@ class Network implements Searcher {
     await new Promise<void>((resolve) => this.clock.after(4000, resolve));
   }
 
-  keepReady() {}
+  listen(onNotice: (notice: SsdpNotice) => void) {
+    this.onNotice = onNotice;
+  }
+
+  announce(device: SimulatedWemo, kind: 'alive' | 'byebye') {
+    const type = 'urn:Belkin:service:basicevent:1';
+    this.onNotice?.({ udn: device.udn, type, alive: kind === 'alive' ? answerOf(device) : undefined });
+  }
 }
 
 export interface HomeOptions {
@@ -88,7 +107,8 @@ export async function wemoHome(devices: SimulatedWemo[], options: HomeOptions = 
   searcher.answers = () =>
     devices
       .filter(({ running, faults }) => running && !faults.silent)
-      .map(({ udn, host, port }) => ({ udn, endpoint: { host, port } }));
+      .map(answerOf);
+  for (const each of devices) each.clock = clock;
   const hosts = wemo.discovery ? [] : devices.map(({ address }) => address);
   const settings = wemoSchema.parse({ discovery: false, hosts, ...wemo });
   const fleet = new WemoFleet({ scope: home.scope, registry: home.registry, options: settings, http, searcher });
@@ -103,10 +123,11 @@ export async function wemoHome(devices: SimulatedWemo[], options: HomeOptions = 
     for (let quiet = 0; quiet < 3; quiet = http.busy ? 0 : quiet + 1) await (http.busy ? delay(1) : turn());
   }
 
-  async function pass(ms: number) {
+  /** Long idle stretches go quicker in larger steps. */
+  async function pass(ms: number, stepMs = STEP_MS) {
     await settle();
-    for (let left = ms; left > 0; left -= STEP_MS) {
-      await clock.advance(Math.min(left, STEP_MS));
+    for (let left = ms; left > 0; left -= stepMs) {
+      await clock.advance(Math.min(left, stepMs));
       await settle();
     }
   }

@@ -8,7 +8,7 @@ import {
   SimulatedSwitch,
 } from '../../dev/simulators/wemo/switches.ts';
 import { canBlink } from '../../src/devices/blink.ts';
-import { plugIn, wemoHome } from './support.ts';
+import { plugIn, POLL_MS, wemoHome } from './support.ts';
 
 describe('plugs and switches', () => {
   test('appear with their details, and starting switches nothing', async () => {
@@ -200,7 +200,7 @@ describe('Insight', () => {
     await home.set(insight, { on: false });
     // While off it sends no events, so only a poll sees the new day.
     insight.energyToday = 0;
-    await home.pass(21_000);
+    await home.pass(POLL_MS);
     expect(home.device(insight).state).toMatchObject({ kwhToday: 0, kwhTotal: 1 });
 
     await insight.press();
@@ -217,7 +217,7 @@ describe('Insight', () => {
     insight.faults.holdEvents = true;
     await insight.draw(1000, 60);
     await insight.draw(1000, 60);
-    await home.pass(21_000);
+    await home.pass(POLL_MS);
     await insight.releaseEvents();
     await home.pass(1000);
     expect(home.device(insight).state.kwhTotal).toBe(2);

@@ -37,7 +37,7 @@ describe('HTTP', () => {
     const endpoint = await rawServer((socket) => (connection = socket).write(`HTTP/1.1 200 OK\r\n${header}\r\nhalf`));
     const outcome = new HttpClient(clock).request(endpoint, GET).catch((error) => error.failure);
     await eventually(() => expect(connection).toBeDefined());
-    await clock.advance(3000);
+    await clock.advance(10_000);
     expect(await outcome).toBe('silent');
     await eventually(() => expect(connection?.destroyed).toBe(true));
   });
@@ -64,7 +64,7 @@ describe('HTTP', () => {
         const outcome = ask(endpoint, clock);
         await eventually(() => expect(answered).toBe(true));
         await delay(20);
-        await clock.advance(3000);
+        await clock.advance(10_000);
         expect(await outcome).toMatch(/silent|dropped/);
       },
     );
@@ -114,8 +114,8 @@ describe('a search that fails', () => {
     const { scope, log } = testHome({ clock });
     let searches = 0;
     const search = () => Promise.reject(new Error(`Search ${++searches} failed.`));
-    const searcher = { addresses: () => ['192.0.2.1'], search, keepReady() {} };
-    new Discovery({ scope, searcher, onAnswer() {}, anyLost: () => false }).tick();
+    const searcher = { addresses: () => ['192.0.2.1'], search, listen() {} };
+    new Discovery({ scope, searcher, onAnswer() {}, onNotice() {}, anyLost: () => false }).tick();
     await clock.advance(35_000);
     expect([searches, log.lines]).toEqual([3, ['warn: Search 1 failed. Hearth will keep trying.']]);
   });

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
+import { deadenPort } from './dead-port.ts';
 
 export interface Received {
   method: string;
@@ -18,6 +19,8 @@ export interface Reply {
   status?: number;
   headers?: Record<string, string>;
   body?: string | Uint8Array;
+  /** Sent in place of all the above, byte for byte, before the connection closes. */
+  raw?: string;
 }
 
 /** `silence` holds the connection and never answers; `drop` closes it. */
@@ -38,6 +41,8 @@ export abstract class SimulatedHost {
   mostAtOnce = 0;
   /** How many requests it has met with silence. */
   unanswered = 0;
+  /** The ports that neither accept nor refuse a connection, each with what ends that. */
+  readonly deadPorts = new Map<number, () => Promise<unknown>>();
   private inHand = 0;
   private servers: Server[] = [];
 
@@ -63,11 +68,8 @@ export abstract class SimulatedHost {
   /** Unplugs it. */
   async stop(): Promise<void> {
     this.forgetSubscribers();
-    const closing = this.servers.splice(0).map((server) => {
-      server.close().closeAllConnections();
-      return once(server, 'close');
-    });
-    await Promise.all(closing);
+    await Promise.all([this.closeServers(), ...[...this.deadPorts.values()].map((end) => end())]);
+    this.deadPorts.clear();
   }
 
   /** Comes back on the same port, without its subscriptions. */
@@ -76,10 +78,11 @@ export abstract class SimulatedHost {
     await this.start();
   }
 
-  /** With `staleListener` the old port goes on accepting connections and never answers. */
-  async hopPort({ staleListener = false } = {}): Promise<void> {
+  /** With `staleListener` the old port goes on accepting connections and never answers. A `deadPort` accepts none. */
+  async hopPort({ staleListener = false, deadPort = false } = {}): Promise<void> {
     if (staleListener) this.forgetSubscribers();
     else await this.stop();
+    if (deadPort) this.deadPorts.set(this.port, await deadenPort(this.host, this.port));
     this.port = nextPort(this.port);
     await this.listen();
   }
@@ -90,8 +93,23 @@ export abstract class SimulatedHost {
     await this.start();
   }
 
+  /** Two devices get each other's address. Neither restarts, so both keep their subscribers. */
+  async swapWith(other: SimulatedHost): Promise<void> {
+    await Promise.all([this.closeServers(), other.closeServers()]);
+    [this.host, other.host] = [other.host, this.host];
+    await Promise.all([this.listen(), other.listen()]);
+  }
+
   protected abstract answer(request: Received): Promise<Answer>;
   protected abstract forgetSubscribers(): void;
+
+  private async closeServers(): Promise<void> {
+    const closing = this.servers.splice(0).map((server) => {
+      server.close().closeAllConnections();
+      return once(server, 'close');
+    });
+    await Promise.all(closing);
+  }
 
   private async listen(triesLeft = PORTS.length): Promise<void> {
     const server = createServer((request, response) => {
@@ -101,6 +119,7 @@ export abstract class SimulatedHost {
         if (answer === 'silence') this.unanswered++;
         if (answer === 'drop') response.destroy();
         if (typeof answer === 'string') return;
+        if (answer.raw !== undefined) return void request.socket.end(answer.raw);
         const { status = 200, headers, body = '' } = answer;
         const standard = { 'Content-Type': 'text/xml', 'Content-Length': Buffer.byteLength(body), Connection: 'close' };
         response.writeHead(status, { ...standard, ...headers }).end(body);

@@ -27,13 +27,24 @@ export class SsdpResponder {
     await once(this.socket.close(), 'close');
   }
 
+  /** Sends from the device's own address, which must be one that can multicast. */
+  async announce({ udn, host, address, descriptionPath }: SimulatedWemo, kind: 'alive' | 'byebye'): Promise<void> {
+    const location = kind === 'alive' ? [`LOCATION: http://${address}${descriptionPath}`] : [];
+    const headers = [`HOST: ${GROUP}:1900`, `NT: ${TARGETS[0]}`, `NTS: ssdp:${kind}`, `USN: ${udn}::${TARGETS[0]}`];
+    const own = createSocket('udp4');
+    await once(own.bind(0, host), 'listening');
+    own.send(['NOTIFY * HTTP/1.1', ...headers, ...location, '', ''].join('\r\n'), 1900, GROUP, () => own.close());
+    await once(own, 'close');
+  }
+
   private answer(message: string, asker: RemoteInfo): void {
     if (!message.startsWith('M-SEARCH') || !/^MAN: *"ssdp:discover"/im.test(message)) return;
     this.searches++;
     const target = /^ST: *(\S+)/im.exec(message)?.[1] ?? '';
     if (!TARGETS.includes(target)) return;
-    for (const { udn, host, address } of this.devices.filter(({ running, faults }) => running && !faults.silent)) {
-      const headers = [`LOCATION: http://${address}/setup.xml`, `ST: ${target}`, `USN: ${udn}::${target}`];
+    const awake = this.devices.filter(({ running, faults }) => running && !faults.silent);
+    for (const { udn, host, address, descriptionPath } of awake) {
+      const headers = [`LOCATION: http://${address}${descriptionPath}`, `ST: ${target}`, `USN: ${udn}::${target}`];
       const reply = ['HTTP/1.1 200 OK', 'CACHE-CONTROL: max-age=86400', 'EXT:', ...headers, '', ''].join('\r\n');
       const own = createSocket('udp4').on('error', () => own.close());
       own.bind(0, host, () => own.send(reply, asker.port, asker.address, () => own.close()));

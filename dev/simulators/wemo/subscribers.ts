@@ -8,6 +8,8 @@ export interface Subscriber {
   callback: string;
   sequence: number;
   expiresAt: number;
+  /** It can be renewed, but gets no more events. */
+  dead?: boolean;
 }
 
 const MAX_SUBSCRIBERS = 32;
@@ -38,6 +40,10 @@ export class Subscribers {
 
   remove(sid: string): boolean {
     return this.bySid.delete(sid);
+  }
+
+  deaden(): void {
+    for (const subscriber of this.all) subscriber.dead = true;
   }
 
   clear(): void {

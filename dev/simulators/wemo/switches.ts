@@ -52,6 +52,19 @@ export class SimulatedLightSwitch extends SimulatedSwitch {
   }
 }
 
+export class SimulatedThreeWaySwitch extends SimulatedSwitch {
+  constructor(options?: WemoOptions) {
+    super({ type: 'lightswitch', prefix: 'Lightswitch-3_0' }, options);
+  }
+
+  /** Says that it has switched and switched back, while its relay stays still. */
+  async sendFalseEvents(between?: () => Promise<void>): Promise<void> {
+    await this.notify({ BinaryState: Number(!this.on) });
+    await between?.();
+    await this.notify({ BinaryState: Number(this.on) });
+  }
+}
+
 /** With `rtos` it is the second generation, which sends no brightness events. */
 export class SimulatedDimmer extends SimulatedSwitch {
   brightness = 100;

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { setTimeout as delay } from 'node:timers/promises';
+import { type Clock, systemClock } from '../../../src/support/clock.ts';
+import { sleep } from '../../../src/support/deadline.ts';
 import { envelope, openEnvelope } from '../../../src/transports/upnp/soap.ts';
 import { type Fields, fieldsOf, toXml, type XmlValues } from '../../../src/transports/upnp/xml.ts';
 import { type Answer, type Received, type Reply, SimulatedHost } from './host.ts';
@@ -14,6 +15,7 @@ export interface WemoOptions {
   port?: number;
   /** The newer firmware line, which sends no initial event and grants 1801 s whatever is asked. */
   rtos?: boolean;
+  descriptionPath?: string;
 }
 
 export interface Model {
@@ -38,6 +40,12 @@ export interface Faults {
   /** Keeps its events until `releaseEvents`. */
   holdEvents?: boolean;
   replyDelayMs?: number;
+  /** Sends each body as one chunk, and closes without the last chunk. */
+  unfinishedChunks?: boolean;
+  /** Names its answers as the action, without `Response`, like fauxmoESP. */
+  bareReplyNames?: boolean;
+  /** Closes the connection on `GetBinaryState`, like fauxmo with a switch that cannot know its state. */
+  stateless?: boolean;
   /** Answers in its place; `normally` does what the device would have done. */
   intercept?: (request: LoggedRequest, normally: () => Promise<Answer>) => Answer | Promise<Answer>;
 }
@@ -57,7 +65,12 @@ export class SimulatedWemo extends SimulatedHost {
   readonly rtos: boolean;
   /** The elements of `setup.xml` besides the name and the services. */
   readonly fields: XmlValues;
+  readonly descriptionPath: string;
   faults: Faults = {};
+  /** What `replyDelayMs` is measured by. */
+  clock: Clock = systemClock;
+  /** The requests whose answers are being delayed. */
+  readonly delayed = new Set<LoggedRequest>();
   /** The latest requests, oldest first. */
   readonly requests: LoggedRequest[] = [];
   onRequest?: (request: LoggedRequest) => void;
@@ -83,7 +96,8 @@ export class SimulatedWemo extends SimulatedHost {
       firmwareVersion: this.rtos ? 'WEMO_WW_4.00.20101902.PVT-RTOS-SIM' : 'WeMo_WW_2.00.11408.PVT-OWRT-SIM',
       rtos: this.rtos ? 1 : undefined,
     };
-    this.addPath('/setup.xml', () => ({ body: this.describe() }));
+    this.descriptionPath = options.descriptionPath ?? '/setup.xml';
+    this.addPath(this.descriptionPath, () => ({ body: this.describe() }));
     this.addAction('basicevent', 'GetFriendlyName', () => ({ FriendlyName: this.name }), { out: ['FriendlyName'] });
   }
 
@@ -136,11 +150,18 @@ export class SimulatedWemo extends SimulatedHost {
     const request = { ...received, action: call?.name, args: call ? fieldsOf(call) : {} };
     if (this.requests.push(request) > KEPT) this.requests.shift();
     this.onRequest?.(request);
-    const { silent, replyDelayMs, intercept } = this.faults;
+    const { silent, replyDelayMs, intercept, stateless, unfinishedChunks } = this.faults;
     if (silent) return 'silence';
+    if (stateless && request.action === 'GetBinaryState') return 'drop';
     const answer = await (intercept ? intercept(request, () => this.route(request)) : this.route(request));
-    if (replyDelayMs) await delay(replyDelayMs);
-    return answer;
+    if (replyDelayMs) {
+      this.delayed.add(request);
+      await sleep(this.clock, replyDelayMs);
+      this.delayed.delete(request);
+    }
+    if (!unfinishedChunks || typeof answer === 'string' || typeof answer.body !== 'string') return answer;
+    const head = `HTTP/1.1 ${answer.status ?? 200} OK\r\nTransfer-Encoding: chunked`;
+    return { raw: `${head}\r\n\r\n${Buffer.byteLength(answer.body).toString(16)}\r\n${answer.body}\r\n` };
   }
 
   private async route(request: LoggedRequest): Promise<Answer> {
@@ -158,8 +179,9 @@ export class SimulatedWemo extends SimulatedHost {
   private async act(service: SimulatedService, { action = '', args, headers, body }: LoggedRequest): Promise<Reply> {
     if (this.faults.bareErrors || headers['content-length'] === undefined) return { status: 400, body: 'Bad Request' };
     const known = headers.soapaction === `"${service.type}#${action}"` ? service.actions.get(action) : undefined;
+    const name = this.faults.bareReplyNames ? action : `${action}Response`;
     try {
-      if (known) return { body: envelope(service.type, `${action}Response`, await known.handler(args, body)) };
+      if (known) return { body: envelope(service.type, name, await known.handler(args, body)) };
     } catch {
       // A device has one fault for everything.
     }
@@ -183,7 +205,7 @@ export class SimulatedWemo extends SimulatedHost {
       this.eventsInFlight++;
       return sendEvent(to, this.host, propertySet(variables)).finally(() => this.eventsInFlight--);
     };
-    if (this.faults.loseEvents || this.faults.silent) return;
+    if (subscriber.dead || this.faults.loseEvents || this.faults.silent) return;
     if (!this.faults.holdEvents) await send();
     else if (this.held.push(send) > KEPT) this.held.shift();
   }

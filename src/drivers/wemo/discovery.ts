@@ -1,30 +1,34 @@
 import type { Timer } from '../../support/clock.ts';
 import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
-import type { Searcher, SsdpAnswer } from '../../transports/upnp/ssdp.ts';
+import type { SsdpAnswer } from '../../transports/upnp/ssdp-answer.ts';
+import type { SsdpNotice } from '../../transports/upnp/ssdp-listener.ts';
+import type { Searcher } from '../../transports/upnp/ssdp.ts';
 import { isVirtual, SEARCH_TARGET } from './identity.ts';
 
 export interface DiscoveryOptions {
   scope: Scope;
   searcher: Searcher;
   onAnswer: (answer: SsdpAnswer) => void;
+  onNotice: (notice: SsdpNotice) => void;
   anyLost: () => boolean;
 }
 
 const TICK_MS = 5000;
-/** With the length of a search, this finds a device at its new address within 25 s. */
-const WHILE_LOST_MS = 10_000;
-/** Only to notice a device that is new. */
-const WHILE_WELL_MS = 180_000;
-/** After a power cut, devices come up later than Homebridge; so while nothing answers, pauses start short and double. */
+/** Not every model is known to announce itself, so searches never stop. */
+const ROUTINE_MS = 180_000;
+/** After a loss, and while nothing answers, pauses start at this and double: devices come up later than Homebridge. */
 const FIRST_PAUSE_MS = 10_000;
-const LONGEST_PAUSE_MS = 300_000;
+/** A device that is lost again within this time, or is sent commands while absent, earns one search a minute at most. */
+const SAME_LOSS_MS = 600_000;
+const SAME_LOSS_PAUSE_MS = 60_000;
 
-/** Decides when to search: often at the start and while a device is missing, seldom when all is well. */
+/** Listens for announcements, and decides when to search: often at the start and just after a loss, otherwise seldom. */
 export class Discovery {
   /** The result of the last search. */
   outcome?: { answers: number; failure?: string };
   private readonly options: DiscoveryOptions;
+  private readonly lostAt = new Map<string, number>();
   private running?: Promise<void>;
   private endedAt = -Infinity;
   private pauseMs = FIRST_PAUSE_MS / 2;
@@ -41,16 +45,27 @@ export class Discovery {
 
   /** Searches now if a search is due, and schedules the next one. */
   tick(): void {
-    const { scope, anyLost } = this.options;
+    const { scope, searcher, onNotice } = this.options;
     this.timer?.cancel();
     this.timer = scope.after(TICK_MS, () => this.tick());
     if (this.running) return;
     const network = this.addresses.join();
     const changed = network !== this.network;
-    if (changed) this.pauseMs = FIRST_PAUSE_MS / 2;
     this.network = network;
-    const pause = anyLost() ? WHILE_LOST_MS : this.pauseMs;
-    if (changed || scope.clock.monotonic() - this.endedAt >= pause) scope.run(() => this.search());
+    if (changed) {
+      this.pauseMs = FIRST_PAUSE_MS / 2;
+      searcher.listen((notice) => (isVirtual(notice.udn) ? undefined : onNotice(notice)));
+    }
+    if (changed || scope.clock.monotonic() - this.endedAt >= this.pauseMs) scope.run(() => this.search());
+  }
+
+  /** The device is not at its address, and may have a new one. */
+  noteLoss(udn: string): void {
+    const now = this.options.scope.clock.monotonic();
+    const isSameLoss = now - (this.lostAt.get(udn) ?? -Infinity) < SAME_LOSS_MS;
+    this.lostAt.set(udn, now);
+    this.pauseMs = Math.min(this.pauseMs, isSameLoss ? SAME_LOSS_PAUSE_MS : FIRST_PAUSE_MS / 2);
+    this.tick();
   }
 
   /** Joins the search that is under way, if any. Never rejects. */
@@ -83,8 +98,6 @@ export class Discovery {
       this.outcome = { answers, failure };
     }
     this.endedAt = scope.clock.monotonic();
-    this.pauseMs = answers > 0 ? WHILE_WELL_MS : Math.min(this.pauseMs * 2, LONGEST_PAUSE_MS);
-    // Starting a process for each of these searches would cost far more than keeping one.
-    if (anyLost()) searcher.keepReady(WHILE_LOST_MS + 2 * TICK_MS);
+    this.pauseMs = answers > 0 && !anyLost() ? ROUTINE_MS : Math.min(this.pauseMs * 2, ROUTINE_MS);
   }
 }

@@ -2,9 +2,10 @@ import type { Finding } from '../../support/finding.ts';
 import { count } from '../../support/text.ts';
 import type { EventStatus } from './events.ts';
 import type { WemoFleet } from './fleet.ts';
+import { describeUnusable } from './unreadable.ts';
 
 export async function examine(fleet: WemoFleet): Promise<Finding[]> {
-  return [await examineDiscovery(fleet), ...examineConfig(fleet), ...examineEvents(fleet)];
+  return [await examineDiscovery(fleet), ...examineConfig(fleet), ...examineUnusable(fleet), ...examineEvents(fleet)];
 }
 
 async function examineDiscovery({ discovery, units }: WemoFleet): Promise<Finding> {
@@ -43,9 +44,26 @@ function examineConfig({ hosts, options, units }: WemoFleet): Finding[] {
   ];
 }
 
+function examineUnusable({ units, unreadable }: WemoFleet): Finding[] {
+  const unread = units
+    .filter(({ devices }) => devices.all.length === 0)
+    .map(({ ownName, link, failure = 'It has not told its state yet.' }) => ({
+      name: ownName,
+      address: link.endpoint,
+      reason: failure,
+    }));
+  const remedy = 'Restart it. An imitation of a Wemo must serve its description and answer GetBinaryState.';
+  return [...unread, ...unreadable.all].map((each) => ({
+    check: 'Wemo devices',
+    status: 'problem',
+    message: describeUnusable(each),
+    remedy,
+  }));
+}
+
 function examineEvents({ units }: WemoFleet): Finding[] {
   const check = 'Wemo events';
-  const present = units.filter(({ lost }) => !lost);
+  const present = units.filter(({ lost, devices }) => !lost && devices.all.length > 0);
   const having = (status: EventStatus): typeof units => present.filter(({ events }) => events.status === status);
   const names = (status: EventStatus): string =>
     having(status)
@@ -66,9 +84,14 @@ function examineEvents({ units }: WemoFleet): Finding[] {
     message: `Polled, because their events do not arrive: ${names('missing')}.`,
     remedy: 'Set wemo.callbackPort and open that port in the firewall; in a container, also set wemo.callbackAddress.',
   });
+  add('unanswered', {
+    status: 'warning',
+    message: `Polled, because requests to subscribe get no answer: ${names('unanswered')}.`,
+    remedy: 'Improve the Wi-Fi signal at the device, or restart it.',
+  });
   add('refused', {
     status: 'warning',
-    message: `Polled, because subscribing failed: ${names('refused')}. ${having('refused')[0]?.events.refusal}`,
+    message: `Polled, because subscribing failed: ${names('refused')}. ${having('refused')[0]?.events.failure}`,
     remedy:
       'A Wemo sends events only within its subnet: check wemo.callbackAddress and wemo.callbackPort, or set "noEvents" for the device.',
   });

@@ -66,6 +66,8 @@ export interface Family {
   pollMs?(values: Values, hasEvents: boolean): number | undefined;
   /** The values that always come as events. If a read finds one changed, the events have stopped. */
   evented?: string[];
+  /** The same, for a value of which only some changes come as events. */
+  isEvented?(key: string, values: Values, previous: Values): boolean;
 }
 
 export type FamilyFactory = (context: FamilyContext) => Family;

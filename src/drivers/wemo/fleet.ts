@@ -8,7 +8,9 @@ import type { Scope } from '../../support/scope.ts';
 import { wemoIdOf } from './wemo-id.ts';
 import { EventServer } from '../../transports/upnp/event-server.ts';
 import { HttpClient } from '../../transports/upnp/http.ts';
-import { type Searcher, type SsdpAnswer, SsdpSearcher } from '../../transports/upnp/ssdp.ts';
+import type { SsdpAnswer } from '../../transports/upnp/ssdp-answer.ts';
+import type { SsdpNotice } from '../../transports/upnp/ssdp-listener.ts';
+import { type Searcher, SsdpSearcher } from '../../transports/upnp/ssdp.ts';
 import { Discovery } from './discovery.ts';
 import { DRIVER, isSameUdn, isWemo } from './identity.ts';
 import type { Whereabouts } from './link.ts';
@@ -17,6 +19,7 @@ import { ManualHost } from './manual-host.ts';
 import { whereaboutsOf } from './unit-devices.ts';
 import type { WemoOptions } from './config.ts';
 import { TracedHttp } from './tracing.ts';
+import { Unreadable } from './unreadable.ts';
 import { type UnitContext, WemoUnit } from './unit.ts';
 
 export interface FleetOptions {
@@ -38,6 +41,7 @@ export class WemoFleet {
   readonly options: WemoOptions;
   readonly discovery?: Discovery;
   readonly hosts: ManualHost[] = [];
+  readonly unreadable: Unreadable;
   private readonly scope: Scope;
   private readonly registry: Registry;
   private readonly context: UnitContext;
@@ -52,13 +56,14 @@ export class WemoFleet {
     this.registry = registry;
     this.options = options;
     this.http = new TracedHttp(http, scope.trace);
+    this.unreadable = new Unreadable(scope, MAX_UNITS);
     this.answered = new Emitter(scope.log);
     this.context = {
       registry,
       http,
       options,
       server: new EventServer(scope, { address: options.callbackAddress, port: options.callbackPort }),
-      onLost: () => this.discovery?.tick(),
+      onLost: ({ link, devices }) => (devices.all.length > 0 ? this.discovery?.noteLoss(link.udn) : undefined),
       onForgotten: (unit) => this.forget(unit),
     };
     if (!options.discovery) return;
@@ -66,6 +71,7 @@ export class WemoFleet {
       scope,
       searcher: searcher ?? new SsdpSearcher(scope),
       onAnswer: (answer) => this.followUp(answer),
+      onNotice: (notice) => this.hear(notice),
       anyLost: () => this.units.some(({ lost, devices }) => lost && devices.all.length > 0),
     });
   }
@@ -130,32 +136,57 @@ export class WemoFleet {
     stop();
   }
 
+  private hear({ udn, type, alive }: SsdpNotice): void {
+    const known = this.byId.get(wemoIdOf(udn));
+    if (!alive) return known?.suspect();
+    if (known && !known.lost) known.noteAlive();
+    if (known || /^urn:Belkin:/i.test(type)) this.followUp(alive);
+  }
+
+  /** This Wemo was seen at `endpoint`, so any other that is thought to be there may have left. */
+  private displaceOthers(udn: string, endpoint: HostAddress): void {
+    for (const unit of this.byId.values()) {
+      const { host, port } = unit.link.endpoint;
+      if (host === endpoint.host && port === endpoint.port && !isSameUdn(unit.link.udn, udn)) unit.suspect();
+    }
+  }
+
   private followUp(answer: SsdpAnswer): void {
     const address = formatHostAddress(answer.endpoint);
     const id = wemoIdOf(answer.udn);
     this.scope.trace.received(this.byId.has(id) ? id : answer.endpoint.host, `SSDP ${answer.udn} is at ${address}`);
-    if (this.followUps.has(address) || this.followUps.size >= MAX_UNITS) return;
+    this.displaceOthers(answer.udn, answer.endpoint);
+    const key = `${id} ${address}`;
+    if (this.followUps.has(key) || this.followUps.size >= MAX_UNITS) return;
     const done = this.followAnswer(answer)
       .catch((error: unknown) => this.scope.log.debug(`${address} answered a search, but: ${messageOf(error)}`))
-      .finally(() => this.followUps.delete(address));
-    this.followUps.set(address, done);
+      .finally(() => this.followUps.delete(key));
+    this.followUps.set(key, done);
   }
 
-  private async followAnswer({ udn, endpoint }: SsdpAnswer): Promise<void> {
+  private async followAnswer({ udn, endpoint, path }: SsdpAnswer): Promise<void> {
     const known = this.byId.get(wemoIdOf(udn));
     if (known) {
       if (!known.lost && formatHostAddress(known.link.endpoint) === formatHostAddress(endpoint)) return;
-      known.link.suggest(endpoint);
+      known.link.suggest({ ...endpoint, path });
       await known.link.connect();
       await known.check();
       return this.answered.emit(known);
     }
-    const found = await describeAt(this.http, endpoint, this.scope.signal);
-    if (isWemo(found.description) && isSameUdn(found.description.udn, udn)) await this.adopt(found);
+    try {
+      const found = await describeAt(this.http, endpoint, path, { signal: this.scope.signal });
+      const { description } = found;
+      if (isWemo(description) && isSameUdn(description.udn, udn)) await this.adopt(found);
+      else this.unreadable.note(udn, endpoint, 'Its description is not that of this Wemo.', description.friendlyName);
+    } catch (error) {
+      this.unreadable.note(udn, endpoint, messageOf(error));
+    }
   }
 
   private async adopt(located: Located, given?: HostAddress): Promise<WemoUnit> {
     const unit = this.unitAt({ udn: located.description.udn, endpoint: located.endpoint });
+    this.unreadable.clear(unit.link.udn);
+    this.displaceOthers(unit.link.udn, located.endpoint);
     if (given) unit.link.given = given;
     unit.link.adopt(located);
     await unit.check();
@@ -169,7 +200,13 @@ export class WemoFleet {
       throw new HearthError('too-large', `Hearth takes at most ${MAX_UNITS} Wemo devices; forget some that are gone.`);
     }
     const owner = (): string => this.scope.trace.nameOf(id) ?? id;
-    const unit = this.byId.get(id) ?? new WemoUnit(this.scope.child(owner), this.context, whereabouts);
+    const known = this.byId.get(id);
+    if (known) return known;
+    const unit = new WemoUnit(this.scope.child(owner), this.context, whereabouts);
+    // Where two devices have swapped addresses, the first to notice tells the other.
+    unit.link.metStranger.on(({ description: { udn }, endpoint, path }) => {
+      if (this.byId.has(wemoIdOf(udn))) this.followUp({ udn, endpoint, path });
+    });
     this.byId.set(id, unit);
     return unit;
   }

@@ -5,10 +5,11 @@ import type { Scope } from '../../support/scope.ts';
 import { truncate } from '../../support/text.ts';
 import { type Description, findService } from '../../transports/upnp/description.ts';
 import { failedWith, gotNoAnswer } from '../../transports/upnp/errors.ts';
-import type { Endpoint, HttpClient, HttpReply, Limits } from '../../transports/upnp/http.ts';
+import { type Endpoint, type HttpClient, type HttpReply, type Limits, SLOW_MS } from '../../transports/upnp/http.ts';
 import { callAction } from '../../transports/upnp/soap.ts';
 import type { Fields, XmlValues } from '../../transports/upnp/xml.ts';
-import { locate, type Located, PORTS } from './locate.ts';
+import { isSameUdn } from './identity.ts';
+import { describeAt, locate, type Located } from './locate.ts';
 
 export interface CallOptions extends Limits {
   /** For reads and tools: the request is sent again if its answer is lost. Only the device model repeats a write. */
@@ -19,6 +20,8 @@ export interface CallOptions extends Limits {
 export interface Whereabouts {
   udn: string;
   endpoint: Endpoint;
+  /** Of the description, if it is not the usual one. */
+  path?: string;
   /** The address that the user gave for the device. */
   given?: HostAddress;
 }
@@ -28,29 +31,46 @@ export class WemoLink {
   readonly udn: string;
   /** The device's UDN was verified: for the first time, after a failure, or on `refresh`. */
   readonly located: Emitter<Located>;
+  /** Another Wemo answered where this one was looked for. */
+  readonly metStranger: Emitter<Located>;
   given?: HostAddress;
+  /** When the last answer came, and how long it took. */
+  lastAnswer = { at: -Infinity, tookMs: 0 };
   private readonly http: HttpClient;
   private readonly scope: Scope;
   private lastEndpoint: Endpoint;
+  private lastPath?: string;
   private current?: Located;
   private searching?: Promise<Located>;
-  private suggested?: Endpoint;
-  private wentSilent = false;
+  private round?: AbortController;
+  private suggested?: HostAddress;
+  private notFound = false;
   private losses = 0;
   private locatedAt = -Infinity;
 
-  constructor(scope: Scope, http: HttpClient, { udn, endpoint, given }: Whereabouts) {
+  constructor(scope: Scope, http: HttpClient, { udn, endpoint, path, given }: Whereabouts) {
     this.scope = scope;
     this.http = http;
     this.udn = udn;
     this.lastEndpoint = endpoint;
+    this.lastPath = path;
     this.given = given;
     this.located = new Emitter(scope.log);
+    this.metStranger = new Emitter(scope.log);
+    scope.onClose(() => this.round?.abort());
   }
 
   /** Where the device last answered. */
   get endpoint(): Endpoint {
     return this.lastEndpoint;
+  }
+
+  get whereabouts(): Whereabouts {
+    return { udn: this.udn, endpoint: this.lastEndpoint, path: this.lastPath, given: this.given };
+  }
+
+  get isSlow(): boolean {
+    return this.lastAnswer.tookMs >= SLOW_MS;
   }
 
   /** Changes whenever the device stops answering or moves, either of which may have ended its subscriptions. */
@@ -69,9 +89,32 @@ export class WemoLink {
     return this.describe();
   }
 
-  /** Has the UDN verified again before the next request, unless that was done within the given time. */
-  reverify(unlessWithinMs = 0): void {
-    if (this.scope.clock.monotonic() - this.locatedAt >= unlessWithinMs) this.current = undefined;
+  /** After any sign of trouble: has the UDN verified again before the next request. */
+  reverify(): void {
+    this.current = undefined;
+  }
+
+  /** Verifies the UDN now, unless that was done within the given time. Other requests need not wait for this. */
+  async verify(signal: AbortSignal, unlessWithinMs = 0): Promise<void> {
+    const { current, http, scope } = this;
+    if (current && scope.clock.monotonic() - this.locatedAt < unlessWithinMs) return;
+    if (current) {
+      try {
+        const ask = (limits: Limits): Promise<Located> => describeAt(http, current.endpoint, current.path, limits);
+        const { description } = await this.exchange(current, { signal }, ask);
+        if (isSameUdn(description.udn, this.udn)) this.locatedAt = scope.clock.monotonic();
+        else this.noteLost();
+      } catch {
+        signal.throwIfAborted();
+        this.noteLost();
+      }
+    }
+    if (!this.current) await this.connect();
+  }
+
+  /** For a command: a search for an absent device starts afresh, since it may be waiting on ports that were dead. */
+  hurry(): void {
+    if (this.notFound) this.round?.abort();
   }
 
   /** `service` is a short name, such as `basicevent`. If the device has changed its port, the call follows it. */
@@ -90,16 +133,17 @@ export class WemoLink {
     );
   }
 
-  /** A hint that the device is at `endpoint`. The hint is tried only if the device has left its known address. */
-  suggest(endpoint: Endpoint): void {
-    this.suggested = endpoint;
+  /** The device was announced at `place`. Another host is used only if the device has left its known one. */
+  suggest(place: HostAddress): void {
+    const isNews = formatHostAddress(place) !== formatHostAddress(this.lastEndpoint);
+    this.suggested = place;
     this.reverify();
+    if (isNews || this.notFound) this.round?.abort();
   }
 
   /** A request got no answer, or a sign that the device has restarted or been replaced. */
-  noteLost(error: unknown): void {
+  noteLost(): void {
     this.current = undefined;
-    this.wentSilent = failedWith(error, 'silent');
     this.losses++;
   }
 
@@ -108,8 +152,9 @@ export class WemoLink {
     this.current = located;
     this.locatedAt = this.scope.clock.monotonic();
     this.lastEndpoint = located.endpoint;
+    this.lastPath = located.path;
     this.suggested = undefined;
-    this.wentSilent = false;
+    this.notFound = false;
     this.located.emit(located);
     return located;
   }
@@ -128,33 +173,63 @@ export class WemoLink {
       signal.throwIfAborted();
       const located = this.current ?? (await this.connect());
       try {
-        return await request(located, { ...limits, signal });
+        return await this.exchange(located, { ...limits, signal }, (all) => request(located, all));
       } catch (error) {
         if (!gotNoAnswer(error)) throw error;
-        this.noteLost(error);
+        this.noteLost();
         // One more try at most: eager retries can crash a device.
         if (attempt > 1 || !(repeatable || failedWith(error, 'port-closed', 'host-down'))) throw error;
       }
     }
   }
 
+  /** Silence may be a slow device or a port that it has left. So the request stays open while other ports are tried. */
+  private async exchange<T>(to: Located, limits: Limits, request: (limits: Limits) => Promise<T>): Promise<T> {
+    const { http, scope, udn } = this;
+    let looking: AbortController | undefined;
+    const onSlow = (giveUp: () => void): void => {
+      if (this.isSlow || looking) return;
+      const { signal } = (looking = new AbortController());
+      locate(http, { host: to.endpoint.host, path: to.path }, { udn, except: to.endpoint, signal }).then(
+        ({ endpoint, path }) => {
+          this.suggested = { ...endpoint, path };
+          giveUp();
+        },
+        () => undefined,
+      );
+    };
+    const startedAt = scope.clock.monotonic();
+    try {
+      const result = await request({ ...limits, onSlow });
+      const at = scope.clock.monotonic();
+      this.lastAnswer = { at, tookMs: at - startedAt };
+      return result;
+    } finally {
+      looking?.abort();
+    }
+  }
+
   private async search(): Promise<Located> {
-    const { udn, given, suggested, lastEndpoint } = this;
-    const isElsewhere = (place?: HostAddress): place is HostAddress =>
-      place !== undefined &&
-      (place.host !== lastEndpoint.host || ![lastEndpoint.port, ...PORTS, undefined].includes(place.port));
-    const places = [lastEndpoint, ...[suggested, given].filter(isElsewhere)];
-    this.suggested = undefined;
-    let failure: unknown;
-    for (const place of places) {
-      const portLast = this.wentSilent && place === lastEndpoint;
+    const { udn, http, scope } = this;
+    const onStranger = (stranger: Located): void => this.metStranger.emit(stranger);
+    for (;;) {
+      scope.signal.throwIfAborted();
+      const { signal } = (this.round = new AbortController());
+      const { given, suggested } = this;
+      const last = { ...this.lastEndpoint, path: this.lastPath };
+      const [first, second] = suggested?.host === last.host ? [suggested, last] : [last, suggested];
+      const others = [second, given].filter((place) => place !== undefined);
       try {
-        return this.adopt(await locate(this.http, place, { udn, portLast, signal: this.scope.signal }));
+        return this.adopt(await locate(http, first, { udn, others, onStranger, signal }));
       } catch (error) {
-        failure ??= error;
+        if (signal.aborted) continue;
+        this.suggested = undefined;
+        this.notFound = true;
+        this.losses++;
+        throw error;
+      } finally {
+        this.round = undefined;
       }
     }
-    this.losses++;
-    throw failure;
   }
 }

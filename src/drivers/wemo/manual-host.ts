@@ -6,6 +6,8 @@ import type { Scope } from '../../support/scope.ts';
 import type { WemoUnit } from './unit.ts';
 
 const RETRY = { firstMs: 1000, maxMs: 15_000 };
+/** A known device is looked for by its own unit. This finds another that has taken its place. */
+const REPLACED_MS = 60_000;
 
 /** One entry of `wemo.hosts`. The address is retried until a device answers there. */
 export class ManualHost {
@@ -29,7 +31,7 @@ export class ManualHost {
       const settled = this.unit?.scope.closed === false && !this.unit.lost;
       if (!settled) await this.attempt(scope, find);
       if (settled) backoff.reset();
-      await sleep(scope.clock, this.unit ? RETRY.maxMs : backoff.next(), scope.signal);
+      await sleep(scope.clock, this.unit ? REPLACED_MS : backoff.next(), scope.signal);
     }
   }
 

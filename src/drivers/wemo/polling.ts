@@ -1,10 +1,16 @@
 import type { EventStatus } from './events.ts';
 import type { Family, Values } from './family.ts';
 
-/** Even with events: to notice a device that has gone, and an event that was lost. */
-const WITH_EVENTS_MS = 20_000;
-const UNPROVEN_MS = 8000;
+/** Even with events, to notice a device that has gone and an event that was lost. Every fourth read meets a renewal. */
+export const LONGEST_POLL_MS = 56_000;
+/** Every seventh read meets a renewal. */
+const UNPROVEN_MS = 32_000;
 const CLOSELY_MS = 8000;
+
+/** Whether events come, or nothing says that they will not. */
+export function expectsEvents(events: EventStatus): boolean {
+  return events === 'working' || events === 'unproven';
+}
 
 /** The time between two reads of a healthy device. */
 export function pollDelay(
@@ -13,8 +19,7 @@ export function pollDelay(
   events: EventStatus,
   { pollSeconds, closelyWatched }: { pollSeconds: number; closelyWatched: boolean },
 ): number {
-  const needed = family.pollMs?.(values, events === 'working') ?? Infinity;
-  if (events === 'working') return Math.min(needed, WITH_EVENTS_MS);
-  if (closelyWatched) return Math.min(needed, pollSeconds * 1000, CLOSELY_MS);
-  return Math.min(needed, Math.max(pollSeconds * 1000, events === 'unproven' ? UNPROVEN_MS : 0));
+  const usual = events === 'working' ? LONGEST_POLL_MS : events === 'unproven' ? UNPROVEN_MS : pollSeconds * 1000;
+  const needed = family.pollMs?.(values, expectsEvents(events)) ?? Infinity;
+  return Math.min(usual, needed, closelyWatched ? CLOSELY_MS : Infinity);
 }

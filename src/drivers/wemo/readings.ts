@@ -30,30 +30,36 @@ export class Readings {
     this.family = family;
   }
 
-  /** Resolves with the changes that only this read has found. */
-  async read(signal?: AbortSignal): Promise<Values> {
+  /** Resolves with whether the read found a change that should have come as an event, and did not. */
+  async read(signal?: AbortSignal): Promise<boolean> {
     const heard = (this.heardDuringRead = {});
+    const wasPrompted = this.hasUnconfirmedEvent;
     this.hasUnconfirmedEvent = false;
     try {
       const read = await this.family.read(signal);
+      const previous = this.values;
       // An event that came meanwhile is as new as the answer, or a newer event will follow it.
       const changes = this.take({ ...read, ...heard });
-      const news = this.hasRead ? changes : {};
+      const news = this.hasRead ? Object.keys(changes) : [];
       this.hasRead = true;
-      if (!isEmpty(news)) this.beWary();
-      return news;
+      if (news.length > 0) this.beWary();
+      return !wasPrompted && this.isUnannounced(news, previous);
+    } catch (error) {
+      this.hasUnconfirmedEvent ||= wasPrompted;
+      throw error;
     } finally {
       this.heardDuringRead = undefined;
     }
   }
 
-  async write(send: () => Promise<Values>): Promise<void> {
+  /** `send` is given the values from the events that come while it runs. */
+  async write(send: (heard: Values) => Promise<Values>): Promise<void> {
     const heard = (this.heardDuringWrite = {});
     try {
-      this.take(await send());
+      this.take(await send(heard));
+    } finally {
       // Only now can the write's echo be told from an event that undoes it.
       if (!isEmpty(this.changesIn(heard))) this.hasUnconfirmedEvent = true;
-    } finally {
       this.heardDuringWrite = undefined;
       // Also after a failure: the write may have been carried out.
       this.beWary();
@@ -89,6 +95,13 @@ export class Readings {
       if (failedWith(error, 'bad-reply', 'too-large')) return undefined;
       throw error;
     }
+  }
+
+  private isUnannounced(keys: string[], previous: Values): boolean {
+    const { family, values } = this;
+    const isEvented = (key: string): boolean =>
+      previous[key] !== undefined && (family.evented?.includes(key) || family.isEvented?.(key, values, previous)) === true;
+    return !this.hasUnconfirmedEvent && keys.some(isEvented);
   }
 
   private beWary(): void {

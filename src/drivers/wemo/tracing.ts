@@ -32,21 +32,30 @@ export class TracedHttp extends HttpClient {
     const { method, path, headers, body = '', subject = this.deviceId ?? endpoint.host } = request;
     const action = headers?.SOAPACTION?.split('#')[1]?.replace('"', '');
     const isState = action !== undefined && STATE_ACTION.test(action);
-    const line = `${formatHostAddress(endpoint)} ${action ?? `${method} ${path}`} ${isState ? contentOf(body) : ''}`;
-    let connected = false as boolean;
+    const line = (): string =>
+      `${formatHostAddress(endpoint)} ${action ?? `${method} ${path}`} ${isState ? contentOf(body) : ''}`.trimEnd();
+    let stage = 'connecting' as 'connecting' | 'sent' | 'traced';
+    const traceSent = (): void => {
+      if (stage !== 'sent') return;
+      stage = 'traced';
+      trace.sent(subject, line());
+    };
     const onConnect = (): void => {
-      connected = true;
+      stage = 'sent';
       request.onConnect?.();
-      trace.sent(subject, line.trimEnd());
+      // Later, so that tracing one request of a scene does not hold up the next.
+      setImmediate(traceSent);
     };
     try {
       const reply = await this.http.request(endpoint, { ...request, onConnect });
+      traceSent();
       const content = isState ? contentOf(reply.body.toString('utf8', 0, READ_LENGTH)) : `(${reply.body.length} bytes)`;
       trace.received(subject, `${reply.status} ${content}`);
       return reply;
     } catch (error) {
-      if (connected) trace.received(subject, `No answer: ${messageOf(error)}`);
-      else trace.sent(subject, `Not sent: ${line.trimEnd()}: ${messageOf(error)}`);
+      traceSent();
+      if (stage !== 'connecting') trace.received(subject, `No answer: ${messageOf(error)}`);
+      else trace.sent(subject, `Not sent: ${line()}: ${messageOf(error)}`);
       throw error;
     }
   }

@@ -16,7 +16,8 @@ const port = z.int().min(1).max(65_535);
 const whereabouts = z.object({
   udn: z.string(),
   endpoint: z.object({ host: z.string(), port }),
-  given: z.object({ host: z.string(), port: port.optional() }).optional(),
+  path: z.string().optional(),
+  given: z.object({ host: z.string(), port: port.optional(), path: z.string().optional() }).optional(),
 });
 
 /** Devices are never dropped for being absent, so a Link that kept inventing bulbs would fill the home. */
@@ -73,7 +74,7 @@ export class UnitDevices {
   /** Adds the devices that are new, and brings the details of the rest up to date. */
   describe({ friendlyName, fields }: Description, family: Family, values: Values): void {
     const { registry, link } = this;
-    const { udn, endpoint, given } = link;
+    const { udn, endpoint } = link;
     const own = {
       manufacturer: 'Belkin',
       model: fields.modelName,
@@ -81,7 +82,7 @@ export class UnitDevices {
       firmware: fields.firmwareVersion,
     };
     const specs = this.listed(family, values);
-    const described = JSON.stringify([specs, own, friendlyName, endpoint, given]);
+    const described = JSON.stringify([specs, own, friendlyName, link.whereabouts]);
     if (described === this.described) return;
     this.described = described;
 
@@ -104,7 +105,7 @@ export class UnitDevices {
         info: Object.fromEntries(details.flatMap(([key, text]) => (text ? [[key, tidyName(text)]] : []))),
       };
       const device = registry.attach(descriptor, this.claim(id));
-      registry.remember(id, { udn, endpoint, given } satisfies Whereabouts);
+      registry.remember(id, link.whereabouts);
       if (!known) device.scope.log.info(`Found ${device.name} at ${endpoint.host}.`);
     }
   }

@@ -7,7 +7,19 @@ export class Connection {
   localAddress?: string;
   aborted = false;
   private readonly socket = new Socket();
+  private readonly maxBytes: number;
+  private readonly chunks: Buffer[] = [];
+  private size = 0;
   private giveUp?: (error: Error) => void;
+
+  constructor(maxBytes: number) {
+    this.maxBytes = maxBytes;
+  }
+
+  /** What has come over the wire, or nothing if that is more than `maxBytes`. */
+  get received(): Buffer {
+    return Buffer.concat(this.size > this.maxBytes ? [] : this.chunks);
+  }
 
   /** Connects, runs `exchange` and disconnects. Connecting first lets a scene's TCP handshakes run in parallel. */
   use<T>(host: string, port: number, exchange: () => Promise<T>): Promise<T> {
@@ -28,6 +40,9 @@ export class Connection {
   /** Has the shape of axios's `transport`. */
   request(options: RequestOptions, onReply: (reply: IncomingMessage) => void): ClientRequest {
     const { method, path, headers, hostname, port } = options;
+    this.socket.on('data', (chunk: Buffer) => {
+      if ((this.size += chunk.length) <= this.maxBytes) this.chunks.push(chunk);
+    });
     return httpRequest({ method, path, headers, hostname, port, createConnection: () => this.socket }, onReply);
   }
 

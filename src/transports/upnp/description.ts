@@ -1,6 +1,7 @@
 import { decodeText } from '../../support/decode-text.ts';
 import { UpnpError } from './errors.ts';
 import type { Endpoint, HttpClient, Limits } from './http.ts';
+import { wholeDocument } from './salvage.ts';
 import { type Fields, fieldsOf, find, findAll, parseXml } from './xml.ts';
 
 export interface Service {
@@ -37,7 +38,7 @@ export async function fetchDescription(
 }
 
 export function parseDescription(xml: string): Description {
-  const device = find(parseXml(xml), 'root', 'device');
+  const device = find(parseXml(wholeDocument(xml) ?? ''), 'root', 'device');
   const fields = device ? fieldsOf(device) : {};
   const { UDN: udn = '', deviceType, friendlyName = '' } = fields;
   if (!device || !deviceType || !UDN.test(udn)) {

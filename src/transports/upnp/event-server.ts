@@ -28,6 +28,8 @@ export interface Route {
 interface Listener {
   deviceAddress: string;
   onEvent: (event: UpnpEvent) => void;
+  /** An event came to this path from another address, so the device may have moved. */
+  onStray?: () => void;
   /** The start of the current second, and the events accepted in it. */
   since: number;
   count: number;
@@ -55,14 +57,14 @@ export class EventServer {
   }
 
   /** Listens on `localAddress` alone, so that no other network sees the port. */
-  async route(localAddress: string, deviceAddress: string, onEvent: Listener['onEvent']): Promise<Route> {
+  async route(localAddress: string, deviceAddress: string, handlers: Pick<Listener, 'onEvent' | 'onStray'>): Promise<Route> {
     const { address = localAddress } = this.options;
     const bindTo = this.options.address === undefined ? localAddress : '0.0.0.0';
     const listening = this.ports.get(bindTo) ?? this.listen(bindTo);
     this.ports.set(bindTo, listening);
     const port = await listening;
     const path = `/${randomBytes(12).toString('hex')}`;
-    this.listeners.set(path, { deviceAddress, onEvent, since: -Infinity, count: 0 });
+    this.listeners.set(path, { deviceAddress, ...handlers, since: -Infinity, count: 0 });
     return { url: `http://${address}:${port}${path}`, close: () => this.listeners.delete(path) };
   }
 
@@ -108,8 +110,12 @@ export class EventServer {
     const listener = this.listeners.get(path);
     request.on('error', () => undefined);
     if (request.method !== 'NOTIFY') return answer(405);
-    if (!listener || listener.deviceAddress !== request.socket.remoteAddress) return answer(412);
+    if (!listener) return answer(412);
     if (!this.admits(listener)) return answer(429);
+    if (listener.deviceAddress !== request.socket.remoteAddress) {
+      this.scope.run(() => listener.onStray?.());
+      return answer(412);
+    }
 
     const chunks: Buffer[] = [];
     let size = 0;

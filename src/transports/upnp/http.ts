@@ -6,6 +6,7 @@ import { KeyedQueue } from '../../support/keyed-queue.ts';
 import { requireCommonJs } from '../../support/package-info.ts';
 import { Connection } from './connection.ts';
 import { UpnpError } from './errors.ts';
+import { salvageXml } from './salvage.ts';
 
 /** `host` is an IPv4 address: some firmware answers 500 to a request that is addressed by name. */
 export interface Endpoint {
@@ -20,6 +21,8 @@ export interface Limits {
   signal?: AbortSignal;
   /** Called once connected, just before sending. Until then the device has received nothing. */
   onConnect?: () => void;
+  /** Called if the request is still open after 1.5 s. `giveUp` ends it as a time-out would. */
+  onSlow?: (giveUp: () => void) => void;
   /** The device that the request is traced under, where one host serves several. */
   subject?: string;
 }
@@ -41,7 +44,9 @@ export interface HttpReply {
   localAddress: string;
 }
 
-const TIMEOUT_MS = 3000;
+/** A device on weak Wi-Fi can need most of this. */
+const TIMEOUT_MS = 10_000;
+export const SLOW_MS = 1500;
 const MAX_BYTES = 256 * 1024;
 
 /** HTTP for small devices: each gets one request at a time, on a new connection, with a Content-Length. */
@@ -59,10 +64,15 @@ export class HttpClient {
   }
 
   private async exchange(endpoint: Endpoint, request: HttpRequest): Promise<HttpReply> {
-    const { method, signal, timeoutMs = TIMEOUT_MS, maxBytes = MAX_BYTES } = request;
+    const { method, signal, onSlow, timeoutMs = TIMEOUT_MS, maxBytes = MAX_BYTES } = request;
     signal?.throwIfAborted();
-    const connection = new Connection();
-    const timer = this.clock.after(timeoutMs, connection.abort);
+    const connection = new Connection(maxBytes);
+    const firstMs = onSlow ? Math.min(SLOW_MS, timeoutMs) : timeoutMs;
+    let timer = this.clock.after(firstMs, () => {
+      if (firstMs === timeoutMs) return connection.abort();
+      timer = this.clock.after(timeoutMs - firstMs, connection.abort);
+      onSlow?.(connection.abort);
+    });
     signal?.addEventListener('abort', connection.abort);
     try {
       const fetch = method === 'GET' || method === 'POST' ? fetchWhole : fetchHeaders;
@@ -73,6 +83,8 @@ export class HttpClient {
       return { ...reply, localAddress: connection.localAddress ?? '' };
     } catch (error) {
       signal?.throwIfAborted();
+      const body = salvageXml(connection.received);
+      if (body) return { status: 200, headers: {}, body, localAddress: connection.localAddress ?? '' };
       throw explain(error, connection, formatHostAddress(endpoint), maxBytes);
     } finally {
       timer.cancel();
@@ -102,10 +114,13 @@ async function fetchWhole(connection: Connection, endpoint: Endpoint, request: H
     transport: connection,
   };
   const reply = await axiosAdapter(config);
-  return { status: reply.status, headers: reply.headers, body: reply.data as Buffer };
+  const data = reply.data as Buffer;
+  // A Content-Length that is too small cuts off a document that came whole.
+  const isCut = data[0] === '<'.charCodeAt(0) && !/<\/(\w+:Envelope|root)>\s*$/.test(data.subarray(-40).toString());
+  return { status: reply.status, headers: reply.headers, body: (isCut && salvageXml(connection.received)) || data };
 }
 
-/** Event subscriptions have no bodies and are half of an idle home's requests, so they skip axios, at half the cost. */
+/** Event subscriptions have no bodies, so they skip axios, at half the cost. */
 async function fetchHeaders(connection: Connection, { host, port }: Endpoint, request: HttpRequest): Promise<Reply> {
   const { method } = request;
   const { pathname, search } = new URL(`http://${host}${pathOf(request.path)}`);

@@ -4,6 +4,7 @@ import { truncate } from '../../support/text.ts';
 import type { Service } from './description.ts';
 import { UpnpError } from './errors.ts';
 import type { Endpoint, HttpClient, HttpReply, Limits } from './http.ts';
+import { wholeDocument } from './salvage.ts';
 import { type Fields, fieldsOf, find, parseXml, toXml, type XmlElement, type XmlValues } from './xml.ts';
 
 export interface Action {
@@ -64,11 +65,13 @@ export function openEnvelope(xml: string): XmlElement | undefined {
 
 export function parseReply(action: string, { status, body }: Pick<HttpReply, 'status' | 'body'>): Fields {
   const text = decodeText(body);
+  const whole = wholeDocument(text);
   // Error replies often have no envelope, and a fault may come with status 200.
-  const content = text.includes('Envelope') ? openEnvelope(text) : undefined;
+  const content = text.includes('Envelope') ? openEnvelope(whole ?? text) : undefined;
   if (content?.name === 'Fault') throw new SoapFault(action, fieldsOf(find(content, 'detail', 'UPnPError') ?? content));
   if (status !== 200) throw new UpnpError('bad-reply', `The device answered ${action} with HTTP status ${status}.`);
-  if (!content?.name.endsWith('Response') || !/Envelope\s*>[\s\0]*$/.test(text)) {
+  // The element's name is not checked: some imitations answer with the action's own, without `Response`.
+  if (!content || whole === undefined) {
     throw new UpnpError('bad-reply', `The device's answer to ${action} is not a complete SOAP reply.`);
   }
   return fieldsOf(content);

@@ -1,26 +1,20 @@
 import type { ChildProcess } from 'node:child_process';
 import { networkInterfaces } from 'node:os';
-import type { Timer } from '../../support/clock.ts';
 import { withDeadline } from '../../support/deadline.ts';
 import { HearthError, messageOf } from '../../support/errors.ts';
-import { parseHostAddress } from '../../support/host-address.ts';
 import type { Scope } from '../../support/scope.ts';
 import { startProcess } from '../../support/start-process.ts';
-import type { Endpoint } from './http.ts';
-import type { RawAnswer, SearchMessage, SearchRequest } from './ssdp-messages.ts';
-
-export interface SsdpAnswer {
-  udn: string;
-  endpoint: Endpoint;
-}
+import { checkAnswer, type SsdpAnswer } from './ssdp-answer.ts';
+import { SsdpListener, type SsdpNotice } from './ssdp-listener.ts';
+import type { SearchMessage, SearchRequest } from './ssdp-messages.ts';
 
 export interface Searcher {
   /** The addresses that a search would go out from. None means that the network is not up. */
   addresses(): string[];
   /** Run one search at a time. Resolves when the search is over. */
   search(target: string, onAnswer: (answer: SsdpAnswer) => void): Promise<void>;
-  /** Keeps the search process alive for `ms`, because another search will follow. */
-  keepReady(ms: number): void;
+  /** Hears announcements on the present addresses, in place of any earlier listening. */
+  listen(onNotice: (notice: SsdpNotice) => void): void;
 }
 
 /** Devices answer within 3 s of a search. */
@@ -28,16 +22,17 @@ const LISTEN_MS = 4000;
 /** A small computer that is still booting takes long to start a process. */
 const DEADLINE_MS = LISTEN_MS + 15_000;
 
-/** Searches through a helper process, which ends with its search unless another is due soon. */
+/** Searches through a helper process, which ends with its search. */
 export class SsdpSearcher implements Searcher {
   private readonly scope: Scope;
   private readonly listenMs: number;
+  private readonly listener: SsdpListener;
   private helper?: ChildProcess;
-  private ending?: Timer;
 
   constructor(scope: Scope, listenMs = LISTEN_MS) {
     this.scope = scope;
     this.listenMs = listenMs;
+    this.listener = new SsdpListener(scope);
     scope.onClose(() => this.end());
   }
 
@@ -53,28 +48,25 @@ export class SsdpSearcher implements Searcher {
 
   async search(target: string, onAnswer: (answer: SsdpAnswer) => void): Promise<void> {
     const { clock, signal } = this.scope;
-    this.ending?.cancel();
     try {
       await withDeadline({ clock, signal, ms: DEADLINE_MS, message: 'it did not finish' }, () =>
         this.ask({ target, ms: this.listenMs }, onAnswer),
       );
-      this.keepReady(0);
     } catch (cause) {
-      this.end();
       throw new HearthError('unreachable', `The search of the network failed (${messageOf(cause)}).`, { cause });
+    } finally {
+      this.end();
     }
   }
 
-  keepReady(ms: number): void {
-    this.ending?.cancel();
-    this.ending = this.scope.after(ms, () => this.end());
+  listen(onNotice: (notice: SsdpNotice) => void): void {
+    this.listener.listen(this.addresses(), onNotice);
   }
 
   private ask(request: SearchRequest, onAnswer: (answer: SsdpAnswer) => void): Promise<void> {
-    const helper = this.helper?.connected ? this.helper : startProcess('transports/upnp/ssdp-process.js');
+    const helper = startProcess('transports/upnp/ssdp-process.js');
     this.helper = helper;
     return new Promise((resolve, reject) => {
-      for (const event of ['message', 'exit', 'error']) helper.removeAllListeners(event);
       helper.on('error', reject);
       helper.on('exit', () => reject(new Error('its process ended')));
       helper.on('message', (message: SearchMessage) => {
@@ -91,13 +83,4 @@ export class SsdpSearcher implements Searcher {
     this.helper?.kill('SIGKILL');
     this.helper = undefined;
   }
-}
-
-/** An answer counts only if it names the target that we searched for, and points to the host that sent it. */
-export function checkAnswer({ sender, st, usn, location }: RawAnswer, target: string): SsdpAnswer | undefined {
-  // A UDN can hold single colons.
-  const [udn] = usn?.trim().split('::') ?? [];
-  const { host, port = 80 } = parseHostAddress(location ?? '') ?? {};
-  const isOurs = st?.trim().toLowerCase() === target.toLowerCase();
-  return isOurs && udn && host === sender ? { udn, endpoint: { host, port } } : undefined;
 }

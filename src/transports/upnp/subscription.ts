@@ -8,17 +8,19 @@ export interface SubscriptionOptions {
   endpoint: Endpoint;
   localAddress: string;
   eventPath: string;
-  /** `overtaken`: a later event of this subscription has arrived already. */
-  onEvent: (event: UpnpEvent & { overtaken: boolean }) => void;
+  /** `overtaken`: a later event of this subscription has arrived already. `afterGap`: an earlier one has not. */
+  onEvent: (event: UpnpEvent & { overtaken: boolean; afterGap: boolean }) => void;
+  /** An event of this subscription came from another address, and was refused. */
+  onStray?: () => void;
 }
 
 const ASKED_SECONDS = 300;
+/** Hearth's shutdown waits for this request. */
+const UNSUBSCRIBE_WITHIN_MS = 3000;
 const TIMEOUT = `Second-${ASKED_SECONDS}`;
 
 /** One subscription to a device's UPnP (GENA) events. Its owner decides when to renew it. */
 export class Subscription {
-  /** The device has sent an event, which proves that it can reach our event server. */
-  heard = false;
   /** How long the subscription lasts without a renewal. Never more than we asked for, even if the device grants more. */
   lastsMs = 0;
   private readonly options: SubscriptionOptions;
@@ -31,12 +33,14 @@ export class Subscription {
   }
 
   async open(signal: AbortSignal): Promise<void> {
-    const { server, localAddress, endpoint, onEvent } = this.options;
-    const route = await server.route(localAddress, endpoint.host, (event) => {
-      const overtaken = event.sequence < this.latest;
-      if (event.sequence > this.latest) this.latest = event.sequence;
-      this.heard = true;
-      onEvent({ ...event, overtaken });
+    const { server, localAddress, endpoint, onEvent, onStray } = this.options;
+    const route = await server.route(localAddress, endpoint.host, {
+      onStray,
+      onEvent: (event) => {
+        const [overtaken, afterGap] = [event.sequence < this.latest, event.sequence > this.latest + 1];
+        if (event.sequence > this.latest) this.latest = event.sequence;
+        onEvent({ ...event, overtaken, afterGap });
+      },
     });
     this.route = route;
     try {
@@ -66,11 +70,12 @@ export class Subscription {
   }
 
   /** Never rejects: a subscription that cannot be ended expires by itself. */
-  async close(): Promise<void> {
+  async close(signal?: AbortSignal): Promise<void> {
     const { http, endpoint, eventPath: path } = this.options;
     this.abandon();
     if (this.sid === undefined) return;
-    await http.request(endpoint, { method: 'UNSUBSCRIBE', path, headers: { SID: this.sid } }).catch(() => undefined);
+    const request = { path, headers: { SID: this.sid }, timeoutMs: UNSUBSCRIBE_WITHIN_MS, signal };
+    await http.request(endpoint, { method: 'UNSUBSCRIBE', ...request }).catch(() => undefined);
   }
 
   private async subscribe(headers: Record<string, string>, signal: AbortSignal): Promise<HttpReply> {

@@ -43,6 +43,7 @@ export class Attributes {
       .join('');
     if (attributeList === '') return {};
     await sender.send('deviceevent', 'SetAttributes', { attributeList });
+    sender.needTimeToRead();
     const after = await this.read(sender.signal);
     const [main] = this.names;
     if (values[main] !== undefined && after[main] !== values[main]) {

@@ -6,21 +6,23 @@ import { insistOn, numberOf, within } from '../values.ts';
 import { Modes } from './modes.ts';
 
 const MODES = new Modes({ warm: 50, low: 51, high: 52 }, 'warm');
+const POLL_WHILE_COOKING_MS = 32_000;
 
 /** `time` is the minutes left. */
 function hear({ mode, time }: Fields): Values {
   return { mode: numberOf(mode), time: within(numberOf(time), 0, MAX_COOK_MINUTES) };
 }
 
-export function crockpot({ link, options }: FamilyContext): Family {
+export function crockpot({ link }: FamilyContext): Family {
   const read = async (signal?: AbortSignal): Promise<Values> =>
     insistOn('mode', hear(await link.call('basicevent', 'GetCrockpotState', {}, { repeatable: true, signal })));
   return {
     deviceSpecs: () => [{ kind: 'cooker', capabilities: { power: true, modes: MODES.names, cookTimer: true } }],
     read,
     hear,
-    // Sources disagree on whether a Crock-Pot sends events for these values.
-    pollMs: () => Math.max(10, options.pollSeconds) * 1000,
+    // Sources disagree on whether a Crock-Pot sends events. One that misses them is polled, like any other device.
+    evented: ['mode'],
+    pollMs: ({ mode }) => (mode ? POLL_WHILE_COOKING_MS : undefined),
     stateOf: ({ mode, time }) => ({ ...MODES.stateOf(mode), cookMinutes: time }),
 
     async write(desired, write) {
@@ -35,6 +37,7 @@ export function crockpot({ link, options }: FamilyContext): Family {
       }
       const time = mode === 0 ? 0 : (desired.cookMinutes ?? now.time ?? 0);
       await sender.send('basicevent', 'SetCrockpotState', { mode, time });
+      sender.needTimeToRead();
       const after = await read(signal);
       if (after.mode !== mode) throw new WriteError('refused', `${device.name} did not take the command.`);
       return after;

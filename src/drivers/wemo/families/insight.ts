@@ -47,6 +47,8 @@ export function insight({ id, link, registry }: FamilyContext): Family {
   let tally = tallySchema.safeParse(registry.tallyOf(id)).data;
   return {
     eventServices: ['insight'],
+    // Only on and off: nothing says that each crossing of the standby threshold is an event.
+    isEvented: (key, values, previous) => key === 'state' && flag(values.state) !== flag(previous.state),
     deviceSpecs: () => [{ kind: 'outlet', capabilities: { power: true, energy: true } }],
     hear,
 

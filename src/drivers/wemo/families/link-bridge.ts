@@ -76,6 +76,7 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
 
   return {
     eventServices: ['bridge'],
+    isEvented: (key) => key.endsWith('.power'),
     deviceSpecs: () =>
       [...lamps].map(([id, lamp]) => {
         const { name, info } = lamp;

@@ -49,6 +49,7 @@ const PULSE_OVER_MS = 1500;
 function relay({ read, hear, sensorOpen, setRelay }: MakerParts): Family {
   return {
     evented: ['Sensor'],
+    isEvented: (key, { SwitchMode }) => key === 'Switch' && SwitchMode === 0,
     deviceSpecs: ({ SensorPresent }) => [
       { kind: 'relay', capabilities: { power: true, contact: SensorPresent ? true : undefined } },
     ],

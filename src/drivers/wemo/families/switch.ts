@@ -24,10 +24,15 @@ export async function setBinaryState(
   const confirms = ({ BinaryState }: Fields): boolean => flag(binaryStateOf(BinaryState)) === on;
   const reply = await sender.send('basicevent', 'SetBinaryState', args);
   // Asked for the state that it has already, a device may answer `Error`.
-  const confirmed = confirms(reply) ? reply : await getBinaryState(link, sender.signal);
+  if (confirms(reply)) return reply;
+  sender.needTimeToRead();
+  const confirmed = await getBinaryState(link, sender.signal);
   if (!confirms(confirmed)) throw new WriteError('refused', `The device did not switch ${on ? 'on' : 'off'}.`);
   return confirmed;
 }
+
+/** The 3-way switch can send "on" and then "off" while its relay stays still. */
+const SENDS_FALSE_EVENTS = /^uuid:Lightswitch-3_/i;
 
 /** Plugs, light switches, and models that are not known. */
 export function plainSwitch({ link }: FamilyContext, kind: DeviceSpec['kind']): Family {
@@ -36,6 +41,7 @@ export function plainSwitch({ link }: FamilyContext, kind: DeviceSpec['kind']): 
     deviceSpecs: () => [{ kind, capabilities: { power: true } }],
     read: async (signal) => insistOn('state', hearBinaryState(await getBinaryState(link, signal))),
     hear: hearBinaryState,
+    needsConfirming: (_changes, { mayBeOld }) => mayBeOld || SENDS_FALSE_EVENTS.test(link.udn),
     write: async ({ on }, { sender }) =>
       on === undefined ? {} : hearBinaryState(await setBinaryState(link, on, sender)),
     stateOf: ({ state }) => ({ on: flag(state) }),
