@@ -9,7 +9,7 @@ import { SsdpResponder } from '../simulators/wemo/ssdp.ts';
 import { SimulatedDimmer, SimulatedPlug } from '../simulators/wemo/switches.ts';
 import type { SimulatedWemo } from '../simulators/wemo/wemo.ts';
 import { type Benchmark, type Figure, median } from './measure.ts';
-import { canReadUsage, cpuMs, privateMiB } from './process-usage.ts';
+import { canReadUsage, cpuMs, privateMiB, treeCpuMs } from './process-usage.ts';
 
 type Report = (figure: Figure) => void;
 
@@ -33,6 +33,10 @@ const IDLE_PAIRS = 5;
 const MEMORY_AFTER_MS = 120_000;
 /** Long enough to include one routine search. */
 const IDLE_MS = 180_000;
+/** By now the searches for an absent plug have slowed to their routine pace. */
+const SETTLED_AFTER_MS = 180_000;
+/** From one routine search to the next. */
+const SEARCH_CYCLE_MS = 185_000;
 
 export const run: Benchmark = async (report, measures) => {
   const plugs = Array.from({ length: PLUGS }, (_, index) => new SimulatedPlug({ name: `Plug ${index + 1}` }));
@@ -47,7 +51,14 @@ export const run: Benchmark = async (report, measures) => {
     await allAvailable(bridge);
     await delay(1000);
     if (measures.includes('startup')) await startup(report, bridge);
-    if (measures.includes('idle') && canReadUsage) await idle(report, bridge.options);
+    if (measures.includes('idle') && canReadUsage) {
+      // Stopped, so that the requests and searches that are counted are not its own.
+      await bridge.stop();
+      await idle(report, bridge.options);
+      await oneAbsent(report, bridge.options, plugs, responder);
+      await bridge.start();
+      await allAvailable(bridge);
+    }
     if (!measures.includes('writes')) return;
     await bridge.control.call('wemo.add', { address: dimmer.address });
     const controller = await bridge.controller();
@@ -133,6 +144,45 @@ async function watchIdle(bare: Bridge, ours: Bridge): Promise<IdleUsage> {
   const [bareMiB, oursMiB] = [privateMiB(bare.pid), privateMiB(ours.pid)];
   await delay(IDLE_MS - untilMemoryMs);
   return { bareMiB, oursMiB, cpuPercent: ((cpuMs(ours.pid) - before) / IDLE_MS) * 100 };
+}
+
+/** Homes that know every plug, and start with one of them put away. */
+async function oneAbsent(report: Report, options: BridgeOptions, plugs: SimulatedPlug[], responder?: SsdpResponder): Promise<void> {
+  const pairs: { bare: Bridge; ours: Bridge }[] = [];
+  const [absent, ...present] = plugs;
+  let requests = 0;
+  const extra = (usage: (pid: number | undefined) => number): number[] =>
+    pairs.map(({ bare, ours }) => usage(ours.pid) - usage(bare.pid));
+  try {
+    while (pairs.length < IDLE_PAIRS) {
+      const pair = { bare: await createBare(), ours: await Bridge.create(options) };
+      pairs.push(pair);
+      await pair.ours.start();
+      await allAvailable(pair.ours);
+      await pair.ours.stop();
+    }
+    await absent?.stop();
+    await Promise.all(pairs.flatMap(({ bare, ours }) => [bare.start(), ours.start()]));
+    await delay(MEMORY_AFTER_MS);
+    const extraMiB = median(extra(privateMiB));
+    await delay(SETTLED_AFTER_MS - MEMORY_AFTER_MS);
+
+    for (const plug of present) plug.onRequest = () => requests++;
+    const [cpuBefore, searchesBefore] = [extra(treeCpuMs), responder?.searches ?? 0];
+    await delay(SEARCH_CYCLE_MS);
+    const cpu = median(extra(treeCpuMs).map((ms, index) => ms - (cpuBefore[index] ?? NaN)));
+    const hourly = (count: number): number => (count / IDLE_PAIRS) * (3_600_000 / SEARCH_CYCLE_MS);
+    const add = (what: string, value: number, unit: string, atMost: number): void =>
+      report({ name: `One of ${PLUGS} plugs absent: ${what}`, value, unit, atMost });
+    add('requests to each of the others', hourly(requests / present.length), 'an hour', 150);
+    if (responder) add('search datagrams', hourly(responder.searches - searchesBefore), 'an hour', 200);
+    add('CPU over bare Homebridge', (cpu / SEARCH_CYCLE_MS) * 100, '% of a core', 0.25);
+    add('private memory over bare Homebridge', extraMiB, 'MiB', 20);
+  } finally {
+    const bridges = pairs.flatMap(({ bare, ours }) => [bare, ours]);
+    await Promise.all(bridges.map((bridge) => bridge.stop().then(() => bridge.dispose())));
+    await absent?.start();
+  }
 }
 
 async function taps(report: Report, controller: Controller, dimmer: SimulatedDimmer): Promise<void> {

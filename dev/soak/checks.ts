@@ -7,6 +7,8 @@ import type { Subject } from './home.ts';
 import type { Scene } from './traffic.ts';
 
 export const AGREE_WITHIN_MS = 30_000;
+/** An idle Wemo is read only once a minute. */
+const WEMO_AGREES_WITHIN_MS = 75_000;
 const TAP_AFTER_MS = 15_000;
 
 export interface Agreement {
@@ -64,11 +66,12 @@ export async function checkAgreement(scene: Scene, controller: Controller, since
     }
     const elapsed = performance.now() - since;
     if (differing.size === 0) return { ms: elapsed, last };
-    if (elapsed > AGREE_WITHIN_MS) {
-      for (const [{ name }, difference] of differing) {
-        tally.fail(`30 s after the last fault ${difference}.\n${await historyOf(home.bridge, name)}`);
-      }
-      return { ms: elapsed, last };
+    for (const [subject, difference] of differing) {
+      const limitMs = home.wemos.some(({ name }) => name === subject.name) ? WEMO_AGREES_WITHIN_MS : AGREE_WITHIN_MS;
+      if (elapsed <= limitMs) continue;
+      differing.delete(subject);
+      const history = await historyOf(home.bridge, subject.name);
+      tally.fail(`${limitMs / 1000} s after the last fault ${difference}.\n${history}`);
     }
     await delay(250);
   }
