@@ -147,7 +147,12 @@ async function watchIdle(bare: Bridge, ours: Bridge): Promise<IdleUsage> {
 }
 
 /** Homes that know every plug, and start with one of them put away. */
-async function oneAbsent(report: Report, options: BridgeOptions, plugs: SimulatedPlug[], responder?: SsdpResponder): Promise<void> {
+async function oneAbsent(
+  report: Report,
+  options: BridgeOptions,
+  plugs: SimulatedPlug[],
+  responder?: SsdpResponder,
+): Promise<void> {
   const pairs: { bare: Bridge; ours: Bridge }[] = [];
   const [absent, ...present] = plugs;
   let requests = 0;

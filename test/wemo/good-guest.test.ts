@@ -132,7 +132,8 @@ describe('announcements', () => {
   });
 
   test('count only if they point to their sender', () => {
-    const text = 'NOTIFY * HTTP/1.1\r\nnt: a\r\nNts:ssdp:alive\r\nusn: uuid:b::a\r\nlocation: http://192.0.2.9/\r\n\r\n';
+    const text =
+      'NOTIFY * HTTP/1.1\r\nnt: a\r\nNts:ssdp:alive\r\nusn: uuid:b::a\r\nlocation: http://192.0.2.9/\r\n\r\n';
     expect(parseNotice(text, '192.0.2.9')?.alive?.endpoint).toEqual({ host: '192.0.2.9', port: 80 });
     expect(parseNotice(text, '192.0.2.8')).toBeUndefined();
   });

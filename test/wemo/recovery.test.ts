@@ -99,7 +99,11 @@ test('a command to a silent plug fails in time, delays no other plug, and does n
 test.each<[string, Answer, RegExp]>([
   ['400 without an envelope', { status: 400, body: 'Bad Request' }, /HTTP status 400/],
   ['an empty 200', {}, /not a complete SOAP reply/],
-  ['half an envelope', { body: '<s:Envelope><s:Body><u:SetBinaryStateResponse><BinaryState>1' }, /not a complete SOAP reply/],
+  [
+    'half an envelope',
+    { body: '<s:Envelope><s:Body><u:SetBinaryStateResponse><BinaryState>1' },
+    /not a complete SOAP reply/,
+  ],
   ['a redirect', { status: 302, headers: { Location: '/setup.xml' } }, /HTTP status 302/],
   ['a megabyte', { body: 'x'.repeat(2 ** 20) }, /limit of 256 KiB/],
   ['entities', { body: '<!DOCTYPE a [<!ENTITY b "c">]><s:Envelope>&b;</s:Envelope>' }, /defines entities/],

@@ -104,10 +104,7 @@ export async function wemoHome(devices: SimulatedWemo[], options: HomeOptions = 
   const home = testHome({ clock, folder, configured });
   const http = Object.assign(new WatchedHttp(clock), { devices });
   const searcher = Object.assign(new Network(clock), { up: networkUp });
-  searcher.answers = () =>
-    devices
-      .filter(({ running, faults }) => running && !faults.silent)
-      .map(answerOf);
+  searcher.answers = () => devices.filter(({ running, faults }) => running && !faults.silent).map(answerOf);
   for (const each of devices) each.clock = clock;
   const hosts = wemo.discovery ? [] : devices.map(({ address }) => address);
   const settings = wemoSchema.parse({ discovery: false, hosts, ...wemo });

@@ -100,7 +100,8 @@ export class Readings {
   private isUnannounced(keys: string[], previous: Values): boolean {
     const { family, values } = this;
     const isEvented = (key: string): boolean =>
-      previous[key] !== undefined && (family.evented?.includes(key) || family.isEvented?.(key, values, previous)) === true;
+      previous[key] !== undefined &&
+      (family.evented?.includes(key) || family.isEvented?.(key, values, previous)) === true;
     return !this.hasUnconfirmedEvent && keys.some(isEvented);
   }
 

@@ -120,7 +120,8 @@ export class WemoUnit {
     const afterFailure = (error: unknown): number => this.fail(error) - (clock.monotonic() - startedAt);
     this.checking ??= this.sync().then(
       (delay) => this.finishCheck(delay),
-      (error: unknown) => this.finishCheck(error === GAVE_WAY ? RETRY.firstMs : Math.max(READ_GAP_MS, afterFailure(error))),
+      (error: unknown) =>
+        this.finishCheck(error === GAVE_WAY ? RETRY.firstMs : Math.max(READ_GAP_MS, afterFailure(error))),
     );
     return this.checking;
   }
@@ -283,7 +284,8 @@ export class WemoUnit {
       // One more try at most: eager retries can crash a device.
       const transient = sender.answerLost && attempt === 1 && this.isRepeatable(device, desired);
       const isAbsent = isAbsence(error);
-      if (isAbsent && !frame && !transient && !sender.heardSlowly) this.noteUnanswered(error, sender.sent || attempt > 1);
+      if (isAbsent && !frame && !transient && !sender.heardSlowly)
+        this.noteUnanswered(error, sender.sent || attempt > 1);
       const code = isAbsent && !sender.sent ? { code: 'unreachable' as const } : {};
       throw WriteError.from(error, sender.deliveryAfter(error), { transient, ...code });
     }
@@ -310,7 +312,9 @@ export class WemoUnit {
     };
     // A frame would light a lamp again that someone has just switched off.
     if (context.frame && readings.hasUnconfirmedEvent) await refresh();
-    await readings.write((heard) => carryOut(family, desired, { ...context, device, sender, values: readings.values, refresh }, heard));
+    await readings.write((heard) =>
+      carryOut(family, desired, { ...context, device, sender, values: readings.values, refresh }, heard),
+    );
     if (readings.hasUnconfirmedEvent || (!sender.hasTimeToRead && !context.frame)) this.checkSoon();
     if (!context.frame) this.publish({ except: device, cause: context.cause });
     const needed = family.pollMs?.(readings.values, expectsEvents(this.events.status));

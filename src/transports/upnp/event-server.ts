@@ -57,7 +57,11 @@ export class EventServer {
   }
 
   /** Listens on `localAddress` alone, so that no other network sees the port. */
-  async route(localAddress: string, deviceAddress: string, handlers: Pick<Listener, 'onEvent' | 'onStray'>): Promise<Route> {
+  async route(
+    localAddress: string,
+    deviceAddress: string,
+    handlers: Pick<Listener, 'onEvent' | 'onStray'>,
+  ): Promise<Route> {
     const { address = localAddress } = this.options;
     const bindTo = this.options.address === undefined ? localAddress : '0.0.0.0';
     const listening = this.ports.get(bindTo) ?? this.listen(bindTo);
