@@ -284,8 +284,9 @@ export class WemoUnit {
       // One more try at most: eager retries can crash a device.
       const transient = sender.answerLost && attempt === 1 && this.isRepeatable(device, desired);
       const isAbsent = isAbsence(error);
-      if (isAbsent && !frame && !transient && !sender.heardSlowly)
+      if (isAbsent && !frame && !transient && !sender.heardSlowly) {
         this.noteUnanswered(error, sender.sent || attempt > 1);
+      }
       const code = isAbsent && !sender.sent ? { code: 'unreachable' as const } : {};
       throw WriteError.from(error, sender.deliveryAfter(error), { transient, ...code });
     }

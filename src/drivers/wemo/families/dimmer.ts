@@ -36,8 +36,9 @@ export function dimmer({ link, options }: FamilyContext): Family {
       // The device ignores a level of 0.
       const level = on && brightness !== undefined ? Math.max(1, brightness) : undefined;
       const reply = hear(await setBinaryState(link, on, sender, { brightness: level }));
-      if (!on || level !== undefined || frame || !sender.hasTimeToRead)
+      if (!on || level !== undefined || frame || !sender.hasTimeToRead) {
         return { ...reply, level: reply.level ?? level };
+      }
       // The dimmer is on, even if this read fails.
       return read(signal).catch(() => reply);
     },
