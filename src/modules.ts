@@ -5,6 +5,7 @@ export { godox } from './drivers/godox/module.ts';
 export { strips } from './drivers/strip/module.ts';
 export { wemo, wemoTools } from './drivers/wemo/module.ts';
 export { effects } from './effects/module.ts';
+export { history } from './history/module.ts';
 export { homekit } from './homekit/module.ts';
 export { mqtt } from './mqtt/module.ts';
 export { remote } from './remote/module.ts';

@@ -2,6 +2,9 @@ import { HearthError, messageOf } from '../support/errors.ts';
 import { type Change, ChangeStream } from './changes.ts';
 import { type Device, deviceOf } from './device.ts';
 import type { CallOptions, MethodName, ParamsOf, ResultOf, Transport } from './transport.ts';
+import type { ActivityEntry } from './types.ts';
+
+const HISTORY_PAGE = 2000;
 
 /** The running plugin, as a program sees it. A connection is open only during a call or a stream of changes. */
 export class Home {
@@ -39,6 +42,22 @@ export class Home {
   /** What happens from now on, across restarts of the plugin. Leaving the loop ends it, as does `close`. */
   changes(): AsyncIterableIterator<Change> {
     return new ChangeStream(this.transport, (follow, signal) => this.track(follow, signal));
+  }
+
+  /** What has happened, oldest first, as far back as 30 days. With a `limit`, only the newest entries. */
+  async history(params: ParamsOf<'history.list'> = {}): Promise<ActivityEntry[]> {
+    let page = await this.call('history.list', { ...params, limit: params.limit ?? HISTORY_PAGE });
+    const pages = [page];
+    while (params.limit === undefined && page.length >= HISTORY_PAGE) {
+      page = await this.call('history.list', { ...params, limit: HISTORY_PAGE, to: page[0]?.at });
+      pages.unshift(page);
+    }
+    return pages.flat();
+  }
+
+  /** Each meter's energy by day, today included. */
+  energy(params: ParamsOf<'history.energy'> = {}): Promise<ResultOf<'history.energy'>> {
+    return this.call('history.energy', params);
   }
 
   /** Ends every stream and cancels every call, so that the program can exit. */

@@ -11,6 +11,10 @@ import { summarise } from './summary.ts';
 const KEPT_ENTRIES = 500;
 const selfChangingKeys = keysWhere(({ drifts }) => drifts);
 
+/** The summaries of a change of availability. History stores them. */
+export const AWAY = 'not responding';
+export const BACK = 'responding again';
+
 export interface ActivityEntry {
   /** ISO 8601, UTC. */
   at: string;
@@ -25,13 +29,13 @@ export interface ActivityEntry {
 type News = Partial<Pick<ActivityEntry, 'summary' | 'changes' | 'cause'>>;
 
 /** An entry's raw form. Its summary is written only when a client asks. */
-interface Happening {
+export interface Happening<Subject = Device> {
   at: number;
-  device: Device;
+  device: Subject;
   news: News;
 }
 
-/** What changed, when and why. It lives in memory only, so that history costs the SD card nothing. */
+/** What changed, when and why. It holds the latest entries in memory; the history module stores them. */
 export class Activity {
   private readonly happenings: Happening[] = [];
   private readonly added: Emitter<Happening>;
@@ -59,6 +63,12 @@ export class Activity {
     return this.added.on((happening) => listener(toEntry(happening)));
   }
 
+  /** Gives the raw entries: those that are kept, and then each new one. */
+  follow(listener: (happening: Happening) => void): Unsubscribe {
+    for (const happening of this.happenings) listener(happening);
+    return this.added.on(listener);
+  }
+
   private newsOf(event: DeviceEvent): News | undefined {
     switch (event.type) {
       case 'state': {
@@ -71,10 +81,10 @@ export class Activity {
       case 'availability':
         // A device's first answer after a start is not listed.
         if (event.device.available) {
-          return this.absent.delete(event.device) ? { summary: 'responding again' } : undefined;
+          return this.absent.delete(event.device) ? { summary: BACK } : undefined;
         }
         this.absent.add(event.device);
-        return { summary: 'not responding' };
+        return { summary: AWAY };
       case 'write-failed':
         return { summary: `${event.unconfirmed ? 'unconfirmed' : 'failed'}: ${event.message}`, cause: event.cause };
       case 'added':
@@ -86,7 +96,7 @@ export class Activity {
   }
 }
 
-function toEntry({ at, device: { id, name }, news }: Happening): ActivityEntry {
+export function toEntry({ at, device: { id, name }, news }: Happening<Pick<Device, 'id' | 'name'>>): ActivityEntry {
   const summary = news.summary ?? (summarise(news.changes ?? {}) || 'colour changed');
   return { at: new Date(at).toISOString(), id, name, ...news, summary };
 }

@@ -27,13 +27,13 @@ export class ModuleHost {
   }
 
   get running(): string[] {
-    return [...this.started.keys()];
+    return [...this.started.keys()].filter((name) => !this.modules.get(name)?.always);
   }
 
   startWanted(): void {
-    for (const [name, { driver, wanted }] of this.modules) {
+    for (const [name, { driver, wanted, always }] of this.modules) {
       const hasDevices = driver !== undefined && this.shared.registry.ofDriver(driver).length > 0;
-      if (hasDevices || wanted?.(this.shared)) this.keepStarting(name);
+      if (always || hasDevices || wanted?.(this.shared)) this.keepStarting(name);
     }
   }
 

@@ -5,6 +5,7 @@ import type { Cli } from '../cli/cli.ts';
 import type { Config } from '../config/schema.ts';
 import type { Orphans } from '../control/api/devices.ts';
 import type { Dispatch, Method } from '../control/method.ts';
+import type { Activity } from '../devices/activity.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { AccessoryCache } from '../homekit/accessory-cache.ts';
 import type { Finding } from '../support/finding.ts';
@@ -34,6 +35,8 @@ export interface Module<Types extends ModuleTypes = ModuleTypes> {
   driver?: string;
   /** Any other reason to start with Homebridge. Without one, it starts when a module or a control call needs it. */
   wanted?: (context: CoreContext) => boolean;
+  /** It starts in every home, so the status does not list it among the parts loaded on demand. */
+  always?: true;
   /** What the doctor says while it is not loaded. */
   unused?: string;
   /** Runs as the platform is constructed. The function that it returns runs before accessories are published. */
@@ -53,6 +56,7 @@ export type BeforePublish = (context: CoreContext) => (Pick<Started, 'check'> & 
 export interface CoreContext {
   config: Config;
   registry: Registry;
+  activity: Activity;
   storage: Storage;
   /** The module's own lifetime, with the clock and the logger. Closing the scope stops the module. */
   scope: Scope;

@@ -43,7 +43,8 @@ function startHearth(
 
   const storage = new Storage(hearthFolder(api.user.storagePath()), clock, log);
   const registry = new Registry({ scope, storage, configured: config.devices });
-  const core = { config, registry, storage, scope, api, accessories };
+  const activity = new Activity(scope, registry);
+  const core = { config, registry, activity, storage, scope, api, accessories };
   const early = prepared.flatMap(({ title, run }) => run({ ...core, scope: scope.child(title) }) ?? []);
   const homes = early.flatMap((each) => each.home ?? []);
   const home: Orphans = {
@@ -67,7 +68,7 @@ function startHearth(
     ...(await modules.check()),
   ];
   const system = systemMethods({ status, doctor, exchanges: () => scope.trace.list() });
-  const coreMethods = { ...system, ...deviceMethods(registry, new Activity(scope, registry), home) };
+  const coreMethods = { ...system, ...deviceMethods(registry, activity, home) };
   const modules: ModuleHost = new ModuleHost(MODULES, core, coreMethods);
   modules.startWanted();
 

@@ -31,6 +31,12 @@ export function start({ scope, storage, registry, config, use }: ModuleContext):
     effects: async () => (await use('effects')).effects,
     broker: url === undefined ? undefined : broker,
   });
+  rules.engine.results.on((id) => {
+    const [rule, firing] = [rules.store.rule(id), rules.engine.outcomes.lastOf(id)];
+    // A history that cannot start has said so itself.
+    const started = use('history').catch(() => undefined);
+    if (rule && firing) scope.run(async () => (await started)?.history.noteRule({ rule, firing }));
+  });
   return {
     methods: rulesMethods(rules),
     check: () => checkRules(rules),

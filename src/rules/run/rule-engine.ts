@@ -57,6 +57,8 @@ export class RuleEngine {
   readonly ends: Ends;
   /** The id of a rule that has fired, or begun or ended a wait. */
   readonly news: Emitter<string>;
+  /** The id of a rule whose last firing has a new result. */
+  readonly results: Emitter<string>;
   private readonly options: RuleEngineOptions;
   private readonly state: RunStateFile;
   private readonly deliveries: Deliveries;
@@ -69,13 +71,17 @@ export class RuleEngine {
     const staleMs = settings.staleMinutes * MINUTE_MS;
     this.options = options;
     this.news = new Emitter(scope.log);
+    this.results = new Emitter(scope.log);
     this.state = new RunStateFile(scope, storage, () => this.snapshot());
     const changed = (ruleId: string, promptly: boolean): void => {
       this.state.saveSoon(promptly);
       this.news.emit(ruleId);
     };
     const last = this.state.loaded.last.filter(({ rule }) => store.rule(rule));
-    this.outcomes = new Outcomes(last, (ruleId) => changed(ruleId, false));
+    this.outcomes = new Outcomes(last, (ruleId) => {
+      changed(ruleId, false);
+      this.results.emit(ruleId);
+    });
     this.deliveries = new Deliveries({
       scope,
       resolver,

@@ -1,0 +1,155 @@
+import { type Activity, AWAY, BACK, type Happening } from '../../devices/activity.ts';
+import type { Cause } from '../../devices/cause.ts';
+import type { Device } from '../../devices/device.ts';
+import type { DeviceEvent } from '../../devices/events.ts';
+import type { Registry } from '../../devices/registry.ts';
+import { type DeviceState, hasAny } from '../../devices/state.ts';
+import type { Zone } from '../../rules/zone.ts';
+import { TIMELINE_KEYS, READING_KEYS } from '../keys.ts';
+import type { Scope } from '../../support/scope.ts';
+import type { Carry, Line } from '../store/records.ts';
+import { ChangeLog } from './change-log.ts';
+import { Gauge } from './gauge.ts';
+
+/** Before this the clock has not been set: a computer without a battery starts in 1970. */
+const CLOCK_IS_SET_AFTER = Date.UTC(2020, 0, 1);
+/** The wall clock has been set if it strays this far from the steady one between two looks. */
+const JUMP_MS = 5000;
+
+interface Track {
+  log: ChangeLog;
+  gauge?: Gauge;
+  /** What the last run left, and whether the device is away now. */
+  carry: Carry;
+}
+
+export interface RecorderOptions {
+  scope: Scope;
+  registry: Registry;
+  activity: Activity;
+  zone: Zone;
+}
+
+/** Follows the devices, and holds what has not been handed to the store. */
+export class Recorder {
+  private readonly options: RecorderOptions;
+  private readonly tracks = new Map<string, Track>();
+  private seen = { wall: 0, steady: 0 };
+
+  /** `carried` is from the store. What has happened since Hearth started is taken from the activity list. */
+  constructor(options: RecorderOptions, carried: ReadonlyMap<string, Carry>) {
+    const { scope, registry, activity } = options;
+    this.options = options;
+    for (const [id, carry] of carried) {
+      const track = this.trackOf(id);
+      track.carry = { ...carry };
+      track.log.spent = carry.spent;
+    }
+    scope.onClose(activity.follow((happening) => this.onHappening(happening)));
+    scope.onClose(registry.on((event) => this.onEvent(event)));
+    this.advance();
+  }
+
+  get clockIsSet(): boolean {
+    return this.options.scope.clock.now() > CLOCK_IS_SET_AFTER;
+  }
+
+  meterSince(id: string): number | undefined {
+    const track = this.tracks.get(id);
+    return (track?.gauge?.meter ?? track?.carry.meter)?.since;
+  }
+
+  note(id: string, at: number, what: DeviceState | string, cause?: Cause): void {
+    if (at > CLOCK_IS_SET_AFTER) this.trackOf(id).log.add(at, what, cause);
+  }
+
+  /** What `take` would give, and the slots in progress. */
+  readonly unsaved = (): Line[] => {
+    this.advance();
+    return [...this.tracks].map(([id, { log, gauge }]) => ({
+      id,
+      changes: log.list(),
+      slots: gauge?.list(),
+      carry: {},
+    }));
+  };
+
+  /** The next batch, or nothing if nothing has happened. Steady readings wait for a batch that has news. */
+  take({ isLast = false } = {}): Line[] | undefined {
+    this.advance();
+    const tracks = [...this.tracks];
+    if (isLast) for (const [, { gauge }] of tracks) gauge?.closeSlot();
+    if (!tracks.some(([, { log, gauge }]) => gauge?.hasNews === true || log.list().length > 0)) return undefined;
+    return tracks.flatMap(([id, { log, gauge, carry }]): Line[] => {
+      const [changes, slots = []] = [log.list(), gauge?.take()];
+      log.clear();
+      if (changes.length + slots.length === 0) return [];
+      const line: Line = { id, carry: { ...carry, meter: gauge?.meter ?? carry.meter, spent: log.spent } };
+      return [{ ...(changes.length > 0 && { changes }), ...(slots.length > 0 && { slots }), ...line }];
+    });
+  }
+
+  private onHappening({ at, device, news: { summary, changes, cause } }: Happening): void {
+    const { selfManaged, virtual } = device.descriptor;
+    // These devices are added afresh at every start.
+    if (summary === 'added' && (selfManaged || virtual)) return;
+    if (summary === 'removed') this.tracks.delete(device.id);
+    else if (summary === AWAY || summary === BACK) this.noteAway(device, at, summary === AWAY);
+    else this.note(device.id, at, changes ?? summary ?? '', cause);
+  }
+
+  private noteAway({ id }: Device, at: number, away: boolean): void {
+    if (at <= CLOCK_IS_SET_AFTER || away === (this.tracks.get(id)?.carry.away ?? false)) return;
+    this.trackOf(id).carry.away = away || undefined;
+    this.note(id, at, away ? AWAY : BACK);
+  }
+
+  private onEvent(event: DeviceEvent): void {
+    const { device } = event;
+    if (event.type === 'availability') {
+      this.read(device, false);
+      // A driver may say that a device is back just before it reports, and the meter's old reading must not count.
+      if (device.available && device.capabilities.energy) device.scope.after(0, () => this.read(device, true));
+    } else if (event.type === 'state') {
+      const { changes, previous, cause } = event;
+      if (changes.kwhTotal !== undefined || hasAny(changes, READING_KEYS)) this.read(device, 'kwhTotal' in changes);
+      if (cause.source !== 'startup') return;
+      // It was switched while Hearth was stopped.
+      const key = TIMELINE_KEYS.find((each) => each in changes && each in previous);
+      if (key) this.note(device.id, this.options.scope.clock.now(), { [key]: changes[key] }, cause);
+    }
+  }
+
+  private advance(): void {
+    for (const device of this.options.registry.list()) this.read(device, device.available);
+  }
+
+  private read(device: Device, meterIsFresh: boolean): void {
+    const now = this.now();
+    if (now === undefined) return;
+    const { id, state, available, capabilities, availability } = device;
+    if (availability.status !== 'starting') this.noteAway(device, now, !available);
+    if (!hasAny(state, READING_KEYS) && state.kwhTotal === undefined) return;
+    const track = this.trackOf(id);
+    track.gauge ??= new Gauge(this.options.zone, now, capabilities.energy === true, track.carry.meter);
+    track.gauge.hold(now, available ? state : undefined);
+    if (meterIsFresh && state.kwhTotal !== undefined) track.gauge.count(now, state.kwhTotal);
+  }
+
+  /** Undefined while the clock is not set. If it has jumped, the gauges are told. */
+  private now(): number | undefined {
+    const { clock } = this.options.scope;
+    const [wall, steady] = [clock.now(), clock.monotonic()];
+    if (wall <= CLOCK_IS_SET_AFTER) return undefined;
+    const expected = Math.round(this.seen.wall + steady - this.seen.steady);
+    if (Math.abs(wall - expected) > JUMP_MS) for (const { gauge } of this.tracks.values()) gauge?.jump(expected, wall);
+    this.seen = { wall, steady };
+    return wall;
+  }
+
+  private trackOf(id: string): Track {
+    const track = this.tracks.get(id) ?? { log: new ChangeLog(this.options.zone), carry: {} };
+    this.tracks.set(id, track);
+    return track;
+  }
+}
