@@ -7,6 +7,8 @@ export interface Exhibit {
   /** For the Homebridge process. */
   env?: Record<string, string>;
   nodeArgs?: string[];
+  /** Runs before Homebridge starts, when its config is known. */
+  prepare?: (bridge: Bridge) => Promise<void>;
   /** Runs once Homebridge is up, after the exhibits before it. */
   furnish?: (bridge: Bridge) => Promise<void>;
   /** Arguments of `hearth` that are worth trying. */

@@ -4,6 +4,7 @@ import * as bluetooth from './bluetooth.ts';
 import * as effects from './effects.ts';
 import type { Exhibit } from './exhibit.ts';
 import * as godox from './godox.ts';
+import * as history from './history.ts';
 import * as mqtt from './mqtt.ts';
 import * as remote from './remote.ts';
 import * as rules from './rules.ts';
@@ -25,6 +26,7 @@ const EXHIBITS: { start: (air: VirtualRadio) => Exhibit | Promise<Exhibit> }[] =
   mqtt,
   effects,
   rules,
+  history,
 ];
 
 /** Real Homebridge on scratch storage, with a simulated home. `options.config` adds to the home's own keys. */
@@ -40,6 +42,7 @@ export async function startDemo(options: BridgeOptions = {}): Promise<Demo> {
     for (const { start } of EXHIBITS) exhibits.push(await start(air));
     exhibits.push(await remote.start(options));
     bridge.options = [...exhibits, options].reduce(withExhibit, options);
+    for (const exhibit of exhibits) await exhibit.prepare?.(bridge);
     await bridge.start();
     for (const exhibit of exhibits) await exhibit.furnish?.(bridge);
   } catch (error) {

@@ -62,7 +62,7 @@ export async function openSettings(page: Page, ui: HomebridgeUi): Promise<Frame>
 /** The settings page's script, as it was last built. */
 export function pageScript(): Buffer {
   const folder = builtFile('homebridge-ui/public');
-  return readFileSync(path.join(folder, readdirSync(folder).find((name) => name.endsWith('.js')) ?? 'page.js'));
+  return readFileSync(path.join(folder, readdirSync(folder).find((name) => /^page-.*\.js$/.test(name)) ?? 'page.js'));
 }
 
 /** Presses the Homebridge UI's own Save button. */

@@ -33,7 +33,14 @@ const [server, page, remote] = await Promise.all([
     logLevel: 'warning',
   }),
   // The Homebridge UI lets browsers cache these for a year, so their names must change with their contents.
-  build({ ...forBrowsers('page'), outdir: `${OUT}/public`, entryNames: '[name]-[hash]', metafile: true }),
+  build({
+    ...forBrowsers('page'),
+    outdir: `${OUT}/public`,
+    entryNames: '[name]-[hash]',
+    splitting: true,
+    chunkNames: 'part-[hash]',
+    metafile: true,
+  }),
   build({ ...forBrowsers('remote'), outdir: 'unwritten', write: false, metafile: true }),
 ]);
 
@@ -41,7 +48,9 @@ const [server, page, remote] = await Promise.all([
 export const pageInputs = [server, page, remote].flatMap(({ metafile }) => Object.keys(metafile.inputs));
 
 const pageFile = (ending: string): string =>
-  path.basename(Object.keys(page.metafile.outputs).find((file) => file.endsWith(ending)) ?? '');
+  path.basename(
+    Object.keys(page.metafile.outputs).find((file) => file.includes('/page-') && file.endsWith(ending)) ?? '',
+  );
 writeFileSync(
   `${OUT}/public/index.html`,
   `<link rel="stylesheet" href="${pageFile('.css')}">\n<script type="module" src="${pageFile('.js')}"></script>\n`,

@@ -6,7 +6,7 @@ import { PROJECT_ROOT } from '../harness/bridge.ts';
 import { launchBrowser, newTab, openSettings } from '../harness/browser.ts';
 import { HomebridgeUi } from '../harness/ui.ts';
 
-// Makes the pictures in docs/images from the demo's home. Build first.
+// Makes the pictures in docs/images from the demo's home. Build first. Name some to make only those.
 
 const FOLDER = path.join(PROJECT_ROOT, 'docs/images');
 const MARGIN = 16;
@@ -24,7 +24,7 @@ const PICTURES: Picture[] = [
     name: 'devices',
     colorScheme: 'dark',
     endsAt: 'h2:text("Sensors")',
-    arrange: (frame) => frame.getByText('kWh today').waitFor(),
+    arrange: (frame) => frame.getByText('kWh today').first().waitFor(),
   },
   {
     name: 'week',
@@ -33,6 +33,14 @@ const PICTURES: Picture[] = [
       await frame.getByRole('tab', { name: 'Rules' }).click();
       await frame.getByRole('tab', { name: 'Week' }).click();
       await frame.getByLabel('Device', { exact: true }).selectOption('Porch Light');
+    },
+  },
+  {
+    name: 'energy',
+    colorScheme: 'light',
+    async arrange(frame) {
+      await frame.getByRole('tab', { name: 'Energy' }).click();
+      await frame.locator('.h-chart canvas').waitFor();
     },
   },
   {
@@ -82,7 +90,10 @@ try {
   stops.push(() => ui.stop());
   const browser = await launchBrowser();
   stops.push(() => browser.close());
-  for (const picture of PICTURES) await take(browser, ui, picture);
+  const named = process.argv.slice(2);
+  for (const picture of PICTURES) {
+    if (named.length === 0 || named.includes(picture.name)) await take(browser, ui, picture);
+  }
 } finally {
   for (const stop of stops.reverse()) await stop();
 }

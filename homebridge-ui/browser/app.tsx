@@ -4,6 +4,7 @@ import { ActivityTab } from './activity/activity-tab.tsx';
 import { DevicesTab } from './devices/devices-tab.tsx';
 import { connection } from './devices/home.ts';
 import { EffectsTab } from './effects/effects-tab.tsx';
+import { EnergyTab } from './energy/energy-tab.tsx';
 import { Button } from './kit/buttons.tsx';
 import { Guard } from './kit/guard.tsx';
 import { Empty, Note, Waiting } from './kit/notes.tsx';
@@ -19,6 +20,7 @@ const TABS = [
   { id: 'devices', title: 'Devices', icon: 'home', content: <DevicesTab /> },
   { id: 'rules', title: 'Rules', icon: 'clock', content: <RulesTab /> },
   { id: 'effects', title: 'Effects', icon: 'sparkle', content: <EffectsTab /> },
+  { id: 'energy', title: 'Energy', icon: 'bolt', content: <EnergyTab /> },
   { id: 'activity', title: 'Activity', icon: 'pulse', content: <ActivityTab /> },
   { id: 'settings', title: 'Settings', icon: 'sliders', content: <SettingsTab /> },
 ] as const;
@@ -43,7 +45,7 @@ function TabbedPage(): VNode {
   const { current: alive } = useRef(new Set<TabId>());
   const usable = link === 'connected' || current === 'settings' || (current === 'activity' && link !== 'connecting');
   if (usable) alive.add(current);
-  if (current !== 'activity') alive.delete('activity');
+  for (const id of ['activity', 'energy'] as const) if (current !== id) alive.delete(id);
 
   const tabs = TABS.map((tab) => ({ ...tab, marked: tab.id === 'settings' && edited && 'Not saved yet' }));
   return (

@@ -1,7 +1,7 @@
 import { useLayoutEffect } from 'preact/hooks';
 import { Store } from './kit/store.ts';
 
-export type TabId = 'devices' | 'rules' | 'effects' | 'activity' | 'settings';
+export type TabId = 'devices' | 'rules' | 'effects' | 'energy' | 'activity' | 'settings';
 
 export const currentTab = new Store<TabId>('devices');
 

@@ -22,7 +22,7 @@ export interface Cause {
   ruleChain?: string[];
 }
 
-const SOURCES: Record<Cause['source'], string> = {
+export const SOURCES: Record<Cause['source'], string> = {
   homekit: 'HomeKit',
   'adaptive-lighting': 'Adaptive Lighting',
   cli: 'the command line',

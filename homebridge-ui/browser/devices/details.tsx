@@ -4,6 +4,7 @@ import type { PreferenceChanges } from '../../../src/control/api/devices.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import { describeDuration } from '../../../src/rules/sentence.ts';
 import { brandOf } from '../brands/list.ts';
+import { DeviceHistory } from '../history/device-history.tsx';
 import { TaskButton } from '../kit/buttons.tsx';
 import { Check, Select, TextField } from '../kit/fields.tsx';
 import { useAction, useDraft } from '../kit/hooks.ts';
@@ -54,6 +55,7 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
           />
         </Panel>
       </div>
+      <DeviceHistory device={device} />
       <div class="h-folds">
         {device.capabilities.brightness && device.driver !== 'mqtt' && <KeepLook device={device} />}
         {BrandSettings && <BrandSettings device={device} />}

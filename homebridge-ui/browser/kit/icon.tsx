@@ -19,6 +19,7 @@ const PATHS = {
   home: 'M4 20V10l8-6.5 8 6.5v10h-5.5v-6h-5v6z',
   clock: `${circle(12, 12, 8.5)}M12 7v5l3.5 2`,
   sparkle: 'M10 5l1.9 5.6 5.6 1.9-5.6 1.9L10 20l-1.9-5.6-5.6-1.9 5.6-1.9zM18.5 3v5M16 5.5h5',
+  bolt: 'M13.5 3L5 13.5h6L10.5 21 19 10.5h-6z',
   pulse: 'M3 12h4l3-7 4 14 3-7h4',
   sliders: `M4 7h8M17 7h3M4 17h3M12 17h8${circle(14.5, 7, 2.5)}${circle(9.5, 17, 2.5)}`,
   plus: 'M12 5v14M5 12h14',

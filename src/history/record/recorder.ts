@@ -91,8 +91,8 @@ export class Recorder {
 
   private onHappening({ at, device, news: { summary, changes, cause } }: Happening): void {
     const { selfManaged, virtual } = device.descriptor;
-    // These devices are added afresh at every start.
-    if (summary === 'added' && (selfManaged || virtual)) return;
+    // Some devices are added afresh at every start.
+    if (summary === 'added' && (selfManaged || virtual || this.tracks.has(device.id))) return;
     if (summary === 'removed') this.tracks.delete(device.id);
     else if (summary === AWAY || summary === BACK) this.noteAway(device, at, summary === AWAY);
     else this.note(device.id, at, changes ?? summary ?? '', cause);

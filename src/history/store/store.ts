@@ -110,7 +110,7 @@ export class Store {
     });
   }
 
-  /** It may hold days on either side of the selection too. */
+  /** Without an id, it is for the meters. It may hold days on either side of the selection too. */
   readDays(selection: Selection, unsaved: () => Line[]): Promise<DayTotals> {
     return this.inTurn(async () => {
       const totals = new DayTotals();
@@ -122,11 +122,12 @@ export class Store {
       for (const month of this.months.filter((name) => name >= first && name <= last)) {
         // A segment whose closing was cut short is summed up again, and must count once.
         const counted = new Set<string>();
-        await this.scan<DayLine>(month, selection.id, (line) => {
+        const add = (line: DayLine): void => {
           const key = `${line.segment} ${line.day} ${line.id}`;
           if (!counted.has(key) && !open.some(({ number }) => number === line.segment)) totals.add(line);
           counted.add(key);
-        });
+        };
+        await this.scan(month, selection.id, add, '"wh":');
       }
       return totals;
     });
@@ -209,14 +210,15 @@ export class Store {
     return this.segments.filter((segment) => segment.lastDay >= firstDay - 1 && segment.firstDay <= lastDay + 1);
   }
 
-  private scan<Stored extends { id: string } = Line>(
+  /** `visit` takes the kind of line that the file holds. Without an `id`, only lines that contain `mark` are parsed. */
+  private scan(
     name: string,
     id: string | undefined,
-    visit: (line: Stored) => void,
+    visit: (line: Line & DayLine) => void,
     mark?: string,
   ): Promise<void> {
     return scanLines(this.pathOf(name), id === undefined ? mark : markOf(id), (json) => {
-      const line = JSON.parse(json) as Stored;
+      const line = JSON.parse(json) as Line & DayLine;
       if (!this.forgotten.has(line.id)) visit(line);
     });
   }

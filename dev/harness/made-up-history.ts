@@ -1,0 +1,52 @@
+import path from 'node:path';
+import { type Change, type Line, type Means, SLOT_MS } from '../../src/history/store/records.ts';
+import { Store } from '../../src/history/store/store.ts';
+import { DAY_MS, Zone } from '../../src/rules/zone.ts';
+import { hearthFolder } from '../../src/support/storage.ts';
+
+/** A device's invented past. Each function is asked about every slot, with the local hour at which that begins. */
+export interface MadeUpDevice {
+  id: string;
+  /** Undefined is a gap. A device with `watts` is a meter. */
+  means?: (hour: number, daysAgo: number) => Means | undefined;
+  changes?: (at: number, hour: number, daysAgo: number) => Change[];
+}
+
+export interface MadeUpOptions {
+  days: number;
+  timeZone?: string;
+}
+
+/** Writes a past that ends now into a stopped Homebridge's storage, through the real store. */
+export async function makeUpHistory(
+  storage: string,
+  devices: readonly MadeUpDevice[],
+  { days, timeZone }: MadeUpOptions,
+): Promise<void> {
+  const zone = new Zone(timeZone);
+  const store = new Store(path.join(hearthFolder(storage), 'history'), zone);
+  await store.open();
+  const now = Date.now();
+  const today = zone.dayOf(now);
+  const since = zone.instantOf((today - days) * DAY_MS);
+  for (let day = today - days; day <= today; day++) {
+    const lines: Line[] = [];
+    const end = Math.min(now, zone.instantOf((day + 1) * DAY_MS));
+    for (let at = zone.instantOf(day * DAY_MS); at < end; at += SLOT_MS) {
+      const hour = (24 * (zone.wallOf(at) % DAY_MS)) / DAY_MS;
+      const seconds = Math.round(Math.min(SLOT_MS, end - at) / 1000);
+      for (const device of devices) {
+        const line: Line = { id: device.id, carry: {} };
+        const means = device.means?.(hour, today - day);
+        const changes = device.changes?.(at, hour, today - day).filter(([time]) => time < now) ?? [];
+        const wh = means?.watts === undefined ? null : Math.round((means.watts * seconds) / 3.6) / 1000;
+        if (means) line.slots = [[at, 1, seconds, wh, means]];
+        if (wh !== null) line.carry.meter = { at: at + seconds * 1000, kwh: 0, since };
+        if (changes.length > 0) line.changes = changes;
+        if (line.slots ?? line.changes) lines.push(line);
+      }
+    }
+    store.add(lines);
+    await store.save(day);
+  }
+}
