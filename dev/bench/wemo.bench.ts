@@ -31,12 +31,9 @@ const QUIET_AFTER_MS = 30_000;
 /** Identical processes differ by up to 10 MiB, which Node's background threads keep or return by chance. */
 const IDLE_PAIRS = 5;
 const MEMORY_AFTER_MS = 120_000;
-/** Long enough to include one routine search. */
 const IDLE_MS = 180_000;
-/** By now the searches for an absent plug have slowed to their routine pace. */
-const SETTLED_AFTER_MS = 180_000;
-/** From one routine search to the next. */
-const SEARCH_CYCLE_MS = 185_000;
+/** Holds one search, which is twice the routine pace. */
+const ABSENT_MS = 300_000;
 
 export const run: Benchmark = async (report, measures) => {
   const plugs = Array.from({ length: PLUGS }, (_, index) => new SimulatedPlug({ name: `Plug ${index + 1}` }));
@@ -170,18 +167,17 @@ async function oneAbsent(
     await Promise.all(pairs.flatMap(({ bare, ours }) => [bare.start(), ours.start()]));
     await delay(MEMORY_AFTER_MS);
     const extraMiB = median(extra(privateMiB));
-    await delay(SETTLED_AFTER_MS - MEMORY_AFTER_MS);
 
     for (const plug of present) plug.onRequest = () => requests++;
     const [cpuBefore, searchesBefore] = [extra(treeCpuMs), responder?.searches ?? 0];
-    await delay(SEARCH_CYCLE_MS);
+    await delay(ABSENT_MS);
     const cpu = median(extra(treeCpuMs).map((ms, index) => ms - (cpuBefore[index] ?? NaN)));
-    const hourly = (count: number): number => (count / IDLE_PAIRS) * (3_600_000 / SEARCH_CYCLE_MS);
+    const hourly = (count: number): number => (count / IDLE_PAIRS) * (3_600_000 / ABSENT_MS);
     const add = (what: string, value: number, unit: string, atMost: number): void =>
       report({ name: `One of ${PLUGS} plugs absent: ${what}`, value, unit, atMost });
     add('requests to each of the others', hourly(requests / present.length), 'an hour', 150);
     if (responder) add('search datagrams', hourly(responder.searches - searchesBefore), 'an hour', 200);
-    add('CPU over bare Homebridge', (cpu / SEARCH_CYCLE_MS) * 100, '% of a core', 0.25);
+    add('CPU over bare Homebridge', (cpu / ABSENT_MS) * 100, '% of a core', 0.25);
     add('private memory over bare Homebridge', extraMiB, 'MiB', 20);
   } finally {
     const bridges = pairs.flatMap(({ bare, ours }) => [bare, ours]);

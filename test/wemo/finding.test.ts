@@ -102,12 +102,12 @@ describe('searching', () => {
     await home.registry.save();
     const savedAt = () => statSync(path.join(home.folder, 'devices.json')).mtimeMs;
     const before = savedAt();
-    await home.pass(190_000);
+    await home.pass(610_000, 1000);
     await home.registry.save();
     expect([home.searcher.searches, savedAt()]).toEqual([2, before]);
 
     devices.push(await plugIn(new SimulatedInsight()));
-    await home.pass(190_000);
+    await home.pass(610_000, 1000);
     expect(home.registry.list()).toHaveLength(2);
   });
 

@@ -77,11 +77,11 @@ describe('an absent device', () => {
       return (home.searcher.searches - before) * DATAGRAMS_PER_SEARCH;
     };
     await plug.stop();
-    expect(await datagramsIn(120_000)).toBeGreaterThanOrEqual(9);
+    expect(await datagramsIn(POLL_MS + 80_000)).toBeGreaterThanOrEqual(9);
     expect(await datagramsIn(HOUR_MS / 20)).toBeLessThanOrEqual(200 / 20);
-    expect(await datagramsIn(HOUR_MS / 4)).toBeLessThanOrEqual(64 / 4);
+    expect(await datagramsIn(HOUR_MS / 4)).toBeLessThanOrEqual(48 / 4);
     await plug.moveTo();
-    await home.pass(195_000, 1000);
+    await home.pass(310_000, 1000);
     expect(home.device(plug).available).toBe(true);
   });
 

@@ -116,7 +116,7 @@ describe('a search that fails', () => {
     const search = () => Promise.reject(new Error(`Search ${++searches} failed.`));
     const searcher = { addresses: () => ['192.0.2.1'], search, listen() {} };
     new Discovery({ scope, searcher, onAnswer() {}, onNotice() {}, anyLost: () => false }).tick();
-    await clock.advance(35_000);
+    await clock.advance(65_000);
     expect([searches, log.lines]).toEqual([3, ['warn: Search 1 failed. Hearth will keep trying.']]);
   });
 });

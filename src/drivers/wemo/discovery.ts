@@ -15,10 +15,12 @@ export interface DiscoveryOptions {
 }
 
 const TICK_MS = 5000;
-/** Not every model is known to announce itself, so searches never stop. */
-const ROUTINE_MS = 180_000;
-/** After a loss, and while nothing answers, pauses start at this and double: devices come up later than Homebridge. */
-const FIRST_PAUSE_MS = 10_000;
+/** Not every model is known to announce itself, so searches never stop. Each costs as much CPU as a hundred polls. */
+const ROUTINE_MS = 600_000;
+const WHILE_NONE_ANSWER_MS = 300_000;
+/** After a loss, and while nothing answers, pauses grow from this: devices come up later than Homebridge. */
+const SHORTEST_PAUSE_MS = 5000;
+const PAUSE_GROWTH = 3;
 /** A device that is lost again within this time, or is sent commands while absent, earns one search a minute at most. */
 const SAME_LOSS_MS = 600_000;
 const SAME_LOSS_PAUSE_MS = 60_000;
@@ -31,7 +33,7 @@ export class Discovery {
   private readonly lostAt = new Map<string, number>();
   private running?: Promise<void>;
   private endedAt = -Infinity;
-  private pauseMs = FIRST_PAUSE_MS / 2;
+  private pauseMs = SHORTEST_PAUSE_MS;
   private network = '';
   private timer?: Timer;
 
@@ -53,18 +55,18 @@ export class Discovery {
     const changed = network !== this.network;
     this.network = network;
     if (changed) {
-      this.pauseMs = FIRST_PAUSE_MS / 2;
+      this.pauseMs = SHORTEST_PAUSE_MS;
       searcher.listen((notice) => (isVirtual(notice.udn) ? undefined : onNotice(notice)));
     }
     if (changed || scope.clock.monotonic() - this.endedAt >= this.pauseMs) scope.run(() => this.search());
   }
 
-  /** The device is not at its address, and may have a new one. */
+  /** The device cannot be reached where it was, and may have a new address. */
   noteLoss(udn: string): void {
     const now = this.options.scope.clock.monotonic();
     const isSameLoss = now - (this.lostAt.get(udn) ?? -Infinity) < SAME_LOSS_MS;
     this.lostAt.set(udn, now);
-    this.pauseMs = Math.min(this.pauseMs, isSameLoss ? SAME_LOSS_PAUSE_MS : FIRST_PAUSE_MS / 2);
+    this.pauseMs = Math.min(this.pauseMs, isSameLoss ? SAME_LOSS_PAUSE_MS : SHORTEST_PAUSE_MS);
     this.tick();
   }
 
@@ -98,6 +100,7 @@ export class Discovery {
       this.outcome = { answers, failure };
     }
     this.endedAt = scope.clock.monotonic();
-    this.pauseMs = answers > 0 && !anyLost() ? ROUTINE_MS : Math.min(this.pauseMs * 2, ROUTINE_MS);
+    const grown = Math.min(this.pauseMs * PAUSE_GROWTH, answers > 0 ? ROUTINE_MS : WHILE_NONE_ANSWER_MS);
+    this.pauseMs = answers > 0 && !anyLost() ? ROUTINE_MS : grown;
   }
 }

@@ -72,7 +72,8 @@ export class WemoFleet {
       searcher: searcher ?? new SsdpSearcher(scope),
       onAnswer: (answer) => this.followUp(answer),
       onNotice: (notice) => this.hear(notice),
-      anyLost: () => this.units.some(({ lost, devices }) => lost && devices.all.length > 0),
+      anyLost: () =>
+        this.unreadable.all.length > 0 || this.units.some(({ lost, devices }) => lost && devices.all.length > 0),
     });
   }
 
@@ -179,7 +180,7 @@ export class WemoFleet {
       if (isWemo(description) && isSameUdn(description.udn, udn)) await this.adopt(found);
       else this.unreadable.note(udn, endpoint, 'Its description is not that of this Wemo.', description.friendlyName);
     } catch (error) {
-      this.unreadable.note(udn, endpoint, messageOf(error));
+      if (this.unreadable.note(udn, endpoint, messageOf(error))) this.discovery?.noteLoss(udn);
     }
   }
 

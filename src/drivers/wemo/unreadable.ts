@@ -11,7 +11,7 @@ export interface Unusable {
 }
 
 /** Several routine searches. What answers none of them has left. */
-const KEPT_MS = 600_000;
+const KEPT_MS = 30 * 60_000;
 
 export function describeUnusable({ name = '', address, reason }: Unusable): string {
   return `${tidyName(name) || 'The Wemo'} at ${formatHostAddress(address)} cannot be used. ${reason}`;
@@ -34,13 +34,15 @@ export class Unreadable {
     return [...this.byId.values()];
   }
 
-  note(udn: string, address: HostAddress, reason: string, name?: string): void {
+  /** Returns whether this is news. */
+  note(udn: string, address: HostAddress, reason: string, name?: string): boolean {
     const id = wemoIdOf(udn);
     const isNew = !this.byId.has(id);
-    if (this.scope.closed || (isNew && this.all.length >= this.limit)) return;
+    if (this.scope.closed || (isNew && this.all.length >= this.limit)) return false;
     const entry = { name, address, reason, seenAt: this.scope.clock.monotonic() };
     this.byId.set(id, entry);
     if (isNew) this.scope.log.warn(`${describeUnusable(entry)} Hearth will keep trying.`);
+    return isNew;
   }
 
   clear(udn: string): void {
