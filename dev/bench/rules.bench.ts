@@ -3,6 +3,7 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Bridge } from '../harness/bridge.ts';
 import { eventually } from '../harness/wait.ts';
+import { SimulatedInsight } from '../simulators/wemo/insight.ts';
 import { SimulatedPlug } from '../simulators/wemo/switches.ts';
 import { type Benchmark, type Figure, median, percentile } from './measure.ts';
 
@@ -14,6 +15,12 @@ const FIRING_SECONDS = 8;
 const FIRING_TOGETHER = 5;
 const IDLE_SECONDS = 20;
 const DAY_MS = 86_400_000;
+
+/** Every rule has these conditions, which hold throughout. */
+const ONLY_IF = [
+  { device: 'Guard', is: 'off' },
+  { device: 'Meter', reading: 'watts', below: 5000 },
+];
 
 type Report = (figure: Figure) => void;
 
@@ -38,8 +45,9 @@ function backgroundRules(from: number, to: number, plugs: SimulatedPlug[]): obje
 }
 
 async function add(bridge: Bridge, rules: object[]): Promise<number> {
+  const conditional = rules.map((rule) => ({ ...rule, onlyIf: ONLY_IF }));
   const began = performance.now();
-  const { entries } = await bridge.control.call('rules.import', { text: JSON.stringify(rules), replace: true });
+  const { entries } = await bridge.control.call('rules.import', { text: JSON.stringify(conditional), replace: true });
   if (entries.some(({ status }) => status !== 'imported')) throw new Error('A rule was not imported.');
   return performance.now() - began;
 }
@@ -126,7 +134,7 @@ async function measureIdle(bridge: Bridge, report: Report): Promise<void> {
 export const run: Benchmark = async (report) => {
   const [source, target] = [new SimulatedPlug({ name: 'Source' }), new SimulatedPlug({ name: 'Target' })];
   const plugs = Array.from({ length: PLUGS }, (_each, index) => new SimulatedPlug({ name: `Plug ${index}` }));
-  const all = [source, target, ...plugs];
+  const all = [source, target, new SimulatedPlug({ name: 'Guard' }), new SimulatedInsight({ name: 'Meter' }), ...plugs];
   await Promise.all(all.map((plug) => plug.start()));
   const bridge = await Bridge.start({
     config: {

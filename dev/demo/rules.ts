@@ -37,6 +37,9 @@ const RULES = [
     targets: ['Bathroom Speaker'],
     action: 'on',
   },
+  { name: 'Hall light', type: 'motion-light', sources: ['Hall Motion'], targets: ['Reading Lamp'], seconds: 120, onlyIf: [{ sun: 'down' }] },
+  { name: 'Washing finished', type: 'trigger', source: 'Washing Machine', event: 'finished', action: 'alert' },
+  { name: 'Dim at night', type: 'schedule', targets: ['Dining Room'], start: '22:00', action: { brightness: 20 }, onlyIf: [{ target: 'on' }] },
 ];
 
 const SCENES = [
@@ -62,6 +65,6 @@ export function start(): Exhibit {
       const bad = entries.find(({ status }) => status !== 'imported');
       if (bad) throw new Error(`"${bad.name}" was not imported. ${bad.notes.join(' ')}`);
     },
-    commands: ['rules list', 'rules preview', 'scenes run "Film night"'],
+    commands: ['rules list', 'rules preview', 'scenes run "Film night"', 'on "Porch Light" --for 20m'],
   };
 }

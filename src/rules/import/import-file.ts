@@ -10,6 +10,7 @@ import { inSlices, type Steps } from '../steps.ts';
 import type { ImportReport, Rule } from '../types.ts';
 import { mergeFile } from './merge.ts';
 import type { RuleFile } from './rule-file.ts';
+import { disableWebhooks } from './webhooks.ts';
 
 export interface ImportContext {
   scope: Scope;
@@ -37,7 +38,7 @@ export async function importFile(
       located: store.almanac.located,
       devices: resolver,
     };
-    const outcome = await inSlices(mergeFile(contents, file, merging), scope.signal);
+    const outcome = disableWebhooks(await inSlices(mergeFile(contents, file, merging), scope.signal));
     checkLimits(outcome[0]);
     return [options.dryRun ? contents : outcome[0], outcome];
   });
