@@ -3,8 +3,7 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Bridge } from '../harness/bridge.ts';
 import { eventually } from '../harness/wait.ts';
-import { SimulatedInsight } from '../simulators/wemo/insight.ts';
-import { SimulatedPlug } from '../simulators/wemo/switches.ts';
+import { SimulatedInsight, SimulatedPlug } from '../simulators/wemo/switches.ts';
 import { type Benchmark, type Figure, median, percentile } from './measure.ts';
 
 // Real Homebridge, with simulated Wemo plugs. Times run from when something is due, or leaves a device, to when the

@@ -37,9 +37,23 @@ const RULES = [
     targets: ['Bathroom Speaker'],
     action: 'on',
   },
-  { name: 'Hall light', type: 'motion-light', sources: ['Hall Motion'], targets: ['Reading Lamp'], seconds: 120, onlyIf: [{ sun: 'down' }] },
+  {
+    name: 'Hall light',
+    type: 'motion-light',
+    sources: ['Hall Motion'],
+    targets: ['Reading Lamp'],
+    seconds: 120,
+    onlyIf: [{ sun: 'down' }],
+  },
   { name: 'Washing finished', type: 'trigger', source: 'Washing Machine', event: 'finished', action: 'alert' },
-  { name: 'Dim at night', type: 'schedule', targets: ['Dining Room'], start: '22:00', action: { brightness: 20 }, onlyIf: [{ target: 'on' }] },
+  {
+    name: 'Dim at night',
+    type: 'schedule',
+    targets: ['Dining Room'],
+    start: '22:00',
+    action: { brightness: 20 },
+    onlyIf: [{ target: 'on' }],
+  },
 ];
 
 const SCENES = [

@@ -146,8 +146,9 @@ function expand(
     {
       all(edge, action, until) {
         const [at, rank] = [span[edge], rankOf(span[edge], edge)];
-        for (const target of targetsOf(rule, action, scenes))
+        for (const target of targetsOf(rule, action, scenes)) {
           add({ at, rule, target, action, until, rank, edge, closing });
+        }
       },
       one: (target, at, action, until) =>
         add({ at, rule, target, action, until, rank: almanac.zone.wallOf(at), closing }),

@@ -1,4 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
+import { WriteError } from '../../src/devices/write-error.ts';
 import { HOUR, MINUTE, PERSON, rig, SECOND, TROMSO } from './rig.ts';
 
 const ON = { Lamp: { on: true } };
@@ -178,11 +179,14 @@ describe('"on for 20 minutes" by hand', () => {
     expect([home.switched.at(-1), device.state.brightness]).toEqual(['06:20:00 Lamp off', 20]);
   });
 
-  test('leaves nothing behind if the device is away', async () => {
+  test.each([
+    ['not-sent', 0],
+    ['unconfirmed', 1],
+  ] as const)('that fails as %s leaves %d ends on record', async (delivery, ends) => {
     const home = rig();
-    home.devices.Lamp.unplug();
-    await expect(home.call('switchFor', { device: 'Lamp', on: true, seconds: 60 })).rejects.toThrow('unplugged');
-    expect(home.rules.engine.ends.list()).toEqual([]);
+    home.devices.Lamp.behaviour.apply = () => Promise.reject(new WriteError(delivery, 'It is silent.'));
+    await expect(home.call('switchFor', { device: 'Lamp', on: true, seconds: 60 })).rejects.toThrow('silent');
+    expect(home.rules.engine.ends.list()).toHaveLength(ends);
   });
 });
 

@@ -144,3 +144,24 @@ test.each([
 ])('%j is refused when it is saved', async (action, word) => {
   await expect(rig().save({ start: '7', action })).rejects.toThrow(word);
 });
+
+test('a rule stops an effect, and the light shows what it did before', async () => {
+  const { home, desk } = await lit({ mode: 'rainbow' });
+  await home.save({ name: 'Stop', start: '06:00:20', targets: ['Desk'], action: 'stop-effect' });
+  await home.run(10 * SECOND);
+  expect(desk.device.state).toMatchObject({ ...WARM, effect: null });
+  expect((await home.view('Stop')).last.outcome).toBe('done');
+});
+
+test('stopping an effect overrules a rule that is waiting to play one', async () => {
+  const home = rig();
+  const desk = home.add('Desk', WARM, COLOR_LIGHT);
+  desk.unplug();
+  await home.save({ start: '06:00:01', targets: ['Desk'], action: { mode: 'rainbow' } });
+  await home.run(5 * SECOND);
+  expect((await home.view()).last.outcome).toBe('waiting');
+  await home.rules.perform(desk.device, 'stop-effect', PERSON).catch(() => undefined);
+  desk.plugIn();
+  await home.run(MINUTE);
+  expect([desk.device.state.effect ?? null, (await home.view()).last.outcome]).toEqual([null, 'skipped']);
+});

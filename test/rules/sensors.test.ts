@@ -74,15 +74,18 @@ test.each([
   ['off', 2 * HOUR, {}, ['08:04:54 Lamp off'], 'done'],
   ['on', 2 * HOUR, {}, [], 'skipped'],
   ['off', 20 * SECOND, { motion: true }, [], undefined],
-])('a wait for %s whose source is away for %d ms, and returns with %j', async (action, ms, state, switched, outcome) => {
-  const { home, hall, report } = await sensing({ motion: true }, { event: 'no-motion', forSeconds: 300, action });
-  await report({ motion: false }, 294 * SECOND);
-  hall.markUnavailable('It is off the Wi-Fi.');
-  await home.run(ms);
-  hall.markAvailable();
-  await report(state, MINUTE);
-  expect([home.switched, (await home.view()).last?.outcome]).toEqual([switched, outcome]);
-});
+])(
+  'a wait for %s whose source is away for %d ms, and returns with %j',
+  async (action, ms, state, switched, outcome) => {
+    const { home, hall, report } = await sensing({ motion: true }, { event: 'no-motion', forSeconds: 300, action });
+    await report({ motion: false }, 294 * SECOND);
+    hall.markUnavailable('It is off the Wi-Fi.');
+    await home.run(ms);
+    hall.markAvailable();
+    await report(state, MINUTE);
+    expect([home.switched, (await home.view()).last?.outcome]).toEqual([switched, outcome]);
+  },
+);
 
 describe('an appliance has finished', () => {
   const FINISHED = { event: 'finished', action: 'on' };
@@ -127,7 +130,9 @@ describe('a motion light', () => {
 
   test('stays on while any sensor senses motion, also past its hours', async () => {
     const { home, report, sentence } = await sensing(STILL, { ...LIGHT, start: '22:00', end: '06:05' });
-    expect(sentence).toMatch(/^When Hall or Stairs senses motion, turn Lamp on, only from 22:00 .*after 5 min without motion\.$/);
+    expect(sentence).toMatch(
+      /^When Hall or Stairs senses motion, turn Lamp on, only from 22:00 .*after 5 min without motion\.$/,
+    );
     const stairs = home.devices.Stairs.device;
     await report(MOVING, MINUTE);
     await report(MOVING, MINUTE, stairs);
@@ -162,14 +167,17 @@ describe('a motion light', () => {
     expect(home.switched).toEqual(['06:00:00 Lamp on', '06:01:00 Lamp off', '06:04:00 Lamp on']);
   });
 
-  test.each(['sensor dies', 'rule is removed', 'power is cut'])('goes off if, during motion, the %s', async (mishap) => {
-    const { home, report, hall } = await sensing(STILL, LIGHT);
-    await report(MOVING, MINUTE);
-    const devices = { Lamp: { on: true }, Hall: STILL };
-    const after = mishap === 'power is cut' ? await home.restart('cut', { at: '2027-01-04T06:01Z', devices }) : home;
-    if (mishap === 'sensor dies') hall.markUnavailable('Its battery is flat.');
-    if (mishap === 'rule is removed') await home.call('remove', { rule: 'Rule' });
-    await after.run(10 * MINUTE);
-    expect(after.switched.at(-1)).toBe('06:06:00 Lamp off');
-  });
+  test.each(['sensor dies', 'rule is removed', 'power is cut'])(
+    'goes off if, during motion, the %s',
+    async (mishap) => {
+      const { home, report, hall } = await sensing(STILL, LIGHT);
+      await report(MOVING, MINUTE);
+      const devices = { Lamp: { on: true }, Hall: STILL };
+      const after = mishap === 'power is cut' ? await home.restart('cut', { at: '2027-01-04T06:01Z', devices }) : home;
+      if (mishap === 'sensor dies') hall.markUnavailable('Its battery is flat.');
+      if (mishap === 'rule is removed') await home.call('remove', { rule: 'Rule' });
+      await after.run(10 * MINUTE);
+      expect(after.switched.at(-1)).toBe('06:06:00 Lamp off');
+    },
+  );
 });

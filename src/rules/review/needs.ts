@@ -63,8 +63,9 @@ export function aboutNeeds(rule: Rule, { almanac, surroundings }: Setting): Warn
   if (!surroundings) return warnings;
   const { broker, rules } = surroundings;
   for (const action of actions) {
-    if (action.type === 'publish' && !broker)
+    if (action.type === 'publish' && !broker) {
       warn('will-not-fire', 'It needs an MQTT broker; add one in the settings.');
+    }
     if (action.type === 'publish' && broker?.feedsHearth(action.topic)) {
       warn(
         'cycle',

@@ -58,8 +58,9 @@ export class Dispatcher {
       if (message) return onResult(step, { outcome: 'skipped', message });
     }
     this.record(step);
-    if (!isTargetless(action))
+    if (!isTargetless(action)) {
       return this.options.deliveries.send({ rule, target, action, at, staleAt: step.staleAt, chain });
+    }
     onResult(step, await this.options.targetless.perform(rule, action, causeOf(rule, chain)));
   }
 

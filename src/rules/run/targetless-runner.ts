@@ -59,8 +59,9 @@ export class TargetlessRunner {
     if (type !== 'webhook') {
       return this.others.allows(rule, now) ? undefined : `A rule does that ${PER_MINUTE.other} times a minute at most.`;
     }
-    if (!this.webhooks.allows(rule, now))
+    if (!this.webhooks.allows(rule, now)) {
       return `A rule calls its webhook ${PER_MINUTE.webhook} times a minute at most.`;
+    }
     if (this.allWebhooks.allows(this, now)) return undefined;
     return `All rules together call ${PER_MINUTE.allWebhooks} webhooks a minute at most.`;
   }

@@ -50,8 +50,9 @@ export class Triggers implements Reactor<Trigger> {
     }
     this.edges.handle(rule, event);
     // The device's own report is handled first.
-    if (event.type === 'availability' && event.device.available)
+    if (event.type === 'availability' && event.device.available) {
       this.context.scope.after(0, () => this.catchUp(rule.id));
+    }
   }
 
   /** If a reading is past its level already, its hold starts now. Every other event needs a change. */
