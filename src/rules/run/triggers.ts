@@ -1,8 +1,8 @@
 import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
-import { powerOf } from '../actions.ts';
 import { edgesOf, FINISHED, followsBothWays, holdSecondsOf, reactionTo, watchedBy } from '../conditions.ts';
 import { isWithin, lastedWithin } from '../periods.ts';
+import { powerOf } from '../power.ts';
 import type { DeviceRef, Rule, TriggerRule } from '../types.ts';
 import { DAY_MS, MINUTE_MS } from '../zone.ts';
 import { ApplianceRuns } from './appliance-runs.ts';
