@@ -1,7 +1,9 @@
 import * as z from 'zod';
 import { type EffectChoice, effectChoiceSchema, type Notification, notificationSchema } from '../effects/choice.ts';
+import { COLOR_EXAMPLES } from '../effects/color-text.ts';
 import type { Effects } from '../effects/effects.ts';
 import { canPlay } from '../effects/suitability.ts';
+import { withColorRead } from '../effects/typed-color.ts';
 import { HearthError } from '../support/errors.ts';
 import { isRecord } from '../support/forgiving.ts';
 import { comparable } from '../support/text.ts';
@@ -39,12 +41,15 @@ export const fadeSeconds = seconds.optional();
 export const switchSeconds = z.number().min(1).max(86_400);
 const switching = { fadeSeconds, seconds: switchSeconds.optional() };
 
+/** `spellOut` has replaced any `color` that it could read. */
+const unreadColor = z.never(`must be a colour such as ${COLOR_EXAMPLES}, with no other colour beside it`).optional();
+
 export const ACTIONS = {
   on: bare('on').extend(switching),
   off: bare('off').extend(switching),
   toggle: bare('toggle').extend({ fadeSeconds }),
   set: bare('set')
-    .extend({ ...desiredStateSchema.shape, fadeSeconds })
+    .extend({ ...desiredStateSchema.shape, fadeSeconds, color: unreadColor })
     .refine((action) => !isEmpty(without(action, ['type', 'fadeSeconds'])), 'must set something, such as brightness'),
   effect: bare('effect').extend({ ...effectChoiceSchema.shape, seconds: seconds.optional() }),
   'stop-effect': bare('stop-effect'),
@@ -55,8 +60,11 @@ export const ACTIONS = {
 /** `"on"` is short for `{"type": "on"}`, and the keys of an action without a type give it away. */
 export function spellOut(input: unknown): unknown {
   if (typeof input === 'string') return { type: input };
-  if (!isRecord(input) || Object.keys(input).some((key) => key.toLowerCase() === 'type')) return input;
-  return { type: 'mode' in input ? 'effect' : 'scene' in input ? 'scene' : 'set', ...input };
+  if (!isRecord(input)) return input;
+  const [, given] = Object.entries(input).find(([key]) => key.toLowerCase() === 'type') ?? [];
+  const type = given ?? ('mode' in input ? 'effect' : 'scene' in input ? 'scene' : 'set');
+  const action = given === undefined ? { type, ...input } : input;
+  return typeof type === 'string' && comparable(type) === 'set' ? withColorRead(action) : action;
 }
 
 export const actionSchema = oneOf<Action>(ACTIONS, spellOut);

@@ -1,5 +1,6 @@
 import { Emitter, type Unsubscribe } from '../support/emitter.ts';
 import { HearthError } from '../support/errors.ts';
+import { didYouMean } from '../support/nearest.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
 import { truncate } from '../support/text.ts';
@@ -89,7 +90,9 @@ export class Registry {
     if (matches[0] && matches.length === 1) return matches[0];
     const quoted = `"${truncate(idOrName, 80)}"`;
     if (matches.length === 0) {
-      throw new HearthError('not-found', `No device is called ${quoted}; "hearth devices" lists them.`);
+      const names = this.list().flatMap(({ name, descriptor }) => (descriptor.virtual ? [] : name));
+      const hint = didYouMean(idOrName, names) ?? '"hearth devices" lists them.';
+      throw new HearthError('not-found', `No device is called ${quoted}; ${hint}`);
     }
     const ids = matches.map((device) => device.id).join(', ');
     throw new HearthError('conflict', `Several devices are called ${quoted}; use an id: ${ids}.`);

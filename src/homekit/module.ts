@@ -1,5 +1,7 @@
+import type { Device } from '../devices/device.ts';
 import type { Module } from '../host/module.ts';
 import { DeviceAccessories } from './device-accessories.ts';
+import { checkNames } from './names.ts';
 
 export const homekit: Module = {
   title: 'HomeKit',
@@ -10,6 +12,8 @@ export const homekit: Module = {
     ({ accessories, registry, scope }) => {
       const home = new DeviceAccessories({ api, cache: accessories, registry, scope });
       home.start();
-      return { home };
+      const shown = (): Device[] =>
+        registry.list().filter(({ preferences, descriptor }) => !preferences.hide && !descriptor.selfManaged);
+      return { home, check: () => checkNames(shown().map(({ name }) => name)) };
     },
 };

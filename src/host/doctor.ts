@@ -1,9 +1,11 @@
 import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import type { Orphans } from '../control/api/devices.ts';
+import { sharedNameWarning } from '../devices/lookup.ts';
 import type { Registry } from '../devices/registry.ts';
 import { codeOf, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
+import { comparable } from '../support/text.ts';
 import { DAMAGED_MARK, RECORDS_MARK } from '../support/versioned-file.ts';
 
 /** No clock that is right can show a time before this code was written. */
@@ -73,5 +75,13 @@ export function checkDevices(registry: Registry, home: Orphans): Finding[] {
     const message = `${name} is in Home, but Hearth does not know its device.`;
     return { check, status: 'warning', message, remedy: `Add the device again, or run "hearth forget ${id}".` };
   });
-  return [{ check, status: 'ok', message: `${responding} of ${devices.length} responding.` }, ...absent, ...orphans];
+  const real = devices.filter(({ descriptor }) => !descriptor.virtual).map(({ id, name }) => ({ id, name }));
+  const namesakes = [...new Map(real.map(({ name }) => [comparable(name), name])).values()].flatMap(
+    (name): Finding[] => {
+      const message = sharedNameWarning(name, real);
+      return message ? [{ check, status: 'warning', message, remedy: 'Use "hearth rename" on one of them.' }] : [];
+    },
+  );
+  const message = `${responding} of ${devices.length} responding.`;
+  return [{ check, status: 'ok', message }, ...absent, ...orphans, ...namesakes];
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { sunToday } from './almanac.ts';
 import { find } from './rule-store.ts';
+import { withNames } from './present-names.ts';
 import { parseInstant, preview, type PreviewRequest, timeline } from './preview.ts';
 import { parseSubmitted, placeSchema, sceneDraft } from './schema.ts';
 import type { Rules } from './service.ts';
@@ -52,6 +53,8 @@ export interface RulesApi {
   'rules.timeline': { params: { device?: string; from?: string; days?: number }; result: Timeline };
   /** Today's sun, at the given place or else the one in use. */
   'rules.sun': { params: Place; result: SunDay };
+  /** Gives sun times a place, at once. It is refused where `config.json` has one. */
+  'rules.locate': { params: { latitude: number; longitude: number }; result: SunDay };
 
   /** Give the file's bytes as `base64`, or its `text`. `replace` overwrites rules that have been edited since. */
   'rules.import': {
@@ -129,6 +132,10 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
       },
     ),
     'rules.sun': method(placeSchema, (place) => sunToday({ ...store.almanac.place, ...without(place) }, clock.now())),
+    'rules.locate': method(placeSchema.pick({ latitude: true, longitude: true }).required(), async (place) => {
+      await store.locate(place);
+      return sunToday(store.almanac.place, clock.now());
+    }),
 
     'rules.import': method(
       z.object({ base64: z.string().optional(), text: z.string().optional(), dryRun: flag, replace: flag }),
@@ -138,9 +145,10 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
         return rules.import(readRuleFile(content, wemoIdOf), options);
       },
     ),
-    'rules.export': method(none, () =>
-      exportRules(store.rules, store.scenes, { ...store.almanac.place, timeZone: store.almanac.zone.name }),
-    ),
+    'rules.export': method(none, () => {
+      const named = withNames(store.contents, (id) => resolver.resolve({ id })?.name);
+      return exportRules(named.rules, named.scenes, { ...store.almanac.place, timeZone: store.almanac.zone.name });
+    }),
 
     'rules.saveScene': method(z.object({ scene: z.unknown() }), ({ scene }) =>
       editor.saveScene(parseSubmitted(sceneDraft, scene)),

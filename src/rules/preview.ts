@@ -1,5 +1,6 @@
 import { without } from '../devices/state.ts';
 import { HearthError } from '../support/errors.ts';
+import { readZone } from '../support/zones.ts';
 import { truncate } from '../support/text.ts';
 import { actionFor, type KeyOf, plainKey, powerOf } from './actions.ts';
 import { Almanac } from './almanac.ts';
@@ -71,7 +72,9 @@ export function* preview(
   now: number,
   names = AS_WRITTEN,
 ): Steps<Preview> {
-  const setting = { almanac: new Almanac({ ...place, ...without(request, ['from', 'to']) }), scenes };
+  const asked = { ...place, ...without(request, ['from', 'to']) };
+  const { zone: timeZone = asked.timeZone, warning } = (asked.timeZone && readZone(asked.timeZone, asked)) || {};
+  const setting = { almanac: new Almanac({ ...asked, timeZone }), scenes };
   const { zone } = setting.almanac;
   const from = request.from === undefined ? now : parseInstant(request.from, zone);
   const to = request.to === undefined ? from + WEEK_MS : parseInstant(request.to, zone);
@@ -83,7 +86,7 @@ export function* preview(
     const obstacle = rule.enabled ? obstacleTo(rule, setting, from, to) : undefined;
     return obstacle === undefined ? [] : [`"${rule.name}": ${obstacle}`];
   });
-  return { events, timeZone: zone.name, notes: notes.flat() };
+  return { events, timeZone: zone.name, notes: [warning ?? [], ...notes].flat() };
 }
 
 export function* timeline(

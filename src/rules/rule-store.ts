@@ -3,6 +3,7 @@ import type { Cause } from '../devices/cause.ts';
 import { Emitter, type Unsubscribe } from '../support/emitter.ts';
 import { HearthError } from '../support/errors.ts';
 import { KeyedQueue } from '../support/keyed-queue.ts';
+import { didYouMean } from '../support/nearest.ts';
 import type { Storage } from '../support/storage.ts';
 import { comparable, truncate } from '../support/text.ts';
 import type { VersionedFile } from '../support/versioned-file.ts';
@@ -16,7 +17,7 @@ import type { Place, Rule, Scene } from './types.ts';
 export interface Contents {
   rules: readonly Rule[];
   scenes: readonly Scene[];
-  /** Coordinates that came with an import. Those in `config.json` win. */
+  /** Coordinates that came with an import, or were chosen for a rule. Those in `config.json` win. */
   place?: Place;
 }
 
@@ -97,6 +98,13 @@ export class RuleStore {
     });
   }
 
+  async locate(place: Place): Promise<void> {
+    if (new Almanac(this.configured).located) {
+      throw new HearthError('conflict', 'The location is set in config.json; change it there.');
+    }
+    await this.update((contents) => [{ ...contents, place }, undefined]);
+  }
+
   private index(): void {
     this.byId = new Map(this.rules.map((rule) => [rule.id, rule]));
   }
@@ -121,7 +129,12 @@ export function find<Item extends Rule | Scene>(
   const quoted = `"${truncate(idOrName, 80)}"`;
   if (matches.length === 0) {
     const verb = kind === 'rule' ? 'rules' : 'scenes';
-    throw new HearthError('not-found', `No ${kind} is called ${quoted}; "hearth ${verb} list" lists them.`);
+    const hint =
+      didYouMean(
+        idOrName,
+        items.map(({ name }) => name),
+      ) ?? `"hearth ${verb} list" lists them.`;
+    throw new HearthError('not-found', `No ${kind} is called ${quoted}; ${hint}`);
   }
   const ids = matches.slice(0, 10).map(({ id }) => id);
   throw new HearthError('conflict', `Several ${kind}s are called ${quoted}; use an id: ${ids.join(', ')}.`);

@@ -14,6 +14,7 @@ import { Editor } from './editor.ts';
 import { showInHome } from './home-switches.ts';
 import { importFile, type ImportOptions } from './import/import-file.ts';
 import type { RuleFile } from './import/rule-file.ts';
+import { followRenames } from './present-names.ts';
 import { Presenter } from './presenter.ts';
 import { RuleEngine, type RuleEngineOptions } from './run/rule-engine.ts';
 import { captureState, runScene } from './scenes.ts';
@@ -72,6 +73,7 @@ export class Rules {
     });
     this.presenter = new Presenter(scope, store, resolver, this.engine);
     this.engine.start();
+    followRenames(scope, registry, store);
     showInHome({
       scope,
       registry,

@@ -5,6 +5,7 @@ import { checkRules } from './doctor.ts';
 import { Rules } from './service.ts';
 import type { Broker } from './targetless.ts';
 import type { Candidate, ImportReport } from './types.ts';
+import { rememberZone } from './zone-record.ts';
 import type { ModuleContext, Started } from '../host/module.ts';
 
 export interface StartedRules extends Started, RuleServices {
@@ -37,9 +38,10 @@ export function start({ scope, storage, registry, config, use }: ModuleContext):
     const started = use('history').catch(() => undefined);
     if (rule && firing) scope.run(async () => (await started)?.history.noteRule({ rule, firing }));
   });
+  const zoneFindings = rememberZone(scope, storage, rules.store);
   return {
     methods: rulesMethods(rules),
-    check: () => checkRules(rules),
+    check: async () => [...(await checkRules(rules)), ...zoneFindings],
     async runScene(idOrName, cause) {
       await rules.runScene(idOrName, cause);
     },

@@ -116,6 +116,8 @@ export interface ImportReport {
 
 /** A rule from elsewhere, on its way in. */
 export interface Candidate {
+  /** It is in Hearth's own format, which people write and correct by hand. */
+  editable?: boolean;
   name: string;
   /** A draft, not yet checked. With an `id`, it is recognised again even after the user has edited it. */
   rule?: unknown;

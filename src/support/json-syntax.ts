@@ -1,11 +1,18 @@
+import { HearthError } from './errors.ts';
+
 const MAX_DEPTH = 32;
+/** Parsed, a value of three bytes can take a hundred, so a limit on bytes does not protect the heap. */
+export const MAX_VALUES = 1_000_000;
 
 const SPACE = /[ \t\r\n]*/y;
 const LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const PLAIN_TEXT = /[ !#-[\]-\uffff]*/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 
-/** Where and why text is not JSON, such as `line 3, column 1: a colon was expected`. Node often leaves that out. */
+/**
+ * Where and why text is not JSON, such as `line 3, column 1: a colon was expected`. Node often leaves that out.
+ * Throws if it holds too much to be parsed safely.
+ */
 export function jsonFault(text: string): string | undefined {
   try {
     new Scanner(text).check();
@@ -19,6 +26,7 @@ export function jsonFault(text: string): string | undefined {
 class Scanner {
   private readonly text: string;
   private at = 0;
+  private values = 0;
 
   constructor(text: string) {
     this.text = text;
@@ -32,6 +40,9 @@ class Scanner {
 
   private value(depth: number): void {
     if (depth > MAX_DEPTH) this.fail(`it nests more than ${MAX_DEPTH} deep`);
+    if (++this.values > MAX_VALUES) {
+      throw new HearthError('too-large', "The file holds over a million values, Hearth's limit; is it the right file?");
+    }
     if (this.take('"')) return this.restOfText();
     const close = this.take('{') ? '}' : this.take('[') ? ']' : undefined;
     if (!close) {
@@ -81,8 +92,12 @@ class Scanner {
   }
 
   private fail(reason: string): never {
-    const lines = this.text.slice(0, this.at).split(/\r\n|\r|\n/);
-    const where = `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
+    let [line, start] = [1, 0];
+    for (const { index, 0: end } of this.text.slice(0, this.at).matchAll(/\r\n?|\n/g)) {
+      line++;
+      start = index + end.length;
+    }
+    const where = `line ${line}, column ${this.at - start + 1}`;
     throw new SyntaxError(`${where}: ${this.commonSlip() ?? reason}`);
   }
 }

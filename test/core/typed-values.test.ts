@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { readConfig } from '../../src/config/read-config.ts';
-import { lookOfColor } from '../../src/effects/color.ts';
+import { lookOfColor } from '../../src/effects/typed-color.ts';
 import { parseCoordinate } from '../../src/support/coordinates.ts';
 import { parseDays } from '../../src/support/days.ts';
 import { parseLength } from '../../src/support/lengths.ts';

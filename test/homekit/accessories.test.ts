@@ -5,7 +5,7 @@ import { PlatformAccessory } from '../../node_modules/homebridge/dist/platformAc
 import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';
 import { DeviceAccessories } from '../../src/homekit/device-accessories.ts';
-import { safeName } from '../../src/homekit/names.ts';
+import { checkNames, safeName } from '../../src/homekit/names.ts';
 import { STORAGE_RETRY_MS } from '../../src/support/storage.ts';
 import { adaptiveLightingCurve } from '../godox/adaptive-lighting.ts';
 import { COLOR_LIGHT, testHome } from '../support/home.ts';
@@ -171,14 +171,24 @@ test.each([
   ['Lamp (desk)', 'Lamp desk'],
   ['Küche_2', 'Küche 2'],
   ['Zoë’s  R&D 💡', "Zoë's R and D"],
+  ['ห้องนอน', 'ห้องนอน'],
+  ['রান্নাঘর', 'রান্নাঘর'],
+  ['Lamp 1️⃣ ❤️', 'Lamp 1'],
   ['X', 'Device X'],
   ['💡', 'Device'],
 ])('%j is shown as %j', (name, safe) => expect(safeName(name)).toBe(safe));
 
+test('the doctor names what Home cannot tell apart', () => {
+  expect(checkNames(['灯', 'Lamp 2', 'Lamp #2', 'Lamp (desk)']).map(({ message }) => message)).toEqual([
+    'Home shows "灯" as "Device 灯".',
+    'Home shows "Lamp #2" as "Lamp 2", as it does "Lamp 2".',
+  ]);
+});
+
 test('any name becomes one that Home accepts', () => {
   fc.assert(
     fc.property(fc.string({ unit: 'binary', maxLength: 200 }), (name) => {
-      expect(safeName(name)).toMatch(/^[\p{L}\p{N}][\p{L}\p{N} ']{0,62}[\p{L}\p{N}]$/u);
+      expect(safeName(name)).toMatch(/^[\p{L}\p{N}][\p{L}\p{M}\p{N} ']{0,62}[\p{L}\p{M}\p{N}]$/u);
     }),
     { seed: 1 },
   );

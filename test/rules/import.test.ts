@@ -264,7 +264,7 @@ describe('importing', () => {
     const notesFor = async (action: unknown) => {
       const { entries } = await home.call(
         'import',
-        file({ type: 'schedule', name: 'A', targets: ['Desk'], start: '7', action }),
+        file({ type: 'schedule', name: JSON.stringify(action), targets: ['Desk'], start: '7', action }),
       );
       return entries[0].notes;
     };

@@ -2,11 +2,11 @@ import type { DeviceView } from '../../../src/control/device-view.ts';
 import type { Capabilities } from '../../../src/devices/capabilities.ts';
 import type { DeviceState } from '../../../src/devices/state.ts';
 import { infoOf, keysWhere } from '../../../src/devices/state-keys.ts';
-import { describeValue } from '../../../src/devices/summary.ts';
+import { describeAmount, describeValue } from '../../../src/devices/summary.ts';
 import { whiteAsColor } from '../../../src/devices/white.ts';
 import { fromHsv, toHex } from '../../../src/effects/rgb.ts';
 import type { IconName } from '../kit/icon.tsx';
-import { amount, joined, titleOf } from '../kit/wording.ts';
+import { joined, titleOf } from '../kit/wording.ts';
 
 const ICONS: Partial<Record<DeviceView['kind'], IconName>> = {
   light: 'light',
@@ -24,6 +24,9 @@ const ICONS: Partial<Record<DeviceView['kind'], IconName>> = {
 };
 
 const READINGS = keysWhere(({ card }) => card) as (keyof DeviceState)[];
+
+const inLocale = (number: number): string => number.toLocaleString();
+const amount = (value: number, unit: string): string => describeAmount(value, unit, inLocale).replace(' ', '\u00a0');
 
 export const RAINBOW = `#f00, #ff0, #0f0, #0ff, #00f, #f0f, #f00`;
 
@@ -76,13 +79,12 @@ function isNeedless(key: keyof DeviceState, { door, water, filterExpired }: Devi
 }
 
 function readingOf(key: keyof DeviceState, state: DeviceState, capabilities: Capabilities): string | undefined {
-  const { card, words, capability, unit } = infoOf(key) ?? {};
+  const { card, words, capability } = infoOf(key) ?? {};
   // A sensor with two states counts as at rest until it reports.
   const hasTwoStates = words && capabilities[capability as keyof Capabilities];
   const value = hasTwoStates ? state[key] === true : state[key];
   if (value === undefined || (words && !hasTwoStates)) return undefined;
-  const format = (number: number): string => Number(number.toFixed(unit === '%' ? 0 : 1)).toLocaleString();
-  const text = describeValue(key, value, card === true ? undefined : card, format);
+  const text = describeValue(key, value, card === true ? undefined : card, inLocale);
   if (typeof value !== 'number') return titleOf(text);
   return text.charAt(0).toUpperCase() + text.slice(1).replaceAll(' ', '\u00a0');
 }
@@ -95,7 +97,7 @@ export function isLit(state: DeviceState): boolean {
 
 export function energyOf({ watts, kwhToday }: DeviceState): string {
   return joined(
-    watts !== undefined && amount(watts, 'W', watts < 10 ? 1 : 0),
-    kwhToday !== undefined && `${amount(kwhToday, 'kWh', 2)} today`,
+    watts !== undefined && amount(watts, 'W'),
+    kwhToday !== undefined && `${amount(kwhToday, 'kWh')} today`,
   );
 }

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { describeCause, summariseState } from '../../control/wording.ts';
+import { describeCause, sharedNameWarning, summariseState } from '../../control/wording.ts';
 import { LENGTH_EXAMPLES, parseLength } from '../../support/lengths.ts';
 import { type Cli, table } from '../cli.ts';
 
@@ -56,7 +56,19 @@ export function addDeviceCommands(program: Command, cli: Cli): void {
     .action(async (device: string, words: string[]) => {
       const view = await cli.client.call('devices.configure', { device, preferences: { name: words.join(' ') } });
       cli.print(view, `${view.id} is now called ${view.name}.`);
+      const warning = sharedNameWarning(view.name, await cli.client.call('devices.list', {}));
+      if (warning) cli.progress(warning);
     });
+
+  for (const hide of [true, false]) {
+    const description = hide
+      ? 'take a device out of Home, with its automations there'
+      : 'put a hidden device back in Home';
+    verb(hide ? 'hide' : 'show', description).action(async (device: string) => {
+      const view = await cli.client.call('devices.configure', { device, preferences: { hide } });
+      cli.print(view, `${view.name} is ${hide ? 'hidden from' : 'shown in'} Home.`);
+    });
+  }
 
   verb('forget', 'remove a device from Hearth and from Home').action(async (device: string) => {
     const result = await cli.client.call('devices.forget', { device });

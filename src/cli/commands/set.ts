@@ -73,7 +73,7 @@ function parseSettings(settings: string[]): Desired {
 }
 
 async function stateOfColor(text: string): Promise<Desired> {
-  const { lookOfColor } = await import('../../effects/color.ts');
+  const { lookOfColor } = await import('../../effects/typed-color.ts');
   const look = lookOfColor(text);
   if (!look) throw new HearthError('invalid', `"${text}" is not a colour; try teal, "#ff8800" or 2700K.`);
   return look;

@@ -3,6 +3,7 @@ import { isRecord, readForgivingly } from '../../support/forgiving.ts';
 import { parseUserJson, userText } from '../../support/user-json.ts';
 import { letters } from '../../devices/parsing.ts';
 import { checkFileSize } from '../limits.ts';
+import { RULE_TYPES } from '../rule-types/index.ts';
 import { placeSchema } from '../schema.ts';
 import { type Candidate, MAX_RULES, MAX_SCENES, type Place, type Rule, type Scene } from '../types.ts';
 import { dibbyCandidate, dibbyDevices, type IdOfUdn } from './dibby.ts';
@@ -56,7 +57,9 @@ export function readRuleFile(content: Uint8Array | string, idOf: IdOfUdn): RuleF
   function* candidates(list: unknown[]): Generator<Candidate> {
     for (const [index, rule] of list.entries()) {
       const name = nameOf(rule, `Rule ${index + 1}`);
-      yield keys.has('format') || isHearths(rule) ? { name, rule } : dibbyCandidate(name, rule, devices, idOf);
+      yield keys.has('format') || isHearths(rule)
+        ? { name, rule, editable: true }
+        : dibbyCandidate(name, rule, devices, idOf);
     }
   }
   const place = readForgivingly(anyPlace, keys.get('location'));
@@ -65,7 +68,7 @@ export function readRuleFile(content: Uint8Array | string, idOf: IdOfUdn): RuleF
   return {
     rules: candidates(listOf(rules, 'rules', MAX_RULES)),
     scenes: listOf(keys.get('scenes'), 'scenes', MAX_SCENES).map((scene, index) => {
-      return { name: nameOf(scene, `Scene ${index + 1}`), rule: scene };
+      return { name: nameOf(scene, `Scene ${index + 1}`), rule: scene, editable: true };
     }),
     place: { ...(latitude !== undefined && longitude !== undefined && { latitude, longitude }), timeZone },
     notes: [
@@ -102,6 +105,13 @@ function nameOf(item: unknown, fallback: string): string {
   return ((typeof name === 'string' || typeof name === 'number') && String(name).trim()) || fallback;
 }
 
+/** The two programs share some names of types, so the keys decide first. */
 function isHearths(rule: unknown): boolean {
-  return isRecord(rule) && Object.keys(rule).some((key) => ['targets', 'start', 'source'].includes(letters(key)));
+  const fields = new Map(Object.entries(isRecord(rule) ? rule : {}).map(([key, value]) => [letters(key), value]));
+  const has = (keys: string[]): boolean => keys.some((key) => fields.has(key));
+  if (has(['targets', 'start', 'source', 'sources'])) return true;
+  if (has(['targetdevices', 'triggerdevice', 'actiondevices', 'starttime', 'countdowntime'])) return false;
+  const type = fields.get('type');
+  const isOurType = typeof type === 'string' && Object.keys(RULE_TYPES).map(letters).includes(letters(type));
+  return isOurType || has(['target', 'seconds']);
 }

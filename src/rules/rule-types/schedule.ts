@@ -20,6 +20,9 @@ export type ScheduleRule = z.infer<typeof schema>;
 /** An action at the start and, if the rule has an end, another then: by default, off. */
 export const schedule: RuleDefinition<ScheduleRule> = {
   schema,
+  check({ end, endAction }, fault) {
+    if (endAction && end === undefined) fault('end', 'is missing, so "endAction" would never happen');
+  },
   actions: ({ action, end, endAction = OFF }) => (end === undefined ? [action] : [action, endAction]),
   mapActions: ({ endAction = OFF, ...rule }, convert) => ({
     ...rule,
