@@ -31,6 +31,7 @@ const OFFER = new Map<string, Filter>(
     'rules.switches': asItIs,
     'rules.watchSwitches': asItIs,
     'rules.switch': asItIs,
+    'rules.switchFor': asItIs,
     'rules.runScene': asItIs,
   } satisfies Partial<Record<MethodName, Filter>>),
 );

@@ -59,6 +59,11 @@ export function parseDateRange(text: string): DateRange | undefined {
   return first.year !== undefined && orderOf(last) < orderOf(first) ? undefined : { first, last };
 }
 
+/** The dates of a list. The comma of "March 14, 2027" parts nothing. */
+export function splitDates(text: string, most?: number): string[] {
+  return text.split(/;|,(?!\s*\d{4}(?![-/\d]|\.\d))/, most);
+}
+
 /** The stored form. */
 export function formatDateRange({ first, last }: DateRange): string {
   const format = ({ year, month, day }: CalendarDate): string =>

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { truncate } from '../support/text.ts';
-import { DATE_EXAMPLES, formatDateRange, parseDateRange } from './date-text.ts';
+import { DATE_EXAMPLES, formatDateRange, parseDateRange, splitDates } from './date-text.ts';
 
 const MAX_DATES = 400;
 
@@ -12,8 +12,7 @@ export const dates = z
       context.addIssue({ code: 'custom', message });
       return z.NEVER;
     };
-    // The comma of "March 14, 2027" parts nothing.
-    const given = typeof input === 'string' ? input.split(/;|,(?!\s*\d{4}(?![-/\d]|\.\d))/, MAX_DATES + 1) : input;
+    const given = typeof input === 'string' ? splitDates(input, MAX_DATES + 1) : input;
     if (!Array.isArray(given)) return refuse(`must be a list of dates such as ${DATE_EXAMPLES}`);
     if (given.length > MAX_DATES) return refuse(`may hold ${MAX_DATES} dates at most`);
     const stored = new Set<string>();

@@ -271,27 +271,26 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
   });
 
   describe('Rules', () => {
-    test('a sunset rule takes five clicks, and appears in the week', async () => {
+    test('a porch light takes five clicks, and appears in the week', async () => {
       const clicks = [
         you.role('tab', 'Rules'),
         you.role('button', 'New rule'),
+        you.role('radio', 'Porch light'),
         you.role('checkbox', 'Porch'),
-        you.role('radio', 'Sunset').first(),
         you.role('button', 'Save rule'),
       ];
-      for (const target of clicks.slice(0, 2)) await target.click();
-      await tab.page.keyboard.type('Porch at sunset');
-      for (const target of clicks.slice(2, 4)) await target.click();
-      await you.sees('Every day at sunset, turn Porch on.');
+      for (const target of clicks.slice(0, 4)) await target.click();
+      await you.sees('on from sunset until');
+      expect(await you.role('radio', 'Water leak').count()).toBe(0);
       expect(await you.role('list', 'Next firings').getByRole('listitem').count()).toBe(5);
       await you.findsItAccessible();
       await clicks[4]!.click();
 
-      await you.role('switch', 'Porch at sunset').waitFor();
+      await you.role('switch', 'Porch in the evening').waitFor();
       expect(await rules()).toMatchObject([{ start: 'sunset', targets: [{ id: home.porch.id }] }]);
       await you.goTo('Week');
       await eventually(async () => expect(await you.frame.locator('.h-week-track [data-part=night]').count()).toBe(14));
-      expect(await you.frame.locator('.h-week-track [data-part=event]').count()).toBe(7);
+      expect(await you.frame.locator('.h-week-track [data-part=event]').count()).toBe(14);
       await you.sees('Scheduler running');
       await you.findsItAccessible();
     });
@@ -309,6 +308,8 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.role('tab', 'Devices').focus();
       await keyboard.press('ArrowRight');
       await tabTo(you.role('button', 'New rule'));
+      await keyboard.press('Enter');
+      await tabTo(you.role('button', 'Something else'));
       await keyboard.press('Enter');
       await tabTo(you.role('checkbox', 'Porch'));
       await keyboard.press('Space');
@@ -328,6 +329,7 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.goTo('Rules');
       const create = async (type: string, target: string, sentence: string | RegExp, fill = async () => {}) => {
         await you.press('New rule');
+        await you.press('Something else');
         await you.role('checkbox', target).check();
         await you.role('radio', type).check();
         await fill();

@@ -10,6 +10,7 @@ import { call } from '../link/api.ts';
 import { energyOf, glowOf, iconOf, isLit, statusOf } from './appearance.ts';
 import { ApplianceControls, hasApplianceControls } from './appliance-controls.tsx';
 import { ColorControls, hasColors } from './color-controls.tsx';
+import { OnFor } from './on-for.tsx';
 import { useDesired, type Desired } from './use-desired.ts';
 
 const LOW_BATTERY = 20;
@@ -27,6 +28,7 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
   const desired = useDesired(device);
   const { state, set } = desired;
   const [open, setOpen] = useState(expanded);
+  const [timing, setTiming] = useState(false);
   const lit = available && isLit(state);
   const glow = iconOf(device) === 'light' ? glowOf(state) : undefined;
   const hasMore = hasColors(capabilities) || Boolean(capabilities.presets?.length) || Boolean(state.effect);
@@ -73,6 +75,9 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
         </div>
         {hasApplianceControls(capabilities) && expander(`Controls of ${name}`)}
         {capabilities.door && <DoorButton name={name} desired={desired} />}
+        {capabilities.power && available && (
+          <Button look="quiet" icon="clock" label={`On for a while: ${name}`} expanded={timing} onClick={() => setTiming(!timing)} />
+        )}
         {capabilities.power && <Switch label={name} on={state.on === true} onChange={(on) => set({ on })} />}
       </div>
       {(capabilities.brightness ?? hasMore) && (
@@ -91,6 +96,7 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
           {hasMore && expander(`Colour and effects of ${name}`, { '--glow': glowOf(state) })}
         </div>
       )}
+      {timing && <OnFor id={id} />}
       {open && hasMore && <LightControls device={device} desired={desired} />}
       {open && <ApplianceControls device={device} desired={desired} />}
       <Outcome of={desired} />

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { PreferenceChanges } from '../../../src/control/api/devices.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
+import { sharedNameWarning } from '../../../src/devices/lookup.ts';
 import { describeDuration } from '../../../src/rules/sentence.ts';
 import { brandOf } from '../brands/list.ts';
 import { DeviceHistory } from '../history/device-history.tsx';
@@ -13,6 +14,7 @@ import { Note, Outcome } from '../kit/notes.tsx';
 import { amount } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 import { DeviceCard } from './card.tsx';
+import { devices } from './home.ts';
 import { showDevice } from './home.ts';
 import { KeepLook } from './keep-look.tsx';
 
@@ -112,7 +114,9 @@ function Preferences({ device }: { device: DeviceView }): VNode {
   const rename = async (): Promise<string> => {
     await configure({ name: name?.trim() ? name : null });
     saved();
-    return 'Renamed. If you gave it a name in Home, Home keeps that one.';
+    const others = devices.value.filter(({ id }) => id !== device.id);
+    const warning = name && sharedNameWarning(name, [{ id: device.id, name }, ...others]);
+    return `Renamed. ${warning ?? 'If you gave it a name in Home, Home keeps that one.'}`;
   };
   const lock = (key: keyof PreferenceChanges, hint?: string): { disabled: boolean; hint?: string } =>
     fixedByConfig.includes(key) ? { disabled: true, hint: FIXED } : { disabled: false, hint };

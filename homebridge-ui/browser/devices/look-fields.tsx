@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import type { Capabilities } from '../../../src/devices/capabilities.ts';
 import type { DesiredState } from '../../../src/devices/state.ts';
+import { QUANTITIES } from '../../../src/support/quantities.ts';
 import { type FieldProps, NumberField, Select } from '../kit/fields.tsx';
 import { ApplianceControls } from './appliance-controls.tsx';
 import { ColorControls, hasColors } from './color-controls.tsx';
@@ -23,7 +24,7 @@ export function LookFields<Look extends DesiredState>({ value, onChange, targets
       <div class="h-fields">
         {(capabilities.brightness ?? value.brightness) !== undefined && (
           <NumberField
-            label="Brightness (%)"
+            label="Brightness (%)" quantity={QUANTITIES.percent}
             placeholder="Unchanged"
             value={value.brightness}
             onChange={(brightness) => set({ brightness })}

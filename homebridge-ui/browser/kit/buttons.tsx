@@ -14,10 +14,13 @@ export interface ButtonProps {
   busy?: boolean;
   disabled?: boolean;
   focus?: boolean;
+  /** For a button that shows and hides something. */
+  expanded?: boolean;
   children?: ComponentChildren;
 }
 
-export function Button({ onClick, look, icon, label, busy, disabled, focus = false, children }: ButtonProps): VNode {
+export function Button(props: ButtonProps): VNode {
+  const { onClick, look, icon, label, busy, disabled, focus = false, expanded, children } = props;
   // A busy button is not `disabled`, since that would drop the keyboard's focus.
   return (
     <button
@@ -27,6 +30,7 @@ export function Button({ onClick, look, icon, label, busy, disabled, focus = fal
       data-look={look}
       aria-label={label}
       title={children === undefined ? label : undefined}
+      aria-expanded={expanded}
       aria-disabled={busy}
       disabled={disabled}
       onClick={() => busy || onClick?.()}

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useId, useLayoutEffect, useState } from 'preact/hooks';
-import { parseNumber } from '../../../src/support/numbers.ts';
+import { QUANTITIES, type Quantity } from '../../../src/support/quantities.ts';
 import { useFocus } from './hooks.ts';
 
 export interface FieldProps<T> {
@@ -110,8 +110,9 @@ export function ParsedField<T>(props: FieldProps<T | undefined> & TextOptions & 
 }
 
 /** A text box, because a number box refuses a decimal comma in half the world. */
-export function NumberField(props: FieldProps<number | undefined> & TextOptions): VNode {
-  return <ParsedField {...props} parse={parseNumber} format={String} complaint="This must be a number." />;
+export function NumberField(props: FieldProps<number | undefined> & TextOptions & { quantity?: Quantity }): VNode {
+  const { parse, wanted } = props.quantity ?? QUANTITIES.plain;
+  return <ParsedField {...props} parse={parse} format={String} complaint={`This must be ${wanted}.`} />;
 }
 
 export type Options<T> = readonly (readonly [value: T, title: string])[];

@@ -10,7 +10,9 @@ import { useStore } from '../kit/store.ts';
 import { Tabs } from '../kit/tabs.tsx';
 import { joined, momentOf, timeOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
+import type { Draft } from './drafts.ts';
 import { ImportRules } from './import-rules.tsx';
+import { NewRule } from './new-rule.tsx';
 import { heartbeat, overview as overviewStore, rulesFailure, watchRules } from './overview.ts';
 import { RuleEditor } from './rule-editor.tsx';
 import { RuleList } from './rule-list.tsx';
@@ -23,6 +25,13 @@ const VIEWS = [
   { id: 'scenes', title: 'Scenes' },
 ];
 
+interface Screen {
+  open?: 'recipes' | 'editor' | 'import';
+  rule?: Rule;
+  begun?: Draft;
+  saved?: string;
+}
+
 const REDRAW_EVERY_MS = 10_000;
 const MISSED_BEATS = 3;
 
@@ -31,13 +40,15 @@ export function RulesTab(): VNode {
   const overview = useStore(overviewStore);
   const failure = useStore(rulesFailure);
   const [view, setView] = useState('rules');
-  const [{ open, rule, saved }, setScreen] = useState<{ open?: 'editor' | 'import'; rule?: Rule; saved?: string }>({});
+  const [{ open, rule, begun, saved }, setScreen] = useState<Screen>({});
   const back = (): void => setScreen({});
+  const onSaved = (saved: string): void => setScreen({ saved });
   const problem = failure && <Note tone="problem">{failure.message}</Note>;
   if (!overview) return problem ?? <Waiting />;
 
   const screens = {
-    editor: <RuleEditor stored={rule} onBack={back} onSaved={(saved) => setScreen({ saved })} />,
+    recipes: <NewRule onBack={back} onSaved={onSaved} onEdit={(begun) => setScreen({ open: 'editor', begun })} />,
+    editor: <RuleEditor stored={rule} begun={begun} onBack={back} onSaved={onSaved} />,
     import: <ImportRules onBack={back} />,
   };
   const brandViews = BRANDS.flatMap(({ driver, rulesView }) =>
@@ -53,7 +64,7 @@ export function RulesTab(): VNode {
         <RuleList
           overview={overview}
           saved={saved}
-          onEdit={(rule) => setScreen({ open: 'editor', rule })}
+          onEdit={(rule) => setScreen({ open: rule ? 'editor' : 'recipes', rule })}
           onImport={() => setScreen({ open: 'import' })}
         />
       )}

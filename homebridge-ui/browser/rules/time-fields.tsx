@@ -1,10 +1,12 @@
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { formatDateRange, parseDateRange, splitDates } from '../../../src/rules/date-text.ts';
 import { describeDuration, describeTime } from '../../../src/rules/sentence.ts';
-import { formatTime, parseDuration, parseTime, type SunEvent } from '../../../src/rules/time-text.ts';
+import { formatTime, parseClockTime, parseDuration, parseTime, type SunEvent, type TimeOfDay } from '../../../src/rules/time-text.ts';
 import { type Day, DAYS } from '../../../src/rules/types.ts';
+import { Button } from '../kit/buttons.tsx';
 import { Chips, Choice, type FieldProps, Group, type Options, ParsedField, Select } from '../kit/fields.tsx';
-import { formatDate, HOUR_12 } from '../kit/wording.ts';
+import { formatDate, HOUR_12, titleOf } from '../kit/wording.ts';
 
 type Anchor = SunEvent | 'clock' | undefined;
 
@@ -28,8 +30,58 @@ interface TimeProps extends FieldProps<string | undefined> {
   usual: string;
 }
 
-/** A clock time or a sun time. The text of a time that cannot be read yet is `''`. */
-export function TimeField({ label, value, onChange, none, usual }: TimeProps): VNode {
+type Qualifiers = Pick<TimeOfDay, 'random' | 'notBefore' | 'notAfter'>;
+
+/** A clock time or a sun time, with its rare options folded away. A time that cannot be read yet is `''`. */
+export function TimeField(props: TimeProps): VNode {
+  const { label, value, onChange } = props;
+  // Kept apart from the value, which cannot be parsed while it is half typed.
+  const [qualifiers, setQualifiers] = useState((): Qualifiers => {
+    const { random, notBefore, notAfter } = parseTime(value ?? '') ?? {};
+    return { random, notBefore, notAfter };
+  });
+  const [open, setOpen] = useState(Object.values<number | undefined>(qualifiers).some((each) => each !== undefined));
+  const plain = value?.replace(/ (±|not ).*/, '');
+  const set = (text: string | undefined, next = qualifiers): void => {
+    const time = parseTime(text ?? '');
+    setQualifiers(next);
+    onChange(time ? formatTime({ ...time, ...(time.sun ? next : { random: next.random }) }) : text);
+  };
+  return (
+    <>
+      <PlainTimeField {...props} value={plain} onChange={set}>
+        {plain !== undefined && !open && (
+          <Button look="quiet" icon="sliders" label={`${label}: random offset and limits`} onClick={() => setOpen(true)} />
+        )}
+      </PlainTimeField>
+      {plain !== undefined && open && (
+        <div class="h-fields" data-narrow>
+          <DurationField
+            label={`${label}: give or take`}
+            placeholder="Exactly"
+            value={qualifiers.random}
+            onChange={(random) => set(plain, { ...qualifiers, random })}
+          />
+          {parseTime(plain)?.sun &&
+            (['notBefore', 'notAfter'] as const).map((limit) => (
+              <ParsedField
+                key={limit}
+                label={`${label}: ${titleOf(limit).toLowerCase()}`}
+                placeholder="No limit"
+                complaint="Type a time such as 17:00."
+                parse={parseClockTime}
+                format={(seconds) => describeTime(formatTime({ seconds }), HOUR_12)}
+                value={qualifiers[limit]}
+                onChange={(seconds) => set(plain, { ...qualifiers, [limit]: seconds })}
+              />
+            ))}
+        </div>
+      )}
+    </>
+  );
+}
+
+function PlainTimeField({ label, value, onChange, none, usual, children }: TimeProps & { children: ComponentChildren }): VNode {
   const time = value === undefined ? undefined : parseTime(value);
   const anchor = value === undefined ? undefined : (time?.sun ?? 'clock');
   const [before, setBefore] = useState(!time?.sun || time.seconds <= 0);
@@ -76,6 +128,7 @@ export function TimeField({ label, value, onChange, none, usual }: TimeProps): V
           />
         </div>
       )}
+      {children}
     </div>
   );
 }
@@ -85,7 +138,7 @@ export function ClockField(props: FieldProps<string | undefined> & { required?: 
   const example = HOUR_12 ? '8:30 PM' : '20:30';
   const parse = (text: string): string | undefined => {
     const time = parseTime(text);
-    return time && !time.sun ? formatTime(time) : undefined;
+    return time && !time.sun && !time.random ? formatTime(time) : undefined;
   };
   return (
     <ParsedField
@@ -124,5 +177,22 @@ export function DaysField({ value, onChange }: Omit<FieldProps<Day[]>, 'label'>)
         />
       </Group>
     </div>
+  );
+}
+
+export function DatesField(props: FieldProps<string[] | undefined>): VNode {
+  const parse = (text: string): string[] | undefined => {
+    const ranges = splitDates(text).map(parseDateRange);
+    return ranges.every((range) => range !== undefined) ? ranges.map(formatDateRange) : undefined;
+  };
+  return (
+    <ParsedField
+      {...props}
+      hint="Without a year, every year."
+      placeholder="1 Dec to 6 Jan, 14 March 2027"
+      complaint="Type dates such as 1 Dec to 6 Jan, or 2027-03-14."
+      parse={parse}
+      format={(dates) => dates.join(', ')}
+    />
   );
 }

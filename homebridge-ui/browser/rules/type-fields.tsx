@@ -2,43 +2,19 @@ import type { VNode } from 'preact';
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import { canSense } from '../../../src/rules/conditions.ts';
 import { labelOf } from '../../../src/rules/sentence.ts';
-import type {
-  Action,
-  AwayRule,
-  MinuteRange,
-  Period,
-  RuleDraft,
-  TriggerEvent,
-  TriggerRule,
-} from '../../../src/rules/types.ts';
+import type { Action, AwayRule, MinuteRange, MotionLightRule, Period, RuleDraft } from '../../../src/rules/types.ts';
 import { devices } from '../devices/home.ts';
+import { DevicePicker } from '../devices/picker.tsx';
 import { type FieldProps, NumberField, Select } from '../kit/fields.tsx';
 import { Box, Fold } from '../kit/layout.tsx';
 import { useStore } from '../kit/store.ts';
 import { ActionFields } from './action-fields.tsx';
-import { keyOf } from './drafts.ts';
-import { DaysField, DurationField, TimeField } from './time-fields.tsx';
-
-const EVENTS: Partial<Record<TriggerEvent, string>> = {
-  motion: 'Senses motion',
-  'no-motion': 'Senses no motion',
-  opens: 'Opens',
-  closes: 'Closes',
-  on: 'Turns on',
-  off: 'Turns off',
-  'on-or-off': 'Turns on or off',
-  press: 'Is pressed',
-  'power-above': 'Draws more than…',
-  'power-below': 'Draws less than…',
-};
-
-interface Props<Rule> {
-  rule: Rule;
-  change: (changes: Partial<Rule>) => void;
-}
+import { keyOf, type RuleProps } from './drafts.ts';
+import { SourceFields } from './source-fields.tsx';
+import { DatesField, DaysField, DurationField, TimeField } from './time-fields.tsx';
 
 /** The fields that differ from one type of rule to the next. */
-export function TypeFields({ rule, change, targets }: Props<RuleDraft> & { targets: DeviceView[] }): VNode | null {
+export function TypeFields({ rule, change, targets }: RuleProps<RuleDraft> & { targets: DeviceView[] }): VNode | null {
   switch (rule.type) {
     case 'schedule':
       return (
@@ -70,13 +46,17 @@ export function TypeFields({ rule, change, targets }: Props<RuleDraft> & { targe
             )}
           </Box>
           <DaysField value={rule.days} onChange={(days) => change({ days })} />
+          <Dates rule={rule} change={change} />
         </>
       );
     case 'window':
       return (
+        <>
         <Box>
           <PeriodFields rule={rule} change={change} />
         </Box>
+        <Dates rule={rule} change={change} />
+        </>
       );
     case 'away':
       return <AwayFields rule={rule} change={change} />;
@@ -106,7 +86,7 @@ export function TypeFields({ rule, change, targets }: Props<RuleDraft> & { targe
           </Box>
           <Box>
             <ActionFields
-              triggered
+              offer="trigger"
               label="Do"
               targets={targets}
               value={rule.action}
@@ -117,6 +97,7 @@ export function TypeFields({ rule, change, targets }: Props<RuleDraft> & { targe
         </>
       );
     case 'motion-light':
+      return <MotionFields rule={rule} change={change} targets={targets} />;
     case 'cycle':
       return (
         <>
@@ -142,7 +123,7 @@ export function TypeFields({ rule, change, targets }: Props<RuleDraft> & { targe
   }
 }
 
-function PeriodFields({ rule, change, none }: Props<Period> & { none?: string }): VNode {
+function PeriodFields({ rule, change, none }: RuleProps<Period> & { none?: string }): VNode {
   return (
     <>
       <TimeField label="From" none={none} usual="18:00" value={rule.start} onChange={(start) => change({ start })} />
@@ -152,15 +133,58 @@ function PeriodFields({ rule, change, none }: Props<Period> & { none?: string })
   );
 }
 
-function Limits({ rule, change }: Props<Period>): VNode {
+function Limits({ rule, change }: RuleProps<Period>): VNode {
   return (
+    <>
     <Fold title="Only at certain times" open={rule.days.length < 7 || (rule.start ?? rule.end) !== undefined}>
       <PeriodFields rule={rule} change={change} none="Any time" />
+    </Fold>
+    <Dates rule={rule} change={change} />
+    </>
+  );
+}
+
+function Dates({ rule: { dates, exceptDates }, change }: RuleProps<Period>): VNode {
+  return (
+    <Fold title="Only on certain dates" hint="A season, one day, or not on holidays" open={Boolean(dates ?? exceptDates)}>
+      <div class="h-fields">
+        <DatesField label="On these dates" value={dates} onChange={(dates) => change({ dates })} />
+        <DatesField label="Not on these dates" value={exceptDates} onChange={(exceptDates) => change({ exceptDates })} />
+      </div>
     </Fold>
   );
 }
 
-function AwayFields({ rule, change }: Props<AwayRule>): VNode {
+function MotionFields({ rule, change, targets }: RuleProps<MotionLightRule> & { targets: DeviceView[] }): VNode {
+  const sensors = useStore(devices).filter((device) => canSense(device, 'motion'));
+  const choosable = new Map([...rule.sources, ...sensors.map(({ id, name }) => ({ id, name }))].map((ref) => [keyOf(ref), ref]));
+  return (
+    <>
+      <Box>
+        <DevicePicker
+          label="Motion sensors"
+          among={[...choosable].map(([id, ref]) => ({ id, name: labelOf(ref) }))}
+          none="Hearth knows no motion sensor yet."
+          value={rule.sources.map(keyOf)}
+          onChange={(keys) => change({ sources: keys.flatMap((key) => choosable.get(key) ?? []) })}
+        />
+        <ActionFields
+          offer="lighting"
+          label="Do"
+          targets={targets}
+          value={rule.action}
+          onChange={(action) => change({ action: action as MotionLightRule['action'] })}
+        />
+        <div class="h-fields">
+          <DurationField label="Off after no motion for" required value={rule.seconds} onChange={(seconds) => change({ seconds })} />
+        </div>
+      </Box>
+      <Limits rule={rule} change={change} />
+    </>
+  );
+}
+
+function AwayFields({ rule, change }: RuleProps<AwayRule>): VNode {
   return (
     <>
       <Box>
@@ -180,6 +204,7 @@ function AwayFields({ rule, change }: Props<AwayRule>): VNode {
           onChange={(atEnd) => change({ atEnd })}
         />
       </div>
+      <Dates rule={rule} change={change} />
     </>
   );
 }
@@ -196,79 +221,6 @@ function RangeFields({ label, value, onChange }: FieldProps<MinuteRange>): VNode
           onChange={(minutes) => onChange({ ...value, [end]: minutes })}
         />
       ))}
-    </div>
-  );
-}
-
-function eventsOf(device?: DeviceView): TriggerEvent[] {
-  return (Object.keys(EVENTS) as TriggerEvent[]).filter((event) => !device || canSense(device, event));
-}
-
-function SourceFields({ rule, change }: Props<TriggerRule>): VNode {
-  const sources = useStore(devices).filter((device) => eventsOf(device).length > 0);
-  const source = sources.find(({ id }) => id === rule.source.id);
-  const stranger = !source && (rule.source.id ?? rule.source.name ?? rule.source.host) !== undefined;
-  const setEvent = (event: TriggerEvent): Partial<TriggerRule> => ({
-    event,
-    watts: event.startsWith('power') ? (rule.watts ?? 10) : undefined,
-    press: undefined,
-    forSeconds: event === 'press' ? undefined : rule.forSeconds,
-  });
-  const setSource = (id: string): void => {
-    const device = sources.find((each) => each.id === id);
-    if (!device) return;
-    const events = eventsOf(device);
-    change({
-      source: { id, name: device.name },
-      ...(!(source && events.includes(rule.event)) && setEvent(events[0] ?? rule.event)),
-    });
-  };
-  return (
-    <div class="h-fields">
-      <Select
-        label="When"
-        value={keyOf(rule.source)}
-        options={[
-          ...(source ? [] : [[keyOf(rule.source), stranger ? labelOf(rule.source) : 'Choose a device…'] as const]),
-          ...sources.map(({ id, name }) => [id, name] as const),
-        ]}
-        onChange={setSource}
-      />
-      <Select
-        label="Event"
-        value={rule.event}
-        options={eventsOf(source).map((event) => [event, EVENTS[event] ?? event])}
-        onChange={(event) => change(setEvent(event))}
-      />
-      {rule.event.startsWith('power') && (
-        <NumberField label="Watts" required value={rule.watts} onChange={(watts) => change({ watts })} />
-      )}
-      {rule.event === 'press' ? (
-        <Select
-          label="Kind of press"
-          value={rule.press}
-          options={[
-            [undefined, 'Any'],
-            ['single', 'Single'],
-            ['double', 'Double'],
-            ['long', 'Long'],
-          ]}
-          onChange={(press) => change({ press })}
-        />
-      ) : (
-        <DurationField
-          label="And stays so for"
-          placeholder="At once"
-          value={rule.forSeconds}
-          onChange={(forSeconds) => change({ forSeconds })}
-        />
-      )}
-      <DurationField
-        label="Then wait"
-        placeholder="No wait"
-        value={rule.delaySeconds}
-        onChange={(delaySeconds) => change({ delaySeconds })}
-      />
     </div>
   );
 }

@@ -7,7 +7,7 @@ import { Form } from '../kit/layout.tsx';
 import { Note } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
 import { call } from '../link/api.ts';
-import { currentTab } from '../navigation.ts';
+import { AskForCity } from './ask-for-city.tsx';
 import { overview } from './overview.ts';
 
 /** `linkable` offers to say which device an unknown one is. */
@@ -18,15 +18,21 @@ export function Warnings({ warnings, linkable = false }: { warnings: Warning[]; 
       {warnings.map(({ kind, message, link }) => (
         <Note key={message} tone="warning" quiet={linkable}>
           {message}{' '}
-          {kind === 'will-not-fire' && unlocated && (
-            <button type="button" class="h-link" onClick={() => currentTab.set('settings')}>
-              Set your location
-            </button>
-          )}
+          {kind === 'will-not-fire' && unlocated && message.includes('location') && <SetLocation />}
           {link && linkable && <LinkDevice link={link} />}
         </Note>
       ))}
     </>
+  );
+}
+
+function SetLocation(): VNode {
+  const [open, setOpen] = useState(false);
+  if (open) return <AskForCity />;
+  return (
+    <button type="button" class="h-link" onClick={() => setOpen(true)}>
+      Set your location
+    </button>
   );
 }
 

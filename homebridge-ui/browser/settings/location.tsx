@@ -1,14 +1,13 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import type { SunDay } from '../../../src/rules/views.ts';
 import { quantityAt } from '../../../src/support/quantities.ts';
-import type { City } from '../../relay/cities.ts';
-import { ParsedField, Search, TextField } from '../kit/fields.tsx';
+import { ParsedField, TextField } from '../kit/fields.tsx';
 import { TYPING_MS, useQuery } from '../kit/hooks.ts';
 import { Icon } from '../kit/icon.tsx';
 import { Outcome } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
 import { joined, timeOf } from '../kit/wording.ts';
+import { CitySearch } from './city-search.tsx';
 import { block, fieldOf, schemaOf, setSection, withField } from './config.ts';
 import { ObjectFields, textOf, useProblem } from './schema-form.tsx';
 
@@ -17,9 +16,6 @@ const ZONES = Intl.supportedValuesOf('timeZone');
 /** The location fields, which work without the plugin and without the internet. */
 export function LocationFields(): VNode {
   const location = fieldOf(useStore(block), 'location');
-  const [query, setQuery] = useState('');
-  const [picked, setPicked] = useState<City>();
-  const cities = useQuery('page.cities', query.trim() && !picked ? { query } : undefined, { delayMs: TYPING_MS });
   const sun = useQuery('page.sun', { location }, { delayMs: TYPING_MS });
   const set = (changes: object): void => {
     setSection(
@@ -27,33 +23,9 @@ export function LocationFields(): VNode {
       Object.entries(changes).reduce((next, [key, value]) => withField(next, key, value), location),
     );
   };
-  const pick = (city: City): void => {
-    const { name, region, ...place } = city;
-    set(place);
-    setPicked(city);
-    setQuery(`${name}, ${region}`);
-  };
-  const search = (text: string): void => {
-    setPicked(undefined);
-    setQuery(text);
-  };
   return (
     <>
-      <Search label="Search for your city" value={query} onChange={search} />
-      {cities.data?.length === 0 && (
-        <p role="status">No such city is on the list. Try a larger one nearby, or enter the coordinates.</p>
-      )}
-      {Boolean(cities.data?.length) && (
-        <ul class="h-menu" aria-label="Cities">
-          {cities.data?.map((city) => (
-            <li key={`${city.latitude} ${city.longitude} ${city.name}`}>
-              <button type="button" onClick={() => pick(city)}>
-                <strong>{city.name}</strong> <span class="h-hint">{city.region}</span>
-              </button>
-            </li>
-          ))}
-        </ul>
-      )}
+      <CitySearch onPick={({ latitude, longitude, timeZone }) => set({ latitude, longitude, timeZone })} />
       <div class="h-fields" data-narrow>
         <Coordinate name="latitude" label="Latitude" example="51.5 or 51,5 N" location={location} set={set} />
         <Coordinate name="longitude" label="Longitude" example="-0.12 or 0,12 W" location={location} set={set} />
@@ -79,7 +51,7 @@ export function LocationFields(): VNode {
           {describeSun(sun.data.today, sun.data.timeZone)}
         </p>
       )}
-      <Outcome of={{ error: cities.error ?? sun.error }} />
+      <Outcome of={{ error: sun.error }} />
     </>
   );
 }
