@@ -76,7 +76,13 @@ export function DeviceCard({ device, onOpen, expanded = false }: CardProps): VNo
         {hasApplianceControls(capabilities) && expander(`Controls of ${name}`)}
         {capabilities.door && <DoorButton name={name} desired={desired} />}
         {capabilities.power && available && (
-          <Button look="quiet" icon="clock" label={`On for a while: ${name}`} expanded={timing} onClick={() => setTiming(!timing)} />
+          <Button
+            look="quiet"
+            icon="clock"
+            label={`On for a while: ${name}`}
+            expanded={timing}
+            onClick={() => setTiming(!timing)}
+          />
         )}
         {capabilities.power && <Switch label={name} on={state.on === true} onChange={(on) => set({ on })} />}
       </div>

@@ -24,7 +24,8 @@ export function LookFields<Look extends DesiredState>({ value, onChange, targets
       <div class="h-fields">
         {(capabilities.brightness ?? value.brightness) !== undefined && (
           <NumberField
-            label="Brightness (%)" quantity={QUANTITIES.percent}
+            label="Brightness (%)"
+            quantity={QUANTITIES.percent}
             placeholder="Unchanged"
             value={value.brightness}
             onChange={(brightness) => set({ brightness })}

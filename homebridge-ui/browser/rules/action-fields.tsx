@@ -45,8 +45,8 @@ interface Props extends FieldProps<TriggerAction> {
 export function ActionFields({ label, value, onChange, targets, offer }: Props): VNode {
   const { scenes = [], rules = [] } = useStore(overview) ?? {};
   const timed = offer !== 'lighting';
-  const types = (Object.keys(TITLES) as Type[]).filter(
-    (type) => timed ? offer === 'trigger' || (type !== 'mirror' && type !== 'opposite') : ['on', 'set', 'effect'].includes(type),
+  const types = (Object.keys(TITLES) as Type[]).filter((type) =>
+    timed ? offer === 'trigger' || (type !== 'mirror' && type !== 'opposite') : ['on', 'set', 'effect'].includes(type),
   );
   const dims = targets.some(({ capabilities }) => capabilities.brightness);
   const start = (type: Type): TriggerAction => {
@@ -55,7 +55,7 @@ export function ActionFields({ label, value, onChange, targets, offer }: Props):
     if (type === 'webhook') return { type, url: '' };
     if (type === 'publish') return { type, topic: '', payload: '' };
     if (type === 'rule') return { type, rule: rules[0]?.rule.id ?? '', enabled: true };
-    return type === 'set' && dims ? { type, brightness: 50 } : ({ type } as TriggerAction);
+    return type === 'set' && dims ? { type, brightness: 50 } : { type };
   };
   const fades = value.type === 'on' || value.type === 'off' || value.type === 'toggle' || value.type === 'set';
   return (
@@ -131,17 +131,20 @@ function EffectFields({ value, onChange, timed }: Of<'effect'> & { timed: boolea
                 options={modes.map(({ name, title }) => [name, title])}
                 onChange={(mode) => onChange({ ...others, mode })}
               />
-              {timed && <DurationField
-                label="For how long"
-                placeholder="Until it is stopped"
-                value={value.seconds}
-                onChange={(seconds) => onChange({ ...value, seconds })}
-              />}
+              {timed && (
+                <DurationField
+                  label="For how long"
+                  placeholder="Until it is stopped"
+                  value={value.seconds}
+                  onChange={(seconds) => onChange({ ...value, seconds })}
+                />
+              )}
             </div>
             {mode && (
               <ParamFields mode={mode} value={params ?? {}} onChange={(params) => onChange({ ...others, params })}>
                 <NumberField
-                  label="Brightness (%)" quantity={QUANTITIES.percent}
+                  label="Brightness (%)"
+                  quantity={QUANTITIES.percent}
                   placeholder="The light's own"
                   value={value.brightness}
                   onChange={(brightness) => onChange({ ...value, brightness })}

@@ -69,7 +69,9 @@ export function NewRule({ onBack, onSaved, onEdit }: Props): VNode {
             if (label === undefined) return null;
             const value = picked(role).map(({ id = '' }) => id);
             const onChange = (ids: string[]): void => enter({ [role]: single ? ids.slice(-1) : ids });
-            return <DevicePicker key={role} none="There is none." among={among(role)} {...{ label, value, onChange }} />;
+            return (
+              <DevicePicker key={role} none="There is none." among={among(role)} {...{ label, value, onChange }} />
+            );
           })}
           {recipe.asks && <Setting label={recipe.asks.label} name={recipe.asks.key} rule={rule} enter={enter} />}
           <ReadBack rule={rule} />

@@ -26,14 +26,28 @@ export function TargetlessFields({ value, onChange }: Omit<FieldProps<Targetless
             options={WEBHOOK_METHODS.map((method) => [method, method])}
             onChange={(method) => onChange({ ...value, method })}
           />
-          <TextField label="Body" placeholder="None" value={value.body} onChange={(body) => onChange({ ...value, body })} />
+          <TextField
+            label="Body"
+            placeholder="None"
+            value={value.body}
+            onChange={(body) => onChange({ ...value, body })}
+          />
         </>
       );
     case 'publish':
       return (
         <>
-          <TextField label="Topic" required value={value.topic} onChange={(topic = '') => onChange({ ...value, topic })} />
-          <TextField label="Payload" value={value.payload} onChange={(payload = '') => onChange({ ...value, payload })} />
+          <TextField
+            label="Topic"
+            required
+            value={value.topic}
+            onChange={(topic = '') => onChange({ ...value, topic })}
+          />
+          <TextField
+            label="Payload"
+            value={value.payload}
+            onChange={(payload = '') => onChange({ ...value, payload })}
+          />
         </>
       );
     case 'rule':

@@ -2,7 +2,14 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { formatDateRange, parseDateRange, splitDates } from '../../../src/rules/date-text.ts';
 import { describeDuration, describeTime } from '../../../src/rules/sentence.ts';
-import { formatTime, parseClockTime, parseDuration, parseTime, type SunEvent, type TimeOfDay } from '../../../src/rules/time-text.ts';
+import {
+  formatTime,
+  parseClockTime,
+  parseDuration,
+  parseTime,
+  type SunEvent,
+  type TimeOfDay,
+} from '../../../src/rules/time-text.ts';
 import { type Day, DAYS } from '../../../src/rules/types.ts';
 import { Button } from '../kit/buttons.tsx';
 import { Chips, Choice, type FieldProps, Group, type Options, ParsedField, Select } from '../kit/fields.tsx';
@@ -51,7 +58,12 @@ export function TimeField(props: TimeProps): VNode {
     <>
       <PlainTimeField {...props} value={plain} onChange={set}>
         {plain !== undefined && !open && (
-          <Button look="quiet" icon="sliders" label={`${label}: random offset and limits`} onClick={() => setOpen(true)} />
+          <Button
+            look="quiet"
+            icon="sliders"
+            label={`${label}: random offset and limits`}
+            onClick={() => setOpen(true)}
+          />
         )}
       </PlainTimeField>
       {plain !== undefined && open && (
@@ -81,7 +93,14 @@ export function TimeField(props: TimeProps): VNode {
   );
 }
 
-function PlainTimeField({ label, value, onChange, none, usual, children }: TimeProps & { children: ComponentChildren }): VNode {
+function PlainTimeField({
+  label,
+  value,
+  onChange,
+  none,
+  usual,
+  children,
+}: TimeProps & { children: ComponentChildren }): VNode {
   const time = value === undefined ? undefined : parseTime(value);
   const anchor = value === undefined ? undefined : (time?.sun ?? 'clock');
   const [before, setBefore] = useState(!time?.sun || time.seconds <= 0);

@@ -52,10 +52,10 @@ export function TypeFields({ rule, change, targets }: RuleProps<RuleDraft> & { t
     case 'window':
       return (
         <>
-        <Box>
-          <PeriodFields rule={rule} change={change} />
-        </Box>
-        <Dates rule={rule} change={change} />
+          <Box>
+            <PeriodFields rule={rule} change={change} />
+          </Box>
+          <Dates rule={rule} change={change} />
         </>
       );
     case 'away':
@@ -136,20 +136,28 @@ function PeriodFields({ rule, change, none }: RuleProps<Period> & { none?: strin
 function Limits({ rule, change }: RuleProps<Period>): VNode {
   return (
     <>
-    <Fold title="Only at certain times" open={rule.days.length < 7 || (rule.start ?? rule.end) !== undefined}>
-      <PeriodFields rule={rule} change={change} none="Any time" />
-    </Fold>
-    <Dates rule={rule} change={change} />
+      <Fold title="Only at certain times" open={rule.days.length < 7 || (rule.start ?? rule.end) !== undefined}>
+        <PeriodFields rule={rule} change={change} none="Any time" />
+      </Fold>
+      <Dates rule={rule} change={change} />
     </>
   );
 }
 
 function Dates({ rule: { dates, exceptDates }, change }: RuleProps<Period>): VNode {
   return (
-    <Fold title="Only on certain dates" hint="A season, one day, or not on holidays" open={Boolean(dates ?? exceptDates)}>
+    <Fold
+      title="Only on certain dates"
+      hint="A season, one day, or not on holidays"
+      open={Boolean(dates ?? exceptDates)}
+    >
       <div class="h-fields">
         <DatesField label="On these dates" value={dates} onChange={(dates) => change({ dates })} />
-        <DatesField label="Not on these dates" value={exceptDates} onChange={(exceptDates) => change({ exceptDates })} />
+        <DatesField
+          label="Not on these dates"
+          value={exceptDates}
+          onChange={(exceptDates) => change({ exceptDates })}
+        />
       </div>
     </Fold>
   );
@@ -157,7 +165,9 @@ function Dates({ rule: { dates, exceptDates }, change }: RuleProps<Period>): VNo
 
 function MotionFields({ rule, change, targets }: RuleProps<MotionLightRule> & { targets: DeviceView[] }): VNode {
   const sensors = useStore(devices).filter((device) => canSense(device, 'motion'));
-  const choosable = new Map([...rule.sources, ...sensors.map(({ id, name }) => ({ id, name }))].map((ref) => [keyOf(ref), ref]));
+  const choosable = new Map(
+    [...rule.sources, ...sensors.map(({ id, name }) => ({ id, name }))].map((ref) => [keyOf(ref), ref]),
+  );
   return (
     <>
       <Box>
@@ -176,7 +186,12 @@ function MotionFields({ rule, change, targets }: RuleProps<MotionLightRule> & { 
           onChange={(action) => change({ action: action as MotionLightRule['action'] })}
         />
         <div class="h-fields">
-          <DurationField label="Off after no motion for" required value={rule.seconds} onChange={(seconds) => change({ seconds })} />
+          <DurationField
+            label="Off after no motion for"
+            required
+            value={rule.seconds}
+            onChange={(seconds) => change({ seconds })}
+          />
         </div>
       </Box>
       <Limits rule={rule} change={change} />

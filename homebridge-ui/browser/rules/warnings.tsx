@@ -17,8 +17,7 @@ export function Warnings({ warnings, linkable = false }: { warnings: Warning[]; 
     <>
       {warnings.map(({ kind, message, link }) => (
         <Note key={message} tone="warning" quiet={linkable}>
-          {message}{' '}
-          {kind === 'will-not-fire' && unlocated && message.includes('location') && <SetLocation />}
+          {message} {kind === 'will-not-fire' && unlocated && message.includes('location') && <SetLocation />}
           {link && linkable && <LinkDevice link={link} />}
         </Note>
       ))}
