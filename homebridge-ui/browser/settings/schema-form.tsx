@@ -46,7 +46,7 @@ export function SchemaField({ label, focus, ...props }: Props & { label: string;
   }
   if (schema.type === 'number' || schema.type === 'integer') {
     // Text that is not a number is kept, so that the check can name it and nothing vanishes on saving.
-    const parse = (text: string): unknown => quantityAt(path).parse(text) ?? text;
+    const parse = (text: string): unknown => quantityAt(path ?? '').parse(text) ?? text;
     return <ParsedField {...field} value={value} placeholder={fallback} parse={parse} format={textOf} />;
   }
   return (
