@@ -7,6 +7,6 @@ const { listen } = Server.prototype;
 Server.prototype.listen = function (...args) {
   return listen.apply(
     this,
-    args.map((arg) => (arg === '0.0.0.0' ? '127.0.0.1' : arg)),
+    args.map((arg) => (arg === '0.0.0.0' || arg === '::' ? '127.0.0.1' : arg)),
   );
 };

@@ -14,11 +14,16 @@ import { eventually } from './wait.ts';
 export const PROJECT_ROOT = path.resolve(path.dirname(new URL(import.meta.url).pathname), '../..');
 export const BRIDGE_PIN = '031-45-154';
 const BRIDGE_USERNAME = '0E:11:22:33:44:55';
+/** The Matter server announces itself in the same words. */
+const HAP_IS_UP = /^(?!.*Matter\.js).*is running on port/m;
+const LOOPBACK_INTERFACE = process.platform === 'darwin' ? 'lo0' : 'lo';
 const START_WITHIN_MS = 60_000;
 
 export interface BridgeOptions {
   /** Hearth's config block, or null for none. Wemo discovery is off unless this turns it on. */
   config?: Record<string, unknown> | null;
+  /** The main bridge's Matter settings. Without them Matter is off. */
+  matter?: { port: number };
   otherPlatforms?: Record<string, unknown>[];
   env?: Record<string, string>;
   nodeArgs?: string[];
@@ -86,8 +91,13 @@ export class Bridge {
     return this.child?.exitCode === null && this.child.signalCode === null;
   }
 
+  /** On the main bridge or a child bridge. */
+  private get usesMatter(): boolean {
+    return JSON.stringify(this.options).includes('"matter":{');
+  }
+
   writeConfig(): void {
-    const { config = {}, otherPlatforms = [], openToLan } = this.options;
+    const { config = {}, otherPlatforms = [], openToLan, matter } = this.options;
     const wemo = config && 'wemo' in config ? config.wemo : {};
     const mayDiscover = inPrivateNetwork || openToLan === true;
     // `wemo: undefined` leaves the key out, for a home with no configuration at all.
@@ -97,8 +107,10 @@ export class Bridge {
     }
     const bridge = { name: 'Hearth Bridge', username: BRIDGE_USERNAME, port: this.port, pin: BRIDGE_PIN };
     const platforms = [...(config ? [{ platform: 'Hearth', ...config, wemo: tamed }] : []), ...otherPlatforms];
-    const network = { advertiser: 'ciao', bind: openToLan ? undefined : ['127.0.0.1'] };
-    const file = JSON.stringify({ bridge: { ...bridge, ...network }, platforms }, null, 2);
+    // Matter takes only an interface's name.
+    const loopback = this.usesMatter ? LOOPBACK_INTERFACE : '127.0.0.1';
+    const network = { advertiser: 'ciao', bind: openToLan ? undefined : [loopback] };
+    const file = JSON.stringify({ bridge: { ...bridge, ...network, matter }, platforms }, null, 2);
     writeFileSync(path.join(this.storage, 'config.json'), file);
   }
 
@@ -110,21 +122,26 @@ export class Bridge {
     this.startupMs = 0;
     const script = path.join(installedIn, 'node_modules/.bin/homebridge');
     const args = ['-U', this.storage, '-P', this.pluginFolder, '--strict-plugin-resolution', '-Q', ...homebridgeArgs];
+    // Matter refuses a storage folder that is neither a usual one nor the working directory.
+    const cwd = this.usesMatter ? this.storage : undefined;
     const spawnedAt = performance.now();
-    const child = spawn(process.execPath, [...nodeArgs, script, ...args], { env: { ...process.env, ...env } });
+    const child = spawn(process.execPath, [...nodeArgs, script, ...args], { cwd, env: { ...process.env, ...env } });
     this.child = child;
     for (const stream of [child.stdout, child.stderr]) {
       stream.setEncoding('utf8').on('data', (text: string) => {
         this.log += text;
-        if (!this.startupMs && this.log.includes('is running on port')) this.startupMs = performance.now() - spawnedAt;
+        if (!this.startupMs && HAP_IS_UP.test(this.log)) this.startupMs = performance.now() - spawnedAt;
         onOutput?.(text);
       });
     }
-    await eventually(async () => {
-      if (!this.running) return;
-      if (!this.startupMs) throw new Error(`Homebridge did not start:\n${this.log}`);
-      if (config !== null) await this.control.call('system.status', {});
-    }, START_WITHIN_MS);
+    await eventually(
+      async () => {
+        if (!this.running) return;
+        if (!this.startupMs) throw new Error(`Homebridge did not start:\n${this.log}`);
+        if (config !== null) await this.control.call('system.status', {});
+      },
+      START_WITHIN_MS * (this.usesMatter ? 3 : 1),
+    );
     if (!this.running) throw new Error(`Homebridge exited:\n${this.log}`);
   }
 

@@ -47,6 +47,7 @@ const MAY_IMPORT = [
       'src/rules/',
       'src/remote/',
       'src/bluetooth/api.ts',
+      'src/matter/api.ts',
       'src/mqtt/api.ts',
     ],
   ],

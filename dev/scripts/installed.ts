@@ -37,14 +37,15 @@ function diskMiB(folder: string): number {
   return parseInt(execFileSync('du', ['-sk', folder], { encoding: 'utf8' })) / 1024;
 }
 
-function installAndTry(label: string, source: string, homebridge: string): void {
+function installAndTry(label: string, source: string, homebridge: string, overrides = {}): void {
   console.log(`From ${label}, on Homebridge ${homebridge}`);
   const folder = path.join(scratch, homebridge);
   const modules = path.join(folder, 'node_modules');
   mkdirSync(folder);
-  writeFileSync(path.join(folder, 'package.json'), '{"private": true}');
+  writeFileSync(path.join(folder, 'package.json'), JSON.stringify({ private: true, overrides }));
   npm(folder, 'install', '--prefer-offline', source);
   assert(!readdirSync(modules).includes('typescript'), 'A development dependency was installed.');
+  assert(!readdirSync(modules).includes('@matter'), 'matter.js was installed; only Homebridge 2 may bring it.');
   const [own, total] = [diskMiB(path.join(modules, 'homebridge-hearth')), diskMiB(modules)];
   console.log(`  ${own.toFixed(1)} MiB, or ${total.toFixed(1)} MiB with dependencies`);
   assert(total <= MAX_INSTALLED_MIB, `The install is larger than ${MAX_INSTALLED_MIB} MiB.`);
@@ -55,7 +56,7 @@ function installAndTry(label: string, source: string, homebridge: string): void 
     {
       cwd: PROJECT_ROOT,
       stdio: 'inherit',
-      timeout: 300_000,
+      timeout: 600_000,
     },
   );
 }
@@ -63,7 +64,9 @@ function installAndTry(label: string, source: string, homebridge: string): void 
 try {
   installAndTry('npm pack', pack(), '1.11.4');
   const commit = git('rev-parse', 'HEAD').trim();
-  installAndTry('git (the last commit)', `git+${pathToFileURL(PROJECT_ROOT).href}#${commit}`, '2.1.0');
+  // The version of HAP that 2.4.0 pins is not on every registry.
+  const overrides = { '@homebridge/hap-nodejs': '2.1.7' };
+  installAndTry('git (the last commit)', `git+${pathToFileURL(PROJECT_ROOT).href}#${commit}`, '2.4.0', overrides);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -5,6 +5,9 @@ import path from 'node:path';
 import { Bridge, type BridgeOptions } from '../harness/bridge.ts';
 import { findChromium, launchBrowser, newTab, openSettings } from '../harness/browser.ts';
 import { compileExamples, runExamples, startExampleDevices } from '../harness/client-examples.ts';
+import { MATTER_CHECKS } from '../harness/matter/checks.ts';
+import { checkOthersChildBridge, checkOwnChildBridge } from '../harness/matter/child-bridges.ts';
+import { MatterHome } from '../harness/matter/home.ts';
 import { freePort } from '../harness/ports.ts';
 import { inPrivateNetwork } from '../harness/private-network.ts';
 import { HomebridgeUi } from '../harness/ui.ts';
@@ -87,6 +90,17 @@ async function useClient(): Promise<void> {
   }).finally(() => Promise.all(devices.map((device) => device.stop())));
 }
 
+async function useMatter(): Promise<void> {
+  const home = new MatterHome();
+  try {
+    await home.start(installedIn);
+    for (const [title, check] of MATTER_CHECKS) await step(`Matter: ${title}`, true, () => check(home));
+  } finally {
+    await home.stop();
+  }
+  await Promise.all([checkOwnChildBridge(installedIn), checkOthersChildBridge(installedIn)]);
+}
+
 /** A value for every field. `typed` ones fit their types, as those of Homebridge's verification do. */
 function nonsense(node: SchemaNode, typed: boolean): unknown {
   if (node.type === 'object') {
@@ -114,6 +128,8 @@ try {
     execFileSync(process.execPath, ['--input-type=module', '-e', 'import "homebridge-hearth/effects"'], options);
     assert(existsSync(path.join(installedIn, 'node_modules/homebridge-hearth/dist/types/effects/index.d.ts')));
   });
+  const hasMatter = existsSync(path.join(installedIn, 'node_modules/@matter'));
+  await step('Matter works, also with child bridges', hasMatter && inPrivateNetwork, useMatter);
   await step('it starts with no config', true, () => startsWith(null));
   // These three search for devices.
   await step('it starts with the bare block', inPrivateNetwork, () => startsWith({ wemo: undefined }));

@@ -2,6 +2,7 @@
 export interface Cause {
   source:
     | 'homekit'
+    | 'matter'
     | 'adaptive-lighting'
     | 'cli'
     /** A program that uses `homebridge-hearth/client`. */
@@ -24,6 +25,7 @@ export interface Cause {
 
 export const SOURCES: Record<Cause['source'], string> = {
   homekit: 'HomeKit',
+  matter: 'Matter',
   'adaptive-lighting': 'Adaptive Lighting',
   cli: 'the command line',
   client: 'a program',

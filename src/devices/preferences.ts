@@ -14,5 +14,8 @@ export const preferencesSchema = z.object({
   showAs: z.enum(['outlet', 'switch', 'light']).optional(),
   /** Poll instead of subscribing. */
   noEvents: z.boolean().optional(),
+  /** Whether Matter controllers get it. The default depends on what it is. */
+  matter: z.boolean().optional(),
+  matterPresets: z.boolean().optional(),
 });
 export type Preferences = z.infer<typeof preferencesSchema>;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { API } from 'homebridge';
+import type { API, MatterAccessory } from 'homebridge';
 import type { BluetoothBrand } from '../bluetooth/brands.ts';
 import type { Cli } from '../cli/cli.ts';
 import type { Config } from '../config/schema.ts';
@@ -62,6 +62,8 @@ export interface CoreContext {
   scope: Scope;
   api: API;
   accessories: AccessoryCache;
+  /** What Homebridge's Matter cache held of Hearth's at the start. */
+  cachedMatter?: readonly MatterAccessory[];
 }
 
 export interface ModuleContext extends CoreContext {

@@ -1,4 +1,4 @@
-import type { API } from 'homebridge';
+import type { API, MatterAccessory } from 'homebridge';
 import { readConfig } from '../config/read-config.ts';
 import { deviceMethods, type Orphans } from '../control/api/devices.ts';
 import { systemMethods, type SystemStatus } from '../control/api/system.ts';
@@ -23,6 +23,7 @@ interface Launch {
   /** Hearth's block of `config.json`, as typed. */
   block: unknown;
   accessories: AccessoryCache;
+  cachedMatter?: readonly MatterAccessory[];
 }
 
 /** Call it while the platform is constructed, and its result during `didFinishLaunching`. */
@@ -33,7 +34,7 @@ export function prepareHearth(launch: Launch): () => void {
 
 /** Builds the core, then starts the modules that this home needs. Everything ends when `scope` closes. */
 function startHearth(
-  { scope, api, block, accessories }: Launch,
+  { scope, api, block, accessories, cachedMatter }: Launch,
   prepared: { title: string; run: BeforePublish }[],
 ): void {
   const { clock, log } = scope;
@@ -44,7 +45,7 @@ function startHearth(
   const storage = new Storage(hearthFolder(api.user.storagePath()), clock, log);
   const registry = new Registry({ scope, storage, configured: config.devices });
   const activity = new Activity(scope, registry);
-  const core = { config, registry, activity, storage, scope, api, accessories };
+  const core = { config, registry, activity, storage, scope, api, accessories, cachedMatter };
   const early = prepared.flatMap(({ title, run }) => run({ ...core, scope: scope.child(title) }) ?? []);
   const homes = early.flatMap((each) => each.home ?? []);
   const home: Orphans = {

@@ -1,6 +1,7 @@
-import { clamp } from '../../../support/numbers.ts';
+import { clamp } from './numbers.ts';
 
-// A Link takes colours as CIE xy, each scaled to 65535. The matrices are those of sRGB with a D65 white.
+// Colours as CIE xy, each scaled to 65535, as Zigbee and Matter carry them.
+// The matrices are those of sRGB with a D65 white.
 
 type Triple = [number, number, number];
 type Matrix = [Triple, Triple, Triple];

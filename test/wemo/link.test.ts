@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { SimulatedLink } from '../../dev/simulators/wemo/link.ts';
-import { colorToXy, xyToColor } from '../../src/drivers/wemo/families/link-color.ts';
+import { colorToXy, xyToColor } from '../../src/support/xy.ts';
 import { plugIn, POLL_MS, wemoHome } from './support.ts';
 
 async function linkHome(wemo = {}, options = {}) {

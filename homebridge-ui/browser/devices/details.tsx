@@ -13,6 +13,7 @@ import { Facts, Form, Panel, Screen } from '../kit/layout.tsx';
 import { Note, Outcome } from '../kit/notes.tsx';
 import { amount } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
+import { MatterChoice } from '../matter/matter-choice.tsx';
 import { DeviceCard } from './card.tsx';
 import { devices } from './home.ts';
 import { showDevice } from './home.ts';
@@ -150,6 +151,7 @@ function Preferences({ device }: { device: DeviceView }): VNode {
         onChange={(hide) => change({ hide })}
         {...lock('hide', 'Rules can still use it. Home forgets its room and automations.')}
       />
+      <MatterChoice device={device} />
       {brandOf(device.driver)?.canPoll && (
         <Check
           label="Poll instead of subscribing"

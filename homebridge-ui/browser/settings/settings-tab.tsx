@@ -6,6 +6,7 @@ import { TYPING_MS, useQuery } from '../kit/hooks.ts';
 import { Fold, Panel } from '../kit/layout.tsx';
 import { Note, Outcome } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
+import { MatterSettings } from '../matter/matter-settings.tsx';
 import { block, fieldOf, type Schema, schemaOf, sections, setSection } from './config.ts';
 import { LocationFields } from './location.tsx';
 import { MqttTest } from './mqtt-test.tsx';
@@ -57,6 +58,7 @@ export function SettingsTab(): VNode {
               key !== 'location' &&
               isSection(schema) && <Section key={key} name={key} schema={schema} value={fieldOf(config, key)} />,
           )}
+          <MatterSettings />
           <Fold title="General" hint={plain.map(([key, { title = key }]) => title).join(', ')}>
             {plain.map(([key, schema]) => (
               <SchemaField

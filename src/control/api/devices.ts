@@ -36,12 +36,14 @@ export interface Orphans {
 }
 
 const target = z.object({ device: z.string() });
-const { name, hide, showAs, noEvents } = preferencesSchema.shape;
+const { name, hide, showAs, noEvents, matter, matterPresets } = preferencesSchema.shape;
 const preferenceChanges = z.strictObject({
   name: name.nullable(),
   hide: hide.nullable(),
   showAs: showAs.nullable(),
   noEvents: noEvents.nullable(),
+  matter: matter.nullable(),
+  matterPresets: matterPresets.nullable(),
 });
 
 export function deviceMethods(registry: Registry, activity: Activity, home: Orphans): Methods<DevicesApi> {

@@ -4,7 +4,7 @@ import { reciprocal } from '../../../devices/white.ts';
 import { clamp } from '../../../support/numbers.ts';
 import type { Values } from '../family.ts';
 import { flag } from '../values.ts';
-import { colorToXy, xyToColor } from './link-color.ts';
+import { colorToXy, xyToColor } from '../../../support/xy.ts';
 import { CAPABILITY, type Command, type Lamp, type LampValues, valuesOf } from './link-messages.ts';
 
 /** All of a Link's bulbs share one small server and one radio. Each frame glides to the next. */
