@@ -1,7 +1,7 @@
 import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import type { Orphans } from '../control/api/devices.ts';
-import { sharedNameWarning } from '../devices/lookup.ts';
+import { sharedNameWarning } from '../devices/shared-name.ts';
 import type { Registry } from '../devices/registry.ts';
 import { codeOf, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';

@@ -280,7 +280,7 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
         you.role('button', 'Save rule'),
       ];
       for (const target of clicks.slice(0, 4)) await target.click();
-      await you.sees('on from sunset until');
+      await you.sees('have Porch on from sunset until');
       expect(await you.role('radio', 'Water leak').count()).toBe(0);
       expect(await you.role('list', 'Next firings').getByRole('listitem').count()).toBe(5);
       await you.findsItAccessible();

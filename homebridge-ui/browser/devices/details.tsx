@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { PreferenceChanges } from '../../../src/control/api/devices.ts';
 import type { DeviceView } from '../../../src/control/device-view.ts';
-import { sharedNameWarning } from '../../../src/devices/lookup.ts';
+import { sharedNameWarning } from '../../../src/devices/shared-name.ts';
 import { describeDuration } from '../../../src/rules/sentence.ts';
 import { brandOf } from '../brands/list.ts';
 import { DeviceHistory } from '../history/device-history.tsx';
