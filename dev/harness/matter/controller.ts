@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
@@ -69,7 +70,8 @@ export class MatterController {
       this.child.send({ id, method, params }, (failure) => failure && reject(failure));
     }).finally(() => this.waiting.delete(id));
     if (error) throw Object.assign(new Error(error.message), { code: error.code });
-    return result as never;
+    // Under Jest, a message's arrays and objects are of another realm, and would equal none of the test's.
+    return JSON.parse(JSON.stringify(result)) as never;
   }
 
   async list(): Promise<Listed[]> {
@@ -103,7 +105,8 @@ export class MatterController {
   async send(name: string, command: string, fields?: Fields): Promise<void> {
     const [cluster = '', verb = ''] = command.split('.');
     const endpoint = await this.endpointOf(name);
-    await eventually(() => this.call('subscribed', { endpoint, cluster }));
+    // The controller learns of a new endpoint before it learns of its clusters.
+    await eventually(async () => assert((await this.call('subscribed', { endpoint, cluster })).acceptedCommandList));
     await this.call('invoke', { endpoint, cluster, command: verb, fields });
   }
 
