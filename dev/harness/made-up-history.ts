@@ -1,5 +1,7 @@
 import path from 'node:path';
-import { type Change, type Line, type Means, SLOT_MS } from '../../src/history/store/records.ts';
+import { monthName } from '../../src/history/store/file-names.ts';
+import { appendLines } from '../../src/history/store/line-file.ts';
+import { type Change, type DayLine, type Line, type Means, SLOT_MS } from '../../src/history/store/records.ts';
 import { Store } from '../../src/history/store/store.ts';
 import { DAY_MS, Zone } from '../../src/rules/zone.ts';
 import { hearthFolder } from '../../src/support/storage.ts';
@@ -14,6 +16,8 @@ export interface MadeUpDevice {
 
 export interface MadeUpOptions {
   days: number;
+  /** The days before those, back to this many, get only daily sums. */
+  summedDays?: number;
   timeZone?: string;
 }
 
@@ -21,14 +25,15 @@ export interface MadeUpOptions {
 export async function makeUpHistory(
   storage: string,
   devices: readonly MadeUpDevice[],
-  { days, timeZone }: MadeUpOptions,
+  { days, summedDays = days, timeZone }: MadeUpOptions,
 ): Promise<void> {
   const zone = new Zone(timeZone);
   const store = new Store(path.join(hearthFolder(storage), 'history'), zone);
-  await store.open();
   const now = Date.now();
   const today = zone.dayOf(now);
-  const since = zone.instantOf((today - days) * DAY_MS);
+  const since = zone.instantOf((today - summedDays) * DAY_MS);
+  await writeSums(store.folder, devices, today - summedDays, today - days);
+  await store.open();
   for (let day = today - days; day <= today; day++) {
     const lines: Line[] = [];
     const end = Math.min(now, zone.instantOf((day + 1) * DAY_MS));
@@ -48,5 +53,23 @@ export async function makeUpHistory(
     }
     store.add(lines);
     await store.save(day);
+  }
+}
+
+/** Each day is as its noon. */
+async function writeSums(folder: string, devices: readonly MadeUpDevice[], from: number, to: number): Promise<void> {
+  const seconds = DAY_MS / 1000;
+  let lines: DayLine[] = [];
+  for (let day = from; day < to; day++) {
+    for (const { id, means } of devices) {
+      const noon = means?.(12, to - day);
+      if (!noon) continue;
+      const weighted = Object.entries(noon).map(([key, mean]): [string, [number, number]] => [key, [mean, seconds]]);
+      const wh = noon.watts && Math.round(noon.watts * 24);
+      lines.push({ id, day, seconds, wh, lowWatts: noon.watts, means: Object.fromEntries(weighted), segment: 0 });
+    }
+    if (day + 1 < to && monthName(day + 1) === monthName(day)) continue;
+    await appendLines(path.join(folder, monthName(day)), lines);
+    lines = [];
   }
 }

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Registry } from '../devices/registry.ts';
 import type { Zone } from '../rules/zone.ts';
+import { Emitter } from '../support/emitter.ts';
 import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import type { Scope } from '../support/scope.ts';
@@ -30,6 +31,8 @@ export class History {
   readonly zone: Zone;
   readonly store: Store;
   readonly recorder: Recorder;
+  /** Comes before the slot's batch is taken. */
+  readonly slotEnds: Emitter<void>;
   private readonly lastOutcomes = new Map<string, string>();
   private savedAt = -Infinity;
   private failure?: string;
@@ -40,6 +43,7 @@ export class History {
     this.registry = registry;
     this.zone = zone;
     this.store = store;
+    this.slotEnds = new Emitter(scope.log);
     this.recorder = new Recorder(options, carried);
     scope.onClose(registry.on(({ type, device }) => type === 'removed' && this.forget(device.id)));
     scope.onClose(() => this.save({ isLast: true }));
@@ -88,6 +92,7 @@ export class History {
       const early = end - this.now;
       this.awaitSlotEnd();
       if (early > 0 && early < TIMER_SLACK_MS) return;
+      this.slotEnds.emit();
       if (scope.clock.monotonic() - this.savedAt >= SLOT_MS - TIMER_SLACK_MS) await this.save();
     });
   }

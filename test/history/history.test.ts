@@ -69,7 +69,7 @@ describe('changes', () => {
     device.report({ on: false });
     await rig.pass(HOUR);
     expect((await rig.ask('history.timeline', { device: 'Lamp', from: '2027-01-04 13:30' })).spans).toEqual([
-      { from: NOON + 1.5 * HOUR, to: NOON + 3 * HOUR, state: 'active' },
+      { from: NOON + 1.5 * HOUR, to: NOON + 2 * HOUR, state: 'active' },
       { from: NOON + 2 * HOUR, to: NOON + 3 * HOUR, state: 'away' },
     ]);
   });

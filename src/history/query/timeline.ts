@@ -1,11 +1,16 @@
 import { AWAY, BACK } from '../../devices/activity.ts';
+import { clamp } from '../../support/numbers.ts';
 import type { History } from '../history.ts';
 import { TIMELINE_KEYS } from '../keys.ts';
 import type { Change } from '../store/records.ts';
 import type { Range, Timeline } from '../views.ts';
 import { intervalOf, startOf } from './range.ts';
 
-type Edge = [at: number, holds: boolean];
+interface Edge {
+  at: number;
+  state: 'active' | 'away';
+  holds: boolean;
+}
 
 const isActive = (value: unknown): boolean => value === true || (typeof value === 'string' && value !== 'closed');
 
@@ -23,28 +28,33 @@ export async function timelineOf(history: History, params: Range & { device: str
 
   const key = TIMELINE_KEYS.find((each) => each in state);
   const active = changes.flatMap(([at, what]): Edge[] =>
-    key && typeof what === 'object' && key in what ? [[at, isActive(what[key])]] : [],
+    key && typeof what === 'object' && key in what ? [{ at, state: 'active', holds: isActive(what[key]) }] : [],
   );
-  const away = changes.flatMap(([at, what]): Edge[] => (what === AWAY || what === BACK ? [[at, what === AWAY]] : []));
+  const away = changes.flatMap(([at, what]): Edge[] =>
+    what === AWAY || what === BACK ? [{ at, state: 'away', holds: what === AWAY }] : [],
+  );
   const added = changes.find(([, what]) => what === 'added')?.[0];
-  const known = { from: Math.max(from, added ?? startOf(Math.min(store.firstDay, zone.dayOf(now)), zone)), to };
-  const spans = [
-    ...spansOf(active, key !== undefined && isActive(state[key]), { ...known, state: 'active' }),
-    ...spansOf(away, availability.status === 'unavailable', { ...known, state: 'away' }),
-  ];
-  return { from, to, timeZone: zone.name, key, spans };
+  const start = Math.max(from, added ?? startOf(Math.min(store.firstDay, zone.dayOf(now)), zone));
+  const holds = {
+    active: active[0] ? !active[0].holds : key !== undefined && isActive(state[key]),
+    away: away[0] ? !away[0].holds : availability.status === 'unavailable',
+  };
+  const edges = [...active, ...away].sort((a, b) => a.at - b.at);
+  return { from, to, timeZone: zone.name, key, spans: spansOf(edges, holds, start, to) };
 }
 
-/** The parts of `whole` in which something held. */
-function spansOf(edges: Edge[], holdsNow: boolean, whole: Timeline['spans'][number]): Timeline['spans'] {
+/** `holds` is how things stood before the first edge. While a device is away, its state is not known. */
+function spansOf(edges: Edge[], holds: Record<Edge['state'], boolean>, from: number, to: number): Timeline['spans'] {
   const spans: Timeline['spans'] = [];
-  let since = (edges[0] ? !edges[0][1] : holdsNow) ? whole.from : undefined;
-  for (const [at, holds] of [...edges, [whole.to, false] satisfies Edge]) {
-    if (holds) since ??= at;
-    else if (since !== undefined) {
-      spans.push({ ...whole, from: Math.max(since, whole.from), to: Math.min(at, whole.to) });
-      since = undefined;
-    }
+  let since = from;
+  for (const edge of [...edges, undefined]) {
+    const until = clamp(edge?.at ?? to, since, to);
+    const state = holds.away ? 'away' : holds.active ? 'active' : undefined;
+    const last = spans.at(-1);
+    if (last && last.state === state && last.to === since) last.to = until;
+    else if (state && until > since) spans.push({ from: since, to: until, state });
+    since = until;
+    if (edge) holds[edge.state] = edge.holds;
   }
-  return spans.filter(({ from, to }) => from < to);
+  return spans;
 }

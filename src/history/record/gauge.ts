@@ -23,6 +23,8 @@ export class Gauge {
   meter: Carry['meter'];
   /** Whether the unsaved slots hold more than the same readings again. */
   hasNews = false;
+  /** Those of the last slot that was watched. */
+  lastMeans?: Means;
   private readonly zone: Zone;
   private readonly isMeter: boolean;
   /** The readings that hold from `at` on. Undefined while the device is away. */
@@ -31,7 +33,6 @@ export class Gauge {
   private counting = false;
   private slot?: OpenSlot;
   private closed: Slots[] = [];
-  private lastMeans?: string;
 
   constructor(zone: Zone, now: number, isMeter: boolean, meter: Carry['meter']) {
     this.zone = zone;
@@ -89,12 +90,12 @@ export class Gauge {
     this.slot = undefined;
     const [at, , seconds, wh, means] = slots;
     const text = JSON.stringify(means);
-    if (seconds > 0 && text !== (this.lastMeans ?? text)) this.hasNews = true;
+    if (seconds > 0 && text !== JSON.stringify(this.lastMeans ?? means)) this.hasNews = true;
     const last = this.closed.at(-1);
     const follows = last && last[0] + last[1] * SLOT_MS === at && last[2] === seconds && last[3] === wh;
     if (follows && JSON.stringify(last[4]) === text) last[1]++;
     else this.closed.push(slots);
-    if (seconds > 0) this.lastMeans = text;
+    if (seconds > 0) this.lastMeans = means;
   }
 
   /** The unsaved slots, with the one in progress. */

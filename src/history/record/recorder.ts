@@ -5,9 +5,10 @@ import type { DeviceEvent } from '../../devices/events.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { type DeviceState, hasAny } from '../../devices/state.ts';
 import type { Zone } from '../../rules/zone.ts';
-import { TIMELINE_KEYS, READING_KEYS } from '../keys.ts';
 import type { Scope } from '../../support/scope.ts';
-import type { Carry, Line } from '../store/records.ts';
+import { type EveLog, eveValueOf } from '../eve/log.ts';
+import { READING_KEYS, TIMELINE_KEYS } from '../keys.ts';
+import type { Carry, Line, Means } from '../store/records.ts';
 import { ChangeLog } from './change-log.ts';
 import { Gauge } from './gauge.ts';
 
@@ -19,6 +20,7 @@ const JUMP_MS = 5000;
 interface Track {
   log: ChangeLog;
   gauge?: Gauge;
+  eve?: EveLog;
   /** What the last run left, and whether the device is away now. */
   carry: Carry;
 }
@@ -60,18 +62,36 @@ export class Recorder {
   }
 
   note(id: string, at: number, what: DeviceState | string, cause?: Cause): void {
-    if (at > CLOCK_IS_SET_AFTER) this.trackOf(id).log.add(at, what, cause);
+    if (at <= CLOCK_IS_SET_AFTER) return;
+    const { log, eve } = this.trackOf(id);
+    const value = eve && typeof what === 'object' ? eveValueOf(eve.kind, what) : undefined;
+    if (log.add(at, what, cause) && value !== undefined) eve?.add(Math.floor(at / 1000), value);
+  }
+
+  carryOf(id: string): Carry {
+    return this.tracks.get(id)?.carry ?? {};
+  }
+
+  eveOf(id: string): EveLog | undefined {
+    return this.tracks.get(id)?.eve;
+  }
+
+  attachEve(id: string, eve: EveLog): void {
+    this.trackOf(id).eve = eve;
+  }
+
+  /** The means of the last slot that has ended. */
+  lastMeansOf(device: Device): Means | undefined {
+    this.read(device, false);
+    return this.tracks.get(device.id)?.gauge?.lastMeans;
   }
 
   /** What `take` would give, and the slots in progress. */
   readonly unsaved = (): Line[] => {
     this.advance();
-    return [...this.tracks].map(([id, { log, gauge }]) => ({
-      id,
-      changes: log.list(),
-      slots: gauge?.list(),
-      carry: {},
-    }));
+    return [...this.tracks].map(([id, { log, gauge, eve }]) => {
+      return { id, changes: log.list(), slots: gauge?.list(), eve: eve?.list(), carry: {} };
+    });
   };
 
   /** The next batch, or nothing if nothing has happened. Steady readings wait for a batch that has news. */
@@ -79,13 +99,19 @@ export class Recorder {
     this.advance();
     const tracks = [...this.tracks];
     if (isLast) for (const [, { gauge }] of tracks) gauge?.closeSlot();
-    if (!tracks.some(([, { log, gauge }]) => gauge?.hasNews === true || log.list().length > 0)) return undefined;
-    return tracks.flatMap(([id, { log, gauge, carry }]): Line[] => {
-      const [changes, slots = []] = [log.list(), gauge?.take()];
+    if (!tracks.some(([, track]) => hasNews(track))) return undefined;
+    return tracks.flatMap(([id, track]): Line[] => {
+      const { log, gauge, eve, carry } = track;
+      const isNews = hasNews(track);
+      const lists = {
+        changes: unlessEmpty(log.list()),
+        slots: unlessEmpty(gauge?.take()),
+        eve: unlessEmpty(eve?.take()),
+      };
       log.clear();
-      if (changes.length + slots.length === 0) return [];
-      const line: Line = { id, carry: { ...carry, meter: gauge?.meter ?? carry.meter, spent: log.spent } };
-      return [{ ...(changes.length > 0 && { changes }), ...(slots.length > 0 && { slots }), ...line }];
+      if (!isNews && !lists.slots && !lists.eve) return [];
+      const latest = { meter: gauge?.meter ?? carry.meter, eve: eve?.carry ?? carry.eve, spent: log.spent };
+      return [{ id, ...lists, carry: { ...carry, ...latest } }];
     });
   }
 
@@ -152,4 +178,12 @@ export class Recorder {
     this.tracks.set(id, track);
     return track;
   }
+}
+
+function hasNews({ log, gauge, eve }: Track): boolean {
+  return log.list().length > 0 || gauge?.hasNews === true || eve?.hasNews === true;
+}
+
+function unlessEmpty<Item>(list: Item[] | undefined): Item[] | undefined {
+  return list?.length ? list : undefined;
 }

@@ -17,11 +17,28 @@ export type Means = Record<string, number>;
 /** `count` like slots in a row. Each was watched for `seconds`; `wh` is null for a device that is no meter. */
 export type Slots = [at: number, count: number, seconds: number, wh: number | null, means: Means];
 
+/** `count` of Eve's entries, a slot apart, from the given number and Unix second on. */
+export type EveRun = [number: number, at: number, value: number, count: number];
+
+/** Where a device's entries for Eve stand. Times are Unix seconds. */
+export interface EveCarry {
+  reference: number;
+  /** The newest entry's number, time and value. */
+  last: number;
+  at: number;
+  value?: number;
+  activated?: number;
+  opened?: number;
+  openSeconds?: number;
+  closedSeconds?: number;
+}
+
 /** What a device's recording needs in order to go on after a restart. */
 export interface Carry {
   /** The meter's reading up to which energy has been counted, and when the meter was first seen. */
   meter?: { at: number; kwh: number; since: number };
   away?: true;
+  eve?: EveCarry;
   /** The room that its changes have taken on one day. */
   spent?: [day: number, bytes: number];
 }
@@ -31,6 +48,7 @@ export interface Line {
   id: string;
   changes?: Change[];
   slots?: Slots[];
+  eve?: EveRun[];
   carry: Carry;
 }
 

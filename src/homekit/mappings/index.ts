@@ -3,6 +3,7 @@ import type { Device } from '../../devices/device.ts';
 import type { Mapping } from '../binder.ts';
 import { APPLIANCE_MAPPINGS } from './appliances/index.ts';
 import { energy } from './energy.ts';
+import { eveHistory } from './eve-history.ts';
 import { light } from './light.ts';
 import { power } from './power.ts';
 import { presets } from './presets.ts';
@@ -21,6 +22,7 @@ export const MAPPINGS: readonly Mapping[] = [
   contact,
   button,
   battery,
+  eveHistory,
 ];
 
 export function categoryOf({ Categories }: HAP, { kind }: Device): Categories {
