@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { sunToday } from './almanac.ts';
+import { BreakEditor } from './break-editor.ts';
 import { find } from './rule-store.ts';
 import { withNames } from './present-names.ts';
 import { parseInstant, preview, type PreviewRequest, timeline } from './preview.ts';
@@ -36,6 +37,12 @@ export interface RulesApi {
   'rules.check': { params: Worded & { rule: unknown }; result: DraftCheck };
   'rules.save': { params: Worded & { rule: Edit<RuleDraft> }; result: RuleView };
   'rules.enable': { params: Worded & { rule: string; enabled: boolean; version?: number }; result: RuleView };
+  /** Leaves out the rule's next start, with its end. Each call leaves out one more. */
+  'rules.skip': { params: Worded & { rule: string }; result: RuleView };
+  /** The rule begins nothing before `until`: ISO 8601, or text such as `18:00`, `Monday` or `3 days`. */
+  'rules.pause': { params: Worded & { rule: string; until: string }; result: RuleView };
+  /** Takes back the rule's skips and its pause. */
+  'rules.resume': { params: Worded & { rule: string }; result: RuleView };
   /** The copy starts disabled. */
   'rules.duplicate': { params: Worded & { rule: string }; result: RuleView };
   'rules.remove': { params: { rule: string; version?: number }; result: Rule };
@@ -49,7 +56,7 @@ export interface RulesApi {
   'rules.switchFor': { params: { device: string; on: boolean; seconds: number }; result: SwitchedFor };
 
   'rules.preview': { params: PreviewRequest; result: Preview };
-  /** Seven days from today, by default. */
+  /** All devices for seven days from today, by default. */
   'rules.timeline': { params: { device?: string; from?: string; days?: number }; result: Timeline };
   /** Today's sun, at the given place or else the one in use. */
   'rules.sun': { params: Place; result: SunDay };
@@ -90,6 +97,7 @@ const ruleSwitch = oneRule.extend({ enabled: z.boolean() });
 export function rulesMethods(rules: Rules): Methods<RulesApi> {
   const { store, editor, engine, presenter, resolver, registry } = rules;
   const { clock } = rules.scope;
+  const breaks = new BreakEditor(store, clock);
 
   return {
     'rules.list': method(worded, ({ hour12 }) => presenter.overview(hour12)),
@@ -101,6 +109,13 @@ export function rulesMethods(rules: Rules): Methods<RulesApi> {
     ),
     'rules.enable': method(ruleSwitch, async ({ rule, enabled, version, hour12 }, { cause }) =>
       presenter.viewOfEdit(await editor.enable(rule, enabled, { version, cause }), hour12),
+    ),
+    'rules.skip': method(oneRule, async ({ rule, hour12 }) => presenter.viewOfEdit(await breaks.skip(rule), hour12)),
+    'rules.pause': method(oneRule.extend({ until: z.string() }), async ({ rule, until, hour12 }) =>
+      presenter.viewOfEdit(await breaks.pause(rule, until), hour12),
+    ),
+    'rules.resume': method(oneRule, async ({ rule, hour12 }) =>
+      presenter.viewOfEdit(await breaks.resume(rule), hour12),
     ),
     'rules.duplicate': method(oneRule, async ({ rule, hour12 }) =>
       presenter.viewOfEdit(await editor.duplicate(rule), hour12),

@@ -1,8 +1,9 @@
 import { HearthError } from '../support/errors.ts';
 import { actionsOf, switchBackOf, targetsOf } from './actions.ts';
 import type { Almanac } from './almanac.ts';
+import { beginningOf, type Break, breaksOf, pauseOf } from './breaks.ts';
 import { horizonOf, type Span, spansAround, timesOf } from './periods.ts';
-import type { Wanted } from './rule-types/definition.ts';
+import type { SpanEvents, Wanted } from './rule-types/definition.ts';
 import { definitionOf } from './rule-types/index.ts';
 import { atOnce, type Steps } from './steps.ts';
 import type { Broker } from './targetless.ts';
@@ -28,6 +29,7 @@ export interface PlannedEvent {
 export interface Setting {
   almanac: Almanac;
   scenes: readonly Scene[];
+  breaks?: readonly Break[];
   /** For a review in a running home. `broker` is undefined if none is configured. */
   surroundings?: { rules: readonly Rule[]; broker?: Broker };
 }
@@ -81,23 +83,56 @@ export function inProgressAt(rules: readonly Rule[], setting: Setting, now: numb
     .map((event) => ({ ...event, at: now }));
 }
 
+/** What must be done at once for the rules whose skip or pause, among the `former` breaks, has been taken back. */
+export function freedAt(
+  setting: Setting & { rules: readonly Rule[] },
+  former: readonly Break[] | undefined,
+  now: number,
+): PlannedEvent[] {
+  const { almanac, scenes } = setting;
+  const ids = new Set(former?.map(({ rule }) => rule));
+  const keyOf = ({ rule, target }: PlannedEvent): string => JSON.stringify([rule.id, target]);
+  const rules = setting.rules.filter(({ id }) => ids.has(id));
+  const running = new Set(inProgressAt(rules, { almanac, scenes, breaks: former }, now).map(keyOf));
+  return inProgressAt(rules, setting, now).filter((event) => event.action.type === 'on' && !running.has(keyOf(event)));
+}
+
 /** The events of a rule's next few moments, as if it were enabled. */
 export function upcoming(rule: Rule, setting: Setting, from: number, moments: number): PlannedEvent[] {
-  if (!isTimed(rule)) return [];
   const events: PlannedEvent[] = [];
   const instants = new Set<number>();
-  const to = horizonOf(rule, from);
-  for (const span of spansAround(rule, setting.almanac, from, to)) {
-    if (instants.size >= moments) break;
-    if (Math.max(span.start, span.end) + tailOf(rule) < from) continue;
-    expand(rule, span, setting, { from, to, moments }, (event) => {
-      if (event.at < from) return;
+  for (const [, own] of spansAhead(rule, setting, from, moments)) {
+    for (const event of own) {
       events.push(event);
       instants.add(event.at);
-    });
+    }
+    if (instants.size >= moments) break;
   }
   const last = [...instants].sort((a, b) => a - b)[moments - 1] ?? Infinity;
   return events.filter(({ at }) => at <= last).sort(inOrder);
+}
+
+/** The next event that begins something, with the day that it belongs to. */
+export function nextStart(rule: Rule, setting: Setting, from: number): (PlannedEvent & { day: number }) | undefined {
+  for (const [{ day }, events] of spansAhead(rule, setting, from, 1)) {
+    const start = events
+      .sort(inOrder)
+      .find(({ edge, action, isSwitchBack }) => (edge ? edge === 'start' : action.type === 'on' && !isSwitchBack));
+    if (start) return { ...start, day };
+  }
+  return undefined;
+}
+
+/** Each span with its events from `from` on: all of them, or at least those of so many moments. */
+function* spansAhead(rule: Rule, setting: Setting, from: number, moments: number): Generator<[Span, PlannedEvent[]]> {
+  if (!isTimed(rule)) return;
+  const to = horizonOf(rule, pauseOf(rule, setting.breaks, from)?.until ?? from);
+  for (const span of spansAround(rule, setting.almanac, from, to)) {
+    if (Math.max(span.start, span.end) + tailOf(rule) < from) continue;
+    const events: PlannedEvent[] = [];
+    expand(rule, span, setting, { from, to, moments }, (event) => event.at >= from && events.push(event));
+    yield [span, events];
+  }
 }
 
 export function inOrder(a: PlannedEvent, b: PlannedEvent): number {
@@ -112,10 +147,15 @@ function tailOf(rule: Rule): number {
 function expand(
   rule: TimedRule,
   span: Span,
-  { almanac, scenes }: Setting,
+  { almanac, scenes, breaks }: Setting,
   wanted: Wanted,
   emit: (event: PlannedEvent) => void,
 ): void {
+  const own = breaksOf(rule, breaks);
+  // Spares a long pause the look at every round of a cycle. A round can reach a day into the next span.
+  if (own.some(({ kind, from, until = from }) => kind === 'pause' && from < span.start - DAY_MS && span.end < until)) {
+    return;
+  }
   const times = timesOf(rule);
   const rankOf = (at: number, edge: 'start' | 'end'): number => {
     const { sun, seconds, random } = times[edge];
@@ -140,19 +180,17 @@ function expand(
       isSwitchBack: true,
     });
   };
-  definitionOf(rule).plan?.(
-    rule,
-    span,
-    {
-      all(edge, action, until) {
-        const [at, rank] = [span[edge], rankOf(span[edge], edge)];
-        for (const target of targetsOf(rule, action, scenes)) {
-          add({ at, rule, target, action, until, rank, edge, closing });
-        }
-      },
-      one: (target, at, action, until) =>
-        add({ at, rule, target, action, until, rank: almanac.zone.wallOf(at), closing }),
+  const events: SpanEvents = {
+    begins: (at, until) => beginningOf(own, span.day, at, until),
+    all(edge, action, until) {
+      const [at, rank] = [span[edge], rankOf(span[edge], edge)];
+      for (const target of targetsOf(rule, action, scenes)) {
+        add({ at, rule, target, action, until, rank, edge, closing });
+      }
     },
-    wanted,
-  );
+    one(target, at, action, until) {
+      add({ at, rule, target, action, until, rank: almanac.zone.wallOf(at), closing });
+    },
+  };
+  definitionOf(rule).plan?.(rule, span, events, wanted);
 }

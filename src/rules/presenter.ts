@@ -1,5 +1,6 @@
 import type { Scope } from '../support/scope.ts';
 import { actsAlike, reachOf, ruleOf, sceneOf } from './actions.ts';
+import { pauseOf, viewOfBreaks } from './breaks.ts';
 import type { RuleStore, Contents } from './rule-store.ts';
 import type { DeviceResolver } from './device-resolver.ts';
 import { inProgressAt, upcoming } from './planner.ts';
@@ -111,6 +112,7 @@ export class Presenter {
       sentence: this.sentence(rule, hour12),
       next: rule.enabled ? this.next(rule) : undefined,
       last: this.engine.outcomes.lastOf(rule.id),
+      ...viewOfBreaks(rule, this.store, this.scope.clock.now()),
       warnings,
     };
   }
@@ -119,6 +121,11 @@ export class Presenter {
     const { engine, store, resolver } = this;
     const [planned] = upcoming(rule, store, this.scope.clock.now() + 1, 1);
     const event = planned ?? engine.reactions.reactorOf(rule)?.next?.(rule);
-    return event && viewOfEvent({ ...event, rule }, resolver);
+    const isHeldBack =
+      !planned &&
+      event &&
+      pauseOf(rule, store.breaks, event.at) &&
+      !engine.ends.on(event.target).some((end) => end.rule === rule.id);
+    return event && !isHeldBack ? viewOfEvent({ ...event, rule }, resolver) : undefined;
   }
 }

@@ -4,6 +4,7 @@ import { readZone } from '../support/zones.ts';
 import { truncate } from '../support/text.ts';
 import { actionFor, type KeyOf, plainKey, powerOf } from './actions.ts';
 import { Almanac } from './almanac.ts';
+import { type Break, pauseOf, viewOfBreaks } from './breaks.ts';
 import { append } from './lists.ts';
 import { type PlannedEvent, planInSteps, type Setting } from './planner.ts';
 import { obstacleTo } from './review/obstacles.ts';
@@ -67,14 +68,19 @@ export interface PreviewRequest extends Place {
 }
 
 export function* preview(
-  { rules, scenes, place }: { rules: readonly Rule[]; scenes: readonly Scene[]; place: Place },
+  {
+    rules,
+    scenes,
+    breaks,
+    place,
+  }: { rules: readonly Rule[]; scenes: readonly Scene[]; breaks?: readonly Break[]; place: Place },
   request: PreviewRequest,
   now: number,
   names = AS_WRITTEN,
 ): Steps<Preview> {
   const asked = { ...place, ...without(request, ['from', 'to']) };
   const { zone: timeZone = asked.timeZone, warning } = (asked.timeZone && readZone(asked.timeZone, asked)) || {};
-  const setting = { almanac: new Almanac({ ...asked, timeZone }), scenes };
+  const setting = { almanac: new Almanac({ ...asked, timeZone }), scenes, breaks };
   const { zone } = setting.almanac;
   const from = request.from === undefined ? now : parseInstant(request.from, zone);
   const to = request.to === undefined ? from + WEEK_MS : parseInstant(request.to, zone);
@@ -83,10 +89,23 @@ export function* preview(
   const planned = yield* planInSteps(rules, setting, { from, to, limit: MAX_PREVIEW_EVENTS });
   const events = yield* mapInSteps(planned, (event) => viewOfEvent(event, names));
   const notes = yield* mapInSteps(rules, (rule) => {
-    const obstacle = rule.enabled ? obstacleTo(rule, setting, from, to) : undefined;
-    return obstacle === undefined ? [] : [`"${rule.name}": ${obstacle}`];
+    if (!rule.enabled) return [];
+    const own = [obstacleTo(rule, setting, from, to) ?? [], breakNotes(rule, setting, from, to)].flat();
+    return own.map((note) => `"${rule.name}": ${note}`);
   });
   return { events, timeZone: zone.name, notes: [warning ?? [], ...notes].flat() };
+}
+
+function breakNotes(rule: Rule, setting: Setting, from: number, to: number): string[] {
+  const local = (at: string): string =>
+    iso(setting.almanac.zone.wallOf(Date.parse(at)))
+      .slice(0, 16)
+      .replace('T', ' ');
+  const { pausedUntil, skips = [] } = viewOfBreaks(rule, setting, from);
+  return [
+    ...(pausedUntil ? [`It is paused until ${local(pausedUntil)}.`] : []),
+    ...skips.filter((at) => Date.parse(at) < to).map((at) => `It skips ${local(at)}.`),
+  ];
 }
 
 export function* timeline(
@@ -120,14 +139,41 @@ export function* timeline(
   for (const rule of rules.filter((each) => each.enabled && definitionOf(each).keepsOn)) {
     for (const target of rule.targets) {
       const row = rows.get(names.keyOf(target)) ?? { id: target.id, name: names.nameOf(target), events: [] };
-      rows.set(names.keyOf(target), { ...row, spans: [{ from: iso(from), to: iso(to), rule: rule.name }] });
+      rows.set(names.keyOf(target), { ...row, spans: keptOn(rule, setting, from, to) });
     }
+  }
+  for (const event of yield* leftOut(rules, setting, from, to)) {
+    const { target } = event;
+    const row = rows.get(names.keyOf(target)) ?? { id: target.id, name: names.nameOf(target), spans: [], events: [] };
+    (row.leftOut ??= []).push(viewOfEvent(event, names));
+    rows.set(names.keyOf(target), row);
   }
   return {
     timeZone: zone.name,
     days: Array.from({ length: days }, (_each, index) => setting.almanac.describeDay(firstDay + index)),
     devices: [...rows].filter(([key]) => key === (device ?? key)).map(([, row]) => row),
   };
+}
+
+/** The events that there would be but for skips and pauses. */
+function* leftOut(rules: readonly Rule[], setting: Setting, from: number, to: number): Steps<PlannedEvent[]> {
+  const ids = new Set(setting.breaks?.map(({ rule }) => rule));
+  const resting = rules.filter(({ id }) => ids.has(id));
+  const interval = { from, to, outline: true, limit: MAX_PREVIEW_EVENTS };
+  const keyOf = ({ at, rule, target, action }: PlannedEvent): string =>
+    [at, rule.id, plainKey(target), action.type].join();
+  const kept = new Set((yield* planInSteps(resting, setting, interval)).map(keyOf));
+  const all = yield* planInSteps(resting, { ...setting, breaks: [] }, interval);
+  return all.filter((event) => !kept.has(keyOf(event)) && !isTargetless(event.action));
+}
+
+function keptOn(rule: Rule, { breaks }: Setting, from: number, to: number): Timeline['devices'][0]['spans'] {
+  const pause = pauseOf(rule, breaks, from) ?? { from: to, until: to };
+  const parts: [number, number][] = [
+    [from, Math.min(pause.from, to)],
+    [pause.until ?? to, to],
+  ];
+  return parts.flatMap(([start, end]) => (start < end ? [{ from: iso(start), to: iso(end), rule: rule.name }] : []));
 }
 
 function spansOf(

@@ -8,15 +8,17 @@ import type { Storage } from '../support/storage.ts';
 import { comparable, truncate } from '../support/text.ts';
 import type { VersionedFile } from '../support/versioned-file.ts';
 import { Almanac } from './almanac.ts';
+import type { Break } from './breaks.ts';
 import { checkLimits } from './limits.ts';
 import type { Setting } from './planner.ts';
-import { placeSchema, ruleDraft, sceneDraft, stored } from './schema.ts';
+import { breakSchema, placeSchema, ruleDraft, sceneDraft, stored } from './schema.ts';
 import type { Broker } from './targetless.ts';
 import type { Place, Rule, Scene } from './types.ts';
 
 export interface Contents {
   rules: readonly Rule[];
   scenes: readonly Scene[];
+  breaks?: readonly Break[];
   /** Coordinates that came with an import, or were chosen for a rule. Those in `config.json` win. */
   place?: Place;
 }
@@ -29,6 +31,7 @@ export interface Change {
 const contentsSchema: z.ZodType<Contents> = z.object({
   rules: z.array(stored(ruleDraft)),
   scenes: z.array(stored(sceneDraft)),
+  breaks: z.array(breakSchema).optional(),
   place: placeSchema.optional(),
 });
 
@@ -65,9 +68,14 @@ export class RuleStore {
     return this.contents.scenes;
   }
 
+  get breaks(): readonly Break[] | undefined {
+    return this.contents.breaks;
+  }
+
   /** A snapshot, for work during which the rules may be edited. */
   get setting(): Setting {
-    return { almanac: this.almanac, scenes: this.scenes, surroundings: { rules: this.rules, broker: this.broker } };
+    const { almanac, scenes, breaks, rules, broker } = this;
+    return { almanac, scenes, breaks, surroundings: { rules, broker } };
   }
 
   rule(id: string): Rule | undefined {

@@ -40,6 +40,14 @@ export const placeSchema = z.object({
   timeZone: z.string().optional(),
 });
 
+export const breakSchema = z.object({
+  rule: z.string(),
+  kind: z.enum(['skip', 'pause']),
+  from: z.number(),
+  until: z.number().optional(),
+  day: z.int().optional(),
+});
+
 const storedKeys = z.object({ id: shortText, version: z.int().positive(), changedAt: z.iso.datetime() });
 const givenKeys = storedKeys.partial();
 

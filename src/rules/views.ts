@@ -26,6 +26,10 @@ export interface RuleView {
   /** The next planned event, or the end of a running timer or delay. */
   next?: EventView;
   last?: Firing;
+  /** Until then it begins nothing. */
+  pausedUntil?: string;
+  /** The starts that it leaves out. */
+  skips?: string[];
   warnings: Warning[];
 }
 
@@ -80,6 +84,8 @@ export interface Timeline {
     /** When the rules have the device on, within the days shown. `rule` names the rule that turned it on. */
     spans: { from: string; to: string; rule: string }[];
     events: EventView[];
+    /** What a skip or a pause leaves out, if anything. */
+    leftOut?: EventView[];
   }[];
 }
 

@@ -25,14 +25,29 @@ const PLACES: Place[] = [
   { latitude: -43.95, longitude: -176.55, timeZone: 'Pacific/Chatham' },
 ];
 
-const time = fc.constantFrom('00:00', '00:30', '01:45', '02:15', '02:45', '07:00', '23:30', 'sunrise', 'sunset+300m');
+const time = fc.constantFrom(
+  '00:00',
+  '00:30',
+  '01:45',
+  '02:15',
+  '02:45',
+  '07:00',
+  '23:30',
+  'sunrise',
+  'sunset+300m',
+  '02:30 ±1h',
+  '00:00 ±20m',
+  'dusk not before 17:00 not after 02:30',
+);
 const someRule = fc.record({
   type: fc.constantFrom('schedule', 'schedule', 'window', 'away'),
   targets: fc.subarray(['Lamp', 'Porch'], { minLength: 1 }),
   days: fc.subarray([...DAYS], { minLength: 2 }),
   start: time,
   end: time,
+  exceptDates: fc.subarray(['12-24..01-06', '2027-07-01..2027-07-20']),
 });
+const CYCLE = { type: 'cycle', targets: ['Pump'], onSeconds: 4000, offSeconds: 30_000 };
 const length = fc.oneof(fc.integer({ min: 3000, max: 20 * MINUTE }), fc.integer({ min: HOUR, max: 3 * DAY }));
 const mishap = fc.record({
   kind: fc.constantFrom('stop', 'power cut', 'jump ahead', 'jump back', 'boot behind', 'decade ahead'),
@@ -124,7 +139,7 @@ test.each(PLACES)('over a year in $timeZone, no event fires twice and none is mi
     rules,
     fc.array(mishap, { minLength: 30, maxLength: 60, size: 'max' }),
     async (drafts, mishaps) => {
-      const all = drafts.map(rule);
+      const all = [...drafts, CYCLE].map(rule);
       const { setting, fired, ran, resumed, log } = await liveThroughYear(all, place, mishaps);
       const keys = new Set(fired.map(({ event }) => keyOf(event)));
       expect(keys.size).toBe(fired.length);

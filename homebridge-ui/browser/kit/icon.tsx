@@ -30,6 +30,7 @@ const PATHS = {
   warning: 'M12 4l9 16H3zM12 10v4.5M12 17.2v.1',
   info: `${circle(12, 12, 8.5)}M12 11v5M12 8v.1`,
   play: 'M8 5.5v13l10.5-6.5z',
+  pause: 'M9 5.5v13M15 5.5v13',
   stop: 'M7 7h10v10H7z',
   edit: 'M4 20l1-4.5L16 4.5l3.5 3.5L8.5 19zM13.5 7l3.5 3.5',
   copy: 'M9 9h11v11H9zM5.5 15H4V4h11v1.5',

@@ -10,6 +10,7 @@ import { Empty, Outcome } from '../kit/notes.tsx';
 import { UndoRow } from '../kit/undo.tsx';
 import { byName, count, joined, matches, momentOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
+import { BreakForm, BreakNote } from './rule-breaks.tsx';
 import { Warnings } from './warnings.tsx';
 
 const SEARCH_FROM = 6;
@@ -112,14 +113,10 @@ interface RowProps {
   onDeleted: (rule: Rule) => void;
 }
 
-function RuleRow({
-  view: { rule, sentence, next, last, warnings },
-  timeZone,
-  fresh,
-  onEdit,
-  onDeleted,
-}: RowProps): VNode {
+function RuleRow({ view, timeZone, fresh, onEdit, onDeleted }: RowProps): VNode {
+  const { rule, sentence, next, last, warnings } = view;
   const { id, name, version } = rule;
+  const [form, setForm] = useState<'open' | 'closed'>();
   const action = useAction({ shared: true });
   const run = async (): Promise<string> => {
     const { outcome, message } = await call('rules.run', { rule: id });
@@ -150,6 +147,15 @@ function RuleRow({
         {action.busy && <span class="h-spinner" />}
         <Button look="quiet" icon="edit" focus={fresh} label={`Edit ${name}`} onClick={() => onEdit(rule)} />
         <Button look="quiet" icon="play" label={`Run ${name} now`} onClick={() => action.run(run)} />
+        {rule.enabled && (
+          <Button
+            look="quiet"
+            icon="pause"
+            focus={form === 'closed'}
+            label={`Skip or pause ${name}`}
+            onClick={() => setForm(form === 'open' ? 'closed' : 'open')}
+          />
+        )}
         <Button look="quiet" icon="copy" label={`Duplicate ${name}`} onClick={() => action.run(duplicate)} />
         <Button
           look="quiet"
@@ -158,6 +164,8 @@ function RuleRow({
           onClick={() => action.run(() => call('rules.remove', { rule: id, version }).then(onDeleted))}
         />
       </div>
+      {form === 'open' && rule.enabled && <BreakForm view={view} onDone={() => setForm('closed')} />}
+      <BreakNote view={view} timeZone={timeZone} />
       <Warnings warnings={warnings} linkable />
       <Outcome of={action} />
     </li>

@@ -22,3 +22,11 @@ export function nightOf({ start, end, sunrise, sunset, polar }: SunDay): [from: 
   const morning: [string, string][] = sunrise ? [[start, sunrise]] : [];
   return sunset ? [...morning, [sunset, end]] : morning;
 }
+
+export function isOn({ start, end }: SunDay, at: string): boolean {
+  return Date.parse(at) >= Date.parse(start) && Date.parse(at) < Date.parse(end);
+}
+
+export function spansOn<Span extends { from: string; to: string }>({ start, end }: SunDay, spans: Span[]): Span[] {
+  return spans.filter(({ from, to }) => Date.parse(to) > Date.parse(start) && Date.parse(from) < Date.parse(end));
+}

@@ -5,6 +5,7 @@ import type { EventView, RuleView } from '../views.ts';
 import { wemoIdOf } from '../../drivers/wemo/wemo-id.ts';
 import { HearthError } from '../../support/errors.ts';
 import { type Cli, numberBetween, table } from '../../cli/cli.ts';
+import { addBreakCommands, breakLines } from './breaks.ts';
 import { fileError, localTime, readRulesFrom } from './files.ts';
 import { addSceneCommands } from './scenes.ts';
 
@@ -38,6 +39,8 @@ export function addCommands(program: Command, cli: Cli): void {
       cli.print(flatten(view), [`"${view.rule.name}" is ${word}d.`, ...warnings]);
     });
   }
+
+  addBreakCommands(verb, cli);
 
   verb('remove', 'remove a rule').action(async (rule: string) => {
     const removed = await cli.client.call('rules.remove', { rule });
@@ -143,9 +146,13 @@ function flatten({ rule, ...rest }: RuleView): object {
   return { ...rule, ...rest };
 }
 
-function linesOf({ rule, sentence, next, last, warnings }: RuleView, time: (at: string) => string): string[] {
+function linesOf(
+  { rule, sentence, next, last, warnings, ...breaks }: RuleView,
+  time: (at: string) => string,
+): string[] {
   const details = [
     sentence,
+    ...breakLines(breaks, time),
     ...(next ? [`next: ${time(next.at)}, ${next.action}`] : []),
     ...(last ? [`last: ${time(last.at)}, ${last.outcome}${last.message ? `. ${last.message}` : ''}`] : []),
     ...warnings.map(({ message }) => `warning: ${message}`),

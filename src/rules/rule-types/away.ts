@@ -31,11 +31,19 @@ export const away: RuleDefinition<AwayRule> = {
   },
   plan(rule, span, events) {
     if (span.end <= span.start) return;
-    rule.targets.forEach((target, position) => {
+    let needsEnd = events.begins(span.end - 1) !== undefined;
+    for (const [position, target] of rule.targets.entries()) {
       const moments = awayPattern(rule, `${position} ${comparable(labelOf(target))}`, span);
-      moments.forEach((at, step) => events.one(target, at, step % 2 ? OFF : ON, moments[step + 1] ?? span.end));
-    });
-    if (rule.atEnd !== 'leave') events.all('end', rule.atEnd === 'on' ? ON : OFF);
+      for (let step = 0; step < moments.length; step += 2) {
+        const [planned = span.start, off = span.end, next = span.end] = moments.slice(step, step + 3);
+        const on = events.begins(planned, off);
+        if (on === undefined) continue;
+        events.one(target, on, ON, off);
+        if (off < span.end) events.one(target, off, OFF, next);
+        else needsEnd = true;
+      }
+    }
+    if (needsEnd && rule.atEnd !== 'leave') events.all('end', rule.atEnd === 'on' ? ON : OFF);
   },
 };
 

@@ -28,19 +28,24 @@ export const cycle: RuleDefinition<CycleRule> = {
     const onMs = rule.onSeconds * 1000;
     const roundMs = onMs + rule.offSeconds * 1000;
     if (outline && roundMs < SHORTEST_OUTLINED_MS) {
-      events.all('start', ON, span.end);
+      const begins = events.begins(span.start, span.end);
+      if (begins === undefined) return;
+      for (const target of rule.targets) events.one(target, begins, ON, span.end);
       return events.all('end', OFF);
     }
     // Rounds that do not fill a day exactly run on through midnight, or one rest each day would be cut short.
     const isEndless = isUnlimited(rule) && DAY_MS % roundMs !== 0;
     const origin = isEndless ? 0 : span.start;
     const first = origin + Math.floor((Math.max(from, span.start) - origin) / roundMs) * roundMs;
-    const stop = Math.min(span.end, to, first + (moments + 1) * roundMs);
     // The round before may end at the very moment of `from`.
-    for (let on = Math.max(origin, first - roundMs); on < stop; on += roundMs) {
-      const off = isEndless ? on + onMs : Math.min(on + onMs, span.end);
+    let at = Math.max(origin, first - roundMs);
+    for (let rounds = 0; at < Math.min(span.end, to) && rounds < moments + 2; at += roundMs) {
+      const off = isEndless ? at + onMs : Math.min(at + onMs, span.end);
+      const on = events.begins(at, off);
+      if (on === undefined) continue;
+      rounds++;
       for (const target of rule.targets) {
-        if (on >= span.start || from > span.start) events.one(target, on, ON, off);
+        if (on < span.end && (on >= span.start || from > span.start)) events.one(target, on, ON, off);
         if (off >= span.start && off < span.end) events.one(target, off, OFF);
       }
       if (off === span.end && !isEndless) events.all('end', OFF);

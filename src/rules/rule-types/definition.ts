@@ -8,6 +8,8 @@ import type { Action, DeviceRef, Stored, TriggerAction } from '../types.ts';
 
 /** Takes the events that a rule plans for one span. `until` is how long the device should stay that way. */
 export interface SpanEvents {
+  /** When a start that is planned for `at` happens, given skips and pauses. If it does not, neither does its end. */
+  begins: (at: number, until?: number) => number | undefined;
   all: (edge: 'start' | 'end', action: Action, until?: number) => void;
   one: (target: DeviceRef, at: number, action: Action, until?: number) => void;
 }

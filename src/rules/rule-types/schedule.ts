@@ -38,6 +38,7 @@ export const schedule: RuleDefinition<ScheduleRule> = {
     return `${start}; ${say.at(rule.end)}${nextDay(rule)}, ${end}`;
   },
   plan(rule, span, events) {
+    if (events.begins(span.start) === undefined) return;
     const { start, end } = timesOf(rule);
     const isOutOfSeason = span.end <= span.start && (start.sun ?? end.sun ?? start.random ?? end.random) !== undefined;
     if (rule.end === undefined || !isOutOfSeason) events.all('start', rule.action);

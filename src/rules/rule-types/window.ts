@@ -11,9 +11,11 @@ export const activeWindow: RuleDefinition<z.infer<typeof schema>> = {
   schema,
   actions: () => [ON, OFF],
   describe: (rule, say) => `${say.days(rule)}, have ${say.what} on ${say.hours(rule)}`,
-  plan(_rule, { start, end }, events) {
-    if (end <= start) return;
-    events.all('start', ON, end);
+  plan({ targets }, { start, end }, events) {
+    const begins = events.begins(start, end);
+    if (end <= start || begins === undefined) return;
+    if (begins === start) events.all('start', ON, end);
+    else for (const target of targets) events.one(target, begins, ON, end);
     events.all('end', OFF);
   },
 };

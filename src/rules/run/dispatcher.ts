@@ -1,8 +1,10 @@
 import { desiredBy, OFF, ON } from '../../devices/actions.ts';
 import type { Scope } from '../../support/scope.ts';
 import { powerOf, switchBackOf } from '../actions.ts';
+import { pauseOf } from '../breaks.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import type { RuleStore } from '../rule-store.ts';
+import { definitionOf } from '../rule-types/index.ts';
 import { isTargetless } from '../targetless.ts';
 import type { Action, DeviceAction, Rule } from '../types.ts';
 import { MINUTE_MS } from '../zone.ts';
@@ -53,7 +55,10 @@ export class Dispatcher {
     const { rule, target, action, at, chain, ends: end } = step;
     if (end && !end.released && this.canWait(end)) return this.deliverEnd(Object.assign(end, { at }), chain);
     if (end) ends.forget(end);
-    else if (rule.onlyIf && !step.byHand) {
+    // A rule that goes by the clock has its pause in its plan.
+    else if (!step.byHand && !definitionOf(rule).plan && pauseOf(rule, store.breaks, at)) {
+      return onResult(step, { outcome: 'skipped', message: 'It is paused.' });
+    } else if (rule.onlyIf && !step.byHand) {
       const message = unmet(rule.onlyIf, target, { resolver, almanac: store.almanac, now: scope.clock.now() });
       if (message) return onResult(step, { outcome: 'skipped', message });
     }

@@ -7,7 +7,7 @@ import type { Storage } from '../../support/storage.ts';
 import { actionFor, actionsOf, actsAlike, reachOf, targetsOf } from '../actions.ts';
 import type { Change, RuleStore } from '../rule-store.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
-import { inProgressAt, plan, type PlannedEvent } from '../planner.ts';
+import { freedAt, inProgressAt, plan, type PlannedEvent } from '../planner.ts';
 import { definitionOf } from '../rule-types/index.ts';
 import { inSlices } from '../steps.ts';
 import { isStandIn, isTargetless } from '../targetless.ts';
@@ -203,7 +203,8 @@ export class RuleEngine {
     }
     // A window that is open when its rule begins takes effect at once, which is what "vacation mode on" means.
     const now = scope.clock.now();
-    const inProgress = this.scheduler.clockIsSet ? inProgressAt(begun, store, now) : [];
+    const resumed = before.breaks === store.breaks ? [] : freedAt(store, before.breaks, now);
+    const inProgress = this.scheduler.clockIsSet ? [...inProgressAt(begun, store, now), ...resumed] : [];
     if (inProgress.length === 0) return;
     scope.run(this.state.saveNow);
     this.fire(inProgress);
