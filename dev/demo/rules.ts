@@ -11,6 +11,14 @@ const RULES = [
     action: { brightness: 80, fadeSeconds: 600 },
     end: '8:30',
   },
+  {
+    name: 'Holiday lights',
+    type: 'window',
+    targets: ['Reading Lamp'],
+    start: 'sunset not before 16:30',
+    end: '22:30 ±15m',
+    dates: ['12-01..01-06'],
+  },
   { name: 'Lamp timer', type: 'timer', targets: ['Floor Lamp'], seconds: 30 * 60 },
   {
     name: 'Vacation mode',
@@ -79,6 +87,12 @@ export function start(): Exhibit {
       const bad = entries.find(({ status }) => status !== 'imported');
       if (bad) throw new Error(`"${bad.name}" was not imported. ${bad.notes.join(' ')}`);
     },
-    commands: ['rules list', 'rules preview', 'scenes run "Film night"', 'on "Porch Light" --for 20m'],
+    commands: [
+      'rules list',
+      'rules skip "Porch at dusk"',
+      'rules preview',
+      'scenes run "Film night"',
+      'on "Porch Light" --for 20m',
+    ],
   };
 }

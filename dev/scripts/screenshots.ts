@@ -32,7 +32,7 @@ const PICTURES: Picture[] = [
     async arrange(frame) {
       await frame.getByRole('tab', { name: 'Rules' }).click();
       await frame.getByRole('tab', { name: 'Week' }).click();
-      await frame.getByLabel('Device', { exact: true }).selectOption('Porch Light');
+      await frame.getByLabel('Device', { exact: true }).selectOption('All devices');
     },
   },
   {

@@ -295,6 +295,34 @@ describeInBrowser('the settings page in the Homebridge UI', () => {
       await you.findsItAccessible();
     });
 
+    test('a rule is skipped, paused and resumed, and the week shows it among all devices', async () => {
+      const text = JSON.stringify(
+        ['Porch', 'Lamp'].map((name) => ({ name: `${name} rule`, type: 'schedule', targets: [name], start: '3:00' })),
+      );
+      await home.control.call('rules.import', { text });
+      await you.role('tab', 'Rules').click();
+      await you.press('Skip or pause Porch rule');
+      await you.findsItAccessible();
+      await you.press('Skip next');
+      await you.sees(/^Skips /);
+      await you.press('Skip or pause Lamp rule');
+      await you.field('Pause until').fill('soon');
+      await you.press('Pause');
+      await you.sees(/does not say when/);
+      await you.field('Pause until').fill('3 days');
+      await you.press('Pause');
+      await you.sees(/^Paused until /);
+      await you.goTo('Week');
+      await eventually(async () =>
+        expect(await you.frame.locator('.h-week-track [data-part=left-out]').count()).toBe(4),
+      );
+      expect(await you.frame.locator('.h-week-track').count()).toBe(14);
+      await you.findsItAccessible();
+      await you.goTo('Rules');
+      await you.press('Resume Lamp rule');
+      await you.role('button', 'Resume Lamp rule').waitFor({ state: 'detached' });
+    });
+
     test('a rule is made with the keyboard alone, and fires', async () => {
       const { keyboard } = tab.page;
       const tabTo = (target: Locator) =>

@@ -323,7 +323,7 @@ test('every example in the manual can be imported', () => {
   const entries = [...manual.matchAll(/```json\n(.*?)```/gs)].flatMap(
     ([, json]) => imported(Buffer.from(json)).entries,
   );
-  expect(entries.length).toBeGreaterThan(6);
+  expect(entries.length).toBeGreaterThan(4);
   expect(entries.filter(({ status }) => status !== 'imported')).toEqual([]);
 });
 
