@@ -11,7 +11,7 @@ import { checkAsAsked } from './as-asked.ts';
 import type { Cause } from './cause.ts';
 import { fitTo } from './desired.ts';
 import type { Device, SetOptions } from './device.ts';
-import { bare, oneOf, parse } from './parsing.ts';
+import { bare, letters, oneOf, parse } from './parsing.ts';
 import { MAX_NAME_LENGTH } from './preferences.ts';
 import { type DesiredState, desiredStateSchema, isEmpty, without } from './state.ts';
 import { WriteError } from './write-error.ts';
@@ -64,7 +64,7 @@ export function spellOut(input: unknown): unknown {
   const [, given] = Object.entries(input).find(([key]) => key.toLowerCase() === 'type') ?? [];
   const type = given ?? ('mode' in input ? 'effect' : 'scene' in input ? 'scene' : 'set');
   const action = given === undefined ? { type, ...input } : input;
-  return typeof type === 'string' && comparable(type) === 'set' ? withColorRead(action) : action;
+  return typeof type === 'string' && letters(type) === 'set' ? withColorRead(action) : action;
 }
 
 export const actionSchema = oneOf<Action>(ACTIONS, spellOut);

@@ -32,7 +32,7 @@ export function letters(text: string): string {
   return text
     .normalize('NFKC')
     .toLowerCase()
-    .replace(/[\s_-]/g, '');
+    .replace(/[\s_.-]/g, '');
 }
 
 /** A union told apart by `type`, which forgives spelling as an object does. */

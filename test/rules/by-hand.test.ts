@@ -24,6 +24,7 @@ test.each<[object, object]>([
   [{ start: 'sunset+1.30' }, { start: 'sunset+90m' }],
   [{ start: 'sunset - 00:30:00' }, { start: 'sunset-30m' }],
   [{ action: { color: 'red' } }, { action: { type: 'set', hue: 0, saturation: 100 } }],
+  [{ action: 'Off.' }, { action: { type: 'off' } }],
   [{ action: { type: 'set', Colour: 2700, brightness: '50%' } }, { action: { kelvin: 2700, brightness: 50 } }],
   [{ action: { type: 'on', fadeSeconds: '20 min' } }, { action: { fadeSeconds: 1200 } }],
 ])('%j is read as %j', (typed, read) => expect(rule({ start: '7:00', ...typed })).toMatchObject(read));
