@@ -48,6 +48,24 @@ const mqtt = await build({
   logLevel: 'warning',
 });
 
+// noble's dbus binding asks for `dbus-next`, whose install is broken. Its kept fork is outside noble's version range, so
+// npm cannot put it in that place; the radio process finds it here.
+const dbus = await build({
+  stdin: { contents: "module.exports = require('@jellybrick/dbus-next');", resolveDir: '.' },
+  outfile: 'dist/transports/bluetooth/modules/dbus-next/index.js',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  external: Object.keys(manifest.dependencies),
+  metafile: true,
+  logLevel: 'warning',
+});
+writeFileSync('dist/transports/bluetooth/modules/dbus-next/package.json', '{ "type": "commonjs" }\n');
+
 const { pageInputs } = await import('./build-page.ts');
-const shipped = [...Object.keys({ ...metafile.inputs, ...mqtt.metafile.inputs }), ...pageInputs, SQL_JS];
+const shipped = [
+  ...Object.keys({ ...metafile.inputs, ...mqtt.metafile.inputs, ...dbus.metafile.inputs }),
+  ...pageInputs,
+  SQL_JS,
+];
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(shipped));

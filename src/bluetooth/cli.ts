@@ -18,7 +18,8 @@ export async function addCommands(program: Command, cli: Cli): Promise<void> {
         each.address,
         each.name ?? '',
         each.description,
-        `${each.rssi} dBm`,
+        // BlueZ also lists what it only remembers, with no signal.
+        each.rssi === 0 ? 'not heard now' : `${each.rssi} dBm`,
         hint(each, brandOf(each)),
       ]);
       const none = 'Nothing was heard. A device that is connected, to Hearth or to its app, stays silent.';

@@ -4,7 +4,8 @@ export const bluetooth = z
   .object({
     binding: z.enum(['hci', 'dbus']).optional().meta({
       title: 'Binding',
-      description: 'On Linux: hci (the default) needs an adapter to itself; dbus shares one and needs dbus-next.',
+      description:
+        'On Linux: hci (the default) needs an adapter to itself; dbus goes through BlueZ, and can share one with programs that do too.',
     }),
     adapter: z
       .string()

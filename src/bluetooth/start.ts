@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { adapterFindings } from './adapter-findings.ts';
 import type { BluetoothApi, NearbyDevice } from './api.ts';
 import { type Call, method, type Methods } from '../control/method.ts';
 import type { Registry } from '../devices/registry.ts';
@@ -29,7 +30,7 @@ export function start({ config, registry, scope }: ModuleContext): StartedBlueto
     ),
     'bluetooth.status': method(z.object({}), () => ({ ...radio.status, ...radio.usage })),
   };
-  return { radio, methods, check: () => check(radio, registry) };
+  return { radio, methods, check: async () => [...(await check(radio, registry)), ...adapterFindings(radio.health)] };
 }
 
 async function scan(

@@ -1,11 +1,18 @@
 import { EventEmitter } from 'node:events';
+import { mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import path from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
+import { adapterFindings } from '../../src/bluetooth/adapter-findings.ts';
 import { Speaker } from '../../src/drivers/boom/speaker.ts';
 import { systemClock } from '../../src/support/clock.ts';
 import { explainFault } from '../../src/transports/bluetooth/faults.ts';
 import type { Report } from '../../src/transports/bluetooth/messages.ts';
+import { chooseAdapter, listAdapters } from '../../src/transports/bluetooth/noble/adapters.ts';
 import { Central } from '../../src/transports/bluetooth/noble/central.ts';
+import { offers, PROVISIONING_SERVICE, PROXY_SERVICE } from '../../src/transports/mesh/codecs/advertising.ts';
+import { scratchFolder } from '../support/home.ts';
 
 const Noble = createRequire(import.meta.url)('@stoprocent/noble/lib/noble.js');
 const MAC_ID = '5f2c9a0e1b7d4c3a8e6f0a1b2c3d4e5f';
@@ -51,6 +58,42 @@ test('on a binding that hides addresses and backlogs, a device is reached by its
   expect(bindings.written).toEqual(['01', '02']);
 });
 
+/** Imitates noble's dbus binding, whose BlueZ takes writes for a link that is dead. */
+class BluezBindings extends MacBindings {
+  _adapterPath = '/org/bluez/hci0';
+  alive = true;
+  disconnected = false;
+  override discoverCharacteristics(id: string, service: string) {
+    const found = [{ uuid: 'ffd9', properties: ['read', 'writeWithoutResponse'] }];
+    setImmediate(() => this.emit('characteristicsDiscover', id, service, found));
+  }
+  read(id: string, service: string, uuid: string) {
+    if (this.alive) setImmediate(() => this.emit('read', id, service, uuid, Buffer.alloc(1), false));
+  }
+  disconnect() {
+    this.disconnected = true;
+  }
+}
+
+test('through BlueZ a write counts only when the device answers, and links are released at the end', async () => {
+  const bindings = new BluezBindings();
+  const noble = new Noble(bindings);
+  const central = new Central(noble, () => undefined);
+  expect(noble.state).toBe('poweredOn');
+  await central.scan({ on: true });
+  await central.connect({ link: 1, address: MAC_ID });
+  await central.discover({ link: 1 });
+  const send = async () => {
+    await central.write({ link: 1, uuid: 'ffd9', data: Buffer.of(1), withResponse: false });
+    return central.flush({ link: 1 }).then(() => 'delivered');
+  };
+  expect(await send()).toBe('delivered');
+  bindings.alive = false;
+  expect(await Promise.race([send(), delay(200, 'unanswered')])).toBe('unanswered');
+  central.releaseAll();
+  expect(bindings.disconnected).toBe(true);
+});
+
 test('on macOS a speaker is recognised by the address in its advertisement', async () => {
   const manufacturerData = Buffer.from('0300011064004002000000000000c0288d00112228', 'hex');
   const heard = { address: MAC_ID, manufacturerData };
@@ -66,5 +109,30 @@ test('a remedy names the very executable that needs the permission', () => {
   for (const [fault, detail] of [['no-permission'], ['crashed', 'SIGABRT']] as const) {
     expect(explainFault(fault, { platform: 'darwin', execPath }, detail).remedy).toContain(`Add ${execPath} under`);
   }
-  expect(explainFault('no-permission', { platform: 'linux', execPath }).remedy).toContain(`+eip '${execPath}'`);
+  expect(explainFault('no-permission', { platform: 'linux', execPath }).remedy).toContain(
+    `setcap cap_net_raw+eip '${execPath}'`,
+  );
+});
+
+test('a mesh light is what its service data says, not what BlueZ remembers of its last connection', () => {
+  const heard = { serviceUuids: ['1827'], serviceData: [{ uuid: '1828', data: Buffer.alloc(9) }] } as never;
+  expect([offers(heard, PROVISIONING_SERVICE), offers(heard, PROXY_SERVICE)]).toEqual([false, true]);
+});
+
+test('without a choice, the lowest adapter is taken on dbus, and an only adapter on hci', () => {
+  const folder = scratchFolder();
+  for (const name of ['hci10', 'hci2', 'hci2:64']) mkdirSync(path.join(folder, name));
+  expect([listAdapters(folder), listAdapters(path.join(folder, 'none'))]).toEqual([[2, 10], []]);
+  expect(chooseAdapter({ binding: 'dbus' }, [2, 10])).toBe(2);
+  expect([chooseAdapter({}, [1]), chooseAdapter({}, [0, 1]), chooseAdapter({ adapter: 3 }, [1])]).toEqual([
+    1,
+    undefined,
+    3,
+  ]);
+  expect(explainFault('powered-off', { platform: 'linux', execPath: 'node' }, 'hci1').remedy).toContain('hci1 up');
+});
+
+test("the doctor gives the remedy for the kernel's warnings once there are many", () => {
+  const after = (packetsPastKernel: number) => adapterFindings({ recentCrashes: ['SIGKILL'], packetsPastKernel });
+  expect([after(500), after(10_000)]).toMatchObject([[], [{ remedy: expect.stringContaining('dbus') }]]);
 });

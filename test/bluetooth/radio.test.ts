@@ -1,4 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
+import { adapterFindings } from '../../src/bluetooth/adapter-findings.ts';
 import { eventually } from '../../dev/harness/wait.ts';
 import type { PeripheralOptions } from '../../dev/simulators/radio/peripheral.ts';
 import type { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
@@ -214,7 +215,7 @@ describe('the radio process', () => {
   });
 
   test('is replaced when it crashes, freezes, or a call hangs, with one warning', async () => {
-    const { air, radio, log, skip } = await radioRig();
+    const { air, radio, log, skip, clock } = await radioRig();
     const lamp = await addLamp(air, 1);
     const faults = [
       async () => process.kill(air.hostPid!, 'SIGKILL'),
@@ -244,10 +245,25 @@ describe('the radio process', () => {
       pids.add(air.hostPid);
       await fault();
       await eventually(() => expect([link.open, radio.usage.links]).toEqual([false, 0]));
+      // Linux needs 2 s to forget the dead link, so the successor has to wait.
+      expect(radio.usage.pid).toBeUndefined();
+      clock.skip(3000);
     }
     await (await radio.connect(lamp.address)).write('aaa1', BYTE);
     expect(pids.add(air.hostPid).size).toBe(5);
     expect(log.lines).toEqual(['warn: Restarting the Bluetooth process (SIGKILL).']);
+    expect(adapterFindings(radio.health)).toMatchObject([
+      { status: 'problem', message: expect.stringContaining('restarted 4 times') },
+    ]);
+    clock.skip(600_000);
+    expect(adapterFindings(radio.health)).toEqual([]);
+  });
+
+  test("gives a link its supervision timeout, whatever the kernel's is", async () => {
+    const { air, radio } = await radioRig();
+    air.adapter.imposedTimeoutMs = 420;
+    await radio.connect((await addLamp(air, 1)).address);
+    expect(air.adapter.supervisionTimeoutsMs).toEqual([2000]);
   });
 
   test('waits for an adapter that appears late, and survives its power cycle', async () => {
@@ -274,10 +290,10 @@ describe('the radio process', () => {
   test('says once, and exactly, what the machine lacks', async () => {
     const cases = [
       ['no-bluetooth', {}, '--network=host'],
-      ['forbidden', {}, `sudo setcap cap_net_raw,cap_net_admin+eip ${process.execPath}`],
+      ['forbidden', {}, `sudo setcap cap_net_raw+eip ${process.execPath}`],
       ['down', { adapter: 1 }, 'sudo hciconfig hci1 up'],
       ['not-installed', {}, "(Cannot find module '@stoprocent/bluetooth-hci-socket')"],
-      ['up', { binding: 'dbus' }, 'npm install dbus-next'],
+      ['up', { binding: 'dbus' }, 'systemctl start bluetooth'],
     ] as const;
     await Promise.all(
       cases.map(async ([condition, options, remedy]) => {

@@ -9,6 +9,7 @@ interface End {
   peer: Controller;
   peerHandle: number;
   outgoing: Buffer[];
+  supervisionTimeoutMs: number;
 }
 
 /** A Bluetooth LE controller in software: the chip beneath noble, or beneath one bleno device. */
@@ -34,6 +35,10 @@ export class Controller implements hci.Peer {
   hung = false;
   /** Like some chips, it refuses to stop a scan that is not running. */
   refusesRedundantStop = false;
+  /** It reuses the lowest free handle, and its peers notice a reset only after the supervision timeout. */
+  likeAChip = false;
+  /** Stands for a kernel that makes each link with this supervision timeout, whatever the host asked for. */
+  imposedTimeoutMs?: number;
   readonly counts = { resets: 0, connects: 0, overlappingConnects: 0, mostLinks: 0, mostQueued: 0 };
   scanning = false;
   private readonly paced: boolean;
@@ -42,7 +47,7 @@ export class Controller implements hci.Peer {
   private advertising = false;
   private advertisement: Buffer = Buffer.of();
   private scanResponse: Buffer = Buffer.of();
-  private target?: hci.Peer;
+  private target?: hci.Peer & { supervisionTimeoutMs: number };
 
   constructor(address: string, { random = false, paced = false } = {}) {
     this.address = hci.addressBytes(address);
@@ -52,6 +57,10 @@ export class Controller implements hci.Peer {
 
   get linkCount(): number {
     return this.links.size;
+  }
+
+  get supervisionTimeoutsMs(): number[] {
+    return [...this.links.values()].map((end) => end.supervisionTimeoutMs);
   }
 
   fromHost(packet: Buffer): void {
@@ -99,11 +108,20 @@ export class Controller implements hci.Peer {
     this.counts.resets++;
     this.scanning = this.advertising = this.deaf = this.hung = false;
     this.target = undefined;
-    this.dropLinks({ there: STATUS.supervisionTimeout });
+    if (!this.likeAChip) return this.dropLinks({ there: STATUS.supervisionTimeout });
+    for (const { peer, peerHandle, supervisionTimeoutMs } of this.links.values()) {
+      const end = peer.links.get(peerHandle);
+      // Until then, what the peer sends goes nowhere.
+      if (end) end.peer = new Controller('00:00:00:00:00:00');
+      const reasons = { here: STATUS.supervisionTimeout, there: STATUS.supervisionTimeout };
+      setTimeout(() => peer.unlink(peerHandle, reasons), supervisionTimeoutMs);
+    }
+    this.links.clear();
   }
 
   private link(peripheral: Controller): void {
     const [handle, peerHandle] = [this.nextHandle(), peripheral.nextHandle()];
+    const supervisionTimeoutMs = this.imposedTimeoutMs ?? this.target?.supervisionTimeoutMs ?? 0;
     this.target = undefined;
     this.toHost(hci.connected(handle, 'central', peripheral));
     if (peripheral.failingConnects > 0) {
@@ -111,13 +129,14 @@ export class Controller implements hci.Peer {
       this.toHost(hci.disconnected(handle, STATUS.notEstablished));
       return;
     }
-    this.links.set(handle, { peer: peripheral, peerHandle, outgoing: [] });
-    peripheral.links.set(peerHandle, { peer: this, peerHandle: handle, outgoing: [] });
+    this.links.set(handle, { peer: peripheral, peerHandle, outgoing: [], supervisionTimeoutMs });
+    peripheral.links.set(peerHandle, { peer: this, peerHandle: handle, outgoing: [], supervisionTimeoutMs });
     this.counts.mostLinks = Math.max(this.counts.mostLinks, this.links.size);
     peripheral.toHost(hci.connected(peerHandle, 'peripheral', this));
   }
 
   private nextHandle(): number {
+    if (this.likeAChip) this.lastHandle = HANDLES.last;
     do this.lastHandle = this.lastHandle < HANDLES.last ? this.lastHandle + 1 : HANDLES.first;
     while (this.links.has(this.lastHandle));
     return this.lastHandle;
@@ -162,6 +181,14 @@ export class Controller implements hci.Peer {
         this.target = undefined;
         complete(STATUS.ok);
         return this.toHost(hci.connectCancelled());
+      case COMMAND.updateConnection: {
+        const handle = params.readUInt16LE(0);
+        const end = this.links.get(handle);
+        this.toHost(hci.commandStatus(opcode, end ? STATUS.ok : STATUS.unknownConnection));
+        if (!end) return;
+        end.supervisionTimeoutMs = params.readUInt16LE(8) * 10;
+        return this.toHost(hci.connectionUpdated(handle, params.subarray(4, 10)));
+      }
       case COMMAND.disconnect: {
         const handle = params.readUInt16LE(0);
         this.toHost(hci.commandStatus(opcode, this.links.has(handle) ? STATUS.ok : STATUS.unknownConnection));
@@ -182,7 +209,11 @@ export class Controller implements hci.Peer {
       return STATUS.disallowed;
     }
     if (this.links.size >= this.maxLinks) return STATUS.connectionLimit;
-    this.target = { addressType: params.readUInt8(5), address: Buffer.from(params.subarray(6, 12)) };
+    this.target = {
+      addressType: params.readUInt8(5),
+      address: Buffer.from(params.subarray(6, 12)),
+      supervisionTimeoutMs: params.readUInt16LE(19) * 10,
+    };
     return STATUS.ok;
   }
 }

@@ -24,6 +24,7 @@ export const COMMAND = {
   scanEnable: 0x200c,
   createConnection: 0x200d,
   cancelConnection: 0x200e,
+  updateConnection: 0x2013,
 };
 
 /** The controller's buffers for outgoing data, which all its links share. */
@@ -74,6 +75,15 @@ export function packetCompleted(handle: number): Buffer {
 export function connected(handle: number, role: 'central' | 'peripheral', { address, addressType }: Peer): Buffer {
   const timing = [...word(18), ...word(0), ...word(200), 0];
   return event(0x3e, [1, STATUS.ok, ...word(handle), role === 'central' ? 0 : 1, addressType, ...address, ...timing]);
+}
+
+/** `timing` is the interval, the latency and the supervision timeout. */
+export function connectionUpdated(handle: number, timing: Buffer): Buffer {
+  return event(0x3e, [3, STATUS.ok, ...word(handle), ...timing]);
+}
+
+export function remoteFeatures(handle: number): Buffer {
+  return event(0x3e, [4, STATUS.ok, ...word(handle), ...Buffer.alloc(8)]);
 }
 
 export function connectCancelled(): Buffer {

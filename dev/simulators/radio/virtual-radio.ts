@@ -47,6 +47,8 @@ export class VirtualRadio {
     this.env = {
       VIRTUAL_RADIO: this.folder,
       NOBLE_BINDINGS: 'hci',
+      // Nothing listens there, so the dbus binding cannot reach this machine's own BlueZ.
+      DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${path.join(this.folder, 'no-bus')}`,
       NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --require ${JSON.stringify(preload)}`.trim(),
     };
     this.condition = 'up';

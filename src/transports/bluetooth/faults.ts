@@ -6,6 +6,10 @@ export interface Host extends AdapterChoice {
   execPath: string;
 }
 
+/** A program that uses `hci` resets the adapter under every other, whichever binding that has. */
+export const SHARED_ADAPTER_REMEDY =
+  'If another program uses Bluetooth, give Hearth an adapter of its own with "bluetooth.adapter".';
+
 /** Why there is no Bluetooth, and what to do about it. */
 export function explainFault(
   fault: Fault,
@@ -37,28 +41,22 @@ export function explainFault(
         message: 'The Bluetooth adapter is switched off.',
         remedy: mac
           ? 'Switch Bluetooth on in System Settings.'
-          : `Run "sudo rfkill unblock bluetooth && sudo hciconfig ${adapter} up".`,
+          : `Run "sudo rfkill unblock bluetooth && sudo hciconfig ${/^hci\d+$/.test(detail) ? detail : adapter} up".`,
       };
     case 'no-permission':
       return {
         message: 'The Bluetooth adapter does not answer, most likely because Node may not use it.',
-        remedy: `Run "sudo setcap cap_net_raw,cap_net_admin+eip ${shellWord(host.execPath)}", and again after each update of Node.`,
-      };
-    case 'no-dbus-next':
-      return {
-        message: 'The dbus binding needs the package dbus-next, which is not installed.',
-        remedy:
-          'Run "npm install dbus-next" in the folder whose node_modules holds homebridge-hearth (for a global plugin, "npm install -g dbus-next").',
+        remedy: `Run "sudo setcap cap_net_raw+eip ${shellWord(host.execPath)}", and again after each update of Node.`,
       };
     case 'no-bluez':
       return {
-        message: `BlueZ offers no adapter on the system bus (${detail}).`,
+        message: `BlueZ does not answer on the system bus (${detail}).`,
         remedy: 'Run "sudo systemctl start bluetooth"; in Docker, mount /var/run/dbus from the host.',
       };
     case 'crashed':
       return {
         message: `The Bluetooth process keeps stopping (${detail}).`,
-        remedy: 'If another plugin uses the adapter, set "bluetooth.binding" to dbus or give Hearth its own adapter.',
+        remedy: SHARED_ADAPTER_REMEDY,
       };
   }
 }

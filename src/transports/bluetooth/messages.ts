@@ -8,8 +8,7 @@ export interface AdapterChoice {
   adapter?: number;
 }
 
-export type Fault =
-  'not-installed' | 'no-adapter' | 'powered-off' | 'no-permission' | 'no-dbus-next' | 'no-bluez' | 'crashed';
+export type Fault = 'not-installed' | 'no-adapter' | 'powered-off' | 'no-permission' | 'no-bluez' | 'crashed';
 
 /** `link` is the plugin's number for a connection, so that a late message about an old one cannot affect a new one. */
 export interface Requests {

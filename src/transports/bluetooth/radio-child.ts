@@ -1,16 +1,23 @@
 import type { ChildProcess } from 'node:child_process';
+import path from 'node:path';
 import { withDeadline } from '../../support/deadline.ts';
 import { Emitter } from '../../support/emitter.ts';
 import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
+import { builtFile } from '../../support/package-info.ts';
 import type { Scope } from '../../support/scope.ts';
 import { startProcess } from '../../support/start-process.ts';
 import type { AdapterChoice, Fault, Report, Requests } from './messages.ts';
 
 const START_WITHIN_MS = 30_000;
 const PING_EVERY_MS = 5000;
-/** A connect can block the process for 2 s, and a disconnect can last as long as the supervision timeout. */
+/** A connect can block the process for a moment, and a disconnect can last as long as the supervision timeout. */
 const ANSWER_WITHIN_MS = 5000;
 const EXIT_WITHIN_MS = 1500;
+/**
+ * How long noble's addon blocks on a connect through the kernel, which from Linux 6.12 never starts one beside an open
+ * link. Its default is 2 s. Much less than this, and bluetoothd claims the new link first.
+ */
+const KERNEL_CONNECT_MS = 300;
 
 /** `retired`: the process was replaced or stopped as routine. */
 export interface Ending {
@@ -27,6 +34,8 @@ export class RadioChild {
   /** Closes when the process has ended or been given up on. */
   readonly scope: Scope;
   readonly reports: Emitter<Report>;
+  /** How many requests of each kind it has been sent. */
+  readonly counts: Partial<Record<keyof Requests, number>> = {};
   private readonly process: ChildProcess;
   private readonly onEnd: (ending: Ending) => void;
   private readonly waiting = new Map<number, (reply: Report & { type: 'reply' }) => void>();
@@ -36,7 +45,7 @@ export class RadioChild {
     // noble prints misleading advice, so the process's output is discarded.
     this.process = startProcess(
       'transports/bluetooth/radio-process.js',
-      { env, execArgv: ['--max-semi-space-size=1'], serialization: 'advanced' },
+      { env: radioEnv(env), execArgv: ['--max-semi-space-size=1'], serialization: 'advanced' },
       [JSON.stringify({ binding, adapter })],
     );
     this.scope = parent.child();
@@ -71,6 +80,7 @@ export class RadioChild {
     { ms = ANSWER_WITHIN_MS, signal = this.scope.signal } = {},
   ): Promise<Requests[Name]['result']> {
     const id = ++this.lastId;
+    this.counts[name] = (this.counts[name] ?? 0) + 1;
     try {
       const deadline = { clock: this.scope.clock, ms, signal, message: 'The device stopped answering over Bluetooth.' };
       const { result, error } = await withDeadline<Report & { type: 'reply' }>(deadline, () => {
@@ -115,4 +125,10 @@ export class RadioChild {
     const deadline = { clock: this.scope.clock, ms: EXIT_WITHIN_MS, message: 'The radio process did not exit.' };
     await withDeadline(deadline, () => exited).catch(() => this.process.kill('SIGKILL'));
   }
+}
+
+function radioEnv(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  // noble asks for the package dbus-next by name, and the build puts a kept fork of it in this folder.
+  const NODE_PATH = [env.NODE_PATH, builtFile('transports/bluetooth/modules')].filter(Boolean).join(path.delimiter);
+  return { BLUETOOTH_HCI_L2CAP_CONNECT_TIMEOUT_MS: String(KERNEL_CONNECT_MS), ...env, NODE_PATH };
 }

@@ -9,6 +9,7 @@ import { startNoble } from './noble/start.ts';
 const LAST_PACKETS_MS = 100;
 
 let stopNoble = (): void => undefined;
+let releaseLinks = (): void => undefined;
 
 function report(message: Report): void {
   // With a callback, a closed channel is not an `error` event.
@@ -17,8 +18,9 @@ function report(message: Report): void {
 
 /** The plugin has stopped or died. An ordinary exit could hang in noble's native clean-up. */
 process.on('disconnect', () => {
-  setTimeout(() => process.kill(process.pid, 'SIGKILL'), LAST_PACKETS_MS);
-  stopNoble();
+  setTimeout(() => process.kill(process.pid, 'SIGKILL'), 2 * LAST_PACKETS_MS);
+  setTimeout(stopNoble, LAST_PACKETS_MS);
+  releaseLinks();
 });
 process.on('uncaughtException', (error) => report({ type: 'failed', fault: 'crashed', detail: messageOf(error) }));
 if (!process.connected) process.exit();
@@ -31,6 +33,7 @@ if (noble) {
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
 
   const central = new Central(noble, report);
+  releaseLinks = () => central.releaseAll();
   process.on('message', ({ id, name, params }: Request) => {
     central[name](params as never).then(
       (result) => report({ type: 'reply', id, result }),

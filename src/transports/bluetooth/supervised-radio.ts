@@ -6,7 +6,7 @@ import { LinkSlots } from './link-slots.ts';
 import type { ChildOptions, RadioChild } from './radio-child.ts';
 import type { Advertisement, ConnectOptions, FindOptions, Link, Radio, RadioStatus } from './radio.ts';
 import { Scanner } from './scanner.ts';
-import { Supervisor, unavailable } from './supervisor.ts';
+import { type AdapterHealth, Supervisor, unavailable } from './supervisor.ts';
 
 const FIND_WITHIN_MS = 8000;
 /** Extra time for a search while connects and restarts keep interrupting the scan. */
@@ -45,6 +45,10 @@ export class SupervisedRadio implements Radio {
 
   get status(): RadioStatus {
     return this.supervisor.status;
+  }
+
+  get health(): AdapterHealth {
+    return this.supervisor.health;
   }
 
   get usage(): { links: number; maxLinks: number; pid?: number } {

@@ -14,8 +14,21 @@ const STOP_WHEN_UNUSED_MS = 3 * 60_000;
 /** A process that ran for this long is replaced at once; one that did not is part of a crash loop. */
 const HEALTHY_AFTER_MS = 5000;
 const CRASH_LOOP_DELAY_MS = 2000;
+/**
+ * Linux forgets a link 2 s after its process has died. A successor that connects sooner is given the dead link, hangs,
+ * and is replaced in its turn, for ever.
+ */
+const KERNEL_FORGETS_MS = 3000;
+const RECENT_MS = 10 * 60_000;
 const REPEAT_WARNING_MS = 60 * 60_000;
 const READY_WITHIN_MS = 35_000;
+
+export interface AdapterHealth {
+  /** Why each process ended that crashed or hung in the last ten minutes. */
+  recentCrashes: string[];
+  /** The writes of this process that the kernel did not make, and warns of when they are acknowledged. */
+  packetsPastKernel: number;
+}
 
 /** Keeps a radio process running while one is needed. */
 export class Supervisor {
@@ -34,6 +47,7 @@ export class Supervisor {
   private neededAt = 0;
   private warnedAt = -Infinity;
   private loggedFault?: Fault;
+  private crashes: { at: number; detail?: string }[] = [];
 
   constructor(scope: Scope, options: ChildOptions, inUse: () => boolean) {
     this.scope = scope;
@@ -52,6 +66,15 @@ export class Supervisor {
   /** The process, while it is ready. */
   get child(): RadioChild | undefined {
     return this.current.state === 'ready' && !this.running?.scope.closed ? this.running : undefined;
+  }
+
+  get health(): AdapterHealth {
+    const since = this.scope.clock.monotonic() - RECENT_MS;
+    const bypassesKernel = process.platform === 'linux' && this.options.binding !== 'dbus';
+    return {
+      recentCrashes: this.crashes.filter(({ at }) => at > since).map(({ detail = 'no reason given' }) => detail),
+      packetsPastKernel: bypassesKernel ? (this.running?.counts.write ?? 0) : 0,
+    };
   }
 
   need(): void {
@@ -114,11 +137,13 @@ export class Supervisor {
     const now = this.scope.clock.monotonic();
     if (now - (this.readyAt ?? now) >= HEALTHY_AFTER_MS) this.crashBackoff.reset();
     const wasReady = this.readyAt !== undefined;
+    const leavesLinks = this.options.binding !== 'dbus' && this.running?.counts.connect !== undefined;
     this.running = this.readyAt = undefined;
+    if (fault === 'crashed') this.crashes = [...this.crashes.slice(-99), { at: now, detail }];
     if (this.current.state === 'idle') return;
 
     const delay = fault === 'retired' ? 0 : (fault === 'crashed' ? this.crashBackoff : this.adapterBackoff).next();
-    this.retry = this.scope.after(delay, () => this.spawn());
+    this.retry = this.scope.after(Math.max(delay, leavesLinks ? KERNEL_FORGETS_MS : 0), () => this.spawn());
     if (fault === 'retired' || (fault === 'crashed' && wasReady && delay < CRASH_LOOP_DELAY_MS)) {
       const warn = fault === 'crashed' && now - this.warnedAt > REPEAT_WARNING_MS;
       if (warn) this.warnedAt = now;

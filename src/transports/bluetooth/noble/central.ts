@@ -4,7 +4,7 @@ import { addressDigits, parseBluetoothAddress } from '../../../support/bluetooth
 import { clamp } from '../../../support/numbers.ts';
 import type { Handlers, Report, Requests } from '../messages.ts';
 import type { Advertisement, Characteristic } from '../radio.ts';
-import { backlogOf, isConnecting, usesHci, valueHandleOf } from './internals.ts';
+import { backlogOf, dbusAdapterOf, isConnecting, setSupervisionTimeout, usesHci, valueHandleOf } from './internals.ts';
 
 /**
  * All links share the controller's few buffers (often 8), and noble queues without bound behind them. Keeping each link
@@ -17,6 +17,9 @@ const BLIND_GAP_MS = 20;
 const REPEAT_ADVERTISEMENT_MS = 200;
 /** 2 s, in units of 10 ms. noble's 420 ms drops weak links; much longer, and a device is slow to notice a dead one. */
 const SUPERVISION_TIMEOUT = 200;
+/** How long BlueZ may take writes for a link before the device must have answered something. */
+const PROVE_EVERY_MS = 5000;
+const NOTIFICATION_SETTING = '2902';
 
 type Params<Name extends keyof Requests> = Requests[Name]['params'];
 
@@ -24,13 +27,18 @@ interface Connection {
   peripheral: Peripheral;
   characteristics: Map<string, NobleCharacteristic>;
   lastWriteAt: number;
+  lastWritten?: NobleCharacteristic;
+  provedAt: number;
 }
 
 /** Carries out the plugin's requests with noble. The plugin sets their deadlines and their order. */
 export class Central implements Handlers {
   private readonly noble: Noble;
   private readonly report: (report: Report) => void;
-  private readonly heard = new Map<string, { peripheral: Peripheral; reportedAt: number }>();
+  private readonly heard = new Map<
+    string,
+    { peripheral: Peripheral; reportedAt: number; name?: string; connected?: boolean }
+  >();
   private readonly connections = new Map<number, Connection>();
 
   constructor(noble: Noble, report: (report: Report) => void) {
@@ -50,9 +58,11 @@ export class Central implements Handlers {
   }
 
   async connect({ link, address }: Params<'connect'>): Promise<undefined> {
-    const peripheral = this.heard.get(addressDigits(address))?.peripheral;
-    if (!peripheral) throw new Error('not heard since the radio started');
-    this.connections.set(link, { peripheral, characteristics: new Map(), lastWriteAt: 0 });
+    const entry = this.heard.get(addressDigits(address));
+    if (!entry) throw new Error('not heard since the radio started');
+    const { peripheral } = entry;
+    entry.connected = true;
+    this.connections.set(link, { peripheral, characteristics: new Map(), lastWriteAt: 0, provedAt: performance.now() });
     // Before connecting: a link that fails to establish can end in the very tick in which it began.
     peripheral.removeAllListeners('disconnect').once('disconnect', (reason) => {
       this.connections.delete(link);
@@ -62,6 +72,7 @@ export class Central implements Handlers {
     if (peripheral.state !== 'connected') {
       const connectAsync: (options: object) => Promise<void> = peripheral.connectAsync.bind(peripheral);
       await connectAsync({ timeout: SUPERVISION_TIMEOUT });
+      setSupervisionTimeout(this.noble, peripheral.id, SUPERVISION_TIMEOUT * 10);
     }
   }
 
@@ -83,12 +94,18 @@ export class Central implements Handlers {
 
   async write({ link, uuid, data, withResponse }: Params<'write'>): Promise<undefined> {
     await this.untilBacklogBelow(link, MOST_UNACKNOWLEDGED);
-    this.connection(link).lastWriteAt = performance.now();
-    await this.characteristic(link, uuid).writeAsync(Buffer.from(data), !withResponse);
+    const connection = this.connection(link);
+    connection.lastWriteAt = performance.now();
+    connection.lastWritten = this.characteristic(link, uuid);
+    await connection.lastWritten.writeAsync(Buffer.from(data), !withResponse);
+    if (withResponse) connection.provedAt = performance.now();
+    else if (connection.lastWriteAt - connection.provedAt > PROVE_EVERY_MS) await this.proveAlive(connection);
   }
 
   async flush({ link }: Params<'flush'>): Promise<undefined> {
     await this.untilBacklogBelow(link, 1);
+    const connection = this.connection(link);
+    if (connection.provedAt < connection.lastWriteAt) await this.proveAlive(connection);
   }
 
   async read({ link, uuid }: Params<'read'>): Promise<Buffer> {
@@ -114,6 +131,31 @@ export class Central implements Handlers {
       // noble leaves the peripheral `connecting`, and would then ignore the next connect.
       Object.assign(peripheral, { state: 'disconnected' });
     }
+  }
+
+  /** BlueZ's links belong to bluetoothd, and would outlive this process. */
+  releaseAll(): void {
+    if (dbusAdapterOf(this.noble) === undefined) return;
+    for (const { peripheral } of this.connections.values()) peripheral.disconnectAsync().catch(() => undefined);
+  }
+
+  /**
+   * BlueZ takes writes for a link that another program has reset, so the device is asked for something harmless. On a
+   * dead link this never settles, and the plugin's deadline ends the link.
+   */
+  private async proveAlive(connection: Connection): Promise<void> {
+    if (dbusAdapterOf(this.noble) === undefined) return;
+    const { lastWritten, characteristics } = connection;
+    const notifying = [...characteristics.values()].find(({ properties }) => properties.includes('notify'));
+    // A refusal is an answer too.
+    if (lastWritten?.properties.includes('read')) await lastWritten.readAsync().catch(() => undefined);
+    else {
+      const descriptors = (await notifying?.discoverDescriptorsAsync()) ?? [];
+      const setting = descriptors.find(({ uuid }) => shortUuid(uuid) === NOTIFICATION_SETTING);
+      await setting?.readValueAsync().catch(() => undefined);
+    }
+    if (connection.peripheral.state !== 'connected') throw new Error('not connected');
+    connection.provedAt = performance.now();
   }
 
   private async untilBacklogBelow(link: number, limit: number): Promise<void> {
@@ -142,11 +184,15 @@ export class Central implements Handlers {
     const entry = this.heard.get(peripheral.id) ?? { peripheral, reportedAt: -Infinity };
     this.heard.set(peripheral.id, entry);
     const said: Partial<Peripheral['advertisement']> = peripheral.advertisement;
+    const name = said.localName?.replace(/\0.*/s, '').trim() || undefined;
+    // After a connection, BlueZ gives the name in the GATT table. Drivers go by the advertised one.
+    const keepsName = entry.connected && dbusAdapterOf(this.noble) !== undefined;
+    if (!keepsName) entry.name = name;
     if (now - entry.reportedAt >= REPEAT_ADVERTISEMENT_MS) {
       entry.reportedAt = now;
       const advertisement: Advertisement = {
         address: parseBluetoothAddress(peripheral.id) ?? peripheral.id,
-        name: said.localName?.replace(/\0.*/s, '').trim() || undefined,
+        name: entry.name,
         rssi: peripheral.rssi,
         connectable: peripheral.connectable,
         serviceUuids: (said.serviceUuids ?? []).map(shortUuid),

@@ -1,13 +1,18 @@
 import type { EventEmitter } from 'node:events';
 import type { Characteristic, Noble } from '@stoprocent/noble';
 
-// Reads a few private fields of noble. Each may be absent: in other bindings, and in later versions.
+// Uses a few private members of noble, where it has no public way. Each may be absent: in other bindings, and in later versions.
 
 interface Bindings {
   _bus?: EventEmitter | null;
+  _adapterPath?: string | null;
   _pendingConnectionUuid?: string | null;
   _handles?: Partial<Record<string, number>>;
-  _hci?: { _aclConnections?: Map<number, { pending: number }>; _aclQueue?: { handle: number }[] };
+  _hci?: {
+    _aclConnections?: Map<number, { pending: number }>;
+    _aclQueue?: { handle: number }[];
+    connUpdateLe?: (handle: number, minMs: number, maxMs: number, latency: number, timeoutMs: number) => void;
+  };
   _gatts?: Partial<Record<string, { _characteristics?: Partial<Record<string, Attributes>> }>>;
 }
 type Attributes = Partial<Record<string, { valueHandle?: number }>>;
@@ -18,6 +23,18 @@ function bindingsOf(noble: Noble): Bindings {
 
 export function usesHci(noble: Noble): boolean {
   return bindingsOf(noble)._hci !== undefined;
+}
+
+/** The adapter that the dbus binding took, such as `hci1`. Undefined on the other bindings. */
+export function dbusAdapterOf(noble: Noble): string | undefined {
+  return bindingsOf(noble)._adapterPath?.split('/').pop();
+}
+
+/** Linux makes each link with its own timing, and only root can change its defaults. The interval is noble's own. */
+export function setSupervisionTimeout(noble: Noble, id: string, ms: number): void {
+  const { _handles: handles, _hci: hci } = bindingsOf(noble);
+  const handle = handles?.[id];
+  if (handle !== undefined) hci?.connUpdateLe?.(handle, 7.5, 22.5, 0, ms);
 }
 
 /** Without a system bus, the dbus binding emits this error with no listener. */

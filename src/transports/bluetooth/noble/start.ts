@@ -1,7 +1,8 @@
 import type { Noble, withBindings } from '@stoprocent/noble';
 import { messageOf } from '../../../support/errors.ts';
 import type { AdapterChoice, Fault } from '../messages.ts';
-import { onBusError } from './internals.ts';
+import { chooseAdapter, listAdapters } from './adapters.ts';
+import { dbusAdapterOf, onBusError } from './internals.ts';
 
 /** A missing adapter first reads `poweredOff`, and `unsupported` a second later. A serial one starts as off too. */
 const OFF_FOR_MS = 2000;
@@ -10,9 +11,11 @@ const SILENT_FOR_MS = 5000;
 
 /** Resolves with a powered-on noble, or with nothing after calling `fail`, which is also called for a later fault. */
 export async function startNoble(
-  { binding, adapter }: AdapterChoice,
+  choice: AdapterChoice,
   fail: (fault: Fault, detail?: string) => void,
 ): Promise<Noble | undefined> {
+  const { binding } = choice;
+  const adapter = chooseAdapter(choice, listAdapters());
   let noble: Noble;
   try {
     const library = (await import('@stoprocent/noble')).default as unknown as { withBindings: typeof withBindings };
@@ -23,7 +26,7 @@ export async function startNoble(
     if (noble.state === 'unauthorized') fail('no-permission');
   } catch (error) {
     const [detail = ''] = messageOf(error).split('\n');
-    fail(detail.includes('dbus-next') ? 'no-dbus-next' : 'not-installed', detail);
+    fail('not-installed', detail);
     return undefined;
   }
   onBusError(noble, (error) => fail('no-bluez', messageOf(error)));
@@ -32,14 +35,28 @@ export async function startNoble(
     unsupported: binding === 'dbus' ? 'no-bluez' : 'no-adapter',
     unauthorized: 'no-permission',
   };
+  noble.on('warning', (text: string) => {
+    if (text.includes('No BlueZ adapter')) faults.unsupported = 'no-adapter';
+  });
   const state = await settledState(noble);
+  const taken = dbusAdapterOf(noble);
+  const name = taken ?? `hci${adapter ?? 0}`;
+  // The dbus binding takes another adapter in place of one that is missing.
+  if (choice.adapter !== undefined && name !== `hci${choice.adapter}`) {
+    fail('no-adapter');
+    return undefined;
+  }
+  const failAs = (next: string, otherwise: Fault): void => {
+    const fault = faults[next] ?? otherwise;
+    fail(fault, fault === 'powered-off' ? name : next);
+  };
   if (state !== 'poweredOn') {
-    fail(faults[state] ?? (state === 'unknown' ? 'no-permission' : 'powered-off'), state);
+    failAs(state, state === 'unknown' ? 'no-permission' : 'powered-off');
     return undefined;
   }
   // An instance that has left `poweredOn` never works properly again.
   noble.on('stateChange', (next) => {
-    if (next !== 'poweredOn') fail(faults[next] ?? 'powered-off', next);
+    if (next !== 'poweredOn') failAs(next, 'powered-off');
   });
   return noble;
 }

@@ -18,8 +18,10 @@ export function serviceDataOf({ serviceData }: Advertisement, service: MeshServi
   return serviceData.find(({ uuid }) => uuid === service.uuid)?.data;
 }
 
+/** Service data outranks the list of services, which through BlueZ is that of the last connection. */
 export function offers(advertisement: Advertisement, service: MeshService): boolean {
-  return advertisement.serviceUuids.includes(service.uuid) || serviceDataOf(advertisement, service) !== undefined;
+  const current = [PROVISIONING_SERVICE, PROXY_SERVICE].filter((each) => serviceDataOf(advertisement, each));
+  return current.length > 0 ? current.includes(service) : advertisement.serviceUuids.includes(service.uuid);
 }
 
 /** The proxy service data that names a network, but no node. */
