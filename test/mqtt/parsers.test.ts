@@ -54,6 +54,8 @@ describe("the broker's address", () => {
     [{ url: 'mqtt://broker.example' }, 'mqtt://broker.example:1883'],
     [{ url: 'http://192.0.2.10', port: 1883 }, 'mqtt://192.0.2.10:1883'],
     [{ url: ' HTTP://me:secret@broker.example:1884/ ' }, 'mqtt://broker.example:1884'],
+    [{ url: 'mqtt5://broker.example' }, 'mqtt://broker.example:1883'],
+    [{ url: 'mqtt-tcp://broker.example:1884' }, 'mqtt://broker.example:1884'],
     [{ url: 'ws://127.0.0.1/mqtt?x=a@b' }, 'ws://127.0.0.1:80'],
     [{ url: 'wss://me:p@ss@broker.example:9001/mqtt?x=a@b' }, 'wss://broker.example:9001'],
     [{ url: 'ws://me:pa/ss@broker.example/mqtt' }, 'ws://broker.example:80'],
@@ -73,6 +75,8 @@ describe("the broker's address", () => {
 
   test.each([
     'https://me:secret@broker.example',
+    'mqtts5://me:secret@broker.example',
+    'https+mqtt://me:secret@broker.example',
     'mqtt://me:secret',
     'mqtt://',
     'mqtt://broker.example:99999',

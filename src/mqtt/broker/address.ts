@@ -37,11 +37,13 @@ const WITH_PATH = /^(?:([^:/?]*)(?::([^/?]*))?@)?((?:[^:/?@]*|\[[\d:a-f]+\])(?::
 
 export function brokerAddress(settings: BrokerSettings): BrokerAddress {
   if (settings.url === undefined) throw invalid('is missing');
-  const [, typed = 'mqtt', target = ''] = /^(?:([a-z+]+):\/\/)?(.*)$/is.exec(settings.url.trim()) ?? [];
+  const [, typed = 'mqtt', target = ''] = /^(?:([a-z][a-z\d+.-]*):\/\/)?(.*)$/is.exec(settings.url.trim()) ?? [];
   const scheme = typed.toLowerCase();
   const isKnown = Object.hasOwn(USUAL_PORTS, scheme);
   // homebridge-mqtt takes any unknown scheme for plain MQTT, but one that promises encryption must not lose it.
-  if (!isKnown && /s$|ssl|tls/.test(scheme)) throw invalid('must start with mqtts:// or wss:// to be encrypted');
+  if (!isKnown && /s(?![a-z])|ssl|tls/.test(scheme)) {
+    throw invalid('must start with mqtts:// or wss:// to be encrypted');
+  }
   const protocol = (isKnown ? scheme : 'mqtt') as BrokerAddress['protocol'];
   const expectsPath = protocol.startsWith('ws') || protocol === 'mqtt+unix' || /\?\w+=|^[^:]*[/?]/.test(target);
   const [, user, password, rest = ''] =
