@@ -4,7 +4,7 @@ import { expect, test } from '@jest/globals';
 import type { DeviceState } from '../../src/devices/state.ts';
 import { effectNames } from '../../src/drivers/godox/built-in-effects.ts';
 import { capabilitiesOf, lookFrame } from '../../src/drivers/godox/look.ts';
-import { modelOf } from '../../src/drivers/godox/models.ts';
+import { modelName, modelOf } from '../../src/drivers/godox/models.ts';
 import { godoxRig } from './rig.ts';
 
 const effect = (name: string, speed?: number): DeviceState => {
@@ -45,12 +45,37 @@ test('each model offers only what it has', () => {
   expect(capabilitiesOf(modelOf(0xd0)).whiteTemperature).toEqual({ minKelvin: 1800, maxKelvin: 10_000 });
 });
 
+test("each range has as many models as in the maker's catalogue", () => {
+  const counts: Record<string, number> = {};
+  for (let id = 0; id <= 0xff; id++) {
+    const range = modelOf(id).kelvin?.join('-') ?? 'none';
+    if (modelName(id)) counts[range] = (counts[range] ?? 0) + 1;
+  }
+  expect(counts).toEqual({
+    '1800-10000': 60,
+    '2000-10000': 8,
+    '2500-10000': 6,
+    '2500-8500': 8,
+    '2700-6500': 4,
+    '2700-8500': 3,
+    '2800-10000': 3,
+    '2800-6500': 63,
+    '3200-5600': 3,
+    '5600-5600': 25,
+    none: 3,
+  });
+});
+
 test('a name that two models share leaves the choice to the advertised id', () => {
   expect(modelOf(0xa3, { model: 'SL300R' })).toMatchObject({ kelvin: [1800, 10_000], rgbw: 'f9' });
 });
 
 test('a chosen generation decides both frames', () => {
   expect(modelOf(0x8f, { generation: 'older' })).toMatchObject({ rgbw: 'f2', effects: { generation: 'older' } });
+});
+
+test("choosing a model's own generation keeps its RGBW frame", () => {
+  expect(modelOf(0x2a, { generation: 'newer' }).rgbw).toBe('f2');
 });
 
 test('a model with no known mode is only switched', async () => {

@@ -75,13 +75,14 @@ export function modelOf(advertisedId: number | undefined, override: ModelOverrid
   if (kelvin && kelvin[0] > kelvin[1]) {
     throw new HearthError('invalid', `The warmest white (${kelvin[0]} K) must be below the coolest (${kelvin[1]} K).`);
   }
-  const chosen = generation && ANY_OF[generation];
+  // Naming a model's own generation changes nothing: some newer models take the older RGBW frame.
+  const chosen = generation && generation !== model.effects.generation ? ANY_OF[generation] : undefined;
   return {
     ...model,
     kelvin: kelvin ?? (model.color && !color ? USUAL_KELVIN : undefined),
     color,
     rgbw: color && model.rgbw ? (chosen?.rgbw ?? model.rgbw) : undefined,
-    effects: chosen && generation !== model.effects.generation ? chosen.effects : model.effects,
+    effects: chosen?.effects ?? model.effects,
   };
 }
 
