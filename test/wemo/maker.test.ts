@@ -40,6 +40,21 @@ describe('as a switch', () => {
 describe('as a garage door', () => {
   const DOOR = { garageDoor: true, travelSeconds: 10 };
 
+  test.each([
+    [2000, 'done', 1, 'opening'],
+    [3000, 'not-sent', 0, 'closed'],
+  ])('with %i ms for each answer, a press is reported truly: %s', async (replyDelayMs, outcome, pulses, door) => {
+    const { maker, home, state } = await makerHome(DOOR);
+    await home.pass(5000);
+    maker.faults = { replyDelayMs };
+    const reported = await home.set(maker, { doorTarget: 'open' }).then(
+      () => 'done',
+      (error) => error.delivery,
+    );
+    await home.pass(4000);
+    expect([reported, maker.pulses, state().door]).toEqual([outcome, pulses, door]);
+  });
+
   test('opens and closes with one press each, and none when there is nothing to do', async () => {
     const { maker, home, state } = await makerHome(DOOR);
     await home.set(maker, { doorTarget: 'closed' });
