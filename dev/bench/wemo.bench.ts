@@ -19,7 +19,7 @@ interface IdleUsage {
   cpuPercent: number;
 }
 
-export const MEASURES = ['startup', 'idle', 'writes'];
+export const MEASURES = ['startup', 'idle', 'absent', 'writes'];
 
 const PLUGS = 20;
 const STARTS = 15;
@@ -48,11 +48,11 @@ export const run: Benchmark = async (report, measures) => {
     await allAvailable(bridge);
     await delay(1000);
     if (measures.includes('startup')) await startup(report, bridge);
-    if (measures.includes('idle') && canReadUsage) {
+    if ((measures.includes('idle') || measures.includes('absent')) && canReadUsage) {
       // Stopped, so that the requests and searches that are counted are not its own.
       await bridge.stop();
-      await idle(report, bridge.options);
-      await oneAbsent(report, bridge.options, plugs, responder);
+      if (measures.includes('idle')) await idle(report, bridge.options);
+      if (measures.includes('absent')) await oneAbsent(report, bridge.options, plugs, responder);
       await bridge.start();
       await allAvailable(bridge);
     }
