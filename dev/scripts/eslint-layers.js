@@ -25,7 +25,7 @@ const MAY_IMPORT = [
   [/^src\/devices\/(?=actions\.ts)/, ['src/effects/']],
   [/^src\/devices\//, []],
   [/^src\/drivers\/[^/]+\//, ['src/devices/', 'src/transports/', 'src/bluetooth/poller.ts']],
-  [/^src\/transports\/mesh\//, ['src/transports/bluetooth/']],
+  [/^src\/transports\/(?:mesh|esphome)\//, ['src/transports/bluetooth/']],
   [/^src\/transports\/[^/]+\//, []],
   [/^src\/bluetooth\//, ['src/devices/', 'src/transports/']],
   [/^src\/rules\//, ['src/devices/', 'src/effects/']],

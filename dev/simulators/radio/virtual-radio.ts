@@ -27,6 +27,10 @@ export class VirtualRadio {
   readonly adapter: Controller;
   /** The processes that have the adapter open, and which adapter each asked for. */
   readonly hosts = new Map<Socket, { pid: number; deviceId: number }>();
+  /** The chips of proxies, which hear the same devices. */
+  readonly centrals = new Set<Controller>();
+  /** The devices that are out of the adapter's range. */
+  readonly beyondAdapter = new Set<Controller>();
   private readonly folder = mkdtempSync(path.join(tmpdir(), 'radio-'));
   private readonly server = createServer((socket) => this.serve(socket));
   private readonly paced: boolean;
@@ -103,7 +107,10 @@ export class VirtualRadio {
   private tick(due: number, count: number): void {
     const report = count % INTERVALS_PER_ADVERTISEMENT === 0;
     for (const each of [this.adapter, ...this.controllers]) each.transmit(this.paced ? PACKETS_PER_INTERVAL : Infinity);
-    for (const each of this.controllers) this.adapter.hear(each, { report });
+    for (const each of this.controllers) {
+      if (!this.beyondAdapter.has(each)) this.adapter.hear(each, { report });
+      for (const central of this.centrals) central.hear(each, { report });
+    }
     // Intervals that a busy machine missed are gone, as they would be on the air.
     const next = Math.max(due + INTERVAL_MS, performance.now());
     this.timer = setTimeout(() => this.tick(next, count + 1), next - performance.now());

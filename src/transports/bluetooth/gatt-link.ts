@@ -18,7 +18,11 @@ const DEVICE_NAME = '2a00';
 
 let lastId = 0;
 
+/** What carries a link's requests: the radio process, or a proxy. */
+export type LinkCarrier = Pick<RadioChild, 'scope' | 'reports' | 'call' | 'insist'>;
+
 export interface LinkOptions extends TraceOptions {
+  connectWithinMs?: number;
   hold: boolean;
   /** 0 for never. */
   releaseAfterMs: number;
@@ -39,7 +43,7 @@ export class GattLink implements Link, Occupant {
   characteristics: readonly Characteristic[] = [];
   openedAt = 0;
   private readonly id = ++lastId;
-  private readonly child: RadioChild;
+  private readonly child: LinkCarrier;
   private readonly scope: Scope;
   private readonly options: LinkOptions;
   private readonly trace: LinkTrace;
@@ -51,7 +55,7 @@ export class GattLink implements Link, Occupant {
   private lastUse = 0;
   private ending?: LinkEnd;
 
-  constructor(child: RadioChild, { address, name, manufacturerData, rssi }: Advertisement, options: LinkOptions) {
+  constructor(child: LinkCarrier, { address, name, manufacturerData, rssi }: Advertisement, options: LinkOptions) {
     this.address = address;
     this.name = name;
     this.manufacturerData = manufacturerData;
@@ -87,7 +91,8 @@ export class GattLink implements Link, Occupant {
 
   async connect(): Promise<void> {
     this.trace.sent(`connect to ${this.address}, heard at ${this.rssi} dBm`);
-    await this.request('connect', { link: this.id, address: this.address }, { ms: CONNECT_WITHIN_MS });
+    const { connectWithinMs: ms = CONNECT_WITHIN_MS } = this.options;
+    await this.request('connect', { link: this.id, address: this.address }, { ms });
   }
 
   async discover(service?: string): Promise<void> {

@@ -36,11 +36,13 @@ export class LinkSlots {
   /** Lowered when the adapter turns out to allow fewer links. */
   limit: number;
   private readonly scope: Scope;
+  private readonly remedy: string;
   private readonly taken = new Set<Slot>();
   private waiters: Waiter[] = [];
   private nextReview?: Timer;
 
-  constructor(scope: Scope, limit: number) {
+  constructor(scope: Scope, limit: number, remedy = 'raise "bluetooth.maxLinks" if the adapter allows') {
+    this.remedy = remedy;
     this.scope = scope;
     this.limit = limit;
   }
@@ -55,7 +57,7 @@ export class LinkSlots {
   }
 
   async take(background: boolean, signal: AbortSignal): Promise<Slot> {
-    const message = `All ${this.limit} Bluetooth connections are in use; raise "bluetooth.maxLinks" if the adapter allows.`;
+    const message = `All ${this.limit} Bluetooth connections are in use; ${this.remedy}.`;
     const ms = background ? BACKGROUND_WAIT_MS : WAIT_WITHIN_MS;
     let granted: Slot | undefined;
     let waiter: Waiter | undefined;

@@ -27,6 +27,8 @@ export interface Ending {
 
 export interface ChildOptions extends AdapterChoice {
   env: NodeJS.ProcessEnv;
+  /** There are other sources, so a machine that has no adapter is not at fault. */
+  optional?: boolean;
 }
 
 /** One run of the radio process, seen from the plugin. */

@@ -51,6 +51,11 @@ export class SupervisedRadio implements Radio {
     return this.supervisor.health;
   }
 
+  /** The adapter is optional, and the machine has none. */
+  get absent(): boolean {
+    return this.supervisor.absent;
+  }
+
   get usage(): { links: number; maxLinks: number; pid?: number } {
     return { links: this.slots.occupied, maxLinks: this.slots.limit, pid: this.supervisor.child?.pid };
   }

@@ -22,6 +22,8 @@ const KERNEL_FORGETS_MS = 3000;
 const RECENT_MS = 10 * 60_000;
 const REPEAT_WARNING_MS = 60 * 60_000;
 const READY_WITHIN_MS = 35_000;
+const ABSENCES: Fault[] = ['no-adapter', 'not-installed', 'no-bluez'];
+const LOOK_FOR_OPTIONAL_MS = 10 * 60_000;
 
 export interface AdapterHealth {
   /** Why each process ended that crashed or hung in the last ten minutes. */
@@ -33,6 +35,9 @@ export interface AdapterHealth {
 /** Keeps a radio process running while one is needed. */
 export class Supervisor {
   readonly statuses: Emitter<RadioStatus>;
+  /** The adapter is optional, and the machine has none. */
+  absent = false;
+  private everReady = false;
   private readonly scope: Scope;
   private readonly options: ChildOptions;
   private readonly inUse: () => boolean;
@@ -120,6 +125,8 @@ export class Supervisor {
     this.running.reports.on(({ type }) => {
       if (type !== 'ready') return;
       this.readyAt = this.scope.clock.monotonic();
+      this.everReady = true;
+      this.absent = false;
       this.adapterBackoff.reset();
       if (this.loggedFault && this.loggedFault !== 'crashed') this.recovered();
       else if (this.loggedFault) this.running?.scope.after(HEALTHY_AFTER_MS, () => this.recovered());
@@ -143,7 +150,9 @@ export class Supervisor {
     if (this.current.state === 'idle') return;
 
     const delay = fault === 'retired' ? 0 : (fault === 'crashed' ? this.crashBackoff : this.adapterBackoff).next();
-    this.retry = this.scope.after(Math.max(delay, leavesLinks ? KERNEL_FORGETS_MS : 0), () => this.spawn());
+    this.absent = this.options.optional === true && !this.everReady && ABSENCES.some((each) => each === fault);
+    const atLeast = this.absent ? LOOK_FOR_OPTIONAL_MS : leavesLinks ? KERNEL_FORGETS_MS : 0;
+    this.retry = this.scope.after(Math.max(delay, atLeast), () => this.spawn());
     if (fault === 'retired' || (fault === 'crashed' && wasReady && delay < CRASH_LOOP_DELAY_MS)) {
       const warn = fault === 'crashed' && now - this.warnedAt > REPEAT_WARNING_MS;
       if (warn) this.warnedAt = now;
@@ -151,7 +160,7 @@ export class Supervisor {
       this.publish({ state: 'starting' });
     } else {
       const status = { state: 'unavailable', ...explainFault(fault, this.host, detail) } as const;
-      if (this.loggedFault !== fault) this.scope.log.error(unavailable(status).message);
+      if (this.loggedFault !== fault) this.scope.log[this.absent ? 'debug' : 'error'](unavailable(status).message);
       this.loggedFault = fault;
       this.publish(status);
     }
