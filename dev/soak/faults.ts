@@ -131,6 +131,23 @@ export const SERVICE_FAULTS: Fault[] = [
   }),
 ];
 
+export const PROXY_FAULTS: Fault[] = [
+  lasts('proxy loses power', 'proxy', ({ proxies }, dice) => {
+    const proxy = dice.pick(proxies);
+    proxy.cutPower();
+    return () => proxy.restorePower();
+  }),
+  lasts("proxy's Wi-Fi stalls", 'proxy', ({ proxies }, dice) => {
+    const proxy = dice.pick(proxies);
+    proxy.stall();
+    return () => proxy.resume();
+  }),
+  lasts('proxy sends junk', 'proxy', ({ proxies }, dice) => {
+    dice.pick(proxies).sendRaw(Buffer.from(dice.pick(JUNK), 'latin1'));
+    return () => undefined;
+  }),
+];
+
 export function diskFaults(what: string, disks: Disk[]): Fault[] {
   const afflict = (name: string, begin: (disk: Disk) => unknown): Fault =>
     lasts(`${what} is ${name}`, 'disk', () => {

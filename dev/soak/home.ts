@@ -2,6 +2,7 @@ import path from 'node:path';
 import { Bridge } from '../harness/bridge.ts';
 import { Disk } from '../harness/disk.ts';
 import { eventually } from '../harness/wait.ts';
+import { SimulatedProxy } from '../simulators/esphome/simulated-proxy.ts';
 import { GodoxStudio } from '../simulators/godox/studio.ts';
 import { Broker } from '../simulators/mqtt/broker.ts';
 import { Flow } from '../simulators/mqtt/flow.ts';
@@ -35,6 +36,7 @@ export interface Home {
   /** The folders that Homebridge itself writes to. */
   homebridgeDisks: Disk[];
   air: VirtualRadio;
+  proxies: SimulatedProxy[];
   broker: Broker;
   mqtt: MqttSwitches;
   studio: GodoxStudio;
@@ -79,7 +81,20 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
   const speakers = await Promise.all(
     times(2, (n) => SimulatedSpeaker.add(air, { address: `C0:28:8D:00:00:0${n}`, model: n > 1 ? 'BOOM 2' : 'BOOM 3' })),
   );
-  const lights = await Promise.all(times(6, (n) => studio.add({ address: `A4:C1:38:00:00:0${n}` })));
+  // The first is reached through the proxies, which discover every service.
+  const lights = await Promise.all(
+    times(6, (n) => studio.add({ address: `A4:C1:38:00:00:0${n}`, faults: { hangsOnFullDiscovery: n > 1 } })),
+  );
+  // Both proxies are nearer than the adapter to a strip of each kind, a speaker and a light. The first strip has only them.
+  const near = [...strips.slice(READABLE_STRIPS - 1, READABLE_STRIPS + 1), ...speakers.slice(1), ...lights.slice(0, 1)];
+  const at = (rssi: number): Record<string, number> => Object.fromEntries(near.map(({ address }) => [address, rssi]));
+  for (const { peripheral } of strips.slice(READABLE_STRIPS - 1, READABLE_STRIPS)) {
+    air.beyondAdapter.add(peripheral.controller);
+  }
+  const proxies = await Promise.all([
+    SimulatedProxy.start(air, { paced: true, hears: at(-40), key: Buffer.alloc(32, 'soak').toString('base64') }),
+    SimulatedProxy.start(air, { paced: true, hears: at(-50), firmware: '2024.10.0' }),
+  ]);
   const broker = await Broker.start();
   const mqtt = new MqttSwitches(await Flow.connect(broker.url));
 
@@ -87,6 +102,7 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     config: {
       location: { latitude: 51.5, longitude: -0.12, timeZone: 'UTC' },
       wemo: { hosts: allWemos.map(({ host }) => host), makers: doorSettings(makers) },
+      bluetooth: { proxies: proxies.map(({ config }) => config) },
       strips: strips.map(({ address }, n) => ({ name: `Strip ${n + 1}`, address })),
       speakers: speakers.map(({ address }, n) => ({ name: `Speaker ${n + 1}`, address })),
       mqtt: { url: broker.url, publish_devices: true },
@@ -130,13 +146,14 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     await bridge.stop('SIGKILL');
     for (const each of [disk, ...homebridgeDisks]) each.release();
     await Promise.all([bridge.dispose(), mqtt.flow.close(), studio.stop(), ...allWemos.map((wemo) => wemo.stop())]);
-    await Promise.all([air.stop(), broker.stop()]);
+    await Promise.all([air.stop(), broker.stop(), ...proxies.map((proxy) => proxy.stop())]);
   };
   return {
     bridge,
     disk,
     homebridgeDisks,
     air,
+    proxies,
     broker,
     mqtt,
     studio,

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../../src/support/errors.ts';
-import { DEVICE_FAULTS, diskFaults, type Fault, KILLS, MAKER_FAULTS, SERVICE_FAULTS } from './faults.ts';
+import { DEVICE_FAULTS, diskFaults, type Fault, KILLS, MAKER_FAULTS, PROXY_FAULTS, SERVICE_FAULTS } from './faults.ts';
 import type { Scene } from './traffic.ts';
 
 const LONGEST_FAULT_MS = 12_000;
@@ -29,6 +29,7 @@ export async function storm({ home, dice, tally }: Scene, signal: AbortSignal, w
     inflictFrom(DEVICE_FAULTS, 1000),
     inflictFrom(MAKER_FAULTS, 3000),
     inflictFrom(SERVICE_FAULTS, 12_000),
+    inflictFrom(PROXY_FAULTS, 12_000),
     home.disk.canFail && inflictFrom(onDisk, 20_000),
     withKills && inflictFrom(KILLS, 20_000),
   ]);

@@ -27,6 +27,30 @@ export interface BluetoothStatus {
   maxLinks: number;
   /** The id of the radio's process. */
   pid?: number;
+  /** In a home with proxies. The state is then the best of theirs, and the links are their totals. */
+  sources?: BluetoothSource[];
+}
+
+/** The adapter, or a proxy. A proxy that is `ready` has a `message` if it may be of no use all the same. */
+export interface BluetoothSource extends Omit<BluetoothStatus, 'pid' | 'sources'> {
+  kind: 'adapter' | 'proxy';
+  /** `adapter`, or the proxy's address. */
+  name: string;
+  /** What a proxy calls itself, and its ESPHome version. */
+  title?: string;
+  version?: string;
+  /** Those connected through it, with the signal at the time of connecting, and those that it hears best. */
+  devices: { id: string; name: string; rssi: number; connected: boolean }[];
+}
+
+export interface ProxyEntry {
+  host: string;
+  key?: string;
+}
+
+export interface ProxyTest {
+  ok: boolean;
+  message: string;
 }
 
 /** What a driver's author needs to know of a device. Bytes are hex. */
@@ -52,4 +76,6 @@ export interface BluetoothApi {
   /** Listens to one device, then connects and lists its characteristics. Nothing is written to it. */
   'bluetooth.inspect': { params: { address: string }; result: Inspection };
   'bluetooth.status': { params: NoParams; result: BluetoothStatus };
+  /** Logs in to an ESPHome proxy and leaves again, without taking it from a program that is using it. */
+  'bluetooth.testProxy': { params: ProxyEntry; result: ProxyTest };
 }

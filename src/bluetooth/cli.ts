@@ -47,6 +47,32 @@ export async function addCommands(program: Command, cli: Cli): Promise<void> {
       await brand.adopt(cli, { address: nearby.address, name, test }, given);
     });
 
+  const proxies = program
+    .command('proxies')
+    .description('list the Bluetooth proxies and the adapter, with their connections and devices')
+    .action(async () => {
+      const { sources = [] } = await cli.client.call('bluetooth.status', {});
+      const rows = sources.map(({ name, title = '', state, links, maxLinks, message, devices }) => [
+        name,
+        title,
+        state,
+        `${links} of ${maxLinks}`,
+        message ?? devices.map((device) => `${device.name} (${device.rssi} dBm)`).join(', '),
+      ]);
+      const none = 'There are no proxies; add them under "bluetooth.proxies".';
+      cli.print(sources, rows.length > 0 ? table([['SOURCE', 'NAME', 'STATE', 'IN USE', 'DEVICES'], ...rows]) : none);
+    });
+  proxies
+    .command('test')
+    .description('try an ESPHome proxy, without taking it from another program')
+    .argument('<host>', 'its address')
+    .option('--key <key>', 'its encryption key')
+    .action(async (host: string, { key }: { key?: string }) => {
+      const result = await cli.client.call('bluetooth.testProxy', { host, key });
+      if (!result.ok) throw new HearthError('unreachable', result.message);
+      cli.print(result, result.message);
+    });
+
   program
     .command('inspect')
     .description("print a Bluetooth device's advertisement and GATT table, to ask for its support")

@@ -1,4 +1,18 @@
 import * as z from 'zod';
+import { parseHostAddress } from '../support/host-address.ts';
+
+const proxy = z.object({
+  host: z
+    .string()
+    .refine((text) => parseHostAddress(text) !== undefined, 'must be an address such as 192.0.2.40 or hall.local:6053')
+    .meta({ title: 'Address', description: 'Such as 192.0.2.40 or hall.local. The port is optional.' }),
+  // Checked on connecting: an invalid value would be dropped here, and the connection would then be in plain text.
+  key: z.string().optional().meta({
+    title: 'Encryption key',
+    description: 'The key under "api: encryption:" in its ESPHome configuration, if it has one.',
+    writeOnly: true,
+  }),
+});
 
 export const bluetooth = z
   .object({
@@ -20,6 +34,11 @@ export const bluetooth = z
     idleSeconds: z.int().min(0).max(86_400).default(120).meta({
       title: 'Release an idle strip after (seconds)',
       description: "A strip's own app can connect only once Hearth has let go. 0 keeps the connection.",
+    }),
+    proxies: z.array(proxy).max(32).optional().meta({
+      title: 'ESPHome proxies',
+      description:
+        'ESP32 boards that extend the range. A proxy serves one program: listing one here takes it from Home Assistant.',
     }),
   })
   .prefault({})

@@ -7,6 +7,7 @@ export const bluetooth: Module<{ api: BluetoothApi; config: typeof config; servi
   title: 'Bluetooth',
   order: 50,
   config,
+  wanted: ({ config }) => Boolean(config.bluetooth.proxies?.length),
   unused: 'Not in use; "hearth scan" tries the adapter.',
   cli: { order: 20, load: () => import('./cli.ts') },
   load: () => import('./start.ts'),

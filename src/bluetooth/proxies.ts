@@ -77,7 +77,9 @@ export class Proxies {
 
 function findingOf({ name, status, warning, info, usage }: ProxySource): Finding {
   const check = 'Bluetooth proxy';
-  if (status.state === 'unavailable') return { check, status: 'problem', message: status.message, remedy: status.remedy };
+  if (status.state === 'unavailable') {
+    return { check, status: 'problem', message: status.message, remedy: status.remedy };
+  }
   if (warning) return { check, status: 'warning', ...warning };
   const slots = `${usage.links} of ${usage.maxLinks} connections in use`;
   return { check, status: 'ok', message: `${name} (${info?.name}, ESPHome ${info?.version}) is on, with ${slots}.` };

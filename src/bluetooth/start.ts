@@ -21,20 +21,44 @@ const MOST_UNKNOWN = 200;
 
 const scanParams = z.object({ seconds: z.number().min(0.1).max(60).default(8), address: bluetoothAddress.optional() });
 
-export function start({ config, registry, scope }: ModuleContext): StartedBluetooth {
-  const radio = new SupervisedRadio({ scope, env: process.env, ...config.bluetooth });
+const proxyParams = z.object({ host: z.string().max(500), key: z.string().max(500).optional() });
+
+export async function start({ config, registry, scope }: ModuleContext): Promise<StartedBluetooth> {
+  const { proxies: listed = [], ...settings } = config.bluetooth;
+  const optional = listed.length > 0 && settings.adapter === undefined && settings.binding === undefined;
+  const adapter = new SupervisedRadio({ scope, env: process.env, ...settings, optional });
+  const proxies =
+    listed.length > 0
+      ? new (await import('./proxies.ts')).Proxies({
+          scope,
+          adapter,
+          proxies: listed,
+          idleSeconds: settings.idleSeconds,
+        })
+      : undefined;
+  const radio = proxies?.radio ?? adapter;
   const methods: Methods<BluetoothApi> = {
     'bluetooth.scan': method(scanParams, (params, call) => scan(radio, registry, params, call)),
     'bluetooth.inspect': method(z.object({ address: bluetoothAddress }), ({ address }, { signal }) =>
       inspect(radio, address, signal),
     ),
-    'bluetooth.status': method(z.object({}), () => ({ ...radio.status, ...radio.usage })),
+    'bluetooth.status': method(
+      z.object({}),
+      () => proxies?.status(registry) ?? { ...adapter.status, ...adapter.usage },
+    ),
+    'bluetooth.testProxy': method(proxyParams, async (entry, { signal }) =>
+      (await import('./proxies.ts')).testProxy(scope, entry, signal),
+    ),
   };
-  return { radio, methods, check: async () => [...(await check(radio, registry)), ...adapterFindings(radio.health)] };
+  const checkAll = async (): Promise<Finding[]> => {
+    const [ofAdapter, ofProxies] = await Promise.all([check(adapter, registry), proxies?.check() ?? []]);
+    return [...ofAdapter, ...adapterFindings(adapter.health), ...ofProxies];
+  };
+  return { radio, methods, check: checkAll };
 }
 
 async function scan(
-  radio: SupervisedRadio,
+  radio: Radio & Pick<SupervisedRadio, 'check'>,
   registry: Registry,
   { seconds, address }: z.output<typeof scanParams>,
   { signal, update }: Call<NearbyDevice>,
@@ -81,6 +105,9 @@ async function check(radio: SupervisedRadio, registry: Registry): Promise<Findin
   // A failure is reported from the radio's status.
   await radio.check().catch(() => undefined);
   const { status, usage } = radio;
+  if (radio.absent) {
+    return [{ check: 'Bluetooth', status: 'ok', message: 'There is no adapter; the proxies are used.' }];
+  }
   if (status.state === 'unavailable') {
     const { message, remedy } = status;
     // A scan starts the radio, also in a home that has no use for it.

@@ -96,7 +96,7 @@ export class AttClient {
   /** Repeats a request that lists attributes, until it has covered every handle. */
   private async list(op: number, type: number[]): Promise<Buffer[]> {
     const entries: Buffer[] = [];
-    for (let from = 1; from < 0xffff; ) {
+    for (let from = 1; from < 0xffff;) {
       const answer = await this.request([op, ...word(from), ...word(0xffff), ...type]);
       if (answer[0] === OP.error) break;
       const size = op === OP.findInformation ? (answer[1] === 1 ? 4 : 18) : answer.readUInt8(1);

@@ -1,4 +1,10 @@
-import { addressText, DEVICE_REQUEST, GATT_ERROR, type Message, TYPE } from '../../../src/transports/esphome/messages.ts';
+import {
+  addressText,
+  DEVICE_REQUEST,
+  GATT_ERROR,
+  type Message,
+  TYPE,
+} from '../../../src/transports/esphome/messages.ts';
 import { type Body, encodeBody } from '../../../src/transports/esphome/protobuf.ts';
 import type { AttClient, Attribute, Service } from './att-client.ts';
 import type { ProxyChip } from './proxy-chip.ts';
@@ -88,6 +94,7 @@ export class ProxyLinks {
     chip.connect(address, addressType);
     slot.timer = setTimeout(() => {
       chip.cancelConnect();
+      chip.disconnect(address);
       this.onDisconnected(address, OUT_OF_REACH);
     }, GIVE_UP_AFTER_MS);
   }
@@ -96,10 +103,10 @@ export class ProxyLinks {
     const { chip, toSubscriber } = this.options;
     const slot = this.slots.get(address);
     if (!slot) return chip.disconnect(address);
-    clearTimeout(slot.timer);
     await att.exchangeMtu();
     const services = this.tables.get(address) ?? (await att.discover());
     this.tables.set(address, services);
+    clearTimeout(slot.timer);
     Object.assign(slot, { att, services: [...services] });
     att.onNotification = (handle, data) => {
       if (slot.notifying.has(handle)) toSubscriber(TYPE.notification, { 1: address, 2: handle, 3: data });
@@ -108,6 +115,7 @@ export class ProxyLinks {
   }
 
   onDisconnected(address: number, reason: number): void {
+    clearTimeout(this.slots.get(address)?.timer);
     this.slots.delete(address);
     this.options.toSubscriber(TYPE.linkState, { 1: address, 4: reason });
     this.options.toSubscriber(TYPE.slots, this.report);

@@ -14,6 +14,7 @@ import { Note, Outcome } from '../kit/notes.tsx';
 import { amount } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 import { MatterChoice } from '../matter/matter-choice.tsx';
+import { useSourceOf } from '../settings/bluetooth-sources.tsx';
 import { DeviceCard } from './card.tsx';
 import { devices } from './home.ts';
 import { showDevice } from './home.ts';
@@ -30,6 +31,7 @@ interface Props {
 export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
   const { id, name, info, state, reason } = device;
   const BrandSettings = brandOf(device.driver)?.Settings;
+  const source = useSourceOf(id, brandOf(device.driver)?.bluetooth !== undefined);
   const forget = async (): Promise<void> => {
     const { note = '' } = await call('devices.forget', { device: id });
     onForgotten(`${name} is forgotten. ${note}`);
@@ -46,7 +48,7 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
               Maker: info.manufacturer,
               Model: info.model,
               Firmware: info.firmware,
-              Through: info.hub,
+              Through: info.hub ?? source,
               Address: info.address,
               Signal: info.signal,
               Serial: info.serial !== info.address && info.serial,

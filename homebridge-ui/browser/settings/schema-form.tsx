@@ -79,7 +79,7 @@ export function ObjectFields({ schema, value, onChange, path, omit = [] }: Props
 }
 
 function nameOf(entry: unknown): string {
-  return textOf(fieldOf(entry, 'name') ?? fieldOf(entry, 'id') ?? fieldOf(entry, 'address'));
+  return textOf(fieldOf(entry, 'name') ?? fieldOf(entry, 'id') ?? fieldOf(entry, 'address') ?? fieldOf(entry, 'host'));
 }
 
 /** Without a `label`, the list is a section of its own, which has the title and the description. */

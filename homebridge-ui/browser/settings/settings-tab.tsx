@@ -7,6 +7,7 @@ import { Fold, Panel } from '../kit/layout.tsx';
 import { Note, Outcome } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
 import { MatterSettings } from '../matter/matter-settings.tsx';
+import { BluetoothSources } from './bluetooth-sources.tsx';
 import { block, fieldOf, type Schema, schemaOf, sections, setSection } from './config.ts';
 import { LocationFields } from './location.tsx';
 import { MqttTest } from './mqtt-test.tsx';
@@ -14,7 +15,11 @@ import { RemoteAccess } from './remote-access.tsx';
 import { ListField, ObjectFields, Problems, SchemaField } from './schema-form.tsx';
 
 /** Controls shown under a section's fields. They need the running plugin. */
-const EXTRAS: Record<string, (() => VNode) | undefined> = { mqtt: MqttTest, remote: RemoteAccess };
+const EXTRAS: Record<string, (() => VNode) | undefined> = {
+  bluetooth: BluetoothSources,
+  mqtt: MqttTest,
+  remote: RemoteAccess,
+};
 
 const BY_SCAN = 'It is easier to use “Add a device” under Devices. Those added there are not listed here.';
 

@@ -36,6 +36,7 @@ export class Connection {
   private readonly events: ConnectionEvents;
   private readonly pongs: (() => void)[] = [];
   private stream?: { socket: Socket; framing: Framing };
+  private greeted = false;
   private loggedIn = false;
   private ended = false;
   private heardAt = 0;
@@ -45,15 +46,18 @@ export class Connection {
     this.host = formatHostAddress(address);
     this.events = events;
     const key = address.key === undefined ? undefined : parseKey(address.key);
-    if (address.key !== undefined && !key) this.scope.after(0, () => this.end('bad-key'));
+    if (address.key !== undefined && !key) queueMicrotask(() => this.end('bad-key'));
     else if (!this.scope.closed) this.open(address, new Framing(key));
   }
 
   send(type: number, body: Body = {}): void {
     if (!this.stream || this.scope.closed) return;
     const { socket, framing } = this.stream;
-    if (socket.writableLength > MOST_UNSENT_BYTES) this.end('silent');
-    else socket.write(framing.encode({ type, body: encodeBody(body) }));
+    if (socket.writableLength > MOST_UNSENT_BYTES) return this.end('silent');
+    // Messages of one moment, such as a write and its ping, share a packet.
+    socket.cork();
+    socket.write(framing.encode({ type, body: encodeBody(body) }));
+    process.nextTick(() => socket.uncork());
   }
 
   /** A proxy handles messages in order, so this resolves when it has handled all so far, or when the connection ends. */
@@ -100,20 +104,20 @@ export class Connection {
   }
 
   private logIn(): void {
+    this.greeted = true;
     this.send(TYPE.hello, { 1: 'Hearth', 2: 1, 3: 12 });
     this.send(TYPE.login);
     this.send(TYPE.getInfo);
   }
 
   private receive(framing: Framing, chunk: Buffer): void {
-    const wasEstablished = framing.established;
     try {
       for (const { type, body } of framing.decode(chunk)) {
         if (this.scope.closed) return;
         this.heardAt = this.scope.clock.monotonic();
         if (KNOWN_TYPES.has(type)) this.handle({ type, fields: new Fields(body) });
       }
-      if (!wasEstablished && framing.established) this.logIn();
+      if (framing.established && !this.greeted) this.logIn();
     } catch (error) {
       this.end(error instanceof FrameError ? error.fault : 'garbled');
     }
@@ -125,6 +129,7 @@ export class Connection {
     else if (type === TYPE.pong) this.pongs.shift()?.();
     else if (type === TYPE.goodbye) {
       this.send(TYPE.goodbyeAnswer);
+      this.stream?.socket.end();
       this.end('hung-up');
     } else if (this.loggedIn) this.events.onMessage?.(message);
     else if ((type === TYPE.loginAnswer || type === TYPE.info) && fields.number(1)) this.end('password');
