@@ -131,7 +131,7 @@ describeInBrowser('the settings page on a dark phone, while Hearth is stopped', 
     await you.sees('No devices yet');
     const flow = await Flow.connect(broker.url);
     await eventually(async () => expect((await bridge.control.call('mqtt.status', {})).state).toBe('connected'));
-    await flow.request('add', { name: 'Probe', service: 'TemperatureSensor' });
+    await flow.request('add', { name: 'Probe', service: 'SmokeSensor' });
     await flow.request('add', { name: 'Fan', service: 'Switch' });
     await flow.close();
     await you.sees('Also added over MQTT');

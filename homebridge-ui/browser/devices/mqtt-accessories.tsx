@@ -8,11 +8,11 @@ import { joined, titleOf } from '../kit/wording.ts';
 import { call } from '../link/api.ts';
 import { connection, devices } from './home.ts';
 
-/** Accessories from MQTT that have no card, such as a thermometer. Removing them is all that can be done here. */
+/** Accessories from MQTT that have no card, such as a lock. Removing them is all that can be done here. */
 export function MqttAccessories(): VNode | null {
   const withCard = useStore(devices).filter(({ driver }) => driver === 'mqtt');
   const running = useStore(connection) === 'connected';
-  // Asking would load the MQTT part in a home that has no use for it.
+  // Asking would load the MQTT module in a home that has no use for it.
   const loaded = useQuery('system.status', running ? {} : undefined).data?.parts.includes('mqtt');
   // Otherwise an accessory whose card has just been forgotten would turn up in this list.
   const status = useQuery('mqtt.status', loaded ? {} : undefined, { version: withCard.length });
