@@ -1,4 +1,4 @@
-import { cpSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { mkdtempSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -73,14 +73,17 @@ function allAvailable({ control }: Bridge): Promise<void> {
 /** Leaves the bridge running on the full store. */
 async function startUp(report: Report, bridge: Bridge, full: string): Promise<void> {
   const folder = path.join(hearthFolder(bridge.storage), 'history');
+  const aside = path.join(hearthFolder(full), 'history');
   const [none, some] = [false, true].map((isFull) => ({ isFull, ms: [] as number[], mib: [] as number[] }));
   if (!none || !some) return;
   // In turns, so that a busy moment hits both alike.
   for (let start = 0; start < STARTS; start++) {
     for (const { isFull, ms, mib } of [none, some]) {
       await bridge.stop('SIGKILL');
+      // Moved, because the disk would still be writing a copy during the start.
+      if (!isFull && start > 0) renameSync(folder, aside);
       rmSync(folder, { recursive: true, force: true });
-      if (isFull) cpSync(path.join(hearthFolder(full), 'history'), folder, { recursive: true });
+      if (isFull) renameSync(aside, folder);
       await bridge.start();
       ms.push(bridge.startupMs);
       await allAvailable(bridge);
