@@ -195,6 +195,23 @@ describe('the files', () => {
     }
   });
 
+  test('keep what each device carries if the first write of a day is torn', async () => {
+    let rig = await startRig({ clock: new ManualClock(NOON + 11 * HOUR) });
+    rig.addDevice('Dryer', METER);
+    rig.addDevice('Lamp').device.markUnavailable('Gone.');
+    await run(rig, 60);
+    const next = await rig.stop({ kill: true });
+    writeFileSync(path.join(next.folder, 'history', '2_2027-01-05_2027-01-05_open.v1.log'), '\n1234');
+    rig = await startRig({ ...next, clock: new ManualClock(NOON + 12 * HOUR + 10 * MINUTE) });
+    const { device } = rig.addDevice('Dryer', METER);
+    device.report({ kwhTotal: 0.7 });
+    await run(rig, 20);
+    rig = await startRig(await rig.stop());
+    expect(rig.history.recorder.carryOf('test-lamp').away).toBe(true);
+    expect(rig.history.recorder.meterSince('test-dryer')).toBe(NOON + 11 * HOUR);
+    expect(await rig.ask('history.energy', {})).toMatchObject([{ kwh: 0.6 }, { kwh: 0.3, gapMinutes: 10 }]);
+  });
+
   test('count a day once if its summing up was cut short', async () => {
     let rig = await startRig({ clock: new ManualClock(NOON + 11 * HOUR) });
     rig.addDevice('Dryer', METER);

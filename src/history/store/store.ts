@@ -31,6 +31,8 @@ export class Store {
   private segments: Segment[] = [];
   private months: string[] = [];
   private carried = new Map<string, Carry>();
+  /** The newest segment's first write may have been torn, so it may lack what some devices carry. */
+  private needsNewSegment = false;
 
   constructor(folder: string, zone: Zone) {
     this.folder = folder;
@@ -46,7 +48,7 @@ export class Store {
     return Math.min(...this.segments.map(({ firstDay }) => firstDay));
   }
 
-  /** Resolves with what each device carries over from the last run. Only the newest segment is read. */
+  /** Resolves with what each device carries over from the last run. Only open segments are read: as a rule, one. */
   open(): Promise<ReadonlyMap<string, Carry>> {
     return this.inTurn(async () => {
       const names = await readdir(this.folder).catch((error: unknown) => {
@@ -54,8 +56,11 @@ export class Store {
         throw error;
       });
       [this.segments, this.months] = [segmentsAmong(names), monthsAmong(names)];
-      const newest = this.segments.at(-1);
-      const lines = newest ? ((await lastLines(this.pathOf(newest))) as Line[]) : [];
+      // A segment is closed only when the first write of the next is safe on the disk.
+      const unclosed = this.segments.filter((segment) => segment.open || segment === this.segments.at(-1));
+      this.needsNewSegment = unclosed.length > 1;
+      const lines: Line[] = [];
+      for (const segment of unclosed) lines.push(...((await lastLines(this.pathOf(segment))) as Line[]));
       this.carried = new Map(lines.flatMap(({ id, carry }) => (this.forgotten.has(id) ? [] : [[id, carry]])));
       return this.carried;
     });
@@ -144,7 +149,7 @@ export class Store {
     if (lines.length === 0) return;
     const { firstDay, lastDay } = this.daysOf(lines) ?? { firstDay: today, lastDay: today };
     const newest = this.segments.at(-1);
-    if (newest?.open && firstDay >= newest.firstDay && lastDay === newest.lastDay) {
+    if (newest?.open && !this.needsNewSegment && firstDay >= newest.firstDay && lastDay === newest.lastDay) {
       await appendLines(this.pathOf(newest), lines);
     } else {
       // A segment begins with what every device carries, so that a start need read no other.
@@ -155,6 +160,7 @@ export class Store {
       const segment = { number: (newest?.number ?? 0) + 1, firstDay, lastDay, open: true };
       await appendLines(this.pathOf(segment), [...carried, ...lines]);
       this.segments.push(segment);
+      this.needsNewSegment = false;
     }
     for (const { id, carry } of lines) if (!this.forgotten.has(id)) this.carried.set(id, carry);
   }
