@@ -104,6 +104,21 @@ test('a quiet sensor writes nothing, and its numbers are the same after a restar
   expect([(await graph(rig, { Window: 'door' }))(), rig.files()]).toEqual([before, files]);
 });
 
+test("after a stop, a sensor's graph goes on from a change in the middle of a slot", async () => {
+  let rig = await startRig();
+  const { device } = rig.addDevice('Window', { capabilities: { contact: true } });
+  device.report({ contactOpen: false });
+  await graph(rig, { Window: 'door' });
+  await rig.pass(13 * MINUTE);
+  device.report({ contactOpen: true });
+  const next = await rig.stop();
+  await next.clock.advance(20 * MINUTE);
+  rig = await startRig(next);
+  await graph(rig, { Window: 'door' });
+  // The reference, 12:10, 12:13, 12:20 and 12:30.
+  expect(rig.history.recorder.eveOf('test-window')?.carry).toMatchObject({ last: 5, openSeconds: 17 * 60 });
+});
+
 test('a full log serves its oldest record as the reference, and a read holds eleven records', () => {
   const entries = [3, 4, 5, 6, 7, 8].map((number, index) => ({ number, at: FIRST + index * 600, value: index % 2 }));
   const extent = { reference: FIRST, at: FIRST + 3000, last: 8 };

@@ -1,17 +1,25 @@
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { Activity } from '../../src/devices/activity.ts';
 import { type HistoryApi, historyMethods } from '../../src/history/api.ts';
 import { History } from '../../src/history/history.ts';
 import { Zone } from '../../src/rules/zone.ts';
-import { scratchFolder, testHome } from '../support/home.ts';
+import { afterThisTest, scratchFolder, testHome } from '../support/home.ts';
 
 export const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 export const METER = { capabilities: { power: true, energy: true } } as const;
 
+/** A simulated year waits for the disk thousands of times, so the files are in memory where the system allows. */
+function memoryFolder() {
+  if (!existsSync('/dev/shm')) return scratchFolder();
+  const folder = mkdtempSync('/dev/shm/hearth-test-');
+  afterThisTest(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  return folder;
+}
+
 /** The core and the history on a manual clock, which starts at noon UTC on 4 January 2027. */
-export async function startRig({ clock = new ManualClock(), folder = scratchFolder(), timeZone = 'UTC' } = {}) {
+export async function startRig({ clock = new ManualClock(), folder = memoryFolder(), timeZone = 'UTC' } = {}) {
   const home = testHome({ clock, folder });
   const activity = new Activity(home.scope, home.registry);
   const history = await History.open({ ...home, activity, zone: new Zone(timeZone) });
@@ -35,9 +43,9 @@ export async function startRig({ clock = new ManualClock(), folder = scratchFold
     /** Resolves with the options for the next start. After a kill, the disk holds what it held at that moment. */
     async stop({ kill = false } = {}) {
       await settled();
-      const next = kill ? scratchFolder() : folder;
+      const next = kill ? memoryFolder() : folder;
       if (kill && existsSync(history.store.folder)) {
-        cpSync(history.store.folder, path.join(next, 'history'), { recursive: true });
+        renameSync(history.store.folder, path.join(next, 'history'));
       }
       await home.scope.close();
       return { clock, folder: next, timeZone };

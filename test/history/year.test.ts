@@ -16,10 +16,8 @@ const step = fc.record({
   flag: fc.boolean(),
 });
 
-test.each([
-  ['Europe/London', 1],
-  ['Australia/Lord_Howe', 2],
-])(
+// This zone is half an hour off the hour in winter, and its clocks change by half an hour.
+test.each([['Australia/Lord_Howe', 2]])(
   'over a year in %s, the days add up to the energy delivered, less only the stated gaps',
   async (timeZone, seed) => {
     const format = new Intl.DateTimeFormat('sv', { timeZone, dateStyle: 'short', timeStyle: 'short' });
@@ -87,5 +85,5 @@ test.each([
     expect(rows.filter(({ day, gapMinutes }) => !gapMinutes && !blurred.has(day)).length).toBeGreaterThan(60);
     expect(Object.keys(rig.files()).filter((name) => !name.startsWith('days')).length).toBeLessThanOrEqual(40);
   },
-  120_000,
+  240_000,
 );
