@@ -1,4 +1,4 @@
-import { desiredBy, OFF, type ActionRunner } from '../../devices/actions.ts';
+import { OFF, type ActionRunner } from '../../devices/actions.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { Emitter } from '../../support/emitter.ts';
 import { HearthError } from '../../support/errors.ts';
@@ -9,29 +9,23 @@ import type { Change, RuleStore } from '../rule-store.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { freedAt, inProgressAt, plan, type PlannedEvent } from '../planner.ts';
 import { definitionOf } from '../rule-types/index.ts';
-import { inSlices } from '../steps.ts';
-import { isStandIn, isTargetless } from '../targetless.ts';
+import { isStandIn } from '../targetless.ts';
 import type { Action, DeviceRef, Firing, Rule } from '../types.ts';
 import { iso, MINUTE_MS } from '../zone.ts';
-import type { Range } from './coverage.ts';
 import { Deliveries, type Delivery } from './deliveries.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { reviseEnds } from './edited-ends.ts';
 import { Ends } from './ends.ts';
-import { latestSince } from './missed.ts';
 import { brings, endsOf } from './planned-ends.ts';
 import { Outcomes, type Result } from './outcomes.ts';
 import type { Order } from './reaction-context.ts';
 import { Reactions } from './reactions.ts';
+import { Recovery } from './recovery.ts';
 import { type RunState, RunStateFile } from './run-state.ts';
 import { Scheduler } from './scheduler.ts';
 import type { TargetlessRunner } from './targetless-runner.ts';
-import { askedBy } from './unmet.ts';
 
 const WATCH_MS = 5000;
-/** After a start, a missed event waits this long for the devices that its conditions ask about. */
-const FIRST_READINGS = { everyMs: 1000, times: 30 };
-const MISSED: Result = { outcome: 'skipped', message: 'Hearth was not running when it was due.' };
 /** The outcome stored while an action that is not safe to repeat is being sent, in case Hearth stops then. */
 const INTERRUPTED: Result = {
   outcome: 'unconfirmed',
@@ -63,8 +57,7 @@ export class RuleEngine {
   private readonly state: RunStateFile;
   private readonly deliveries: Deliveries;
   private readonly dispatcher: Dispatcher;
-  /** What had been covered before the latest start or jump, until its missed events have been dealt with. */
-  private coveredBefore?: readonly Range[];
+  private readonly recovery: Recovery;
 
   constructor(options: RuleEngineOptions) {
     const { scope, storage, store, resolver, actionRunner, targetless, settings } = options;
@@ -124,9 +117,14 @@ export class RuleEngine {
       watchMs: WATCH_MS,
       plan: (interval) => plan(store.rules, store, interval),
       keyOf: resolver.keyOf,
-      fire: (events, how) => (how === 'missed' ? this.catchUp(events) : this.fire(events)),
+      fire: (events, how) => (how === 'missed' ? this.recovery.catchUp(events) : this.fire(events)),
       record: this.state.saveNow,
       onJump: (ms) => this.onJump(ms),
+    });
+    this.recovery = new Recovery({
+      ...{ scope, store, resolver, ends, outcomes, scheduler: this.scheduler, state: this.state },
+      fire: (events) => this.fire(events),
+      note: (rule, result, at) => this.note(rule, result, at),
     });
   }
 
@@ -143,7 +141,7 @@ export class RuleEngine {
     scope.onClose(registry.on((event) => this.reactions.handle(event)));
     scope.onClose(store.on((change) => this.onEdit(change)));
     scope.onClose(() => this.scheduler.hasRecordedAhead && this.state.saveNow());
-    this.recoverFrom(this.state.loaded.covered);
+    this.recovery.begin(this.state.loaded.covered);
     this.scheduler.start();
     this.reactions.markWatched(registry.list());
     for (const rule of store.rules.filter(({ enabled }) => enabled)) {
@@ -216,66 +214,7 @@ export class RuleEngine {
     );
     this.reactions.clockJumped(ms);
     this.ends.clockJumped(ms);
-    this.recoverFrom(this.scheduler.covered);
-  }
-
-  private recoverFrom(covered: readonly Range[]): void {
-    this.coveredBefore = covered;
-    this.options.scope.after(0, () => this.scheduler.isCatchingUp || this.recover());
-  }
-
-  /** Once missed events have been caught up: sends the ends that are overdue, and notes what was missed for good. */
-  private async recover(): Promise<void> {
-    const { scope, store } = this.options;
-    const covered = this.coveredBefore;
-    this.coveredBefore = undefined;
-    this.ends.review();
-    if (!covered) return;
-    for (const { rule, at } of await inSlices(
-      latestSince(covered, store.rules, store.setting, scope.clock.now()),
-      scope.signal,
-    )) {
-      const last = this.outcomes.lastOf(rule.id);
-      if (store.rule(rule.id) && (!last || Date.parse(last.at) < at)) this.note(rule, MISSED, at);
-    }
-  }
-
-  /** Conditions on a device that has not been heard from yet would all be false. */
-  private fireWhenKnown(events: readonly PlannedEvent[], times = FIRST_READINGS.times): void {
-    const { scope, resolver, store } = this.options;
-    const mustWait = ({ rule, target, edge }: PlannedEvent): boolean =>
-      times > 0 &&
-      !(edge === 'end' && this.ends.of(rule.id, target, 'planned')) &&
-      askedBy(rule.onlyIf ?? [], target).some((ref) => resolver.resolve(ref)?.availability.status === 'starting');
-    const waiting = new Set(events.filter(mustWait));
-    const ready = events.filter((event) => !waiting.has(event));
-    if (ready.length > 0) this.fire(ready);
-    if (waiting.size === 0) return;
-    for (const { rule, at } of waiting) this.outcomes.beginUnlessOlder(rule.id, at);
-    scope.after(FIRST_READINGS.everyMs, () => {
-      const now = scope.clock.now();
-      const current = [...waiting].filter(({ rule, until = Infinity, closing, edge }) => {
-        return store.rule(rule.id) === rule && now < until && (edge === 'end' || now < (closing?.at ?? Infinity));
-      });
-      this.fireWhenKnown(current, times - 1);
-    });
-  }
-
-  /** If saving fails, the record of an earlier firing may be missing too, so toggles and door pulses are skipped. */
-  private catchUp(events: readonly PlannedEvent[]): void {
-    const { resolver, store } = this.options;
-    const isUnsafe = ({ action, target }: PlannedEvent): boolean => {
-      if (!this.state.refused) return false;
-      const device = resolver.resolve(target);
-      const own = actionFor(action, target, store.scenes);
-      return isTargetless(own) || action.type === 'toggle' || device?.isRepeatable(desiredBy(own, device)) === false;
-    };
-    this.fireWhenKnown(events.filter((event) => !isUnsafe(event)));
-    for (const { rule, action } of events.filter(isUnsafe)) {
-      const verb = action.type === 'toggle' ? 'toggled' : 'fired';
-      this.note(rule, { outcome: 'skipped', message: `It may have ${verb} already, and the disk keeps no record.` });
-    }
-    this.options.scope.run(() => this.recover());
+    this.recovery.begin(this.scheduler.covered);
   }
 
   private fire(events: readonly PlannedEvent[]): void {
