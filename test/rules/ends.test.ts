@@ -258,3 +258,26 @@ describe('conditions', () => {
     },
   );
 });
+
+describe("a cycle's round", () => {
+  const PUMP = { ...EVENING, type: 'cycle', onSeconds: 300, offSeconds: 300 };
+
+  test.each([
+    ['enable', { enabled: false }],
+    ['remove', {}],
+    ['pause', { until: '3 days' }],
+  ])('ends on time after "%s" %j', async (method, params) => {
+    const { home } = await begun(PUMP);
+    await home.call(method, { rule: 'Rule', ...params });
+    await home.run(HOUR);
+    expect(home.switched).toEqual(['06:06:00 Lamp off']);
+  });
+
+  test('ends when it was run by hand outside its hours', async () => {
+    const home = rig({ at: '2027-01-04T12:00Z' });
+    await home.save(PUMP);
+    await home.call('run', { rule: 'Rule' });
+    await home.run(HOUR);
+    expect(home.switched).toEqual(['12:00:00 Lamp on', '12:05:00 Lamp off']);
+  });
+});

@@ -25,6 +25,7 @@ export function reviseEnds(ends: Ends, { changed, cause, store, keyOf, now }: Ed
     const [old, rule] = [before.get(end.rule), store.rule(end.rule)];
     if (!old || end.kind === 'timed' || (end.kind === 'held' && rule && canHold(rule, end, keyOf))) continue;
     if (old.type === 'motion-light') ends.change(end, { kind: 'timed', at: now + old.seconds * 1000 });
+    else if (old.type === 'cycle' && !rule?.enabled) ends.change(end, { kind: 'timed' });
     else if (!rule?.enabled && cause?.source !== 'rule') ends.forget(end);
     else if (end.kind === 'held') ends.change(end, { kind: 'timed', at: now });
     else if (rule && !end.sending) ends.change(end, endAhead(rule, end.target, store, keyOf, now) ?? {});

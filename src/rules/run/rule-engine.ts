@@ -169,8 +169,9 @@ export class RuleEngine {
     const at = iso(scope.clock.now());
     const targets = targetsOf(rule, action, store.scenes);
     const acting = this.act({ rule, action, targets, freshMs: 0, byHand: true });
-    if (rule.type === 'motion-light') {
-      const end = { rule: rule.id, name: rule.name, action: OFF, at: scope.clock.now() + rule.seconds * 1000 };
+    if (rule.type === 'motion-light' || rule.type === 'cycle') {
+      const seconds = rule.type === 'cycle' ? rule.onSeconds : rule.seconds;
+      const end = { rule: rule.id, name: rule.name, action: OFF, at: scope.clock.now() + seconds * 1000 };
       for (const target of targets) this.ends.begin({ ...end, kind: 'timed', target });
     }
     await acting;
