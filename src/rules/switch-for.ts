@@ -24,10 +24,9 @@ export async function switchFor(
   if (device.driver && !device.isRepeatable({ on: !on })) {
     throw new HearthError('unsupported', `${name} cannot be switched back safely; switch it without a time.`);
   }
-  const begin = (): number => {
+  const record = (): number => {
     const at = scope.clock.now() + seconds * 1000;
     const title = `${on ? 'On' : 'Off'} for ${describeDuration(seconds)}`;
-    engine.ends.takeOver({ id }, on);
     engine.ends.begin({
       rule: '',
       name: title,
@@ -38,12 +37,21 @@ export async function switchFor(
     });
     return at;
   };
+  const begin = (): number => {
+    engine.ends.takeOver({ id }, on);
+    return record();
+  };
   const hadEnd = engine.ends.on({ id }).some(({ released }) => !released);
+  const performing = actionRunner.perform(device, action, cause, options);
+  // Hearth may stop after the device has obeyed and before it has answered.
+  record();
+  const provisional = engine.ends.of('', { id }, 'timed');
   try {
-    await actionRunner.perform(device, action, cause, options);
+    await performing;
   } catch (error) {
     // The device may have obeyed all the same, or still be on from a time that this command has cancelled.
     if (hadEnd || (error instanceof WriteError && error.delivery === 'unconfirmed')) begin();
+    else if (provisional) engine.ends.forget(provisional);
     throw error;
   }
   const until = iso(begin());

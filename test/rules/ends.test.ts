@@ -281,3 +281,14 @@ describe("a cycle's round", () => {
     expect(home.switched).toEqual(['12:00:00 Lamp on', '12:05:00 Lamp off']);
   });
 });
+
+test('"on for 20 minutes" ends after a power cut that came before the device had answered', async () => {
+  const home = rig();
+  home.devices.Lamp.behaviour.apply = () => new Promise(() => undefined);
+  const asked = home.call('switchFor', { device: 'Lamp', on: true, seconds: 1200 }).catch(() => undefined);
+  await home.run(SECOND);
+  const again = await home.restart('cut', { at: '2027-01-04T06:05Z', devices: ON });
+  await asked;
+  await again.run(HOUR);
+  expect(again.switched).toEqual(['06:20:00 Lamp off']);
+});
