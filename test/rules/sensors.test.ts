@@ -181,3 +181,45 @@ describe('a motion light', () => {
     },
   );
 });
+
+const MOTION_LIGHT = { type: 'motion-light', sources: ['Hall'], seconds: 300 };
+
+test.each([
+  [MOTION_LIGHT, '06:06:00 Lamp off'],
+  [{ event: 'motion', action: 'mirror' }, '06:01:00 Lamp off'],
+])('%j lets go when its sensor is removed', async (rule, off) => {
+  const { home, hall, report } = await sensing({ motion: false }, rule);
+  await report({ motion: true }, MINUTE);
+  home.registry.remove(hall);
+  await home.run(HOUR);
+  expect(home.switched).toEqual(['06:00:00 Lamp on', off]);
+});
+
+test.each([
+  ['enable', { enabled: false }],
+  ['remove', {}],
+  ['pause', { until: '3 days' }],
+])('a motion light goes off after "%s" %j and a restart without its sensor', async (method, params) => {
+  const { home, report } = await sensing({ motion: false }, MOTION_LIGHT);
+  await report({ motion: true }, MINUTE);
+  await home.call(method, { rule: 'Rule', ...params });
+  await home.run(SECOND);
+  const again = await home.restart('cut', { at: '2027-01-04T06:02Z', devices: { Lamp: { on: true } } });
+  await again.run(HOUR);
+  expect(again.switched).toEqual([expect.stringMatching(/^06:0[67]:00 Lamp off/)]);
+});
+
+test.each([
+  ['leak', '06:00:00 Lamp on'],
+  ['dry', '06:01:00 Lamp on'],
+])('"%s" is an event and a condition', async (event, line) => {
+  const home = rig({ devices: { Lamp: { on: false }, Sink: { leak: false } } });
+  const rule = { type: 'trigger', source: 'Sink', event, action: 'on' };
+  await home.save({ ...rule, onlyIf: [{ device: 'Sink', is: event }] });
+  await home.save({ ...rule, name: 'Never', onlyIf: [{ device: 'Sink', is: event === 'dry' ? 'leak' : 'dry' }] });
+  for (const leak of [true, false]) {
+    home.devices.Sink.device.report({ leak });
+    await home.run(MINUTE);
+  }
+  expect([home.switched, (await home.view('Never')).last.outcome]).toEqual([[line], 'skipped']);
+});

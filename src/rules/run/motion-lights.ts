@@ -52,6 +52,10 @@ export class MotionLights implements Reactor<MotionLight> {
     this.resume(rule);
   }
 
+  lost(rule: MotionLight): void {
+    this.resume(rule);
+  }
+
   resume(rule: MotionLight): void {
     if (this.held(rule).length === 0 || this.sensing(rule).length > 0) this.countdowns.cancel(rule.id, 'still');
     else if (!this.countdowns.has(rule.id, 'still')) this.countdowns.start({ rule: rule.id, slot: 'still' });

@@ -36,6 +36,8 @@ export interface Reactor<Own> {
   review(rule: Own, device: Device): void;
   /** Picks up what the rule has begun or is waiting for, after a start or an edit. */
   resume?(rule: Own): void;
+  /** A device that the rule watches has been removed, and will report nothing more. */
+  lost?(rule: Own): void;
   /** An action of the rule has failed or was skipped. */
   undelivered?(rule: Own, result: Result): void;
   /** What the rule will do when its countdown ends. */

@@ -56,6 +56,7 @@ export class Reactions {
 
   handle(event: DeviceEvent): void {
     if (event.type === 'added' || event.type === 'described') this.markWatched([event.device]);
+    if (event.type === 'removed') return this.noteRemoval(event.device);
     if (event.type !== 'state' && event.type !== 'press' && event.type !== 'availability') return;
     for (const rule of this.index.watchers.get(event.device.id) ?? []) this.reactorOf(rule)?.handle(rule, event);
   }
@@ -84,6 +85,14 @@ export class Reactions {
 
   clockJumped(ms: number): void {
     for (const countdowns of this.countdowns) countdowns.clockJumped(ms);
+  }
+
+  private noteRemoval({ id }: Device): void {
+    const { scope, store } = this.context;
+    for (const rule of this.index.watchers.get(id) ?? []) {
+      // A device is still listed while its removal is announced.
+      scope.after(0, () => store.rule(rule.id) === rule && this.reactorOf(rule)?.lost?.(rule));
+    }
   }
 
   private get countdowns(): Countdowns[] {

@@ -1,3 +1,4 @@
+import { OFF } from '../../devices/actions.ts';
 import type { Device } from '../../devices/device.ts';
 import type { DeviceEvent } from '../../devices/events.ts';
 import { edgesOf, FINISHED, followsBothWays, holdSecondsOf, reactionTo, watchedBy } from '../conditions.ts';
@@ -65,6 +66,12 @@ export class Triggers implements Reactor<Trigger> {
     const wasActive = rule.action.type === 'mirror' && this.held(rule).length > 0;
     this.edges.resume(rule, this.context.resolver.resolve(rule.source), wasActive);
     this.catchUp(rule.id);
+  }
+
+  lost(rule: Trigger): void {
+    const { act, staleMs } = this.context;
+    const targets = this.held(rule);
+    if (targets.length > 0) act({ rule, action: OFF, targets, freshMs: staleMs, hold: 'end' });
   }
 
   next(rule: Trigger): NextEvent | undefined {
