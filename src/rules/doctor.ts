@@ -1,6 +1,8 @@
 import type { Finding } from '../support/finding.ts';
+import { pauseOf } from './breaks.ts';
 import type { Rules } from './service.ts';
 import type { Firing } from './types.ts';
+import { iso } from './zone.ts';
 
 const check = 'Rules';
 const WARNINGS_SHOWN = 20;
@@ -9,7 +11,7 @@ const TROUBLE: Partial<Record<Firing['outcome'], string>> = {
   unconfirmed: 'Its last action is unconfirmed.',
 };
 
-export async function checkRules({ store, engine, presenter }: Rules): Promise<Finding[]> {
+export async function checkRules({ scope, store, engine, presenter }: Rules): Promise<Finding[]> {
   const enabled = store.rules.filter((rule) => rule.enabled);
   const remedy = 'Edit the rule on the settings page.';
   const byRule = await presenter.withReview(enabled, (rule, review) => {
@@ -29,7 +31,17 @@ export async function checkRules({ store, engine, presenter }: Rules): Promise<F
   const more = hidden > 0 ? `; "hearth rules list" has ${hidden} more warnings` : '';
   const message = `${enabled.length} of ${store.rules.length} enabled, in ${store.almanac.zone.name}${more}.`;
   const { problem } = presenter.heartbeat;
-  return [problem ? asFinding(problem) : { check, status: 'ok', message }, ...warnings.slice(0, WARNINGS_SHOWN)];
+  const paused = enabled.flatMap((rule): Finding[] => {
+    const until = pauseOf(rule, store.breaks, scope.clock.now())?.until;
+    if (until === undefined) return [];
+    const time = iso(store.almanac.zone.wallOf(until)).slice(0, 16).replace('T', ' ');
+    return [{ check, status: 'ok', message: `"${rule.name}" is paused until ${time}; "hearth rules resume" ends that.` }];
+  });
+  return [
+    problem ? asFinding(problem) : { check, status: 'ok', message },
+    ...paused.slice(0, WARNINGS_SHOWN),
+    ...warnings.slice(0, WARNINGS_SHOWN),
+  ];
 }
 
 /** A heartbeat's problem is its cause, a semicolon and its remedy. */

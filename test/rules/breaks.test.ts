@@ -2,6 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { parseUntil } from '../../src/rules/until-text.ts';
 import { HearthError } from '../../src/support/errors.ts';
+import { checkRules } from '../../src/rules/doctor.ts';
 import { DAY, HOUR, MINUTE, NEW_YORK, PERSON, rig, settingAt } from './rig.ts';
 
 // The rig starts on Monday 4 January 2027 at 06:00.
@@ -162,4 +163,13 @@ describe('the end of a pause, typed in New York on Monday 4 January at 10:00', (
     };
     expect(fc.sample(noise, { seed: 6, numRuns: 1000 }).filter((text) => !isSound(text))).toEqual([]);
   });
+});
+
+test('the doctor names a rule for as long as it is paused', async () => {
+  const home = rig({ place: { timeZone: 'Europe/Berlin' } });
+  await home.save({ start: '20:00' });
+  await home.call('pause', { rule: 'Rule', until: '8:00' });
+  expect((await checkRules(home.rules))[1].message).toMatch(/^"Rule" is paused until 2027-01-04 08:00;/);
+  await home.runUntil('2027-01-04T07:01Z');
+  expect(await checkRules(home.rules)).toHaveLength(1);
 });
