@@ -41,8 +41,8 @@ export const fadeSeconds = seconds.optional();
 export const switchSeconds = z.number().min(1).max(86_400);
 const switching = { fadeSeconds, seconds: switchSeconds.optional() };
 
-/** `spellOut` has replaced any `color` that it could read. */
-const unreadColor = z.never(`must be a colour such as ${COLOR_EXAMPLES}, with no other colour beside it`).optional();
+/** `withColorRead` has replaced any `color` that it could read. */
+export const unreadColor = z.never(`must be a colour such as ${COLOR_EXAMPLES}, with no other colour beside it`).optional();
 
 export const ACTIONS = {
   on: bare('on').extend(switching),

@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import { fadeSeconds } from '../devices/actions.ts';
-import { oneOf, parse } from '../devices/parsing.ts';
+import { fadeSeconds, unreadColor } from '../devices/actions.ts';
+import { oneOf, parse, readWithin } from '../devices/parsing.ts';
 import { MAX_NAME_LENGTH } from '../devices/preferences.ts';
 import { desiredStateSchema } from '../devices/state.ts';
+import { withColorRead } from '../effects/typed-color.ts';
 import { isRecord } from '../support/forgiving.ts';
 import { deviceRef, name } from './fields.ts';
 import { definitionOf, RULE_TYPES } from './rule-types/index.ts';
@@ -24,12 +25,17 @@ export const ruleDraft = oneOf<RuleDraft>(schemas).superRefine((rule, context) =
   definitionOf(rule).check?.(rule, fault);
 });
 
+const readState = desiredStateSchema.extend({ color: unreadColor }).strict();
+const sceneState = z
+  .unknown()
+  .transform((input, context) => readWithin(readState, isRecord(input) ? withColorRead(input) : input, context));
+
 export const sceneDraft: z.ZodType<SceneDraft> = z.strictObject({
   name,
   showInHome: z.boolean().optional(),
   fadeSeconds,
   states: z
-    .array(z.strictObject({ device: deviceRef, state: desiredStateSchema.strict() }))
+    .array(z.strictObject({ device: deviceRef, state: sceneState }))
     .min(1, 'must hold at least one device')
     .max(MAX_TARGETS),
 });

@@ -144,3 +144,16 @@ const FILES = path.join(RECORDINGS, '../faults/files');
     await expect(bring('desktop-export.csv')).rejects.toThrow('export them as JSON');
   });
 });
+
+test('a scene reads "color" as an action does', async () => {
+  const home = rig();
+  const save = (name: string, state?: object) =>
+    home.call('saveScene', { scene: { name, states: [{ device: 'Lamp', state }] } });
+  expect((await save('Red', { color: 'red' })).states[0].state).toMatchObject({ hue: 0, saturation: 100 });
+  expect((await save('Warm', { Colour: '2700', brightness: '50%' })).states[0].state).toEqual({
+    kelvin: 2700,
+    brightness: 50,
+  });
+  await expect(save('Odd', { color: 'reddish' })).rejects.toThrow('"states[0].state.color" must be a colour');
+  await expect(save('Bare')).rejects.toThrow('"states[0].state"');
+});
