@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { afterEach, describe, expect, test } from '@jest/globals';
 import { eventually } from '../../dev/harness/wait.ts';
+import { checkRules } from '../../src/rules/doctor.ts';
 import { HOUR, MINUTE, rig, SECOND } from './rig.ts';
 
 const closers: (() => void)[] = [];
@@ -80,6 +81,19 @@ describe('a webhook', () => {
     await home.run(MINUTE);
     fire();
     await eventually(async () => expect([(await home.view()).last.outcome, requests.length]).toEqual(['done', 11]));
+  });
+
+  test('is called sixty times a minute at most by all rules together', async () => {
+    const { requests, action } = await serve((_request, response) => response.end());
+    const { home, fire } = await withRule(action);
+    const rule = { type: 'trigger', source: 'Lamp', event: 'on-or-off', targets: [], action };
+    for (let count = 1; count < 8; count++) await home.save({ ...rule, name: `Rule ${count}` });
+    for (let count = 0; count < 8; count++) fire();
+    await eventually(() => expect(requests).toHaveLength(60));
+    const { last } = await home.view('Rule 7');
+    expect(last.message).toBe('All rules together call 60 webhooks a minute at most.');
+    const told = [await checkRules(home.rules), await home.call('timeline'), home.log];
+    expect(JSON.stringify(told)).not.toContain('secret');
   });
 
   test('arrives disabled by import, and so does a rule that would enable it', async () => {
