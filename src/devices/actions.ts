@@ -42,7 +42,9 @@ export const switchSeconds = z.number().min(1).max(86_400);
 const switching = { fadeSeconds, seconds: switchSeconds.optional() };
 
 /** `withColorRead` has replaced any `color` that it could read. */
-export const unreadColor = z.never(`must be a colour such as ${COLOR_EXAMPLES}, with no other colour beside it`).optional();
+export const unreadColor = z
+  .never(`must be a colour such as ${COLOR_EXAMPLES}, with no other colour beside it`)
+  .optional();
 
 export const ACTIONS = {
   on: bare('on').extend(switching),

@@ -35,7 +35,9 @@ export async function checkRules({ scope, store, engine, presenter }: Rules): Pr
     const until = pauseOf(rule, store.breaks, scope.clock.now())?.until;
     if (until === undefined) return [];
     const time = iso(store.almanac.zone.wallOf(until)).slice(0, 16).replace('T', ' ');
-    return [{ check, status: 'ok', message: `"${rule.name}" is paused until ${time}; "hearth rules resume" ends that.` }];
+    return [
+      { check, status: 'ok', message: `"${rule.name}" is paused until ${time}; "hearth rules resume" ends that.` },
+    ];
   });
   return [
     problem ? asFinding(problem) : { check, status: 'ok', message },

@@ -63,14 +63,23 @@ describe('an edit', () => {
   });
 
   test.each([
-    [{ start: '25:00' }, '"start" must be a time such as 20:30, 8:30 PM, noon or sunset-30m.'],
+    [
+      { start: '25:00' },
+      '"start" must be a time such as 20:30, 8:30 PM, noon, sunset-30m, 22:00 ±15m or sunset not before 17:00.',
+    ],
     [{}, '"start" is missing.'],
     [{ start: '7', dayz: ['mon'] }, '"dayz" is not a known key; check its spelling.'],
     [{ start: '7', days: [1] }, '"days" must be names of days, such as ["mon", "fri"] or "weekdays".'],
     [{ start: '7', targets: [] }, '"targets" must name at least one device.'],
     [{ start: '7', action: { brightness: 140 } }, '"action.brightness" must be at most 100.'],
-    [{ start: '7', action: 'mirror' }, '"action.type" must be one of on, off, toggle, set, effect, stop-effect, notify, scene, alert, webhook, publish, rule.'],
-    [{ type: 'sometimes' }, '"type" must be one of schedule, window, timer, away, always-on, trigger, motion-light.'],
+    [
+      { start: '7', action: 'mirror' },
+      '"action.type" must be one of on, off, toggle, set, effect, stop-effect, notify, scene, alert, webhook, publish, rule.',
+    ],
+    [
+      { type: 'sometimes' },
+      '"type" must be one of schedule, window, timer, away, cycle, always-on, trigger, motion-light.',
+    ],
     [{ type: 'trigger', source: 'Lamp', event: 'power-above', action: 'on' }, '"watts" is missing.'],
     [
       { type: 'away', start: '7', end: '9', onMinutes: { min: 100 } },

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { describe, expect, test } from '@jest/globals';
 import { WriteError } from '../../src/devices/write-error.ts';
 import { HOUR, MINUTE, PERSON, rig, SECOND, TROMSO } from './rig.ts';
@@ -284,11 +285,10 @@ describe("a cycle's round", () => {
 
 test('"on for 20 minutes" ends after a power cut that came before the device had answered', async () => {
   const home = rig();
-  home.devices.Lamp.behaviour.apply = () => new Promise(() => undefined);
-  const asked = home.call('switchFor', { device: 'Lamp', on: true, seconds: 1200 }).catch(() => undefined);
+  home.devices.Lamp.behaviour.apply = () => once(home.scope.signal, 'abort');
+  void home.call('switchFor', { device: 'Lamp', on: true, seconds: 1200 }).catch(() => undefined);
   await home.run(SECOND);
   const again = await home.restart('cut', { at: '2027-01-04T06:05Z', devices: ON });
-  await asked;
   await again.run(HOUR);
   expect(again.switched).toEqual(['06:20:00 Lamp off']);
 });

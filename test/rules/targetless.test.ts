@@ -88,7 +88,10 @@ describe('a webhook', () => {
     const { home, fire } = await withRule(action);
     const rule = { type: 'trigger', source: 'Lamp', event: 'on-or-off', targets: [], action };
     for (let count = 1; count < 8; count++) await home.save({ ...rule, name: `Rule ${count}` });
-    for (let count = 0; count < 8; count++) fire();
+    for (let count = 0; count < 7; count++) fire();
+    await eventually(() => expect(requests).toHaveLength(56));
+    await home.run(SECOND);
+    fire();
     await eventually(() => expect(requests).toHaveLength(60));
     const { last } = await home.view('Rule 7');
     expect(last.message).toBe('All rules together call 60 webhooks a minute at most.');

@@ -96,7 +96,10 @@ export class Recovery {
     this.fireWhenKnown(events.filter((event) => !isUnsafe(event)));
     for (const { rule, action } of events.filter(isUnsafe)) {
       const verb = action.type === 'toggle' ? 'toggled' : 'fired';
-      this.options.note(rule, { outcome: 'skipped', message: `It may have ${verb} already, and the disk keeps no record.` });
+      this.options.note(rule, {
+        outcome: 'skipped',
+        message: `It may have ${verb} already, and the disk keeps no record.`,
+      });
     }
     this.options.scope.run(() => this.recover());
   }
