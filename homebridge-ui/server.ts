@@ -10,11 +10,12 @@ import { Relay } from './relay/relay.ts';
 
 const server = new HomebridgePluginUiServer();
 const scope = new Scope(systemClock, console);
-const plugin = new ControlClient(server.homebridgeStoragePath ?? '.', 'page');
+const storagePath = server.homebridgeStoragePath ?? '.';
+const plugin = new ControlClient(storagePath, 'page');
 const relay = new Relay({
   scope,
   plugin,
-  ownMethods: pageMethods(plugin, scope.clock),
+  ownMethods: pageMethods(plugin, scope.clock, { storagePath, configPath: server.homebridgeConfigPath }),
   push: (replies) => server.pushEvent(RELAY_EVENT, replies),
 });
 

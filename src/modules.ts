@@ -8,6 +8,7 @@ export { effects } from './effects/module.ts';
 export { history } from './history/module.ts';
 export { homekit } from './homekit/module.ts';
 export { matter } from './matter/module.ts';
+export { move } from './move/module.ts';
 export { mqtt } from './mqtt/module.ts';
 export { remote } from './remote/module.ts';
 export { rules } from './rules/module.ts';

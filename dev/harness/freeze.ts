@@ -7,7 +7,10 @@ import { eventually } from './wait.ts';
  * Halts Homebridge at once, ready for SIGKILL. It rewrites its own pairing files in place, and a kill in that instant
  * unpairs the bridge, which no plugin can prevent; then it is let run a little longer. Hearth's files get no such mercy.
  */
-export async function freezeWithPairingIntact(homebridge: ChildProcess, storage: string): Promise<void> {
+export async function freezeWithPairingIntact(
+  homebridge: Pick<ChildProcess, 'pid' | 'kill'>,
+  storage: string,
+): Promise<void> {
   const folder = path.join(storage, 'persist');
   if (process.platform !== 'linux' || !existsSync(folder)) return;
   const hasHalted = (): void => {

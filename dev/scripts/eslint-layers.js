@@ -7,6 +7,8 @@ const root = path.resolve(import.meta.dirname, '../..');
 const MODULE_FILE =
   /^src\/(?:drivers\/[^/]+\/|(?!host|control|cli|config|support|devices|transports)[^/]+\/)(?=(?:tools\/)?(?:module|start|api|config|cli|nearby|brands|before-publish|rule-methods|rule-copies)\.ts$|cli\/)/;
 const MACHINERY = ['host', 'control', 'cli', 'config', 'devices', 'transports'].map((name) => `src/${name}/`);
+/** What a brand needs to describe the plugin that it takes over from. */
+const TAKE_OVER = ['former-plugin', 'old-accessory', 'homebridge-files'].map((name) => `src/move/${name}.ts`);
 const SHARED_FEATURES = ['src/bluetooth/', 'src/homekit/', 'src/effects/', 'src/rules/'];
 const MODULE_LIST = 'src/host/module-list.ts';
 
@@ -16,7 +18,10 @@ const MAY_IMPORT = [
   [/^src\/rules\/(?=api\.ts|cli\/)/, [...MACHINERY, ...SHARED_FEATURES, 'src/drivers/wemo/wemo-id.ts']],
   [MODULE_FILE, [...MACHINERY, ...SHARED_FEATURES]],
   [/^src\/support\//, []],
-  [/^src\/host\//, [...MACHINERY, 'src/modules.ts', 'src/client/', 'src/homekit/', 'src/bluetooth/brands.ts']],
+  [
+    /^src\/host\//,
+    [...MACHINERY, 'src/modules.ts', 'src/client/', 'src/homekit/', 'src/bluetooth/brands.ts', ...TAKE_OVER],
+  ],
   [/^src\/config\//, [MODULE_LIST]],
   [/^src\/control\//, [MODULE_LIST, 'src/devices/', 'src/client/']],
   [/^src\/client\//, ['src/control/', 'src/devices/', 'src/effects/', 'src/rules/', 'src/remote/']],
@@ -24,13 +29,14 @@ const MAY_IMPORT = [
   // An action may be an effect.
   [/^src\/devices\/(?=actions\.ts)/, ['src/effects/']],
   [/^src\/devices\//, []],
-  [/^src\/drivers\/[^/]+\//, ['src/devices/', 'src/transports/', 'src/bluetooth/poller.ts']],
+  [/^src\/drivers\/[^/]+\//, ['src/devices/', 'src/transports/', 'src/bluetooth/poller.ts', ...TAKE_OVER]],
   [/^src\/transports\/(?:mesh|esphome)\//, ['src/transports/bluetooth/']],
   [/^src\/transports\/[^/]+\//, []],
   [/^src\/bluetooth\//, ['src/devices/', 'src/transports/']],
   [/^src\/rules\//, ['src/devices/', 'src/effects/']],
   [/^src\/history\//, ['src/devices/', 'src/rules/zone.ts', 'src/rules/preview.ts']],
-  [/^src\/mqtt\//, ['src/devices/', 'src/homekit/']],
+  [/^src\/mqtt\//, ['src/devices/', 'src/homekit/', ...TAKE_OVER]],
+  [/^src\/move\//, ['src/devices/', 'src/homekit/']],
   [/^src\/remote\//, ['src/devices/', 'src/control/']],
   [/^src\/[^/]+\//, ['src/devices/']],
   [/^homebridge-ui\/browser\/brands\//, ['homebridge-ui/', 'src/']],
@@ -49,6 +55,8 @@ const MAY_IMPORT = [
       'src/bluetooth/api.ts',
       'src/matter/api.ts',
       'src/mqtt/api.ts',
+      'src/move/',
+      MODULE_LIST,
     ],
   ],
   [/^dev\/simulators\//, ['src/transports/']],

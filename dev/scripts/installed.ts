@@ -37,7 +37,7 @@ function diskMiB(folder: string): number {
   return parseInt(execFileSync('du', ['-sk', folder], { encoding: 'utf8' })) / 1024;
 }
 
-function installAndTry(label: string, source: string, homebridge: string, overrides = {}): void {
+function installAndTry(label: string, source: string, homebridge: string, overrides = {}): string {
   console.log(`From ${label}, on Homebridge ${homebridge}`);
   const folder = path.join(scratch, homebridge);
   const modules = path.join(folder, 'node_modules');
@@ -59,10 +59,22 @@ function installAndTry(label: string, source: string, homebridge: string, overri
       timeout: 600_000,
     },
   );
+  return folder;
+}
+
+/** `npm test` does this on the checkout's own Homebridge 2. */
+function moveIn(installedIn: string): void {
+  const jest = ['--experimental-vm-modules', 'node_modules/jest/bin/jest.js', 'test/move/folders'];
+  execFileSync(process.execPath, ['dev/scripts/private-network.ts', process.execPath, ...jest], {
+    cwd: PROJECT_ROOT,
+    env: { ...process.env, HEARTH_INSTALLED_IN: installedIn },
+    stdio: 'inherit',
+    timeout: 300_000,
+  });
 }
 
 try {
-  installAndTry('npm pack', pack(), '1.11.4');
+  moveIn(installAndTry('npm pack', pack(), '1.11.4'));
   const commit = git('rev-parse', 'HEAD').trim();
   // The version of HAP that 2.4.0 pins is not on every registry.
   const overrides = { '@homebridge/hap-nodejs': '2.1.7' };

@@ -7,8 +7,10 @@ import { sunToday } from '../../src/rules/almanac.ts';
 import type { SunDay } from '../../src/rules/views.ts';
 import type { Clock } from '../../src/support/clock.ts';
 import { type Problem, readForgivingly } from '../../src/support/forgiving.ts';
+import { recordIn } from '../../src/support/loose-values.ts';
 import { type City, findCities } from './cities.ts';
 import { diagnose } from './diagnostics.ts';
+import { type GuidedMove, guidedMoves, type HomebridgePaths } from './moves.ts';
 
 /** What the relay answers by itself, because Settings must work while the plugin is stopped. */
 export interface PageApi {
@@ -18,9 +20,10 @@ export interface PageApi {
   /** The values in the block that the plugin would ignore. */
   'page.checkConfig': { params: { block: unknown }; result: Problem[] };
   'page.diagnostics': { params: { block: unknown }; result: Record<string, unknown> };
+  'page.moves': { params: { block: unknown }; result: GuidedMove[] };
 }
 
-export function pageMethods(plugin: ControlClient, clock: Clock): Methods<PageApi> {
+export function pageMethods(plugin: ControlClient, clock: Clock, paths: HomebridgePaths): Methods<PageApi> {
   const withBlock = z.object({ block: z.unknown() });
   return {
     'page.cities': method(z.object({ query: z.string().max(200) }), ({ query }) => findCities(query)),
@@ -36,5 +39,6 @@ export function pageMethods(plugin: ControlClient, clock: Clock): Methods<PageAp
       readForgivingly(configSchema, block).problems.filter(({ kind }) => kind === 'invalid'),
     ),
     'page.diagnostics': method(withBlock, ({ block }) => diagnose(plugin, block)),
+    'page.moves': method(withBlock, ({ block }) => guidedMoves(plugin, paths, recordIn(block))),
   };
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { FileFormat } from '../support/versioned-file.ts';
 import { descriptorSchema } from './driver.ts';
+import { originSchema } from './origin.ts';
 import { preferencesSchema } from './preferences.ts';
 import { deviceStateSchema } from './state.ts';
 
@@ -9,6 +10,7 @@ export const knownDevice = z.object({
   preferences: preferencesSchema,
   /** The driver's own facts, such as an address. */
   memory: z.unknown().optional(),
+  origin: originSchema.optional(),
 });
 export type KnownDevice = z.infer<typeof knownDevice>;
 

@@ -17,5 +17,8 @@ export const preferencesSchema = z.object({
   /** Whether Matter controllers get it. The default depends on what it is. */
   matter: z.boolean().optional(),
   matterPresets: z.boolean().optional(),
+  /** These two outrank the driver's setting for all its devices. */
+  motionHoldSeconds: z.number().min(0).max(3600).optional(),
+  fadeSeconds: z.number().min(0).max(60).optional(),
 });
 export type Preferences = z.infer<typeof preferencesSchema>;

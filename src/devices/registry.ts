@@ -10,6 +10,7 @@ import { DeviceStore, isWorthStoring, type Urgency } from './device-store.ts';
 import type { Descriptor, DeviceDriver } from './driver.ts';
 import type { Choice, DeviceEvent } from './events.ts';
 import { lookupKey, NameIndex, ownKeysOf } from './lookup.ts';
+import type { Origin } from './origin.ts';
 import type { Preferences } from './preferences.ts';
 import { driftingKeys, isEmpty, without } from './state.ts';
 
@@ -113,6 +114,22 @@ export class Registry {
     device.connect(driver);
     this.announce({ type: 'added', device });
     return device;
+  }
+
+  /** Makes a device known from what another plugin had. What Hearth has learnt or been told of it stays. */
+  inherit(inherited: KnownDevice): void {
+    const { descriptor } = inherited;
+    const [known, device] = [this.store.known.get(descriptor.id), this.devices.get(descriptor.id)];
+    const preferences = { ...inherited.preferences, ...known?.preferences };
+    this.store.known.set(descriptor.id, { ...inherited, ...without(known ?? {}), preferences });
+    this.store.saveSoon();
+    if (!device) this.announce({ type: 'added', device: this.create(descriptor) });
+    else if (device.kind !== descriptor.kind) device.describe(descriptor);
+  }
+
+  /** Undefined unless the device's accessory was taken over from another plugin. */
+  originOf(id: string): Origin | undefined {
+    return this.store.known.get(id)?.origin;
   }
 
   /** For drivers: what they stored with `remember`. It comes from a file, so parse it. */

@@ -6,6 +6,8 @@ import { writeObstacle } from '../support/write-obstacle.ts';
 
 /** Hearth's accessories on the bridge. Homebridge rewrites its whole cache file on each call, so pass batches. */
 export class AccessoryCache {
+  /** The ids of devices that another plugin still shows in Home. Hearth adds no accessory for them. */
+  readonly withheld = new Set<string>();
   private readonly api: API;
   private readonly log: Logger;
   private readonly accessories = new Map<string, PlatformAccessory>();
@@ -81,7 +83,8 @@ export class AccessoryCache {
       this.toldOfLimit = true;
       this.log.error(
         'This bridge has reached the HomeKit limit of 149 accessories, so some devices are missing from Home. ' +
-          'Run Hearth or other plugins as child bridges, or hide devices that you do not need.',
+          'Hide devices that you do not need, or give other plugins child bridges. A plugin that changes bridge, ' +
+          'Hearth included, loses the rooms and automations of all its accessories.',
       );
     }
   }

@@ -9,11 +9,15 @@ import type {
 } from 'homebridge';
 import type { Device } from '../devices/device.ts';
 import type { DeviceEvent } from '../devices/events.ts';
+import type { Origin } from '../devices/origin.ts';
 import type { DesiredState, DeviceState } from '../devices/state.ts';
 import { clamp } from '../support/numbers.ts';
 import { noResponse } from './hap-values.ts';
 import { safeName } from './names.ts';
 import { RequestWriter } from './request-writer.ts';
+
+/** How the UUID of each of the Eve app's services and characteristics starts. */
+const EVE = 'E863F';
 
 export type ServiceType = WithUUID<typeof Service> & (new (name?: string, subtype?: string) => Service);
 export type CharacteristicType = WithUUID<new () => Characteristic>;
@@ -54,6 +58,16 @@ export class Binder {
   /** The first service that a mapping asked for. */
   get primary(): Service | undefined {
     return this.primaryService;
+  }
+
+  /** Where the accessory came from, if it was taken over from another plugin. */
+  get origin(): Origin | undefined {
+    return this.accessory.context.origin as Origin | undefined;
+  }
+
+  /** Whether the accessory had this service in the plugin that it came from. */
+  inherits(type: ServiceType, subtype?: string): boolean {
+    return this.origin?.services.some((each) => each.type === type.UUID && each.subtype === subtype) ?? false;
   }
 
   /** Finds the cached service or adds it. `label` names a service that has a tile of its own. */
@@ -124,15 +138,16 @@ export class Binder {
     this.push();
   }
 
-  /** Removes the cached services and characteristics that no mapping asked for. */
+  /** Removes the cached services and characteristics that no mapping asked for, but for Eve's that were inherited. */
   prune(): void {
+    const isSpared = ({ UUID }: Service | Characteristic): boolean => !!this.origin && UUID.startsWith(EVE);
     for (const service of [...this.accessory.services]) {
       if (service.UUID === this.hap.Service.AccessoryInformation.UUID) continue;
       if (!this.claimed.has(service)) {
-        this.accessory.removeService(service);
+        if (!isSpared(service)) this.accessory.removeService(service);
         continue;
       }
-      const stale = service.characteristics.filter((each) => !this.claimed.has(each));
+      const stale = service.characteristics.filter((each) => !this.claimed.has(each) && !isSpared(each));
       for (const characteristic of stale) service.removeCharacteristic(characteristic);
     }
   }

@@ -92,18 +92,18 @@ export class DeviceAccessories {
     const added: PlatformAccessory[] = [];
     const changed: PlatformAccessory[] = [];
     const gone: PlatformAccessory[] = [];
+    const byDevice = new Map(this.cache.all().map((accessory) => [deviceIdOf(accessory), accessory]));
     for (const id of this.outdated) {
       const device = this.registry.get(id);
-      const uuid = this.api.hap.uuid.generate(`${PLUGIN_NAME}:${id}`);
-      const cached = this.cache.get(uuid);
+      const cached = byDevice.get(id);
       if (!device || device.preferences.hide || device.descriptor.selfManaged || device.kind === 'hub') {
         this.shown.get(id)?.binder.release();
         this.shown.delete(id);
         if (cached) gone.push(cached);
         continue;
       }
-      const accessory =
-        cached ?? new this.api.platformAccessory(safeName(device.name), uuid, categoryOf(this.api.hap, device));
+      if (!cached && this.cache.withheld.has(id)) continue;
+      const accessory = cached ?? this.create(device);
       if (this.build(accessory, device)) (cached ? changed : added).push(accessory);
     }
     this.outdated.clear();
@@ -121,6 +121,15 @@ export class DeviceAccessories {
     }
   }
 
+  private create(device: Device): PlatformAccessory {
+    const { hap, platformAccessory } = this.api;
+    const origin = this.registry.originOf(device.id);
+    const uuid = origin?.uuid ?? hap.uuid.generate(`${PLUGIN_NAME}:${device.id}`);
+    const accessory = new platformAccessory(safeName(device.name), uuid, categoryOf(hap, device));
+    if (origin) accessory.context.origin = origin;
+    return accessory;
+  }
+
   /** Returns whether anything had to be done. */
   private build(accessory: PlatformAccessory, device: Device): boolean {
     const { address: _address, hub: _hub, ...info } = device.descriptor.info;
@@ -132,7 +141,7 @@ export class DeviceAccessories {
 
     const binder = new Binder(this.api.hap, accessory, device, () => this.cache.obstacle() === undefined);
     this.shown.set(device.id, { binder, shape });
-    accessory.context = { deviceId: device.id };
+    accessory.context.deviceId = device.id;
     accessory.removeAllListeners('identify');
     accessory.on('identify', () => {
       this.scope.log.info(`Identify: ${device.name}.`);

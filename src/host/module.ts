@@ -8,6 +8,7 @@ import type { Dispatch, Method } from '../control/method.ts';
 import type { Activity } from '../devices/activity.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { AccessoryCache } from '../homekit/accessory-cache.ts';
+import type { FormerPlugin } from '../move/former-plugin.ts';
 import type { Finding } from '../support/finding.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
@@ -40,7 +41,9 @@ export interface Module<Types extends ModuleTypes = ModuleTypes> {
   /** What the doctor says while it is not loaded. */
   unused?: string;
   /** Runs as the platform is constructed. The function that it returns runs before accessories are published. */
-  prepare?: (api: API) => BeforePublish;
+  prepare?: (api: API, launch: Launch) => BeforePublish;
+  /** The plugins whose accessories and settings it takes over. */
+  formerPlugins?: readonly FormerPlugin[];
   load?: () => Promise<{ start: (context: ModuleContext) => Started | Promise<Started> }>;
   /** Its verbs, and their place in `hearth --help`. */
   cli?: { order?: number; load: () => Promise<{ addCommands: (program: Command, cli: Cli) => void | Promise<void> }> };
@@ -51,7 +54,22 @@ export interface Module<Types extends ModuleTypes = ModuleTypes> {
 }
 
 /** Must be synchronous, or HomeKit would be shown a bridge with accessories missing. */
-export type BeforePublish = (context: CoreContext) => (Pick<Started, 'check'> & { home?: Orphans }) | undefined;
+export interface BeforePublish {
+  (context: CoreContext): (Pick<Started, 'check'> & { home?: Orphans }) | undefined;
+  /** Runs earlier still, and may add settings to Hearth's block before it is read. */
+  amendBlock?: (block: unknown, storage: Storage) => unknown;
+}
+
+/** What there is while the platform is constructed. Hearth's files may not be touched yet. */
+export interface Launch {
+  scope: Scope;
+  api: API;
+  /** Hearth's block of `config.json`, as typed. */
+  block: unknown;
+  accessories: AccessoryCache;
+  cachedMatter?: readonly MatterAccessory[];
+  modules: readonly Module[];
+}
 
 export interface CoreContext {
   config: Config;

@@ -1,4 +1,3 @@
-import type { API, MatterAccessory } from 'homebridge';
 import { readConfig } from '../config/read-config.ts';
 import { deviceMethods, type Orphans } from '../control/api/devices.ts';
 import { systemMethods, type SystemStatus } from '../control/api/system.ts';
@@ -6,29 +5,21 @@ import { serveControl } from '../control/server.ts';
 import { socketPath } from '../control/wire.ts';
 import { Activity } from '../devices/activity.ts';
 import { Registry } from '../devices/registry.ts';
-import type { AccessoryCache } from '../homekit/accessory-cache.ts';
 import { messageOf } from '../support/errors.ts';
 import type { Finding } from '../support/finding.ts';
 import { VERSION } from '../support/package-info.ts';
-import type { Scope } from '../support/scope.ts';
 import { hearthFolder, Storage, STORAGE_RETRY_MS } from '../support/storage.ts';
 import { checkClock, checkConfig, checkDevices, checkStorage } from './doctor.ts';
 import { ModuleHost } from './module-host.ts';
 import { MODULES } from './module-list.ts';
-import type { BeforePublish } from './module.ts';
-
-interface Launch {
-  scope: Scope;
-  api: API;
-  /** Hearth's block of `config.json`, as typed. */
-  block: unknown;
-  accessories: AccessoryCache;
-  cachedMatter?: readonly MatterAccessory[];
-}
+import type { BeforePublish, Launch } from './module.ts';
 
 /** Call it while the platform is constructed, and its result during `didFinishLaunching`. */
-export function prepareHearth(launch: Launch): () => void {
-  const prepared = MODULES.flatMap(({ title, prepare }) => (prepare ? { title, run: prepare(launch.api) } : []));
+export function prepareHearth(given: Omit<Launch, 'modules'>): () => void {
+  const launch = { ...given, modules: MODULES };
+  const prepared = MODULES.flatMap(({ title, prepare }) =>
+    prepare ? { title, run: prepare(launch.api, launch) } : [],
+  );
   return () => startHearth(launch, prepared);
 }
 
@@ -39,10 +30,11 @@ function startHearth(
 ): void {
   const { clock, log } = scope;
   const startedAt = new Date(clock.now()).toISOString();
-  const { config, problems } = readConfig(block);
+  const storage = new Storage(hearthFolder(api.user.storagePath()), clock, log);
+  const amended = prepared.reduce((typed, { run }) => run.amendBlock?.(typed, storage) ?? typed, block);
+  const { config, problems } = readConfig(amended);
   for (const problem of problems) log.warn(problem);
 
-  const storage = new Storage(hearthFolder(api.user.storagePath()), clock, log);
   const registry = new Registry({ scope, storage, configured: config.devices });
   const activity = new Activity(scope, registry);
   const core = { config, registry, activity, storage, scope, api, accessories, cachedMatter };

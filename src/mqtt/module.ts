@@ -1,4 +1,5 @@
 import type { Module } from '../host/module.ts';
+import { homebridgeMqtt } from './accessories/takeover.ts';
 import type { MqttApi } from './api.ts';
 import { prepareRestore } from './before-publish.ts';
 import type { StartedMqtt } from './start.ts';
@@ -13,6 +14,7 @@ export const mqtt: Module<{ api: MqttApi; config: typeof config; service: Starte
   wanted: ({ config, accessories }) =>
     config.mqtt.url !== undefined || accessories.all().some(({ context }) => !('deviceId' in context)),
   prepare: prepareRestore,
+  formerPlugins: [homebridgeMqtt],
   cli: { order: 60, load: () => import('./cli.ts') },
   load: () => import('./start.ts'),
 };

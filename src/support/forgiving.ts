@@ -19,7 +19,7 @@ const BOOLEANS = new Map<string, boolean>([
 /** zod would compile a parser for each schema first, which takes longer than reading a config or a file once. */
 export const READ_ONCE = { jitless: true };
 
-const spelling = (word: string): string => word.toLowerCase().replace(/[\s_-]/g, '');
+export const spelling = (word: string): string => word.toLowerCase().replace(/[\s_-]/g, '');
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);

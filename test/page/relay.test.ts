@@ -18,7 +18,12 @@ function relayHome() {
   const { scope, folder } = testHome({ clock });
   const pushes: RelayReply[][] = [];
   const plugin = new ControlClient(folder, 'page');
-  const relay = new Relay({ scope, plugin, ownMethods: pageMethods(plugin, clock), push: (all) => pushes.push(all) });
+  const relay = new Relay({
+    scope,
+    plugin,
+    ownMethods: pageMethods(plugin, clock, { storagePath: '.' }),
+    push: (all) => pushes.push(all),
+  });
   const heard = (wanted: object) =>
     eventually(async () => {
       await clock.advance(100);

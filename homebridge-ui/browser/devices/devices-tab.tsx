@@ -7,6 +7,7 @@ import { Button } from '../kit/buttons.tsx';
 import { Behind } from '../kit/layout.tsx';
 import { Empty, Note } from '../kit/notes.tsx';
 import { useStore } from '../kit/store.ts';
+import { MoveGuide } from '../move/move-guide.tsx';
 import { DeviceDetails } from './details.tsx';
 import { DeviceGrid } from './grid.tsx';
 import { devices } from './home.ts';
@@ -51,6 +52,7 @@ export function DevicesTab(): VNode {
         </Empty>
       )}
       <MqttAccessories />
+      <MoveGuide />
     </Behind>
   );
 }

@@ -58,7 +58,7 @@ export function discardEdits(): void {
   setBlock(saved[0] ?? block.value);
 }
 
-function setBlock(next: Block): void {
+export function setBlock(next: Block): void {
   const { homebridge } = window;
   block.set(next);
   homebridge

@@ -5,6 +5,7 @@ import { BLUETOOTH_BRANDS, NETWORK_BRANDS } from '../brands/list.ts';
 import { Button } from '../kit/buttons.tsx';
 import { Panel, Row } from '../kit/layout.tsx';
 import { Note } from '../kit/notes.tsx';
+import { MoveGuide } from '../move/move-guide.tsx';
 import { LocationFields } from './location.tsx';
 import { Checked } from './settings-tab.tsx';
 
@@ -15,6 +16,7 @@ export function FirstRun({ onMore }: { onMore: () => void }): VNode {
         <h2>Welcome to Hearth</h2>
         <p>It keeps your devices working in Apple Home, with no app, account or cloud.</p>
       </div>
+      <MoveGuide />
       <ul class="h-list">
         <BrandsRow brands={NETWORK_BRANDS} detail="Found on your network by itself. There is nothing to enter." />
         <BrandsRow brands={BLUETOOTH_BRANDS} detail="Added on this page with a Bluetooth scan." />

@@ -3,6 +3,7 @@ import type { SpeakersApi, SpeakerSettingsView } from './api.ts';
 import { viewOf } from '../../control/device-view.ts';
 import { method, type Methods } from '../../control/method.ts';
 import { preferencesSchema } from '../../devices/preferences.ts';
+import { SPEAKER } from './descriptor.ts';
 import { SpeakerDriver } from './speaker-driver.ts';
 import { Speaker } from './speaker.ts';
 import { bluetoothAddress, hardwareAddress } from '../../support/bluetooth-address.ts';
@@ -20,12 +21,7 @@ export async function start({ config, registry, scope, use }: ModuleContext): Pr
       scope,
       driver: 'boom',
       noun: 'UE Boom',
-      descriptor: {
-        kind: 'speaker',
-        slow: true,
-        capabilities: { power: true, battery: true },
-        info: { manufacturer: 'Ultimate Ears', model: 'UE Boom' },
-      },
+      descriptor: SPEAKER,
       schema: entrySchema,
       drive: (entry, device, own) => new SpeakerDriver({ ...entry, device, scope: own, radio }),
     },

@@ -45,7 +45,14 @@ export interface GodoxApi {
   /** Finishes an interrupted provisioning, takes back a reset light, or revives one that ignores commands. */
   'godox.rebind': { params: { device: string }; update: ProvisionProgress; result: DeviceView };
   /** `folder` holds godox-tl's `registry.json`, or is one light's state file; by default, its usual places are tried. */
-  'godox.import': { params: { folder?: string }; result: GodoxImportReport };
+  'godox.import': {
+    params: {
+      folder?: string;
+      /** The `lights` of godox-tl's config block, which its registry does not list. */
+      manual?: Record<string, unknown>[];
+    };
+    result: GodoxImportReport;
+  };
   'godox.lights': { params: NoParams; result: GodoxLightView[] };
   'godox.models': { params: NoParams; result: string[] };
   /** Replaces the light's stored override; `{}` returns to what it advertises. */
@@ -95,8 +102,12 @@ export function godoxMethods({ registry, fleet, provisioning, usualImportFolders
     'godox.rebind': method(target, async (params, { signal, update }) =>
       view(await provisioning.rebind(registry.find(params.device), { signal, report: update })),
     ),
-    'godox.import': method(z.object({ folder: z.string().trim().min(1).max(4096).optional() }), ({ folder }) =>
-      importLights(fleet, folder === undefined ? usualImportFolders : [folder]),
+    'godox.import': method(
+      z.object({
+        folder: z.string().trim().min(1).max(4096).optional(),
+        manual: z.array(z.record(z.string(), z.unknown())).max(500).optional(),
+      }),
+      ({ folder, manual }) => importLights(fleet, folder === undefined ? usualImportFolders : [folder], manual),
     ),
     'godox.lights': method(z.object({}), () => fleet.lights.map(lightView)),
     'godox.models': method(z.object({}), () => MODEL_NAMES),

@@ -58,7 +58,10 @@ export interface Skipped {
 }
 
 /** Registered lights come first, then the other state files, newest first. */
-export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[]; skipped: Skipped[] }> {
+export async function readGodoxTl(
+  folder: string,
+  manual: Record<string, unknown>[] = [],
+): Promise<{ lights: FoundLight[]; skipped: Skipped[] }> {
   const lights: FoundLight[] = [];
   const skipped: Skipped[] = [];
   const orSkip = <T>(name: string, work: () => Promise<T>): Promise<T | undefined> =>
@@ -67,7 +70,8 @@ export async function readGodoxTl(folder: string): Promise<{ lights: FoundLight[
   const claimed = new Set<string>();
 
   const registry = await orSkip('registry.json', () => readRegistry(folder));
-  for (const [label, raw] of registry?.entries ?? []) {
+  const listed = manual.map((light): [string, unknown] => [String(light.name), light]);
+  for (const [label, raw] of [...listed, ...(registry?.entries ?? [])]) {
     await orSkip(label, async () => {
       const { name = label, address, statePath = '', nodeAddress } = parse(registryEntry, raw, 'registry.json');
       // The folder may have been copied from another machine, where the path was right.

@@ -31,9 +31,15 @@ export function usualImportFolders(homebridgeStorage: string, env: NodeJS.Proces
 }
 
 /** Takes over the lights of the first of `folders` that exists. They keep their keys, so each stays in its own network. */
-export async function importLights(fleet: Fleet, folders: readonly string[]): Promise<ImportReport> {
+export async function importLights(
+  fleet: Fleet,
+  folders: readonly string[],
+  manual?: Record<string, unknown>[],
+): Promise<ImportReport> {
   const { folder, file } = await firstPlace(folders);
-  const { lights, skipped } = file ? { lights: [await readStateFile(file)], skipped: [] } : await readGodoxTl(folder);
+  const { lights, skipped } = file
+    ? { lights: [await readStateFile(file)], skipped: [] }
+    : await readGodoxTl(folder, manual);
   if (lights.length + skipped.length === 0) {
     throw new HearthError(
       'not-found',

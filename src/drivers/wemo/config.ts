@@ -74,5 +74,15 @@ export const noEvents = z.boolean().optional().meta({
   description: 'For a Wemo on another subnet, or one that drops off the network.',
 });
 
+export const motionHoldSeconds = z.number().min(0).max(3600).optional().meta({
+  title: 'Motion hold time in seconds',
+  description: 'For one Wemo sensor, in place of the time for all.',
+});
+
+export const fadeSeconds = z.number().min(0).max(60).optional().meta({
+  title: 'Fade time in seconds',
+  description: 'For one Link bulb or group, in place of the time for all.',
+});
+
 export type MakerOptions = z.output<typeof maker>;
 export type WemoOptions = z.output<typeof wemo>;

@@ -1,11 +1,13 @@
 import type { Module } from '../../host/module.ts';
 import type { WemoApi } from './api.ts';
-import { noEvents, wemo as section } from './config.ts';
+import { fadeSeconds, motionHoldSeconds, noEvents, wemo as section } from './config.ts';
 import type { StartedWemo } from './start.ts';
+import { dibby } from './take-over/dibby.ts';
+import { homebridgeWemo } from './take-over/homebridge-wemo.ts';
 import type { WemoToolsApi } from './tools/api.ts';
 
 const config = { wemo: section };
-const deviceConfig = { noEvents };
+const deviceConfig = { noEvents, motionHoldSeconds, fadeSeconds };
 
 export const wemo: Module<{
   api: WemoApi;
@@ -18,6 +20,7 @@ export const wemo: Module<{
   config,
   deviceConfig,
   driver: 'wemo',
+  formerPlugins: [homebridgeWemo, dibby],
   wanted: ({ config }) => config.wemo.discovery || config.wemo.hosts.length > 0,
   unused: 'Discovery is off, and no address is given.',
   cli: { order: 50, load: () => import('./cli/index.ts') },

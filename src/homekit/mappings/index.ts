@@ -3,6 +3,7 @@ import type { Device } from '../../devices/device.ts';
 import type { Mapping } from '../binder.ts';
 import { APPLIANCE_MAPPINGS } from './appliances/index.ts';
 import { energy } from './energy.ts';
+import { cookerAsHeater, filterOnPurifier, plugAsPurifier, switchBeside } from './inherited.ts';
 import { eveHistory } from './eve-history.ts';
 import { light } from './light.ts';
 import { power } from './power.ts';
@@ -12,7 +13,10 @@ import { speaker } from './speaker.ts';
 
 /** In order of rank: the first service that one of them adds is the accessory's primary service. */
 export const MAPPINGS: readonly Mapping[] = [
+  cookerAsHeater,
+  plugAsPurifier,
   ...APPLIANCE_MAPPINGS,
+  filterOnPurifier,
   power,
   light,
   energy,
@@ -22,6 +26,7 @@ export const MAPPINGS: readonly Mapping[] = [
   contact,
   button,
   battery,
+  switchBeside,
   eveHistory,
 ];
 

@@ -79,8 +79,7 @@ export class MqttAccessory {
   stamp(revision: number): void {
     const types = [...this.services.values()].map(({ name, type }): [string, string] => [name, type]);
     const firmware = this.information.firmwarerevision;
-    const { valueChanges } = contextOf(this.platform);
-    this.platform.context = { name: this.name, types, firmware, revision, valueChanges };
+    Object.assign(this.platform.context, { name: this.name, types, firmware, revision });
   }
 
   private wire(plan: ServicePlan): void {

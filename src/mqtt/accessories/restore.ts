@@ -6,30 +6,27 @@ import type { Logger } from '../../support/logger.ts';
 import type { Storage } from '../../support/storage.ts';
 import { Catalogue } from './catalogue.ts';
 import { ACCESSORIES_FILE, type AccessoryRecord, catchUp, contextOf, isMqttAccessory, rebuild } from './record.ts';
-import { findOrphans, type OriginalCaches, recordOfOriginal } from './takeover.ts';
 
 export interface RestoreOptions {
   api: API;
   cache: AccessoryCache;
   storage: Storage;
   log: Logger;
-  originals: OriginalCaches;
 }
 
 /**
  * Puts every MQTT accessory on the bridge. It is synchronous because the bridge is published straight after
- * `didFinishLaunching`, and HAP then forgets the aid and iids of whatever is missing. A child bridge is published just
- * before instead; but one that comes from homebridge-mqtt is empty at that moment, and an empty bridge forgets nothing.
+ * `didFinishLaunching`, and HAP then forgets the aid and iids of whatever is missing.
  */
 export function restoreAccessories(options: RestoreOptions): void {
-  const { api, cache, storage, log, originals } = options;
+  const { api, cache, storage, log } = options;
   const inCache = (): PlatformAccessory[] => cache.all().filter(isMqttAccessory);
-  if (originals.size === 0 && !storage.has(ACCESSORIES_FILE.name) && inCache().length === 0) return;
+  if (!storage.has(ACCESSORIES_FILE.name) && inCache().length === 0) return;
   const catalogue = new Catalogue(api.hap);
-  const register = <Source>(sources: Source[], read: (source: Source) => AccessoryRecord): number => {
-    const built = sources.flatMap((source) => {
+  const register = (records: AccessoryRecord[]): number => {
+    const built = records.flatMap((record) => {
       try {
-        return rebuild(api, catalogue, read(source));
+        return rebuild(api, catalogue, record);
       } catch (error) {
         log.error(`An MQTT accessory could not be restored; add it again. ${messageOf(error)}`);
         return [];
@@ -42,7 +39,8 @@ export function restoreAccessories(options: RestoreOptions): void {
   const { revision = -1, accessories: records = [] } = loadStored(storage, log) ?? {};
   const stored = new Map(records.map((record) => [record.UUID, record.context.revision]));
   const isBehind = (accessory: PlatformAccessory): boolean => {
-    const cached = contextOf(accessory).revision ?? Infinity;
+    // One without a revision is fresh from homebridge-mqtt's cache, which is older than any record of it.
+    const cached = contextOf(accessory).revision ?? (stored.has(accessory.UUID) ? -1 : Infinity);
     return cached <= revision && cached !== stored.get(accessory.UUID);
   };
   cache.unregister(inCache().filter(isBehind));
@@ -51,12 +49,8 @@ export function restoreAccessories(options: RestoreOptions): void {
     if (cached) catchUp(cached, record);
   }
   const missing = records.filter(({ UUID }) => !cache.get(UUID));
-  const restored = register(missing, (record) => record);
+  const restored = register(missing);
   if (restored > 0) log.info(`MQTT accessories that Homebridge's cache lacked and were restored: ${restored}.`);
-
-  const orphans = findOrphans(api, originals).filter(({ UUID }) => !cache.get(String(UUID)));
-  const taken = register(orphans, recordOfOriginal);
-  if (taken > 0) log.info(`Accessories taken over from homebridge-mqtt, with their rooms and automations: ${taken}.`);
 
   for (const accessory of inCache()) refuseWrites(api.hap, accessory);
 }

@@ -3,9 +3,8 @@ import { WriteError } from '../../../devices/write-error.ts';
 import type { Fields } from '../../../transports/upnp/xml.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
 import { insistOn, numberOf, within } from '../values.ts';
-import { Modes } from './modes.ts';
+import { COOKER_MODES as MODES } from './appliance-facts.ts';
 
-const MODES = new Modes({ warm: 50, low: 51, high: 52 }, 'warm');
 const POLL_WHILE_COOKING_MS = 32_000;
 
 /** `time` is the minutes left. */

@@ -2,11 +2,8 @@ import { clamp } from '../../../support/numbers.ts';
 import type { Family, FamilyContext } from '../family.ts';
 import { within } from '../values.ts';
 import { Attributes } from './attributes.ts';
-import { Modes } from './modes.ts';
+import { HEATER_MODES as MODES, THERMOSTAT } from './appliance-facts.ts';
 
-// "Off" writes 0. Some software writes 1, which is frost protection and still heats.
-const MODES = new Modes({ frost: 1, eco: 4, low: 3, high: 2 }, 'eco');
-const THERMOSTAT = { minCelsius: 16, maxCelsius: 29 };
 /** The set point while frost protection is on, in °C and in °F. It is not the user's. */
 const FROST_SET_POINTS = [4, 40];
 

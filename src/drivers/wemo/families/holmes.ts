@@ -3,7 +3,7 @@ import { clamp } from '../../../support/numbers.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
 import { flag, within } from '../values.ts';
 import { Attributes } from './attributes.ts';
-import { Modes } from './modes.ts';
+import { FAN_MODES, HUMIDITY_STEPS, PURIFIER_MODES } from './appliance-facts.ts';
 
 /** A new filter. A purifier may count from 475200 instead, which then shows as 100 % for longer. */
 const FULL_FILTER = 60_480;
@@ -14,10 +14,6 @@ function filterOf({ FilterLife, ExpiredFilterTime }: Values): DeviceState {
     filterExpired: flag(ExpiredFilterTime),
   };
 }
-
-const FAN_MODES = new Modes({ minimum: 1, low: 2, medium: 3, high: 4, maximum: 5 }, 'minimum');
-/** By `DesiredHumidity`. The last is "always on". */
-const HUMIDITY_STEPS = [45, 50, 55, 60, 100];
 
 function nearestStep(humidity: number): number {
   const distances = HUMIDITY_STEPS.map((step) => Math.abs(step - humidity));
@@ -65,7 +61,6 @@ export function humidifier({ link }: FamilyContext): Family {
   };
 }
 
-const PURIFIER_MODES = new Modes({ low: 1, medium: 2, high: 3, auto: 4 }, 'auto');
 const AIR_QUALITIES = ['poor', 'moderate', 'good'] as const;
 
 /** There is no filter reset for a purifier, because sources disagree on the value of a full filter. */

@@ -119,7 +119,8 @@ export function linkBridge({ id: linkId, link, options, scope }: FamilyContext):
 
       if (frame && desired.on === undefined && lampValues(lamp, values).power === 0) return {};
 
-      const tenths = Math.round(10 * (frame ? 1 / FRAMES_PER_SECOND : options.fadeSeconds));
+      const { fadeSeconds = options.fadeSeconds } = device.preferences;
+      const tenths = Math.round(10 * (frame ? 1 / FRAMES_PER_SECOND : fadeSeconds));
       const commands = commandsFor(lamp, desired, {
         tenths,
         current: lampValues(lamp, values),

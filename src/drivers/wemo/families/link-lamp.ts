@@ -5,12 +5,11 @@ import { clamp } from '../../../support/numbers.ts';
 import type { Values } from '../family.ts';
 import { flag } from '../values.ts';
 import { colorToXy, xyToColor } from '../../../support/xy.ts';
+import { WHITES } from './appliance-facts.ts';
 import { CAPABILITY, type Command, type Lamp, type LampValues, valuesOf } from './link-messages.ts';
 
 /** All of a Link's bulbs share one small server and one radio. Each frame glides to the next. */
 export const FRAMES_PER_SECOND = 2;
-/** 170 to 370 mireds: the narrower of the two ranges in use, which every bulb takes. */
-const WHITES = { minKelvin: 2703, maxKelvin: 5882 };
 
 const levelOf = (brightness: number): number => clamp(Math.round(brightness * 2.55), 1, 255);
 

@@ -1,4 +1,5 @@
 import { isCalled } from '../../../devices/lookup.ts';
+import { typeOf } from '../../../move/old-accessory.ts';
 import type { CommandSender } from '../command-sender.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
 import type { MakerOptions } from '../config.ts';
@@ -20,7 +21,10 @@ function settingsOf({ id, description, options, registry }: FamilyContext): Make
   if (named || known?.kind !== 'garage') return named;
   // A door that was renamed must not become a switch, which "turn everything on" would press.
   const strays = options.makers.filter((entry) => !registry.list().some((device) => device.isCalled(entry.id)));
-  return strays.length === 1 ? strays[0] : undefined;
+  if (strays.length === 1 && (strays[0]?.garageDoor || !registry.originOf(id))) return strays[0];
+  // Nor must one that another plugin had as a door, if its settings are lost.
+  const wasDoor = registry.originOf(id)?.services.some(({ type }) => type === typeOf('GarageDoorOpener'));
+  return wasDoor ? { id, garageDoor: true, travelSeconds: 20, invertSensor: false } : undefined;
 }
 
 export function maker(context: FamilyContext): Family {

@@ -6,7 +6,7 @@ import { plainSwitch } from './switch.ts';
 const POLL_WITHOUT_EVENTS_MS = 2000;
 
 export function motionSensor(context: FamilyContext): Family {
-  const { scope, options, publish } = context;
+  const { id, scope, options, registry, publish } = context;
   let hold: Timer | undefined;
   return {
     ...plainSwitch(context, 'sensor'),
@@ -21,8 +21,9 @@ export function motionSensor(context: FamilyContext): Family {
       if (state === previous.state) return;
       hold?.cancel();
       hold = undefined;
-      if (state || !previous.state || options.motionHoldSeconds === 0) return;
-      hold = scope.after(options.motionHoldSeconds * 1000, () => {
+      const seconds = registry.get(id)?.preferences.motionHoldSeconds ?? options.motionHoldSeconds;
+      if (state || !previous.state || seconds === 0) return;
+      hold = scope.after(seconds * 1000, () => {
         hold = undefined;
         publish();
       });

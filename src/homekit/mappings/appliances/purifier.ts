@@ -15,6 +15,8 @@ export const purifier: Mapping = (binder) => {
   bindRunning(binder, service, speeds, (speed) => (lastSpeed = speed));
   binder.bind(service, Current, { read: ({ on }) => (on ? Current.PURIFYING_AIR : Current.INACTIVE) });
   binder.bind(service, Target, {
+    // An inherited service may allow only "auto".
+    props: { minValue: Target.MANUAL, validValues: [Target.MANUAL, Target.AUTO] },
     read: ({ mode }) => (mode === AUTO ? Target.AUTO : Target.MANUAL),
     write(value) {
       if (value === Target.AUTO) return { mode: AUTO };
@@ -22,7 +24,8 @@ export const purifier: Mapping = (binder) => {
       return device.expected.mode === AUTO ? { mode: lastSpeed } : {};
     },
   });
-  binder.bind(binder.service(Service.AirQualitySensor), Characteristic.AirQuality, {
+  const subtype = binder.origin?.services.find(({ type }) => type === Service.AirQualitySensor.UUID)?.subtype;
+  binder.bind(binder.service(Service.AirQualitySensor, { subtype }), Characteristic.AirQuality, {
     read: ({ airQuality }) => airQuality && AIR_QUALITIES[airQuality],
   });
   if (!device.capabilities.ionizer) return;
