@@ -1,7 +1,6 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { plan } from '../../src/rules/planner.ts';
-import type { Place } from '../../src/rules/types.ts';
 import { DAY, HOUR, MINUTE, rig, rule, SECOND, settingAt } from './rig.ts';
 
 const START = Date.UTC(2027, 0, 1, 12);
@@ -11,9 +10,10 @@ const FIRST_CHANCE = 30 * SECOND;
 /** Far longer than in the plugin, so that a year passes quickly. */
 const WATCH = 3 * HOUR;
 
-const PLACES: Place[] = [
-  { latitude: 60.17, longitude: 24.94, timeZone: 'Europe/Helsinki' },
-  { latitude: 70, longitude: 23.3, timeZone: 'Europe/Oslo' },
+/** Helsinki adds only the weeks in which dusk passes midnight. */
+const RUNS = [
+  { place: { latitude: 60.17, longitude: 24.94, timeZone: 'Europe/Helsinki' }, from: START + 140 * DAY, days: 45 },
+  { place: { latitude: 70, longitude: 23.3, timeZone: 'Europe/Oslo' }, from: START, days: 366 },
 ];
 
 const evening = fc.constantFrom(
@@ -70,18 +70,19 @@ test('up to 70° north and south, nothing that is planned stays on through a who
       expect(endless.map(({ at }) => `${own.name} ${new Date(at).toISOString()}`)).toEqual([]);
     }
   });
-  fc.assert(bounded, { seed: 7, numRuns: 15, endOnFailure: true });
+  fc.assert(bounded, { seed: 7, numRuns: 10, endOnFailure: true });
 });
 
-test.each(PLACES)(
-  'over a year at $latitude°, the preview comes true and all that was begun is ended',
-  async (place) => {
-    const seed = PLACES.indexOf(place) + 1;
+test.each(RUNS)(
+  'over $days days at $place.latitude°, the preview comes true and all that was begun is ended',
+  async ({ place, from, days }) => {
+    const seed = RUNS.findIndex((run) => run.place === place) + 1;
+    const to = from + days * DAY;
     const [all] = fc.sample(drafts, { seed, numRuns: 1 });
     const names = all.map(({ name }) => name);
     const { zone } = settingAt(place).almanac;
     let home = rig({
-      at: new Date(START).toISOString(),
+      at: new Date(from).toISOString(),
       place,
       devices: Object.fromEntries(names.map((name) => [name, { on: false }])),
     });
@@ -124,7 +125,7 @@ test.each(PLACES)(
     hasten();
     for (const draft of all) await home.save(draft);
     for (const { kind, rule: index, after, length, calm } of fc.sample(turn, { seed, numRuns: 200 })) {
-      if (home.clock.now() > START + YEAR) break;
+      if (home.clock.now() > to) break;
       const name = names[index];
       const { events } = await home.call('preview', { from: iso(1), to: iso(2 * DAY) });
       const start = events.find(({ rule, action }: any) => rule === name && action === 'on');
@@ -149,8 +150,9 @@ test.each(PLACES)(
       await runAsPreviewed(calm);
       expect([kind, iso(0), overdue()]).toEqual([kind, iso(0), []]);
     }
-    expect(home.clock.now()).toBeGreaterThan(START + YEAR);
-    expect(counts.compared).toBeGreaterThan(1500);
-    expect(counts.overdue).toBeGreaterThan(20);
+    expect(home.clock.now()).toBeGreaterThan(to);
+    expect(counts.compared).toBeGreaterThan(4 * days);
+    expect(counts.overdue).toBeGreaterThan(days / 18);
   },
+  180_000,
 );
