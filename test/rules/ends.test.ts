@@ -292,3 +292,18 @@ test('"on for 20 minutes" ends after a power cut that came before the device had
   await again.run(HOUR);
   expect(again.switched).toEqual(['06:20:00 Lamp off']);
 });
+
+test('a start that a device took while it counted as away, with no answer, is ended hours later', async () => {
+  const home = rig();
+  const { device, behaviour } = home.devices.Lamp;
+  const { apply } = behaviour;
+  await home.save({ ...EVENING, type: 'window' });
+  device.markUnavailable('It is silent.');
+  behaviour.apply = () => Promise.reject(new WriteError('unconfirmed', 'It is silent.'));
+  await home.run(3 * HOUR);
+  behaviour.apply = apply;
+  device.markAvailable();
+  device.report({ on: true });
+  await home.run(MINUTE);
+  expect(home.switched).toEqual([expect.stringMatching(/^09:00:.. Lamp off/)]);
+});

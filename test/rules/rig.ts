@@ -5,11 +5,11 @@ import { configSchema } from '../../src/config/schema.ts';
 import { rulesMethods } from '../../src/rules/api.ts';
 import type { Descriptor } from '../../src/devices/driver.ts';
 import type { DeviceState } from '../../src/devices/state.ts';
+import { WriteError } from '../../src/devices/write-error.ts';
 import { Almanac } from '../../src/rules/almanac.ts';
 import { parseSubmitted, ruleDraft } from '../../src/rules/schema.ts';
 import { Rules } from '../../src/rules/service.ts';
 import type { Place, Rule } from '../../src/rules/types.ts';
-import { HearthError } from '../../src/support/errors.ts';
 import { type StartedEffects, start as startEffects } from '../../src/effects/start.ts';
 import { scratchFolder, testHome } from '../support/home.ts';
 
@@ -60,7 +60,7 @@ export function rig(options: RigOptions = {}) {
     added.behaviour.apply = (desired) => {
       if (away) {
         device.markUnavailable('It is unplugged.');
-        throw new HearthError('unreachable', 'It is unplugged.');
+        throw new WriteError('not-sent', 'It is unplugged.');
       }
       device.markAvailable();
       const time = new Date(almanac.zone.wallOf(clock.now())).toISOString().slice(11, 19);

@@ -62,6 +62,8 @@ export interface DeliveriesOptions {
   /** Whether a later event was planned for its device, even one that was missed. */
   isOutdated: (delivery: Delivery) => boolean;
   onResult: (delivery: Delivery, result: Result) => void;
+  /** An attempt got no answer, so the device may have acted. */
+  onUnanswered: (delivery: Delivery) => void;
   /** What `list` returns has changed in a way that a restart should know of. */
   onChange: () => void;
   /** Saves the running state now, and resolves with whether the disk took it. */
@@ -193,7 +195,12 @@ export class Deliveries {
       throw new WriteError('not-sent', `${device.name} has not said yet whether it is on.`);
     }
     open.action = decided(open.action, device);
-    if (device.isRepeatable(desiredBy(open.action, device))) return actionRunner.perform(device, open.action, cause);
+    if (device.isRepeatable(desiredBy(open.action, device))) {
+      return actionRunner.perform(device, open.action, cause).catch((error: unknown) => {
+        if (error instanceof WriteError && error.delivery === 'unconfirmed') this.options.onUnanswered(open);
+        throw error;
+      });
+    }
 
     // The firing is saved before the command is sent, or a restart would press the button again.
     open.mayHaveActed = true;

@@ -98,6 +98,11 @@ export class Ends {
     onChange();
   }
 
+  /** A start may have reached a device that counted as away, so its end must come however late. */
+  mayHaveBegun(ruleId: string, target: DeviceRef): void {
+    for (const end of this.on(target)) if (end.rule === ruleId) end.doubtful = false;
+  }
+
   forget(end: OpenEnd): void {
     const key = this.options.resolver.keyOf(end.target);
     const others = this.on(end.target).filter((each) => each !== end);

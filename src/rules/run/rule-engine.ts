@@ -81,6 +81,7 @@ export class RuleEngine {
       actionRunner,
       isOutdated: (delivery) => this.isOutdated(delivery),
       onResult: (delivery, result) => this.onResult(delivery, result),
+      onUnanswered: ({ rule, target }) => this.ends.mayHaveBegun(rule.id, target),
       onChange: () => this.state.saveSoon(),
       record: () => this.save(),
     });
