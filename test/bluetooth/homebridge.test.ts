@@ -97,6 +97,17 @@ test('the command line names what is nearby, and adopts a strip without a restar
   await eventually(() => expect(shelf.frames).toContain('7e 00 04 f0 00 01 ff 00 ef'));
 });
 
+test('a renamed strip is refused, can be inspected, and is tried once its family is given', async () => {
+  const porch = await SimulatedStrip.add(air, { address: '72:16:03:00:77:88', kind: 'sp110e', name: 'Porch' });
+  const refused = await bridge.hearth('adopt', porch.address);
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining(`"hearth inspect ${porch.address}"`) });
+  const { stdout } = await bridge.hearth('inspect', porch.address);
+  expect(stdout).toMatch(/^Name: Porch$[^]*^ffe0 +ffe1 +\d+ +.*notify$/m);
+  expect(porch.frames).toEqual([]);
+  const tried = await bridge.hearth('adopt', porch.address, '--family', 'SP110E', '--test');
+  expect(tried.stdout).toBe('It was driven as SP110E.\n');
+});
+
 test('"adopt --test" tries a strip or a speaker, and adds neither', async () => {
   const stairs = await SimulatedStrip.add(air, { address: '72:16:03:00:55:66', name: 'QHM-5566' });
   const garden = await SimulatedSpeaker.add(air, { address: 'C0:28:8D:00:55:66' });
