@@ -197,6 +197,50 @@ describe('several sources', () => {
   });
 });
 
+test('a link carries manufacturer data that the latest advertisement lacked', async () => {
+  const { strip, client } = await rig({});
+  const { radio } = await client();
+  const manufacturerData = Buffer.of(1, 0x5a, 2, 3);
+  strip.peripheral.advertise({ name: 'First', manufacturerData });
+  await radio.find(({ name }) => name === 'First');
+  strip.peripheral.advertise({ name: 'Second' });
+  expect((await radio.find(({ name }) => name === 'Second'))!.manufacturerData).toBeUndefined();
+  expect((await radio.connect(A)).manufacturerData).toEqual(manufacturerData);
+});
+
+test('a proxy that restarts during a connect hands the device to the next', async () => {
+  const { proxies, proxy, client } = await rig({ hears: { [A]: -50 } }, { hears: { [A]: -80 } });
+  const { radio, heardByAll } = await client();
+  await heardByAll(A);
+  proxy.links.gate = new Promise(() => undefined);
+  const link = radio.connect(A);
+  await eventually(() => expect(proxy.links.addresses).toEqual([A]));
+  proxy.restorePower();
+  expect([(await link).open, proxies[1]!.links.addresses]).toEqual([true, [A]]);
+});
+
+test('an absent device is not found, and takes no slot', async () => {
+  const { proxy, client } = await rig({ hears: {} });
+  const { radio, pass } = await client();
+  const failure = radio.connect(A).catch((error) => error);
+  await pass(12_000);
+  expect(await failure).toMatchObject({ code: 'not-found' });
+  expect(proxy.received.has(TYPE.deviceRequest)).toBe(false);
+});
+
+test('a device that stops answering loses its link, and frees its slot', async () => {
+  const { proxy, strip, client } = await rig({});
+  const { radio, pass } = await client();
+  const link = await radio.connect(A);
+  strip.peripheral.stalled = true;
+  const failure = link.read('2a00').catch((error) => error);
+  await eventually(() => expect(proxy.received.get(TYPE.read)).toBe(1));
+  await pass(3000);
+  expect(await failure).toMatchObject({ code: 'unreachable', message: expect.stringContaining('stopped answering') });
+  strip.peripheral.stalled = false;
+  await eventually(() => expect([link.open, proxy.links.addresses]).toEqual([false, []]));
+});
+
 test('a passive scan is made active, and congestion does not end a link', async () => {
   const { proxy, strip, client } = await rig({});
   proxy.activeScan = false;

@@ -11,6 +11,7 @@ const HEAR_WITHIN_MS = 3000;
 /** The local adapter, as one of several sources. Unlike a proxy, it hears only while somebody listens. */
 export class AdapterSource implements Source {
   readonly name = 'adapter';
+  readonly alwaysListens = false;
   private readonly radio: SupervisedRadio;
   private readonly sightings: Sightings;
 

@@ -14,6 +14,8 @@ const FIND_GRACE_MS = 15_000;
 const FRESH_FOR_MS = 2000;
 /** The first source to hear a device is not always the nearest. */
 const SURVEY_MS = 1000;
+/** A device that the adapter did not hear is spared the wait of a survey for this long, unless a connect fails. */
+const OUT_OF_RANGE_FOR_MS = 10 * 60_000;
 const FAILURES_COUNT_FOR_MS = 10 * 60_000;
 
 interface Member {
@@ -38,6 +40,8 @@ export class RadioPool implements Radio {
   private readonly links = new Map<string, { link: Link; source: Source } | undefined>();
   /** By address. What was heard before a connect says nothing about whether the device is there after it. */
   private readonly triedAt = new Map<string, number>();
+  /** By address: when the adapter last listened for the device in vain. */
+  private readonly missedAt = new Map<string, number>();
 
   /** If no source works, the first one's reason is given. */
   constructor(scope: Scope, sources: readonly Source[]) {
@@ -126,6 +130,7 @@ export class RadioPool implements Radio {
     this.links.set(address, undefined);
     try {
       await this.hear(address, options);
+      await this.survey(address, options.signal);
       const made = await this.connectThroughBest(address, options);
       this.links.set(address, made);
       made.link.onClose(() => {
@@ -160,14 +165,29 @@ export class RadioPool implements Radio {
       trace.received(subject ?? address, 'no advertisement');
       throw notHeard(address);
     }
-    const allHaveHeard = (): boolean =>
-      this.members.every(({ source }) => source.status.state === 'unavailable' || source.lastHeard(address));
-    const remaining = Math.min(...this.candidates(address).map(({ since }) => since)) + SURVEY_MS - clock.monotonic();
-    if (remaining <= 0 || allHaveHeard()) return;
+  }
+
+  /** Gives the sources that have not heard the device a moment to do so. */
+  private async survey(address: string, signal?: AbortSignal): Promise<void> {
+    const { clock } = this.scope;
+    const missing = (): Member[] =>
+      this.members.filter(({ source }) => source.status.state !== 'unavailable' && !source.lastHeard(address));
+    const now = clock.monotonic();
+    const isDue = now - (this.missedAt.get(address) ?? -Infinity) >= OUT_OF_RANGE_FOR_MS;
+    const unasked = isDue ? missing().find(({ source }) => !source.alwaysListens) : undefined;
+    const from = unasked ? now : Math.min(now, ...this.candidates(address).map(({ since }) => since));
+    const remaining = from + SURVEY_MS - now;
+    if (remaining <= 0 || missing().length === 0) return;
+    const canScan = unasked?.source.status.state === 'ready' && unasked.connecting === 0;
+    const enough = (): boolean =>
+      missing().length === 0 ||
+      (unasked?.source.lastHeard(address) !== undefined &&
+        this.candidates(address).some(({ since }) => clock.monotonic() - since >= SURVEY_MS));
     await this.until<undefined>(signal, (scope, resolve) => {
-      scope.onClose(this.listen(() => allHaveHeard() && resolve(undefined)));
-      scope.after(Math.min(remaining, SURVEY_MS), () => resolve(undefined));
+      scope.onClose(this.listen(() => enough() && resolve(undefined)));
+      scope.after(remaining, () => resolve(undefined));
     });
+    if (canScan && missing().includes(unasked)) this.missedAt.set(address, now);
   }
 
   /** Tries each source that hears the device at most once, so that one bad source does not fail the command. */
@@ -190,6 +210,7 @@ export class RadioPool implements Radio {
         options.signal?.throwIfAborted();
         this.scope.signal.throwIfAborted();
         failure ??= toError(error);
+        this.missedAt.delete(address);
         if (codeOf(error) !== 'conflict') {
           failures.set(address, { count: this.failuresOf(member, address) + 1, at: clock.monotonic() });
         }

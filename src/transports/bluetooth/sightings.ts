@@ -23,14 +23,22 @@ export class Sightings<Heard extends Advertisement = Advertisement> {
     this.clock = clock;
   }
 
-  /** Returns the advertisement, with the name of an earlier one if it has none. */
+  /**
+   * Returns the advertisement, with the name of an earlier one if it has none. Earlier manufacturer data is kept only in
+   * the sighting: it tells a link the model, but a listener would take it for a speaker's present state.
+   */
   note(heard: Heard): Heard {
     const { address } = heard;
     const at = this.clock.monotonic();
     const advertisement = { ...heard, name: heard.name ?? this.byAddress.get(address)?.advertisement.name };
-    const since = this.get(address)?.since ?? at;
+    const before = this.get(address);
+    const manufacturerData = heard.manufacturerData ?? before?.advertisement.manufacturerData;
     this.byAddress.delete(address);
-    this.byAddress.set(address, { advertisement, at, since });
+    this.byAddress.set(address, {
+      advertisement: { ...advertisement, manufacturerData },
+      at,
+      since: before?.since ?? at,
+    });
     const [oldest = address] = this.byAddress.keys();
     if (this.byAddress.size > MOST_DEVICES) this.byAddress.delete(oldest);
     return advertisement;

@@ -29,6 +29,7 @@ export interface ProxyOptions {
 /** A proxy that the user listed. Hearth stays subscribed to it, and reconnects for as long as it runs. */
 export class ProxySource implements Source {
   readonly name: string;
+  readonly alwaysListens = true;
   private readonly scope: Scope;
   private readonly address: ProxyAddress;
   private readonly options: ProxyOptions;
