@@ -5,6 +5,7 @@ import { SimulatedProxy } from '../../dev/simulators/esphome/simulated-proxy.ts'
 import { GodoxStudio } from '../../dev/simulators/godox/studio.ts';
 import { SimulatedSpeaker } from '../../dev/simulators/speakers/simulated-speaker.ts';
 import { SimulatedStrip } from '../../dev/simulators/strips/simulated-strip.ts';
+import { diagnose } from '../../homebridge-ui/relay/diagnostics.ts';
 import { startAir } from '../bluetooth/rig.ts';
 import { afterThisTest } from '../support/home.ts';
 
@@ -48,6 +49,11 @@ test('a home without an adapter works a strip, a speaker and a Godox light throu
   const listed = await bridge.hearth('proxies');
   expect(listed.stdout).toMatch(/hall +ready +\d of 3 .*Strip \(-60 dBm\)/);
   expect((await bridge.hearth('proxies', 'test', locked.config.host, '--key', KEY)).stdout).toContain('can connect');
+
+  const diagnostics = await diagnose(control, bridge.options.config);
+  expect(diagnostics.settings).toMatchObject({ bluetooth: { proxies: [{ key: '(hidden)' }, {}] } });
+  expect(JSON.stringify(diagnostics.exchanges)).toContain(`through ${proxy.config.host}`);
+  expect(JSON.stringify(diagnostics)).not.toContain('BwcH');
 
   proxy.restorePower();
   await eventually(() => control.call('devices.set', { device: 'Strip', state: { on: true } }));

@@ -146,21 +146,20 @@ describe('field reports', () => {
     expect([link.characteristics.map(({ uuid }) => uuid), proxy.links.cacheClears]).toEqual([['2add'], 1]);
   });
 
-  test('a stall of 2 s holds back all writes but two, and keeps the link', async () => {
+  test('a stall of 2 s holds the writer at its second write, and keeps the link', async () => {
     const { proxy, strip, client } = await rig({});
     const { radio, clock } = await client();
     const link = await radio.connect(A);
     proxy.stall();
     await link.write('ffd9', colour(1));
-    await link.write('ffd9', colour(2));
     let sent = false;
-    const third = link.write('ffd9', colour(3)).then(() => (sent = true));
+    const second = link.write('ffd9', colour(2)).then(() => (sent = true));
     await clock.advance(2000);
     expect(sent).toBe(false);
     proxy.resume();
-    await third;
+    await second;
     await link.flush();
-    expect([strip.count, link.open]).toEqual([3, true]);
+    expect([strip.count, link.open]).toEqual([2, true]);
   });
 });
 

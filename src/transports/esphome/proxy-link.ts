@@ -159,13 +159,14 @@ export class ProxyLink implements LinkCarrier {
       await this.gatt(TYPE.write, TYPE.written, handle, { 3: true, 4: data });
       return;
     }
-    if (this.writes.length >= MOST_UNANSWERED_WRITES) await this.writes.shift();
     if (this.congested) await sleep(this.scope.clock, CONGESTION_PAUSE_MS, signal);
     signal.throwIfAborted();
     this.congested = false;
     this.unconfirmed = true;
     this.connection.send(TYPE.write, { 1: this.address, 2: handle, 4: data });
     this.writes.push(this.connection.ping());
+    // The wait follows the write: a frame that waited for its turn would be old when it left.
+    if (this.writes.length >= MOST_UNANSWERED_WRITES) await this.writes.shift();
   }
 
   /** Only an answer from the device proves that it has every write, and a refusal to be read is such an answer. */
