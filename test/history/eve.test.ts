@@ -150,7 +150,7 @@ test("another plugin's entries keep their numbers and reference, and a bad file 
   const text = JSON.stringify({ firstEntry: 0, lastEntry: 3, refTime: FIRST - 978_307_200, history });
   for (const content of [text, `\ufeff${text}\r\n`]) {
     writeFileSync(path.join(folder, 'old-host_Big_Dryer_persist.json'), content);
-    expect(await readOldHistory(folder, 'Big_Dryer')).toEqual({
+    expect(await readOldHistory(folder, 'Big_Dryer', 'energy')).toEqual({
       carry: { reference: FIRST, last: 3, at: FIRST + 600 },
       entries: [
         { number: 2, at: FIRST, value: 65_535 },
@@ -158,9 +158,10 @@ test("another plugin's entries keep their numbers and reference, and a bad file 
       ],
     });
   }
-  expect(await readOldHistory(folder, 'Dryer')).toBeUndefined();
+  expect((await readOldHistory(folder, 'Big_Dryer', 'switch'))?.entries).toEqual([]);
+  expect(await readOldHistory(folder, 'Dryer', 'energy')).toBeUndefined();
   for (const content of ['', text.slice(0, -9), '[]', ' '.repeat(2 ** 21)]) {
     writeFileSync(path.join(folder, 'old-host_Big_Dryer_persist.json'), content);
-    await expect(readOldHistory(folder, 'Big_Dryer')).rejects.toThrow();
+    await expect(readOldHistory(folder, 'Big_Dryer', 'energy')).rejects.toThrow();
   }
 });

@@ -1,5 +1,6 @@
 import type { API, PlatformAccessory } from 'homebridge';
 import type { Device } from '../../devices/device.ts';
+import type { Origin } from '../../devices/origin.ts';
 import { codeOf } from '../../support/errors.ts';
 import type { History } from '../history.ts';
 import { slotOf } from '../record/gauge.ts';
@@ -7,15 +8,10 @@ import type { EveRun } from '../store/records.ts';
 import { type EveKind, isEveKind, tenthsOf } from './frames.ts';
 import { EveLog, eveValueOf } from './log.ts';
 import { readOldHistory } from './old-file.ts';
-import { EveService, historyServiceOf } from './service.ts';
+import { EveService, HISTORY, historyServiceOf } from './service.ts';
 
 /** By then a new device has its accessory. */
 const ACCESSORY_WITHIN_MS = 20;
-
-/** An accessory that was taken over had this name in the other plugin. */
-interface Origin {
-  name: string;
-}
 
 /** Feeds every accessory that has Eve's history service: an entry at the end of each slot, and at each change. */
 export class EveGraphs {
@@ -57,8 +53,9 @@ export class EveGraphs {
     const { eve, away } = recorder.carryOf(id);
     const log = new EveLog(kind, eve);
     if (eve && !away) log.catchUp(slotOf(now, zone) / 1000);
-    if (!eve && origin) {
-      const old = await readOldHistory(this.api.user.persistPath(), origin.name).catch((error: unknown) => {
+    // Files go by name alone, so one found for an accessory that had no graph would be another's.
+    if (!eve && origin?.services.some(({ type }) => type === HISTORY)) {
+      const old = await readOldHistory(this.api.user.persistPath(), origin.name, kind).catch((error: unknown) => {
         if (codeOf(error) !== 'ENOENT') {
           scope.log.warn(`Eve's old history of ${origin.name} is unreadable, so it starts anew.`);
         }

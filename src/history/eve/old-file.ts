@@ -4,7 +4,7 @@ import path from 'node:path';
 import * as z from 'zod';
 import { decodeText } from '../../support/decode-text.ts';
 import type { EveCarry } from '../store/records.ts';
-import { EVE_EPOCH, type EveEntry, KEPT_RECORDS, tenthsOf } from './frames.ts';
+import { EVE_EPOCH, type EveEntry, type EveKind, KEPT_RECORDS, tenthsOf } from './frames.ts';
 
 const MAX_FILE_BYTES = 2 ** 20;
 
@@ -24,6 +24,7 @@ const oldEntry = z.object({
 export async function readOldHistory(
   folder: string,
   name: string,
+  kind: EveKind,
 ): Promise<{ carry: EveCarry; entries: EveEntry[] } | undefined> {
   // The computer may have been renamed since.
   const candidates = (await readdir(folder)).filter((file) => file.replace(/^[^_]*/, '') === `_${name}_persist.json`);
@@ -38,8 +39,10 @@ export async function readOldHistory(
   const entries: EveEntry[] = [];
   for (let number = Math.max(2, lastEntry - KEPT_RECORDS + 1); number <= lastEntry; number++) {
     const { time = 0, status, power } = oldEntry.safeParse(history[number % KEPT_RECORDS]).data ?? {};
-    if (time < reference || (power ?? status) === undefined) continue;
-    entries.push({ number, at: time, value: power === undefined ? Number(Boolean(status)) : tenthsOf(power) });
+    // The file outlives a change in how a plug is shown, so it may hold entries of another kind.
+    const value = kind === 'energy' ? power : status;
+    if (time < reference || value === undefined) continue;
+    entries.push({ number, at: time, value: kind === 'energy' ? tenthsOf(Number(value)) : Number(Boolean(value)) });
   }
   return { carry: { reference, last: lastEntry, at: entries.at(-1)?.at ?? reference }, entries };
 }

@@ -4,7 +4,8 @@ import { firstWanted, KEPT_RECORDS, NO_MORE_RECORDS, readsFrom, statusFrame } fr
 import { entriesIn, type EveLog } from './log.ts';
 
 const uuidOf = (id: string): string => `${id}-079E-48FF-8F27-9C2605A29F52`;
-const [HISTORY, TIMES_OPENED] = [uuidOf('E863F007'), uuidOf('E863F129')];
+export const HISTORY = uuidOf('E863F007');
+const TIMES_OPENED = uuidOf('E863F129');
 
 export function historyServiceOf({ services }: PlatformAccessory): Service | undefined {
   return services.find(({ UUID }) => UUID === HISTORY);

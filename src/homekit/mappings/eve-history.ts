@@ -9,8 +9,7 @@ const HISTORY = uuidOf('E863F007');
  * The subtype says what is graphed, so an accessory that was taken over keeps its own.
  */
 export const eveHistory: Mapping = (binder) => {
-  const { hap, device, accessory } = binder;
-  const { origin } = accessory.context as { origin?: { services: { type: string; subtype?: string }[] } };
+  const { hap, device, accessory, origin } = binder;
   const { energy, motion, contact } = device.capabilities;
   const usual = energy ? 'energy' : motion ? 'motion' : contact && device.kind !== 'garage' ? 'door' : undefined;
   const subtype = origin?.services.find(({ type }) => type === HISTORY)?.subtype ?? usual;

@@ -110,8 +110,12 @@ function makerSettings(id: string, entry: Block, isDoor: boolean): Block[] {
 }
 
 function belongingsOf(block: Block | undefined): Belongings {
-  const carries = ['Addresses, garage doors, how each plug is shown, and the energy total of each Insight.'];
-  const leaves = ["Bulbs inside a group had no accessory, and are new to Home. Eve's door counters stand still."];
+  const carries = [
+    "Addresses, garage doors, how each plug is shown, the energy total of each Insight, and Eve's graphs.",
+  ];
+  const leaves = [
+    "Bulbs inside a group had no accessory, and are new to Home. Eve's count of door openings starts again.",
+  ];
   if (!block) {
     const lost = 'The old settings are in neither config.json nor a backup of it';
     return { carries, leaves: [`${lost}: set hidden devices, times and inverted sensors again.`, ...leaves] };
