@@ -124,7 +124,8 @@ export class Registry {
     this.store.known.set(descriptor.id, { ...inherited, ...without(known ?? {}), preferences });
     this.store.saveSoon();
     if (!device) this.announce({ type: 'added', device: this.create(descriptor) });
-    else if (device.kind !== descriptor.kind) device.describe(descriptor);
+    // A plugin that knows no doors had this one as a switch, which "turn everything on" would press.
+    else if (device.kind !== descriptor.kind && device.kind !== 'garage') device.describe(descriptor);
   }
 
   /** Undefined unless the device's accessory was taken over from another plugin. */

@@ -2,8 +2,8 @@ import { count } from '../support/text.ts';
 import type { Belongings, Block } from './former-plugin.ts';
 import { MAIN } from './homebridge-files.ts';
 import type { Move } from './moved-file.ts';
-import { compact, fillIn } from './settings.ts';
-import type { Holding, Survey } from './survey.ts';
+import { compact, fillIn, withoutDevices } from './settings.ts';
+import type { Candidate, Holding, Survey } from './survey.ts';
 
 export interface MoveView {
   plugin: string;
@@ -23,6 +23,10 @@ export interface MoveView {
 export type Filling = { block: Block; cost?: string; refusal?: undefined } | { refusal: string };
 
 const FORGOTTEN = 'Home has already forgotten it, so its room and automations must be set again.';
+
+const NOTHING_COMES =
+  'Its settings, rules and keys, since Hearth takes over none of its accessories. Once it is off, ' +
+  '"hearth rules import" reads Dibby\'s rules, and "hearth import godox" the keys of godox-tl.';
 
 const uninstallWarning = (name: string): string =>
   `Do not uninstall ${name} before the last step. The Uninstall dialog also removes its config and its child ` +
@@ -47,14 +51,17 @@ export function pendingView(holding: Holding, survey: Survey, { carries, leaves 
     ready: `${name} is off. At its next start, Hearth takes over ${kept}, with rooms and automations.`,
     'other-bridge': `${name} is off, and has left ${kept} on a bridge that Hearth is not on.`,
   };
-  const obstacle = rivalOf(holding, survey) ?? costOf(holding, survey);
+  const rival = rivalOf(holding, survey);
+  const obstacle = rival ?? costOf(holding, survey);
+  // Settings and data come only with an accessory that is taken over.
+  const takesNone = rival !== undefined || (sameBridge && holding.candidates.every(({ superseded }) => superseded));
   return {
     plugin: name,
     state,
     summary: summaries[state],
     accessories,
-    carries,
-    leaves,
+    carries: takesNone ? [] : carries,
+    leaves: takesNone ? [NOTHING_COMES] : leaves,
     steps: stepsFor(holding, survey),
     warnings: [...(obstacle === undefined ? [] : [obstacle]), uninstallWarning(name)],
   };
@@ -92,7 +99,11 @@ export function fillingFor(holding: Holding, survey: Survey, { settings = {} }: 
   if (holding.enabled && holding.bridge !== MAIN) {
     return { refusal: `Disable ${name} first: two plugins cannot share its child bridge, and one would not start.` };
   }
-  const carried = [settings, ...holding.candidates.map(({ arrival }) => arrival.safeguards ?? {})];
+  const stays = ({ superseded }: Candidate): boolean => superseded && holding.bridge === survey.bridge;
+  const settled = holding.candidates.filter((each) => stays(each) || each.arrival.safeguards);
+  const ids = settled.map(({ arrival }) => arrival.id);
+  const safeguards = settled.filter((each) => !stays(each)).map(({ arrival }) => arrival.safeguards ?? {});
+  const carried = [withoutDevices(settings, ids), ...safeguards];
   const { _bridge: own, ...block } = carried.reduce((all, each) => fillIn(all, compact(each)), typed);
   const old = holding.blocks.find((each) => each._bridge)?._bridge ?? { username: usernameOf(holding.bridge) };
   const bridge = holding.bridge === survey.bridge && own ? own : old;

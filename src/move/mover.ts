@@ -10,7 +10,7 @@ import { count } from '../support/text.ts';
 import type { Belongings, Block, FormerPlugin } from './former-plugin.ts';
 import { blocksOf } from './homebridge-files.ts';
 import { type Move, type Moved, MOVED_FILE } from './moved-file.ts';
-import { compact, fillIn, type IsSame, unsettled } from './settings.ts';
+import { compact, fillIn, type IsSame, unsettled, withoutDevices } from './settings.ts';
 import type { Holding } from './survey.ts';
 import { type Taken, takenOf, type TakeOver } from './take-over.ts';
 
@@ -155,8 +155,12 @@ export class Mover {
     const isRecorded = ({ origin }: Taken): boolean => !!earlier?.accessories.some(({ uuid }) => uuid === origin.uuid);
     if (taken.every(isRecorded) && (earlier || !damaged)) return;
 
-    const { settings, preferences, imports = [], carries, leaves } = this.belongingsOf(plugin);
-    this.carry(settings);
+    const { settings = {}, preferences, imports = [], carries, leaves } = this.belongingsOf(plugin);
+    // An accessory that Hearth gave to Home stays as it is. And safeguards outrank the old block, which may be a backup
+    // from before a Maker was a door, with its polarity reversed.
+    const own = this.options.cache.all().flatMap(({ context }): unknown => (context.origin ? [] : context.deviceId));
+    const guarded = taken.flatMap(({ arrival }) => (arrival.safeguards ? arrival.id : []));
+    this.carry(withoutDevices(settings, [...own, ...guarded]));
     for (const { arrival } of taken) this.carry(arrival.safeguards);
     Object.assign(moved.preferences, preferences);
     const passedOver = released

@@ -45,6 +45,16 @@ export function unsettled(typed: Block, carried: Block, isSame = sameSpelling): 
   return Object.fromEntries(left.filter(([, value]) => !isBlank(value)));
 }
 
+/** Without the list entries for these devices. */
+export function withoutDevices(settings: Block, ids: readonly unknown[]): Block {
+  const isFor = (row: unknown): boolean => isRecord(row) && ids.some((id) => isSameRow(row, id, sameSpelling));
+  const entries = Object.entries(settings).map(([key, value]) => {
+    if (Array.isArray(value)) return [key, value.filter((row) => !isFor(row))];
+    return [key, isRecord(value) ? withoutDevices(value, ids) : value];
+  });
+  return Object.fromEntries(entries) as Block;
+}
+
 /** Such as `location.latitude`. Values are left out, since one may be a password. */
 export function keysOf(settings: Block): string[] {
   return Object.entries(settings).flatMap(([key, value]) =>

@@ -116,3 +116,13 @@ test('meters spare the disk, a light that cannot be read back is saved promptly,
   await eventually(() => expect(statSync(path.join(folder, 'states.json')).mode & 0o777).toBe(0o600));
   expect(clock.pendingTimers).toBe(0);
 });
+
+test('a garage door that another plugin had as a switch stays a door', () => {
+  const { addDevice, registry } = testHome();
+  const { device } = addDevice('Garage', { kind: 'garage', capabilities: { door: true } });
+  registry.inherit({
+    descriptor: { ...device.descriptor, kind: 'relay', capabilities: { power: true } },
+    preferences: {},
+  });
+  expect([device.kind, device.capabilities]).toEqual(['garage', { door: true }]);
+});

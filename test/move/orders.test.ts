@@ -112,4 +112,37 @@ describeWithRecordings('moving from homebridge-wemo in other ways', () => {
     },
     WITHIN_MS,
   );
+
+  test.concurrent(
+    "an outdated backup reverses no door and changes no accessory of Hearth's, and a renamed door stays a door",
+    async () => {
+      const home = await oldHome('homebridge-wemo');
+      const { bridge, cache } = home;
+      const { garage, gate } = wemosOf(home);
+      await garage.start();
+      const entries = JSON.parse(readFileSync(home.file(cache), 'utf8'));
+      const own = {
+        ...entries.find(({ displayName }: any) => displayName === 'Gate'),
+        ...{ plugin: 'homebridge-hearth', platform: 'Hearth', UUID: '0e0e0e0e-0000-4000-8000-000000000001' },
+        context: { deviceId: gate.id },
+      };
+      home.write(cache, JSON.stringify([...entries, own]));
+      home.oldBlock.makerTypes = [
+        { serialNumber: '229999S0000A08', makerType: 'garageDoor' },
+        { serialNumber: '229999S0000A09', makerType: 'switch', reversePolarity: true },
+      ];
+      home.backUp();
+      bridge.options.config = {
+        devices: [{ id: garage.id, name: 'Big Door' }],
+        wemo: { makers: [{ id: 'Big Door', travelSeconds: 9 }] },
+      };
+
+      await bridge.start();
+      await home.untilResponding('Big Door');
+      expect(await kindOf(home, 'Big Door')).toBe('garage');
+      const { wemo }: any = await bridge.control.call('move.fillIn', { block: {} });
+      expect(wemo.makers).toEqual([{ id: garage.id, garageDoor: true, travelSeconds: 20 }]);
+    },
+    WITHIN_MS,
+  );
 });

@@ -4,7 +4,7 @@ import { expect, test } from '@jest/globals';
 import { PROJECT_ROOT } from '../../dev/harness/bridge.ts';
 import { readConfig } from '../../src/config/read-config.ts';
 import { homebridgeWemo } from '../../src/drivers/wemo/take-over/homebridge-wemo.ts';
-import { fillingFor } from '../../src/move/guide.ts';
+import { fillingFor, pendingView } from '../../src/move/guide.ts';
 import { MAIN, wholeEntriesIn } from '../../src/move/homebridge-files.ts';
 import { MOVED_FILE } from '../../src/move/moved-file.ts';
 import { compact, fillIn, unsettled } from '../../src/move/settings.ts';
@@ -86,6 +86,31 @@ test('a change of bridge names its cost, and is refused if it would undo an earl
     cost: expect.stringMatching(/1 accessory .*Desk.* lose the rooms/),
   });
   expect(fill(MAIN, [{ name: 'Lamp', movedFrom: 'homebridge-mqtt' }]).refusal).toMatch(/rooms of homebridge-mqtt/);
+});
+
+const holdingOf = (superseded: boolean) => {
+  const old = { uuid: '', name: 'Garage', context: {}, services: [] };
+  const arrival = { id: 'wemo-A', safeguards: { wemo: { makers: [{ id: 'wemo-A', garageDoor: true }] } } };
+  const candidates = [{ old, arrival, identified: true, superseded }];
+  return { plugin: homebridgeWemo, bridge: MAIN, blocks: [], enabled: true, candidates, litter: [], damaged: false };
+};
+const onMain = { bridge: MAIN, own: [], holdings: [], damaged: [] };
+
+test("the filled block reverses no door, and leaves an accessory of Hearth's as it is", () => {
+  const outdated = belongingsOf({ makerTypes: [{ serialNumber: 'a', reversePolarity: true }] });
+  expect(fillingFor(holdingOf(false), onMain, outdated, {})).toEqual({
+    block: { wemo: { makers: [{ id: 'wemo-A', garageDoor: true }] } },
+  });
+  expect(fillingFor(holdingOf(true), onMain, outdated, {})).toEqual({ block: {} });
+});
+
+test('settings are promised only if an accessory will be taken over', () => {
+  const belongings = { carries: ['The rules.'], leaves: [] };
+  const taken = { ...onMain, bridge: '0E0000000001', own: [{ name: 'Lamp', movedFrom: 'homebridge-mqtt' }] };
+  const nothing = { carries: [], leaves: [expect.stringContaining('hearth rules import')] };
+  expect(pendingView(holdingOf(false), onMain, belongings)).toMatchObject(belongings);
+  expect(pendingView(holdingOf(true), onMain, belongings)).toMatchObject(nothing);
+  expect(pendingView(holdingOf(false), taken, belongings)).toMatchObject(nothing);
 });
 
 test('a "_bridge" left inside the pasted block is pointed out', () => {

@@ -17,7 +17,10 @@ export interface MakerParts extends Pick<Family, 'read' | 'hear'> {
 function settingsOf({ id, description, options, registry }: FamilyContext): MakerOptions | undefined {
   const known = registry.get(id);
   const descriptor = { id, name: description.friendlyName, info: { serial: description.fields.serialNumber } };
-  const named = options.makers.find((entry) => isCalled({ descriptor }, entry.id) || known?.isCalled(entry.id));
+  const entries = options.makers.filter((entry) => isCalled({ descriptor }, entry.id) || known?.isCalled(entry.id));
+  const [named] = entries;
+  // The entry that came from another plugin goes by the id, and follows one that the user typed under a new name.
+  if (named && registry.originOf(id)) return { ...named, garageDoor: entries.some((entry) => entry.garageDoor) };
   if (named || known?.kind !== 'garage') return named;
   // A door that was renamed must not become a switch, which "turn everything on" would press.
   const strays = options.makers.filter((entry) => !registry.list().some((device) => device.isCalled(entry.id)));
