@@ -29,6 +29,7 @@ export class Mirror {
     const { read, writes = {}, pushEveryMs = 0 } = this.plan;
     const now = this.clock.monotonic();
     const changes: Attributes = {};
+    this.echoes.see(shown);
     if (!read || now - this.pushedAt < pushEveryMs) return changes;
     for (const [attribute, value] of Object.entries(read(state, shown))) {
       if (value === undefined || !this.isDue(attribute, value, shown[attribute], now)) continue;

@@ -1,7 +1,7 @@
 import type { API, MatterAccessory, MatterAPI } from 'homebridge';
 import type { Clock } from '../support/clock.ts';
 import { PLUGIN_NAME } from '../support/package-info.ts';
-import { type ClusterPlan, type EndpointPlan, nothing } from './plan.ts';
+import { type Attributes, type ClusterPlan, type EndpointPlan, nothing } from './plan.ts';
 import { askToUnregister } from './registration.ts';
 
 // Homebridge's faults, as found on 2.1.0 and 2.4.0, and the ways round them. Two more are avoided by leaving things
@@ -98,6 +98,8 @@ export function completeClusters(api: Versioned, { clusters }: EndpointPlan): Re
 
 /** A note must not wait for ever, since a later Homebridge may send no echo. */
 const ECHO_WITHIN_MS = 5000;
+/** A push can be held up while Homebridge is busy, and its late echo must not start a heater. */
+const PUSH_SHOWS_WITHIN_MS = 60_000;
 
 /**
  * All versions: a push to a fan or a thermostat calls its handler as if a controller had written the value. By then the
@@ -113,7 +115,13 @@ export class Echoes {
 
   expect(attribute: string, value: unknown): void {
     this.dropExpired();
-    this.notes.push({ attribute, value, until: this.clock.monotonic() + ECHO_WITHIN_MS });
+    this.notes.push({ attribute, value, until: this.clock.monotonic() + PUSH_SHOWS_WITHIN_MS });
+  }
+
+  /** Once a pushed value shows, its echo is due. */
+  see(shown: Attributes): void {
+    const due = this.clock.monotonic() + ECHO_WITHIN_MS;
+    for (const note of this.notes) if (shown[note.attribute] === note.value) note.until = Math.min(note.until, due);
   }
 
   /** Whether a handler's call is an echo. Each push excuses one call. */

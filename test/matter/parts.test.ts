@@ -84,6 +84,19 @@ test('a push that is overtaken by a change back is undone, and a refused one is 
   expect(pushes).toBe(6);
 });
 
+test('the echo of a push that was held up is no command, and one that never comes excuses nothing', async () => {
+  const clock = new ManualClock();
+  const heater = { read: ({ on }: any) => ({ systemMode: on ? 4 : 0 }), writes: { systemMode: () => ({}) } };
+  const mirror = new Mirror(heater, clock);
+  mirror.changes({ on: true }, { systemMode: 0 });
+  mirror.changes({ on: false }, { systemMode: 0 });
+  await clock.advance(20_000);
+  expect(mirror.echoes.take('systemMode', 4)).toBe(true);
+  mirror.changes({ on: false }, { systemMode: 0 });
+  await clock.advance(5000);
+  expect(mirror.echoes.take('systemMode', 0)).toBe(false);
+});
+
 test('energy is pushed once a minute at most', async () => {
   const clock = new ManualClock();
   const insight: any = { kind: 'outlet', capabilities: { power: true, energy: true }, preferences: {}, descriptor: {} };
