@@ -74,6 +74,8 @@ export const RESTART_CHECKS: Check[] = [
       const { bridge, matter, wemos } = home;
       const identities = (listed: Listed[]): string[] =>
         listed.map(({ endpoint, uniqueId }) => `${endpoint} ${uniqueId}`).sort();
+      await bridge.control.call('devices.configure', { device: 'Strip', preferences: { matterPresets: true } });
+      await lists(home, 'Strip Dim', true);
       const before = identities(await matter.list());
       await bridge.control.call('devices.configure', { device: 'Kettle', preferences: { name: LONG_NAME } });
       await home.shows('Kettle', 'bridgedDeviceBasicInformation', { nodeLabel: 'Wasserkocher in der großen Küc' });
