@@ -227,11 +227,19 @@ export class Registry {
     if (isWorthStoring(known)) this.store.saveSoon();
   }
 
+  /** Over Matter a door is a sensor. Choosing that is no consent to a plug, which "turn everything on" would press. */
+  private withdrawDoorChoice({ id, kind }: Device): void {
+    const known = this.store.known.get(id);
+    if (known?.descriptor.kind !== 'garage' || kind === 'garage' || !known.preferences.matter) return;
+    this.updateKnown(id, { preferences: without({ ...known.preferences, matter: undefined }) });
+  }
+
   private announce(event: DeviceEvent): void {
     const { device } = event;
     // A driver may still report on a device that has been removed.
     if (this.devices.get(device.id) !== device) return;
     if (event.type === 'added' || event.type === 'described') {
+      this.withdrawDoorChoice(device);
       this.updateKnown(device.id, { descriptor: device.descriptor });
     } else if (event.type === 'state') {
       this.store.updateLast(device.id, { state: device.state }, urgencyOf(event));

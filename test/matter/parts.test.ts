@@ -1,12 +1,14 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import { isExposed } from '../../src/matter/exposure.ts';
 import { findingsOf } from '../../src/matter/findings.ts';
 import { plansFor } from '../../src/matter/mappings/index.ts';
 import { Mirror } from '../../src/matter/mirror.ts';
 import { fit, fitWithLabel } from '../../src/matter/names.ts';
 import { offeredMatter } from '../../src/matter/offer.ts';
 import { breaksLights, guardColorModes } from '../../src/matter/workarounds.ts';
+import { testHome } from '../support/home.ts';
 
 test('any name fits 32 bytes, and is cut between characters', () => {
   const text = fc.string({ unit: 'grapheme', maxLength: 64 });
@@ -16,6 +18,20 @@ test('any name fits 32 bytes, and is cut between characters', () => {
   expect(fit('Kinderzimmer von 👨‍👩‍👧')).toBe('Kinderzimmer von');
   expect(fit(`e${'\u0301'.repeat(40)}`)).toHaveLength(16);
   expect(fitWithLabel('The humidifier in the back bedroom', 'Humidity')).toBe('The humidifier in the b Humidity');
+});
+
+test('a door that was chosen as a sensor is not shown once it is a relay, until it is chosen again', async () => {
+  const first = testHome();
+  const door = first.addDevice('Garage', { kind: 'garage', capabilities: { door: true } }).device;
+  await first.registry.setPreferences(door, { matter: true, name: 'Door' });
+  expect(door.preferences.matter).toBe(true);
+  await first.scope.close();
+
+  const { registry, addDevice } = testHome({ folder: first.folder });
+  const { device } = addDevice('Garage', { kind: 'relay', capabilities: { power: true } });
+  expect([device.name, isExposed(device)]).toEqual(['Door', false]);
+  await registry.setPreferences(device, { matter: true });
+  expect(isExposed(device)).toBe(true);
 });
 
 test('Homebridge 1 offers no Matter', () => {
