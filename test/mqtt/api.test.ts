@@ -269,7 +269,7 @@ describe('the examples in the manual', () => {
     [...manual.matchAll(new RegExp(`\`\`\`${language}\\n([^\`]*)`, 'g'))].map(([, text]) => text!);
 
   test('the settings are valid', () => {
-    expect(blocks('json').map((text) => readConfig(JSON.parse(text)).problems)).toEqual([[], []]);
+    expect(blocks('json').map((text) => readConfig(JSON.parse(text)).problems)).toEqual([[]]);
   });
 
   test('the requests get the replies shown', async () => {

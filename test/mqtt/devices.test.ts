@@ -100,7 +100,8 @@ describe('accessories that flows add', () => {
     ] as const;
     for (const [service_name, service, characteristic, value, name, state] of sensors) {
       await rig.must('add/service', { name: 'pump', service_name, service });
-      expect((await device(name)).state).toEqual({});
+      // A measurement has no value until it is reported. A leak sensor starts dry, as Home shows it.
+      expect((await device(name)).state).toEqual(service === 'LeakSensor' ? { leak: false } : {});
       await report('pump', service_name, characteristic, value);
       expect((await device(name)).state).toEqual(state);
     }

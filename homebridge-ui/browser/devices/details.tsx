@@ -16,8 +16,7 @@ import { call } from '../link/api.ts';
 import { MatterChoice } from '../matter/matter-choice.tsx';
 import { useSourceOf } from '../settings/bluetooth-sources.tsx';
 import { DeviceCard } from './card.tsx';
-import { devices } from './home.ts';
-import { showDevice } from './home.ts';
+import { devices, showDevice } from './home.ts';
 import { KeepLook } from './keep-look.tsx';
 
 const FIXED = 'config.json sets this; change it under Settings, Device options.';
@@ -60,7 +59,6 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
           />
         </Panel>
       </div>
-      <DeviceHistory device={device} />
       <div class="h-folds">
         {device.capabilities.brightness && device.driver !== 'mqtt' && <KeepLook device={device} />}
         {BrandSettings && <BrandSettings device={device} />}
@@ -95,6 +93,8 @@ export function DeviceDetails({ device, onBack, onForgotten }: Props): VNode {
           Forget
         </TaskButton>
       </div>
+      {/* The history comes last, because its charts load late and would move the controls under a finger. */}
+      <DeviceHistory device={device} />
     </Screen>
   );
 }
