@@ -14,7 +14,7 @@ const MAX_INSTALLED_MIB = 55;
 const scratch = mkdtempSync(path.join(tmpdir(), 'hearth-installed-'));
 
 function npm(folder: string, ...args: string[]): string {
-  return execFileSync('npm', [...args, '--loglevel=error'], { cwd: folder, encoding: 'utf8', timeout: 300_000 });
+  return execFileSync('npm', [...args, '--loglevel=error'], { cwd: folder, encoding: 'utf8', timeout: 900_000 });
 }
 
 function git(...args: string[]): string {
@@ -74,11 +74,15 @@ function moveIn(installedIn: string): void {
 }
 
 try {
-  moveIn(installAndTry('npm pack', pack(), '1.11.4'));
-  const commit = git('rev-parse', 'HEAD').trim();
+  const packed = pack();
+  moveIn(installAndTry('npm pack', packed, '1.11.4'));
   // The version of HAP that 2.4.0 pins is not on every registry.
   const overrides = { '@homebridge/hap-nodejs': '2.1.7' };
-  installAndTry('git (the last commit)', `git+${pathToFileURL(PROJECT_ROOT).href}#${commit}`, '2.4.0', overrides);
+  // From git, npm first installs every development dependency, which takes minutes.
+  if (process.argv.includes('--git')) {
+    const source = `git+${pathToFileURL(PROJECT_ROOT).href}#${git('rev-parse', 'HEAD').trim()}`;
+    installAndTry('git (the last commit)', source, '2.4.0', overrides);
+  } else installAndTry('npm pack', packed, '2.4.0', overrides);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

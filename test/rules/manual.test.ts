@@ -48,8 +48,9 @@ function furnished() {
     },
     async saveExample(name: string, adapt = (code: string) => code) {
       const views = [];
-      for (const code of EXAMPLES.get(name)!)
+      for (const code of EXAMPLES.get(name)!) {
         views.push(await home.call('save', { rule: { name, ...JSON.parse(adapt(code)) } }));
+      }
       expect(views.flatMap(({ warnings }) => warnings)).toEqual([]);
       return views[0].rule.id as string;
     },
@@ -188,8 +189,9 @@ test('the manual has twenty automations, each with a scenario here', () => {
   expect(EXAMPLES.size).toBe(20);
 });
 
-for (const [name, scenario] of Object.entries(SCENARIOS))
+for (const [name, scenario] of Object.entries(SCENARIOS)) {
   test(`the manual's "${name}"`, () => scenario(furnished(), name));
+}
 
 test("the manual's first rules read as it says", async () => {
   const home = furnished();

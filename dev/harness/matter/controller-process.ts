@@ -63,7 +63,8 @@ const methods = {
       for (const report of chunk) {
         if (report.kind !== 'attr-value') continue;
         const { name = '' } = model.attributes.find(({ id }) => id === report.path.attributeId) ?? {};
-        (values[report.path.endpointId] ??= {})[lower(name)] = report.value;
+        const { endpointId } = report.path;
+        values[endpointId] = { ...values[endpointId], [lower(name)]: report.value };
       }
     }
     return values;
