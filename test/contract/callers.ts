@@ -20,7 +20,7 @@ export function hapInProcess({ folder, log }: Rig['home']) {
   const inner = (list: any[]) => list.map((each) => Object.assign(each, owner)._associatedHAPAccessory);
   const api: any = {
     hap,
-    user: { persistPath: () => folder },
+    user: { persistPath: () => folder, storagePath: () => folder, configPath: () => `${folder}/config.json` },
     platformAccessory: PlatformAccessory,
     registerPlatformAccessories: (_plugin: string, _alias: string, list: any[]) =>
       bridge.addBridgedAccessories(inner(list)),
