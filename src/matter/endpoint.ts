@@ -17,8 +17,8 @@ const REGISTERED_WITHIN_MS = 30_000;
 const RECHECK_MS = 100;
 const UNSETTLED_FOR_MS = 5000;
 const COMMIT_WITHIN_MS = 500;
-/** Two presses closer together than 300 ms would be read as a double press. */
-const PRESS_GAP_MS = 400;
+/** Two presses closer together than 300 ms would be read as a double press, and a busy bridge records a release late. */
+const PRESS_GAP_MS = 1000;
 const MAX_WAITING_PRESSES = 5;
 
 export interface EndpointHost {

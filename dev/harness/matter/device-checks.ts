@@ -110,8 +110,7 @@ export const DEVICE_CHECKS: Check[] = [
       await matter.call('listen', { endpoint: await matter.endpointOf('Bell'), cluster: 'switch', events });
       for (const press of [0, 2]) flowSets(home, 'Bell', 'ProgrammableSwitchEvent', press);
       const expected = ['initialPress', 'shortRelease', 'initialPress', 'longPress'];
-      // The presses are acted out in turn, and the subscription batches its reports.
-      await eventually(async () => assert.deepEqual(await matter.call('heard', undefined), expected), 40_000);
+      await eventually(async () => assert.deepEqual(await matter.call('heard', undefined), expected));
     },
   ],
   [
