@@ -9,9 +9,9 @@ import { eventually } from './wait.ts';
 
 const run = promisify(execFile);
 
-const EXAMPLES = [...readFileSync(path.join(PROJECT_ROOT, 'docs/client.md'), 'utf8').matchAll(/```js\n(.*?)```/gs)].map(
-  ([, code = '']) => code,
-);
+const EXAMPLES = [
+  ...readFileSync(path.join(PROJECT_ROOT, 'docs/development/client.md'), 'utf8').matchAll(/```js\n(.*?)```/gs),
+].map(([, code = '']) => code);
 
 /** Each line must fail to compile, which shows that the types have not decayed to `any`. */
 const MISTAKES = `import { connect } from 'homebridge-hearth/client';
@@ -24,7 +24,7 @@ await home.call('devices.sing', {});
 (await home.call('devices.list', {}))[0]?.state.volts;
 `;
 
-/** The devices that the examples in `docs/client.md` name. */
+/** The devices that the examples in `docs/development/client.md` name. */
 export async function startExampleDevices(): Promise<{ lamp: SimulatedDimmer; washer: SimulatedInsight }> {
   const devices = { lamp: new SimulatedDimmer({ name: 'Lamp' }), washer: new SimulatedInsight({ name: 'Washer' }) };
   await Promise.all([devices.lamp.start(), devices.washer.start()]);

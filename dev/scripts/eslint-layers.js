@@ -100,7 +100,7 @@ export const layers = {
   meta: {
     type: 'problem',
     messages: {
-      forbidden: '{{folder}} may not import {{target}}; see docs/architecture.md.',
+      forbidden: '{{folder}} may not import {{target}}; see docs/development/architecture.md.',
       brand: '"{{name}}" names a brand; that belongs in the brand\'s own folder.',
       cycle: 'This import makes a cycle: {{files}}.',
     },

@@ -21,13 +21,15 @@ const plug = createServer((request, response) => {
 });
 let bridge: Bridge;
 
-/** Builds a copy of the project with the example of docs/architecture.md added. */
+/** Builds a copy of the project with the example of docs/development/architecture.md added. */
 async function buildExample(folder: string) {
   for (const name of ['src', 'homebridge-ui', 'dev/scripts', 'package.json', 'tsconfig.json', 'config.schema.json']) {
     cpSync(path.join(PROJECT_ROOT, name), path.join(folder, name), { recursive: true });
   }
   symlinkSync(path.join(PROJECT_ROOT, 'node_modules'), path.join(folder, 'node_modules'));
-  const example = readFileSync('docs/architecture.md', 'utf8').matchAll(/```ts\n\/\/ (src\/\S+)\n(.*?)```/gs);
+  const example = readFileSync('docs/development/architecture.md', 'utf8').matchAll(
+    /```ts\n\/\/ (src\/\S+)\n(.*?)```/gs,
+  );
   for (const [, file, code] of example) {
     mkdirSync(path.dirname(path.join(folder, file!)), { recursive: true });
     appendFileSync(path.join(folder, file!), code!);
