@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import axios from 'axios';
+import { loadAxios } from '../../support/axios.ts';
 import { withDeadline } from '../../support/deadline.ts';
 import { codeOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
@@ -31,7 +31,7 @@ export async function callWebhook(webhook: Webhook, { clock, signal }: Scope): P
 
 async function request({ url, method = 'POST', body = '' }: Webhook, signal: AbortSignal): Promise<number> {
   const type = isJson(body) ? 'application/json' : 'text/plain; charset=utf-8';
-  const { status, data } = await axios.request<Readable>({
+  const { status, data } = await loadAxios().request<Readable>({
     url,
     method,
     signal,

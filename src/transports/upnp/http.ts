@@ -1,9 +1,9 @@
-import type { AxiosStatic, InternalAxiosRequestConfig } from 'axios';
+import type { InternalAxiosRequestConfig } from 'axios';
+import { loadAxios } from '../../support/axios.ts';
 import type { Clock } from '../../support/clock.ts';
 import { codeOf } from '../../support/errors.ts';
 import { formatHostAddress } from '../../support/host-address.ts';
 import { KeyedQueue } from '../../support/keyed-queue.ts';
-import { requireCommonJs } from '../../support/package-info.ts';
 import { Connection } from './connection.ts';
 import { UpnpError } from './errors.ts';
 import { salvageXml } from './salvage.ts';
@@ -66,6 +66,8 @@ export class HttpClient {
   private async exchange(endpoint: Endpoint, request: HttpRequest): Promise<HttpReply> {
     const { method, signal, onSlow, timeoutMs = TIMEOUT_MS, maxBytes = MAX_BYTES } = request;
     signal?.throwIfAborted();
+    // Before the timer starts, so that a slow first load is not held against the device.
+    loadAxios();
     const connection = new Connection(maxBytes);
     const firstMs = onSlow ? Math.min(SLOW_MS, timeoutMs) : timeoutMs;
     let timer = this.clock.after(firstMs, () => {
@@ -95,12 +97,9 @@ export class HttpClient {
 
 type Reply = Omit<HttpReply, 'localAddress'>;
 
-const axios = requireCommonJs('axios') as AxiosStatic;
-/** Called directly, because `axios.request` adds a fifth to a request's cost for defaults and interceptors we do not use. */
-const axiosAdapter = axios.getAdapter('http');
-
 async function fetchWhole(connection: Connection, endpoint: Endpoint, request: HttpRequest): Promise<Reply> {
   const { method, path, headers, body, maxBytes = MAX_BYTES } = request;
+  const axios = loadAxios();
   const config: InternalAxiosRequestConfig = {
     method,
     url: `http://${formatHostAddress(endpoint)}${pathOf(path)}`,
@@ -113,7 +112,8 @@ async function fetchWhole(connection: Connection, endpoint: Endpoint, request: H
     decompress: false,
     transport: connection,
   };
-  const reply = await axiosAdapter(config);
+  // `axios.request` would add a fifth to a request's cost, for defaults and interceptors that are not used here.
+  const reply = await axios.getAdapter('http')(config);
   const data = reply.data as Buffer;
   // A Content-Length that is too small cuts off a document that came whole.
   const isCut = data[0] === '<'.charCodeAt(0) && !/<\/(\w+:Envelope|root)>\s*$/.test(data.subarray(-40).toString());
