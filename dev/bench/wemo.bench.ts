@@ -93,22 +93,25 @@ async function createBare(): Promise<Bridge> {
 
 async function startup(report: Report, bridge: Bridge): Promise<void> {
   const bare = await createBare();
-  const [bareMs, oursMs]: [number[], number[]] = [[], []];
+  const [bareMs, oursMs, answeredMs]: [number[], number[], number[]] = [[], [], []];
   try {
     // In turns, so that a busy moment hits both alike.
     for (let start = 0; start < STARTS; start++) {
       await bridge.stop('SIGKILL');
       await bare.restart('SIGKILL');
       bareMs.push(bare.startupMs);
+      const spawnedAt = performance.now();
       await bridge.start();
       oursMs.push(bridge.startupMs);
       await allAvailable(bridge);
+      answeredMs.push(performance.now() - spawnedAt - bridge.startupMs);
     }
   } finally {
     await bare.dispose();
   }
   const extraMs = median(oursMs) - median(bareMs);
   report({ name: `Start-up over bare Homebridge, ${PLUGS} devices`, value: extraMs, unit: 'ms', atMost: 250 });
+  report({ name: 'From there until every device has answered', value: median(answeredMs), unit: 'ms' });
 }
 
 async function idle(report: Report, options: BridgeOptions): Promise<void> {

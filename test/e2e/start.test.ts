@@ -46,7 +46,7 @@ test('a Wemo-only home loads no Bluetooth, MQTT, SQLite, colour or sun code', as
 
   expect((await bridge.control.call('system.status', {})).parts).toEqual(['wemo']);
   const sources = [...bridge.log.matchAll(/^loading (file:.*\/dist\/chunks\/.*\.js)$/gm)]
-    .filter(([, url]) => !url!.includes('node_modules'))
+    .filter(([, url]) => !/node_modules|rolldown-runtime/.test(url!))
     .flatMap(([, url]) => JSON.parse(readFileSync(new URL(`${url}.map`), 'utf8')).sources)
     .join('\n');
   expect(sources).toContain('drivers/wemo/start.ts');
