@@ -19,7 +19,7 @@ export const bluetooth = z
     binding: z.enum(['hci', 'dbus']).optional().meta({
       title: 'Binding',
       description:
-        'On Linux: hci (the default) needs an adapter to itself; dbus goes through BlueZ, and can share one with programs that do too.',
+        'On Linux: hci (the default) needs an adapter to itself; dbus goes through BlueZ, needs no permission, and can share one with programs that do too.',
     }),
     adapter: z
       .string()
@@ -29,11 +29,12 @@ export const bluetooth = z
       .meta({ title: 'Adapter', description: 'On Linux, such as hci1. Without it, the first is used.' }),
     maxLinks: z.int().min(1).max(32).default(5).meta({
       title: 'Connections at once',
-      description: 'Devices beyond this take turns. Some adapters allow no more than 5.',
+      description: 'Devices beyond this take turns; a Godox network keeps one. Some adapters allow no more than 5.',
     }),
     idleSeconds: z.int().min(0).max(86_400).default(120).meta({
       title: 'Release an idle strip after (seconds)',
-      description: "A strip's own app can connect only once Hearth has let go. 0 keeps the connection.",
+      description:
+        "A strip's own app can connect only once Hearth has let go. 0 keeps the connection, and the first tap quick.",
     }),
     proxies: z.array(proxy).max(32).optional().meta({
       title: 'ESPHome proxies',

@@ -4,7 +4,8 @@ const preset = z.object({
   name: z.string().max(64).meta({ title: 'Name', description: "The switch in Home is the light's name and this." }),
   id: z.string().max(64).optional().meta({
     title: 'Id',
-    description: 'Made from the name if left out. To rename a preset and keep its scenes in Home, put its old id here.',
+    description:
+      'Without it, the name in lower case with hyphens. To rename a preset and keep its scenes in Home, put its old id here.',
   }),
   devices: z
     .array(z.string().max(200))
@@ -19,7 +20,11 @@ const preset = z.object({
     title: 'Speed',
     description: "In the mode's own unit, or 0 to 100 for a built-in effect.",
   }),
-  color: z.string().max(64).optional().meta({ title: 'Colour', description: 'Such as teal or #ff8800.' }),
+  color: z
+    .string()
+    .max(64)
+    .optional()
+    .meta({ title: 'Colour', description: 'Such as teal or #ff8800. With no mode, it is a fixed colour.' }),
   colors: z.array(z.string().max(64)).max(32).default([]).meta({ title: 'Colours', description: 'For a palette.' }),
   params: z
     .array(z.string().max(1000).regex(/=/, 'must be KEY=VALUE, such as minutes=30'))

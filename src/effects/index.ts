@@ -1,4 +1,4 @@
-// `homebridge-hearth/effects`: the mode engine on its own. docs/effects.md has examples.
+// `homebridge-hearth/effects`: the mode engine on its own. docs/development/effects.md has examples.
 
 export type { Clock, Timer } from '../support/clock.ts';
 export type { Backend } from './backend.ts';

@@ -11,27 +11,39 @@ const text = (title: string, description: string): z.ZodOptional<z.ZodString> =>
 /** The keys up to `retain` are homebridge-mqtt's, so that its block can be pasted in. */
 export const mqtt = z
   .object({
-    url: text('Broker address', 'Such as mqtt://127.0.0.1, mqtts://broker.local or wss://example.org:8443/mqtt.'),
+    url: text(
+      'Broker address',
+      'Such as mqtt://127.0.0.1, mqtts://broker.local or wss://example.org:8443/mqtt. It may also start with ws://, ' +
+        'mqtt+unix://, tcp://, ssl:// or tls://, but not https://. A login in it wins over the user name and password.',
+    ),
     port: z.int().min(1).max(65_535).optional().meta({
       title: 'Port',
-      description: "Without it, the port in the address is used, or else the protocol's usual one.",
+      description:
+        'Without it, the port in the address is used, or else 1883 (mqtt), 8883 (mqtts), 80 (ws) or 443 (wss).',
     }),
     username: text('User name', 'If the broker asks for one.'),
     password: z
       .string()
       .optional()
       .meta({ title: 'Password', description: 'If the broker asks for one.', writeOnly: true }),
-    ca: text('CA certificate file', "The path of a PEM file with the authority that signed the broker's certificate."),
-    cert: text('Client certificate file', 'The path of a PEM file, if the broker asks for a certificate.'),
+    ca: text(
+      'CA certificate file',
+      "The path of a PEM file with the authority that signed the broker's certificate. It does not turn TLS on.",
+    ),
+    cert: text(
+      'Client certificate file',
+      'The path of a PEM file, if the broker asks for a certificate. With its key, it turns TLS on. PEM files are read again at each connection.',
+    ),
     key: text('Client key file', 'The path of the PEM file with the key of the client certificate.'),
     client_id: text('Client id', 'Random unless set. No other client of the broker may use the same one.'),
     topic_prefix: prefix.default('homebridge').meta({
       title: 'Topic prefix',
-      description: 'Requests arrive under <prefix>/to/, and replies leave under <prefix>/from/.',
+      description:
+        'Requests arrive under <prefix>/to/, and replies leave under <prefix>/from/. It may contain slashes.',
     }),
     topic_type: z.enum(['multiple', 'single']).default('multiple').meta({
       title: 'Topic type',
-      description: '"single" adds the name of the accessory to the topics under <prefix>/from/.',
+      description: '"single" adds the name of the accessory to the topics under <prefix>/from/, except "connected".',
     }),
     qos: z.int().min(0).max(2).default(0).meta({ title: 'QoS', description: 'For everything that Hearth publishes.' }),
     retain: z.boolean().default(false).meta({

@@ -55,10 +55,7 @@ test('the config takes ordinary variations, and a bad entry costs only itself', 
   expect(problems).toEqual([expect.stringContaining('must be a Bluetooth address')]);
 });
 
-test('the manual has valid examples, and lists every model', () => {
+test('the manual lists every model', () => {
   const manual = readFileSync(new URL('../../docs/bluetooth.md', import.meta.url), 'utf8');
-  const examples = [...manual.matchAll(/```json\n(.*?)```/gs)].map(([, json]) => JSON.parse(json!));
-  const blocks = examples.filter(({ platform }) => platform === 'Hearth');
-  expect(blocks.map((block) => readConfig(block).problems)).toEqual([[], []]);
   expect(MODELS.map(titleOf).filter((title) => !manual.includes(`\`${title}\``))).toEqual([]);
 });

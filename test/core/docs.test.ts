@@ -5,33 +5,59 @@ import { runHearth } from '../../dev/harness/bridge.ts';
 import { readConfig } from '../../src/config/read-config.ts';
 
 const read = (file: string) => readFileSync(file, 'utf8');
-const docs = readdirSync('docs').filter((name) => name.endsWith('.md'));
-const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
+const filesIn = (folder: string, pattern: RegExp) =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((name) => pattern.test(name))
+    .map((name) => path.join(folder, name));
+const docs = filesIn('docs', /\.md$/);
+const pages = ['README.md', 'CONTRIBUTING.md', ...docs];
 const matches = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map(([, found]) => found!);
+const proseOf = (page: string) => read(page).replace(/^```.*?^```/gms, '');
 const anchor = (heading: string) =>
   heading
     .toLowerCase()
     .replace(/[^\w -]/g, '')
     .replaceAll(' ', '-');
 
-test.each(pages)('the links of %s lead somewhere, and its config examples are valid', (page) => {
-  const broken = matches(read(page), /\]\((?!https?:)([^)]+)\)/g).filter((link) => {
-    const [file, fragment] = link.split('#');
-    const target = file ? path.join(path.dirname(page), file) : page;
-    return (
-      !existsSync(target) ||
-      (fragment &&
-        !matches(read(target), /^#+ (.*)/gm)
-          .map(anchor)
-          .includes(fragment))
-    );
-  });
+/** A page's relative links and pictures, as paths from the project's root. */
+const linksOf = (page: string) =>
+  matches(proseOf(page), /(?:\]\(|(?:src|href)=")(?!https?:)([^)"]+)/g).map((link) =>
+    link.startsWith('#') ? page + link : path.join(path.dirname(page), link),
+  );
+
+function isBroken(link: string) {
+  const [file, fragment] = link.split('#');
+  if (!existsSync(file)) return true;
+  return (
+    fragment !== undefined &&
+    !matches(proseOf(file), /^#+ (.*)/gm)
+      .map(anchor)
+      .includes(fragment)
+  );
+}
+
+test.each(pages)('the links and pictures of %s lead somewhere, and its config examples are valid', (page) => {
   const configs = matches(read(page), /```json\n(.*?)```/gs).filter((json) => json.includes('"platform": "Hearth"'));
-  expect([...broken, ...configs.flatMap((json) => readConfig(JSON.parse(json)).problems)]).toEqual([]);
+  const problems = configs.flatMap((json) => readConfig(JSON.parse(json)).problems);
+  expect([...linksOf(page).filter(isBroken), ...problems]).toEqual([]);
 });
 
-test('the README lists every page', () => {
-  expect(docs.filter((name) => !read('README.md').includes(`(docs/${name})`))).toEqual([]);
+test('the pages that the source names exist', () => {
+  const sources = ['src', 'homebridge-ui', 'dev'].flatMap((folder) => filesIn(folder, /\.(tsx?|js|html)$/));
+  const named = sources.flatMap((file) => matches(read(file), /\b(docs\/[\w/-]+\.md(?:#[\w-]+)?)/g));
+  expect(named).not.toEqual([]);
+  expect(named.filter(isBroken)).toEqual([]);
+});
+
+test('the package holds all that its pages link to', () => {
+  const shipped = ['README.md', ...JSON.parse(read('package.json')).files];
+  const isShipped = (link: string) => shipped.includes(link.split(/[/#]/)[0]);
+  expect([...pages, ...pages.flatMap(linksOf)].filter((link) => !isShipped(link))).toEqual([]);
+});
+
+test("the README lists every user's page, and CONTRIBUTING every developer's", () => {
+  const indexOf = (page: string) => (page.startsWith('docs/development/') ? 'CONTRIBUTING.md' : 'README.md');
+  expect(docs.filter((page) => !linksOf(indexOf(page)).includes(page))).toEqual([]);
 });
 
 test('every verb is in the manual, and the manual uses no other', async () => {

@@ -264,7 +264,7 @@ test.each<[string, (text: string) => Buffer]>([
 );
 
 describe('the examples in the manual', () => {
-  const manual = readFileSync(path.join(PROJECT_ROOT, 'docs/mqtt.md'), 'utf8');
+  const manual = readFileSync(path.join(PROJECT_ROOT, 'docs/development/mqtt.md'), 'utf8');
   const blocks = (language: string) =>
     [...manual.matchAll(new RegExp(`\`\`\`${language}\\n([^\`]*)`, 'g'))].map(([, text]) => text!);
 

@@ -319,7 +319,7 @@ describe('importing', () => {
 });
 
 test('every example in the manual can be imported', () => {
-  const manual = readFileSync(path.join(PROJECT_ROOT, 'docs/rules.md'), 'utf8');
+  const manual = readFileSync(path.join(PROJECT_ROOT, 'docs/rule-files.md'), 'utf8');
   const entries = [...manual.matchAll(/```json\n(.*?)```/gs)].flatMap(
     ([, json]) => imported(Buffer.from(json)).entries,
   );

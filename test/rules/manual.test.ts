@@ -12,7 +12,9 @@ import { parseDuration } from '../../src/rules/time-text.ts';
 import { afterThisTest } from '../support/home.ts';
 import { DAY, HOUR, LONDON, MINUTE, PERSON, rig } from './rig.ts';
 
-const MANUAL = readFileSync(path.join(PROJECT_ROOT, 'docs/rules.md'), 'utf8');
+const MANUAL = ['rules', 'rule-files']
+  .map((page) => readFileSync(path.join(PROJECT_ROOT, `docs/${page}.md`), 'utf8'))
+  .join('\n');
 
 /** What stands between backticks in each row of the table, by the row's name. */
 const EXAMPLES = new Map(

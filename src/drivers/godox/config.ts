@@ -46,7 +46,8 @@ export const godox = z
       .default(['^GD_LED$'])
       .meta({
         title: 'Add only lights that match',
-        description: "Regular expressions, tried on a light's advertised name, its model and its address.",
+        description:
+          "Regular expressions, tried on a light's advertised name, its model and its address, in any letter case. Only lights that advertise GD_LED are ever added.",
       }),
     scanIntervalSeconds: z
       .number()

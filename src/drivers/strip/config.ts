@@ -6,7 +6,10 @@ export const strips = z
   .array(
     z.object({
       name: z.string().max(64).optional().meta({ title: 'Name', description: 'Shown in Home.' }),
-      address: bluetoothAddress.meta({ title: 'Address', description: 'As "hearth scan" shows it.' }),
+      address: bluetoothAddress.meta({
+        title: 'Address',
+        description: 'As "hearth scan" shows it, which on macOS is a long id.',
+      }),
       ...stripSettings.shape,
     }),
   )

@@ -14,7 +14,8 @@ export const stripSettings = z.object({
   }),
   order: z.enum(['RGB', 'RBG', 'GRB', 'GBR', 'BRG', 'BGR']).default('RGB').meta({
     title: 'Channel order',
-    description: 'The colours that the strip shows, with RGB chosen here, when it is set to red, green and blue.',
+    description:
+      'If colours are swapped: choose RGB, set red, green and blue in turn, then choose the initials of what you saw.',
   }),
   gamma: z
     .number()
@@ -24,7 +25,8 @@ export const stripSettings = z.object({
     .meta({ title: 'Gamma', description: '1 sends levels as they are; about 2.2 deepens pale colours and dimming.' }),
   white: z.enum(['none', 'single', 'warm-cold']).default('none').meta({
     title: 'White LEDs',
-    description: 'none: white is mixed from the colours. single: an RGBW strip. warm-cold: it has both kinds of white.',
+    description:
+      'none: white is mixed from the colours. single: an RGBW strip, whose white LEDs then show 3500 K and up. warm-cold: it blends two kinds of white.',
   }),
   framesPerSecond: z
     .int()
