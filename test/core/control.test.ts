@@ -83,10 +83,12 @@ test('hearth set, rename and forget', async () => {
   const { writes } = addDevice('Lamp', COLOR_LIGHT);
   await hearth('set', 'lamp', '--brightness', '40%', '--cct', '2700K');
   await hearth('set', 'lamp', '--color', 'Light Sea Green');
+  await hearth('set', 'lamp', 'On=yes', 'brightness=30 %', 'kelvin=3,000');
   await hearth('set', 'lamp', 'on=false');
   expect(writes).toEqual([
     { on: true, brightness: 40, kelvin: 2700 },
     { on: true, brightness: 70, hue: 177, saturation: 82 },
+    { on: true, brightness: 30, kelvin: 3000 },
     { on: false },
   ]);
   expect((await hearth('rename', 'lamp', 'Desk', '\x1b[31mLamp')).stdout).toBe(
@@ -100,6 +102,8 @@ test.each([
   [['set', 'Plug', '--brightness', '101'], 'Give a number from 0 to 100.'],
   [['set', 'Plug', '--brightness', '10'], 'Plug has no "brightness" setting.'],
   [['set', 'Plug', '--color', 'blurple'], 'is not a colour'],
+  [['set', 'Plug', 'on=yes', 'mode='], 'is not KEY=VALUE'],
+  [['set', 'Plug', 'on=yes', 'colour=red'], '"colour" is not a known key'],
   [['set', 'Plug'], 'Say what to set'],
   [['onn', 'Plug'], "Unknown command 'onn'"],
   [['--storage', '/nonexistent', 'devices'], 'Hearth is not running in /nonexistent'],

@@ -36,7 +36,7 @@ export function addSetCommand(program: Command, cli: Cli): void {
     .action(async (device: string, settings: string[], { cct, color, fx, speed, ...direct }: SetOptions) => {
       if (speed !== undefined && fx === undefined) throw new HearthError('invalid', '--speed goes with --fx.');
       const state: Desired = {
-        ...parseSettings(settings),
+        ...(settings.length > 0 && (await stateOfSettings(settings))),
         ...(color !== undefined && (await stateOfColor(color))),
         ...(cct !== undefined && { kelvin: cct }),
         ...(fx !== undefined && { builtInEffect: { name: fx, speed } }),
@@ -56,20 +56,9 @@ function fourChannels(text: string): Desired['rgbw'] {
   return channels;
 }
 
-/** The plugin checks the keys and values. */
-function parseSettings(settings: string[]): Desired {
-  const pairs = settings.map((setting) => {
-    const [, key, value] = /^\s*(\w+)\s*=(.*)$/.exec(setting) ?? [];
-    if (key === undefined || value === undefined) {
-      throw new HearthError('invalid', `"${setting}" is not KEY=VALUE; put a name with spaces in quotes.`);
-    }
-    try {
-      return [key, JSON.parse(value) as unknown] as const;
-    } catch {
-      return [key, value.trim()] as const;
-    }
-  });
-  return Object.fromEntries(pairs);
+async function stateOfSettings(settings: string[]): Promise<Desired> {
+  const { parseSettings } = await import('../../control/typed-settings.ts');
+  return parseSettings(settings);
 }
 
 async function stateOfColor(text: string): Promise<Desired> {
