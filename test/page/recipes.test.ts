@@ -70,12 +70,13 @@ describeInBrowser('making rules on a dark phone, in a home with no location', ()
     await you.press('New rule');
     await you.role('radio', 'Holiday lights').check();
     await you.role('checkbox', 'Lamp').check();
+    await you.field('Name').fill('Winter glow');
     await you.field('Search for your city').fill('helsinki');
     await you.press(/^Helsinki/);
     await you.sees('Sun times are now for Helsinki. Clock times are still for UTC');
     await you.role('list', 'Next firings').waitFor();
     await save();
-    expect(await rules()).toMatchObject([{ start: 'sunset', dates: ['12-01..01-06'] }]);
+    expect(await rules()).toMatchObject([{ name: 'Winter glow', start: 'sunset', dates: ['12-01..01-06'] }]);
   });
 
   test('a recipe goes on in the full editor, with a condition and a webhook', async () => {

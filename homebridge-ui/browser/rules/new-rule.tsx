@@ -5,7 +5,7 @@ import type { DeviceRef } from '../../../src/rules/types.ts';
 import { devices } from '../devices/home.ts';
 import { DevicePicker } from '../devices/picker.tsx';
 import { Button } from '../kit/buttons.tsx';
-import { Group } from '../kit/fields.tsx';
+import { Group, TextField } from '../kit/fields.tsx';
 import { Icon } from '../kit/icon.tsx';
 import { Form, Screen } from '../kit/layout.tsx';
 import { useStore } from '../kit/store.ts';
@@ -25,7 +25,7 @@ interface Props {
 }
 
 /** What the user has entered for the chosen recipe. */
-type Entries = Partial<Record<keyof Picks, string[]>> & { setting?: Record<string, unknown> };
+type Entries = Partial<Record<keyof Picks, string[]>> & { name?: string; setting?: Record<string, unknown> };
 
 export function NewRule({ onBack, onSaved, onEdit }: Props): VNode {
   useEditing();
@@ -43,7 +43,7 @@ export function NewRule({ onBack, onSaved, onEdit }: Props): VNode {
     return fitting.filter(isPicked).map(({ id, name }) => ({ id, name }));
   };
   const made = recipe?.make({ sources: picked('sources'), targets: picked('targets') });
-  const rule = made && { ...made, ...entries.setting };
+  const rule = made && { ...made, ...entries.setting, ...(entries.name?.trim() && { name: entries.name }) };
   const choose = (next: Recipe): void => {
     setChosen(next);
     setEntries({});
@@ -73,7 +73,16 @@ export function NewRule({ onBack, onSaved, onEdit }: Props): VNode {
               <DevicePicker key={role} none="There is none." among={among(role)} {...{ label, value, onChange }} />
             );
           })}
-          {recipe.asks && <Setting label={recipe.asks.label} name={recipe.asks.key} rule={rule} enter={enter} />}
+          <div class="h-fields">
+            {recipe.asks && <Setting label={recipe.asks.label} name={recipe.asks.key} rule={rule} enter={enter} />}
+            <TextField
+              label="Name"
+              maxLength={64}
+              placeholder={ROLES.every((role) => !recipe[role] || picked(role).length > 0) ? made.name : 'Optional'}
+              value={entries.name}
+              onChange={(name) => enter({ name })}
+            />
+          </div>
           <ReadBack rule={rule} />
           <p>
             <button type="button" class="h-link" onClick={() => onEdit(rule)}>
@@ -121,13 +130,9 @@ interface SettingProps {
 
 function Setting({ name, label, rule, enter }: SettingProps): VNode {
   const field = { label, required: true, onChange: (value: unknown) => enter({ setting: { [name]: value } }) };
-  return (
-    <div class="h-fields" data-narrow>
-      {name === 'start' || name === 'end' ? (
-        <ClockField {...field} value={rule[name] as string | undefined} />
-      ) : (
-        <DurationField {...field} value={rule[name] as number | undefined} />
-      )}
-    </div>
+  return name === 'start' || name === 'end' ? (
+    <ClockField {...field} value={rule[name] as string | undefined} />
+  ) : (
+    <DurationField {...field} value={rule[name] as number | undefined} />
   );
 }
