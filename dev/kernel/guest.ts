@@ -4,7 +4,7 @@ import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { buildSync } from 'esbuild';
-import type { MethodName, ParamsOf, ResultOf } from '../../src/control/api/index.ts';
+import type { MethodName, ParamsOf, ResultOf } from '../../src/client/transport.ts';
 import type { Reply, Requests } from './requests.ts';
 
 const AGENT = '.cache/kernel/agent.mjs';

@@ -10,6 +10,8 @@ const MACHINERY = ['host', 'control', 'cli', 'config', 'devices', 'transports'].
 /** What a brand needs to describe the plugin that it takes over from. */
 const TAKE_OVER = ['former-plugin', 'old-accessory', 'homebridge-files'].map((name) => `src/move/${name}.ts`);
 const SHARED_FEATURES = ['src/bluetooth/', 'src/homekit/', 'src/effects/', 'src/rules/'];
+/** The command line words states and causes as the plugin does, but reaches devices only through the control API. */
+const DEVICE_WORDING = ['cause', 'shared-name', 'summary'].map((name) => `src/devices/${name}.ts`);
 const MODULE_LIST = 'src/host/module-list.ts';
 
 /** What each folder may import besides itself and `src/support`. The first match applies; unlisted files are free. */
@@ -25,7 +27,7 @@ const MAY_IMPORT = [
   [/^src\/config\//, [MODULE_LIST]],
   [/^src\/control\//, [MODULE_LIST, 'src/devices/', 'src/client/']],
   [/^src\/client\//, ['src/control/', 'src/devices/', 'src/effects/', 'src/rules/', 'src/remote/']],
-  [/^src\/cli\//, [MODULE_LIST, 'src/control/', 'src/client/', 'src/effects/']],
+  [/^src\/cli\//, [MODULE_LIST, 'src/control/', 'src/client/', 'src/effects/', ...DEVICE_WORDING]],
   // An action may be an effect.
   [/^src\/devices\/(?=actions\.ts)/, ['src/effects/']],
   [/^src\/devices\//, []],

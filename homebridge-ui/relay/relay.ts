@@ -1,5 +1,5 @@
-import type { MethodName } from '../../src/control/api/index.ts';
 import type { ControlClient } from '../../src/client/control-client.ts';
+import type { MethodName } from '../../src/client/transport.ts';
 import type { Method } from '../../src/control/method.ts';
 import { sleep } from '../../src/support/deadline.ts';
 import { HearthError, messageOf } from '../../src/support/errors.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type Cli, table } from '../cli/cli.ts';
-import { describeCause } from '../control/wording.ts';
 import type { ActivityEntry } from '../devices/activity.ts';
+import { describeCause } from '../devices/cause.ts';
 import { HearthError } from '../support/errors.ts';
 import { toCsv } from './csv.ts';
 import { energyCsv } from './energy-csv.ts';

@@ -1,8 +1,8 @@
+import type { ControlApi } from '../control/api/index.ts';
 import { keysWhere } from '../devices/state-keys.ts';
 import { HearthError } from '../support/errors.ts';
 import { isRecord } from '../support/forgiving.ts';
 import type { DevicesUpdate } from '../control/api/devices.ts';
-import type { MethodName } from '../control/api/index.ts';
 import type { DeviceView } from '../control/device-view.ts';
 import type { Dispatch } from '../control/method.ts';
 
@@ -33,7 +33,7 @@ const OFFER = new Map<string, Filter>(
     'rules.switch': asItIs,
     'rules.switchFor': asItIs,
     'rules.runScene': asItIs,
-  } satisfies Partial<Record<MethodName, Filter>>),
+  } satisfies Partial<Record<keyof ControlApi, Filter>>),
 );
 
 /** A key that can be set to only one value resets a counter, and controls nothing. */

@@ -65,7 +65,7 @@ export function describeDays(days: readonly Day[]): string {
 }
 
 /** The days of the week and the dates together, such as `on weekdays from 1 May to 30 June (except on 25 May)`. */
-export function describeCalendar({ days, dates, exceptDates = [] }: Period): string {
+function describeCalendar({ days, dates, exceptDates = [] }: Period): string {
   const rangesIn = (texts: string[]): DateRange[] => texts.flatMap((text) => parseDateRange(text) ?? []);
   const list = (texts: string[]): string => listOf(rangesIn(texts).map(describeDateRange));
   const except = exceptDates.length > 0 ? ` (except ${list(exceptDates)})` : '';

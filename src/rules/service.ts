@@ -123,11 +123,6 @@ export class Rules {
     return scene;
   }
 
-  /** A command for one device, which is carried out as asked or rejected. */
-  perform(device: Device, input: unknown, cause: Cause): Promise<void> {
-    return this.actionRunner.performAsAsked(device, input, cause, this);
-  }
-
   switchFor(device: Device, action: TimedSwitch, cause: Cause, options?: SetOptions): Promise<SwitchedFor> {
     return switchFor({ engine: this.engine, actionRunner: this.actionRunner }, device, action, cause, options);
   }

@@ -1,12 +1,13 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { ManualClock } from '../../dev/harness/manual-clock.ts';
+import { encodeBeacon } from '../../dev/simulators/godox/beacon.ts';
 import { replyAbout } from '../../src/drivers/godox/frames.ts';
 import { identifyGodox } from '../../src/drivers/godox/identify.ts';
 import { readRecord } from '../../src/drivers/godox/read-back.ts';
 import { deviceStateSchema } from '../../src/devices/state.ts';
 import { recogniseProxy } from '../../src/transports/mesh/codecs/advertising.ts';
-import { decodeBeacon, encodeBeacon } from '../../src/transports/mesh/codecs/beacon.ts';
+import { decodeBeacon } from '../../src/transports/mesh/codecs/beacon.ts';
 import * as config from '../../src/transports/mesh/codecs/configuration.ts';
 import { deriveNetworkKeys } from '../../src/transports/mesh/codecs/crypto.ts';
 import {

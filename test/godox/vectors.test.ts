@@ -1,7 +1,8 @@
 import { createECDH } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
+import { encodeBeacon } from '../../dev/simulators/godox/beacon.ts';
 import { networkIdData, nodeIdentityData, recogniseProxy } from '../../src/transports/mesh/codecs/advertising.ts';
-import { decodeBeacon, encodeBeacon } from '../../src/transports/mesh/codecs/beacon.ts';
+import { decodeBeacon } from '../../src/transports/mesh/codecs/beacon.ts';
 import * as config from '../../src/transports/mesh/codecs/configuration.ts';
 import { cmac, deriveNetworkKeys, k1, k2, k3, k4, s1, seal } from '../../src/transports/mesh/codecs/crypto.ts';
 import * as lower from '../../src/transports/mesh/codecs/lower-transport.ts';

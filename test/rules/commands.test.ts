@@ -1,6 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { SimulatedHeater, SimulatedPurifier } from '../../dev/simulators/wemo/appliances.ts';
 import { deviceMethods } from '../../src/control/api/devices.ts';
+import { ActionRunner } from '../../src/devices/actions.ts';
 import { Activity } from '../../src/devices/activity.ts';
 import { captureState } from '../../src/rules/scenes.ts';
 import { Rules } from '../../src/rules/service.ts';
@@ -14,13 +15,16 @@ describe('a command for one device', () => {
   test("sets an appliance's mode, and sends nothing that the appliance lacks", async () => {
     const [purifier, heater] = await Promise.all([plugIn(new SimulatedPurifier()), plugIn(new SimulatedHeater())]);
     const home = await wemoHome([purifier, heater]);
+    const effects = () => Promise.reject(new Error('An appliance needs no effects.'));
+    const runner = new ActionRunner(effects);
     const rules = new Rules({
       ...home,
       place: { timeZone: 'UTC' },
       settings: { catchUpMinutes: 15, staleMinutes: 60 },
-      effects: () => Promise.reject(new Error('An appliance needs no effects.')),
+      effects,
     });
-    const send = (to: any, command: unknown) => home.finish(rules.perform(home.device(to), command, MQTT));
+    const send = (to: any, command: unknown) =>
+      home.finish(runner.performAsAsked(home.device(to), command, MQTT, rules));
     for (const command of [{ mode: 'turbo' }, { mode: 'rainbow' }, { on: false, mode: 'turbo' }]) {
       await expect(send(purifier, command)).rejects.toThrow('has no such mode; it has low');
     }
@@ -47,14 +51,14 @@ describe('a command for one device', () => {
   ])('%s refuses %j', async (name, command, message) => {
     const home = rig();
     home.add('Strip', { on: false }, COLOR_LIGHT);
-    await expect(home.rules.perform(home.registry.find(name), command, MQTT)).rejects.toThrow(message);
+    await expect(home.command(home.registry.find(name), command, MQTT)).rejects.toThrow(message);
     expect(home.switched).toEqual([]);
   });
 
   test('plays an effect on a light', async () => {
     const home = rig();
     const { device } = home.add('Strip', { on: false }, COLOR_LIGHT);
-    await home.rules.perform(device, { Mode: 'rainbow', seconds: 2 }, MQTT);
+    await home.command(device, { Mode: 'rainbow', seconds: 2 }, MQTT);
     expect(device.state.effect).toBe('rainbow');
     await home.run(3000);
     expect(device.state.effect).toBeNull();

@@ -243,9 +243,7 @@ test('one action fits itself to unlike devices', async () => {
   await home.run(2 * MINUTE);
   expect(home.devices.Lamp.writes).toEqual([{ on: true }]);
   expect(strip.writes).toEqual([{ on: true, brightness: 20, hue: 0, saturation: 100 }]);
-  await expect(home.rules.perform(strip.device, { type: 'dance' }, PERSON)).rejects.toThrow(
-    '"action.type" must be one of',
-  );
+  await expect(home.command(strip.device, { type: 'dance' }, PERSON)).rejects.toThrow('"action.type" must be one of');
 });
 
 describe('a scene', () => {

@@ -160,7 +160,7 @@ test('stopping an effect overrules a rule that is waiting to play one', async ()
   await home.save({ start: '06:00:01', targets: ['Desk'], action: { mode: 'rainbow' } });
   await home.run(5 * SECOND);
   expect((await home.view()).last.outcome).toBe('waiting');
-  await home.rules.perform(desk.device, 'stop-effect', PERSON).catch(() => undefined);
+  await home.command(desk.device, 'stop-effect', PERSON).catch(() => undefined);
   desk.plugIn();
   await home.run(MINUTE);
   expect([desk.device.state.effect ?? null, (await home.view()).last.outcome]).toEqual([null, 'skipped']);

@@ -2,6 +2,9 @@ import { cpSync } from 'node:fs';
 import { setImmediate as settle } from 'node:timers/promises';
 import { ManualClock } from '../../dev/harness/manual-clock.ts';
 import { configSchema } from '../../src/config/schema.ts';
+import { ActionRunner } from '../../src/devices/actions.ts';
+import type { Cause } from '../../src/devices/cause.ts';
+import type { Device } from '../../src/devices/device.ts';
 import { rulesMethods } from '../../src/rules/api.ts';
 import type { Descriptor } from '../../src/devices/driver.ts';
 import type { DeviceState } from '../../src/devices/state.ts';
@@ -80,15 +83,12 @@ export function rig(options: RigOptions = {}) {
   const named = Object.fromEntries(Object.entries(devices).map(([name, state]) => [name, add(name, state)]));
   const effects: { loads: number; part?: Promise<StartedEffects> } = { loads: 0 };
   const loadEffects = () => startEffects({ ...home, scope: home.scope.child(), config: configSchema.parse({}) } as any);
-  const rules = new Rules({
-    ...home,
-    place,
-    settings: { catchUpMinutes: 15, staleMinutes: 60 },
-    effects: async () => {
-      effects.loads++;
-      return (await (effects.part ??= loadEffects())).effects;
-    },
-  });
+  const useEffects = async () => {
+    effects.loads++;
+    return (await (effects.part ??= loadEffects())).effects;
+  };
+  const rules = new Rules({ ...home, place, settings: { catchUpMinutes: 15, staleMinutes: 60 }, effects: useEffects });
+  const runner = new ActionRunner(useEffects);
   const methods: any = rulesMethods(rules);
   const call = (name: string, params: object = {}, extra = {}): Promise<any> =>
     methods[`rules.${name}`].invoke(params, { cause: { source: 'page' }, signal: home.scope.signal, ...extra });
@@ -109,6 +109,8 @@ export function rig(options: RigOptions = {}) {
     rules,
     effects,
     call,
+    /** One device's command, as MQTT's set topic carries it out. */
+    command: (device: Device, input: unknown, cause: Cause) => runner.performAsAsked(device, input, cause, rules),
     add,
     devices: named,
     switched,

@@ -1,6 +1,6 @@
 import type { Timer } from '../../../src/support/clock.ts';
 import type { Scope } from '../../../src/support/scope.ts';
-import { encodeBeacon, type IvState } from '../../../src/transports/mesh/codecs/beacon.ts';
+import type { IvState } from '../../../src/transports/mesh/codecs/beacon.ts';
 import { bigEndian, bytes, startsWith } from '../../../src/transports/mesh/codecs/bytes.ts';
 import { deriveNetworkKeys, type NetworkKeys } from '../../../src/transports/mesh/codecs/crypto.ts';
 import * as lower from '../../../src/transports/mesh/codecs/lower-transport.ts';
@@ -8,6 +8,7 @@ import * as network from '../../../src/transports/mesh/codecs/network.ts';
 import { FILTER_OPCODE, PROXY_TYPE, type ProxyMessage } from '../../../src/transports/mesh/codecs/proxy.ts';
 import * as upper from '../../../src/transports/mesh/codecs/upper-transport.ts';
 import { Reassembler, type UpperPdu } from '../../../src/transports/mesh/reassembler.ts';
+import { encodeBeacon } from './beacon.ts';
 import { ConfigServer, REPLAY_LIST_SIZE, setUpStepOf } from './config-server.ts';
 import type { Faults, SetUpStep } from './faults.ts';
 import type { Lamp } from './lamp.ts';

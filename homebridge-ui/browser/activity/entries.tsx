@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { describeCause } from '../../../src/control/wording.ts';
 import type { ActivityEntry } from '../../../src/devices/activity.ts';
+import { describeCause } from '../../../src/devices/cause.ts';
 import { Button } from '../kit/buttons.tsx';
 import { useAction, useQuery } from '../kit/hooks.ts';
 import { Loaded, Outcome } from '../kit/notes.tsx';

@@ -1,5 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { describeCause, sharedNameWarning, summariseState } from '../../control/wording.ts';
+import { describeCause } from '../../devices/cause.ts';
+import { sharedNameWarning } from '../../devices/shared-name.ts';
+import { summariseState } from '../../devices/summary.ts';
 import { LENGTH_EXAMPLES, parseLength } from '../../support/lengths.ts';
 import { type Cli, table } from '../cli.ts';
 

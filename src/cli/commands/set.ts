@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ParamsOf } from '../../control/api/index.ts';
-import { summariseState } from '../../control/wording.ts';
+import type { ParamsOf } from '../../client/transport.ts';
+import { summariseState } from '../../devices/summary.ts';
 import { HearthError } from '../../support/errors.ts';
 import { parseRgbw } from '../../support/rgbw.ts';
 import { type Cli, numberBetween } from '../cli.ts';

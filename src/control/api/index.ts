@@ -4,7 +4,3 @@ import type { SystemApi } from './system.ts';
 
 /** Everything that the running plugin can be asked. A method's name starts with the module that serves it. */
 export interface ControlApi extends SystemApi, DevicesApi, Merged<'api'> {}
-
-export type MethodName = keyof ControlApi;
-export type ParamsOf<Name extends MethodName> = ControlApi[Name]['params'];
-export type ResultOf<Name extends MethodName> = ControlApi[Name]['result'];

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { DeviceView } from '../../control/device-view.ts';
-import { summariseState } from '../../control/wording.ts';
+import { summariseState } from '../../devices/summary.ts';
 import type { EffectChoice } from '../choice.ts';
 import type { FlatPreset } from '../presets/flat.ts';
 import { HearthError } from '../../support/errors.ts';
