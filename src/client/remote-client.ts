@@ -3,7 +3,7 @@ import { NameIndex } from '../devices/lookup.ts';
 import { systemClock, type Timer } from '../support/clock.ts';
 import { untilAborted } from '../support/deadline.ts';
 import { HearthError } from '../support/errors.ts';
-import { truncate } from '../support/text.ts';
+import { onlyMatch } from '../support/only-match.ts';
 import { callRemote } from './remote-call.ts';
 import { Slots } from './slots.ts';
 import { Snapshots } from './snapshots.ts';
@@ -61,14 +61,8 @@ export class RemoteClient implements Transport {
     const views = await this.call('devices.list', {}, { signal });
     const named = views.map((descriptor) => ({ descriptor, name: descriptor.name }));
     const matches = new NameIndex(named).matches(device).map(({ descriptor }) => descriptor);
-    const found = views.find(({ id }) => id === device) ?? (matches.length === 1 ? matches[0] : undefined);
-    if (found) return found;
-    const quoted = `"${truncate(device, 80)}"`;
-    if (matches.length === 0) {
-      throw new HearthError('not-found', `No device is called ${quoted}; devices() lists them.`);
-    }
-    const ids = matches.map(({ id }) => id).join(', ');
-    throw new HearthError('conflict', `Several devices are called ${quoted}; use an id: ${ids}.`);
+    const exact = views.find(({ id }) => id === device);
+    return exact ?? onlyMatch(matches, { noun: 'device', typed: device, hint: () => 'devices() lists them.' });
   }
 
   feed(report: (entry: ActivityEntry) => void): Feed {

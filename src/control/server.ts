@@ -3,7 +3,7 @@ import { chmod, lstat, mkdir, rm } from 'node:fs/promises';
 import { connect, createServer, type Socket } from 'node:net';
 import path from 'node:path';
 import * as z from 'zod';
-import { HearthError, messageOf } from '../support/errors.ts';
+import { errorReply, HearthError, messageOf } from '../support/errors.ts';
 import type { Scope } from '../support/scope.ts';
 import { logUnexpected } from '../support/unexpected.ts';
 import type { Dispatch } from './method.ts';
@@ -50,9 +50,8 @@ function serve(scope: Scope, socket: Socket, dispatch: Dispatch): void {
     else writeLine(socket, reply);
   };
   const fail = (error: unknown): void => {
-    const code = error instanceof HearthError ? error.code : 'internal';
     if (!(error instanceof HearthError) && !scope.closed) logUnexpected(scope.log, error);
-    send({ error: { code, message: messageOf(error) } });
+    send(errorReply(error));
     socket.end();
   };
 

@@ -1,9 +1,9 @@
 import { Emitter, type Unsubscribe } from '../support/emitter.ts';
 import { HearthError } from '../support/errors.ts';
 import { didYouMean } from '../support/nearest.ts';
+import { onlyMatch } from '../support/only-match.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Storage } from '../support/storage.ts';
-import { truncate } from '../support/text.ts';
 import { Device, type DeviceHost, type WriteInterceptor } from './device.ts';
 import type { KnownDevice } from './device-files.ts';
 import { DeviceStore, isWorthStoring, type Urgency } from './device-store.ts';
@@ -87,16 +87,10 @@ export class Registry {
   find(idOrName: string): Device {
     const exact = this.devices.get(idOrName);
     if (exact) return exact;
-    const matches = new NameIndex(this.list()).matches(idOrName);
-    if (matches[0] && matches.length === 1) return matches[0];
-    const quoted = `"${truncate(idOrName, 80)}"`;
-    if (matches.length === 0) {
-      const names = this.list().flatMap(({ name, descriptor }) => (descriptor.virtual ? [] : name));
-      const hint = didYouMean(idOrName, names) ?? '"hearth devices" lists them.';
-      throw new HearthError('not-found', `No device is called ${quoted}; ${hint}`);
-    }
-    const ids = matches.map((device) => device.id).join(', ');
-    throw new HearthError('conflict', `Several devices are called ${quoted}; use an id: ${ids}.`);
+    const devices = this.list();
+    const names = devices.map(({ name }) => name);
+    const hint = (): string => didYouMean(idOrName, names) ?? '"hearth devices" lists them.';
+    return onlyMatch(new NameIndex(devices).matches(idOrName), { noun: 'device', typed: idOrName, hint });
   }
 
   /** For drivers: adds a device, or takes charge of the known one with this id. */

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type ErrorCode, HearthError, messageOf } from '../support/errors.ts';
+import { type ErrorCode, errorReply, HearthError } from '../support/errors.ts';
 import type { Scope } from '../support/scope.ts';
 import type { Dispatch } from '../control/method.ts';
 import type { Reply } from '../control/wire.ts';
@@ -42,10 +42,10 @@ export async function answerCall(
     };
     send({ result: await dispatch(name, params, call) });
   } catch (error) {
-    const code = error instanceof HearthError ? error.code : 'internal';
+    const reply = errorReply(error);
     // The rest of a refused body is not worth reading.
-    if (!response.headersSent) response.writeHead(STATUS_OF[code] ?? 502, { connection: 'close' });
-    send({ error: { code, message: messageOf(error) } });
+    if (!response.headersSent) response.writeHead(STATUS_OF[reply.error.code] ?? 502, { connection: 'close' });
+    send(reply);
   }
   response.end();
 }

@@ -5,8 +5,6 @@ import { labelOf } from './sentence.ts';
 import { isTargetless, standInFor } from './targetless.ts';
 import type { Action, DeviceRef, Rule, Scene, TriggerAction } from './types.ts';
 
-export { powerOf, switchBackOf } from './power.ts';
-
 /** Tells which references mean the same device. */
 export type KeyOf = (ref: DeviceRef) => string;
 

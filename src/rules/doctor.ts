@@ -1,4 +1,5 @@
 import type { Finding } from '../support/finding.ts';
+import { capitalised } from '../support/text.ts';
 import { pauseOf } from './breaks.ts';
 import type { Rules } from './service.ts';
 import type { Firing } from './types.ts';
@@ -49,10 +50,5 @@ export async function checkRules({ scope, store, engine, presenter }: Rules): Pr
 /** A heartbeat's problem is its cause, a semicolon and its remedy. */
 function asFinding(problem: string): Finding {
   const [cause = '', remedy] = problem.split('; ');
-  return {
-    check,
-    status: 'problem',
-    message: `${cause}.`,
-    remedy: remedy?.replace(/^./, (first) => first.toUpperCase()),
-  };
+  return { check, status: 'problem', message: `${cause}.`, remedy: remedy && capitalised(remedy) };
 }

@@ -1,8 +1,9 @@
 import { HearthError } from '../support/errors.ts';
-import { actionsOf, switchBackOf, targetsOf } from './actions.ts';
+import { actionsOf, targetsOf } from './actions.ts';
 import type { Almanac } from './almanac.ts';
 import { beginningOf, type Break, breaksOf, pauseOf } from './breaks.ts';
 import { horizonOf, type Span, spansAround, timesOf } from './periods.ts';
+import { switchBackOf } from './power.ts';
 import type { SpanEvents, Wanted } from './rule-types/definition.ts';
 import { definitionOf } from './rule-types/index.ts';
 import { atOnce, type Steps } from './steps.ts';

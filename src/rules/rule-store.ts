@@ -4,8 +4,9 @@ import { Emitter, type Unsubscribe } from '../support/emitter.ts';
 import { HearthError } from '../support/errors.ts';
 import { KeyedQueue } from '../support/keyed-queue.ts';
 import { didYouMean } from '../support/nearest.ts';
+import { onlyMatch } from '../support/only-match.ts';
 import type { Storage } from '../support/storage.ts';
-import { comparable, truncate } from '../support/text.ts';
+import { comparable } from '../support/text.ts';
 import type { VersionedFile } from '../support/versioned-file.ts';
 import { Almanac } from './almanac.ts';
 import type { Break } from './breaks.ts';
@@ -14,6 +15,8 @@ import type { Setting } from './planner.ts';
 import { breakSchema, placeSchema, ruleDraft, sceneDraft, stored } from './schema.ts';
 import type { Broker } from './targetless.ts';
 import type { Place, Rule, Scene } from './types.ts';
+
+const MOST_IDS_SHOWN = 10;
 
 export interface Contents {
   rules: readonly Rule[];
@@ -133,17 +136,7 @@ export function find<Item extends Rule | Scene>(
   if (exact) return exact;
   const wanted = comparable(idOrName);
   const matches = items.filter(({ name }) => comparable(name) === wanted);
-  if (matches[0] && matches.length === 1) return matches[0];
-  const quoted = `"${truncate(idOrName, 80)}"`;
-  if (matches.length === 0) {
-    const verb = kind === 'rule' ? 'rules' : 'scenes';
-    const hint =
-      didYouMean(
-        idOrName,
-        items.map(({ name }) => name),
-      ) ?? `"hearth ${verb} list" lists them.`;
-    throw new HearthError('not-found', `No ${kind} is called ${quoted}; ${hint}`);
-  }
-  const ids = matches.slice(0, 10).map(({ id }) => id);
-  throw new HearthError('conflict', `Several ${kind}s are called ${quoted}; use an id: ${ids.join(', ')}.`);
+  const names = items.map(({ name }) => name);
+  const hint = (): string => didYouMean(idOrName, names) ?? `"hearth ${kind}s list" lists them.`;
+  return onlyMatch(matches.slice(0, MOST_IDS_SHOWN), { noun: kind, typed: idOrName, hint });
 }

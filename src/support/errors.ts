@@ -40,3 +40,8 @@ export function codeOf(error: unknown): string | undefined {
 export function toError(error: unknown): Error {
   return error instanceof Error ? error : Object.assign(new Error(messageOf(error)), { code: codeOf(error) });
 }
+
+/** An error as it is sent to another process. */
+export function errorReply(error: unknown): { error: { code: ErrorCode; message: string } } {
+  return { error: { code: error instanceof HearthError ? error.code : 'internal', message: messageOf(error) } };
+}

@@ -1,3 +1,4 @@
+import { fromHsv, toHsv } from './hsv.ts';
 import { clamp } from './numbers.ts';
 
 // Colours as CIE xy, each scaled to 65535, as Zigbee and Matter carry them.
@@ -18,16 +19,17 @@ const XYZ_TO_RGB: Matrix = [
   [0.0557, -0.204, 1.057],
 ];
 
-const each = <T>([a, b, c]: [T, T, T], change: (value: T) => number): Triple => [change(a), change(b), change(c)];
+const each = <T>([a, b, c]: readonly [T, T, T], change: (value: T) => number): Triple => [
+  change(a),
+  change(b),
+  change(c),
+];
 const multiply = (matrix: Matrix, [a, b, c]: Triple): Triple => each(matrix, ([p, q, r]) => p * a + q * b + r * c);
 const toLinear = (value: number): number => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);
 const fromLinear = (value: number): number => (value <= 0.0031308 ? value * 12.92 : 1.055 * value ** (1 / 2.4) - 0.055);
 
 export function colorToXy(hue: number, saturation: number): { x: number; y: number } {
-  const rgb = each([5, 3, 1], (offset) => {
-    const sector = (offset + hue / 60) % 6;
-    return toLinear(1 - (saturation / 100) * clamp(Math.min(sector, 4 - sector), 0, 1));
-  });
+  const rgb = each(fromHsv(hue, saturation / 100, 1), (channel) => toLinear(channel / 255));
   const [x, y, z] = multiply(RGB_TO_XYZ, rgb);
   return { x: Math.round((x / (x + y + z)) * SCALE), y: Math.round((y / (x + y + z)) * SCALE) };
 }
@@ -36,11 +38,7 @@ export function colorToXy(hue: number, saturation: number): { x: number; y: numb
 export function xyToColor(x: number, y: number): { hue: number; saturation: number } {
   const linear = multiply(XYZ_TO_RGB, [x, y, SCALE - x - y]);
   const peak = Math.max(...linear, Number.MIN_VALUE);
-  const [red, green, blue] = each(linear, (value) => fromLinear(clamp(value / peak, 0, 1)));
-  const top = Math.max(red, green, blue);
-  const spread = top - Math.min(red, green, blue);
-  if (spread < 0.005) return { hue: 0, saturation: 0 };
-  const sector =
-    top === red ? (green - blue) / spread : top === green ? (blue - red) / spread + 2 : (red - green) / spread + 4;
-  return { hue: Math.round(sector * 60 + 360) % 360, saturation: Math.round(spread * 100) };
+  const { hue, saturation } = toHsv(each(linear, (value) => 255 * fromLinear(clamp(value / peak, 0, 1))));
+  if (saturation < 0.005) return { hue: 0, saturation: 0 };
+  return { hue: Math.round(hue) % 360, saturation: Math.round(saturation * 100) };
 }

@@ -86,32 +86,15 @@ export async function readGodoxTl(
         throw new HearthError('not-found', `The light's file of keys is not in ${states}${hint}.`);
       }
       claimed.add(file);
-      const state = await readState(file);
-      const bluetoothAddress =
-        parseBluetoothAddress(address ?? '') ?? parseBluetoothAddress(state.device_address ?? '');
-      const node_address = nodeAddress ?? state.node_address;
-      lights.push({
-        name,
-        file,
-        bluetoothAddress,
-        state: { ...state, node_address },
-        registered: true,
-        encodingWarning,
-      });
+      const light = await readLight(name, file);
+      light.bluetoothAddress = parseBluetoothAddress(address ?? '') ?? light.bluetoothAddress;
+      light.state.node_address = nodeAddress ?? light.state.node_address;
+      lights.push({ ...light, encodingWarning });
     });
   }
   for (const { name, file } of (await orSkip('states', () => stateFiles(states))) ?? []) {
     if (claimed.has(file)) continue;
-    await orSkip(name, async () => {
-      const state = await readState(file);
-      lights.push({
-        name,
-        file,
-        bluetoothAddress: parseBluetoothAddress(state.device_address ?? ''),
-        state,
-        registered: false,
-      });
-    });
+    await orSkip(name, async () => lights.push({ ...(await readLight(name, file)), registered: false }));
   }
   return { lights, skipped };
 }
@@ -119,21 +102,12 @@ export async function readGodoxTl(
 /** One state file, wherever it lies. godox-ul60bi-bt and ha-godox-mesh keep a light in such a file, `mesh_state.json`. */
 export async function readStateFile(file: string): Promise<FoundLight> {
   const real = await realpath(file);
-  const state = await readState(file);
+  const { name } = path.parse(file);
+  const own = await readLight(name === 'mesh_state' ? 'Godox light' : name, file);
   const parent = path.dirname(real);
   // In godox-tl's own folder, the registry beside it has the light's name and address.
   const listed = path.basename(parent) === 'states' ? (await readGodoxTl(path.dirname(parent))).lights : [];
-  const bluetoothAddress = parseBluetoothAddress(state.device_address ?? '');
-  const { name } = path.parse(file);
-  return (
-    listed.find((light) => light.file === real) ?? {
-      name: name === 'mesh_state' ? 'Godox light' : name,
-      file,
-      bluetoothAddress,
-      state,
-      registered: true,
-    }
-  );
+  return listed.find((light) => light.file === real) ?? own;
 }
 
 async function readRegistry(folder: string): Promise<{ entries: [string, unknown][]; encodingWarning?: string }> {
@@ -145,8 +119,9 @@ async function readRegistry(folder: string): Promise<{ entries: [string, unknown
   return { entries: withinLimit(Object.entries(json.lights)), encodingWarning };
 }
 
-async function readState(file: string): Promise<FoundLight['state']> {
-  return parse(stateFile, (await readJson(file)).json, path.basename(file));
+async function readLight(name: string, file: string): Promise<FoundLight> {
+  const state = parse(stateFile, (await readJson(file)).json, path.basename(file));
+  return { name, file, bluetoothAddress: parseBluetoothAddress(state.device_address ?? ''), state, registered: true };
 }
 
 async function stateFiles(states: string): Promise<{ name: string; file: string }[]> {

@@ -1,5 +1,6 @@
 import type { DeviceState } from '../../devices/state.ts';
 import type { Rgb } from '../../support/hsv.ts';
+import { clamp } from '../../support/numbers.ts';
 import { type Strip, WARM_COLD, wireLevelsOf } from './frames.ts';
 import { brightnessOf, fromWire } from './levels.ts';
 
@@ -69,11 +70,12 @@ function effectFrom(effect: number, known: DeviceState, { model }: Strip): Devic
 
 function whiteFrom(white: NonNullable<Status['tunableWhite']>, known: DeviceState, { settings }: Strip): DeviceState {
   const { warm, cold } = WARM_COLD;
-  const within = (kelvin: number): number => Math.min(cold, Math.max(warm, kelvin));
-  const kelvin = within(warm + ((cold - warm) * white.coolness) / 100);
+  const kelvin = clamp(warm + ((cold - warm) * white.coolness) / 100, warm, cold);
   const brightness = brightnessOf(Math.min(100, white.level) * 2.55, settings.gamma);
   const ours = known.colorMode === 'white' ? known.kelvin : (known.saturation ?? 0) <= 2 ? cold : undefined;
   const isOurs =
-    ours !== undefined && Math.abs(within(ours) - kelvin) < 60 && Math.abs((known.brightness ?? 0) - brightness) <= 1;
+    ours !== undefined &&
+    Math.abs(clamp(ours, warm, cold) - kelvin) < 60 &&
+    Math.abs((known.brightness ?? 0) - brightness) <= 1;
   return isOurs ? {} : { colorMode: 'white', kelvin, brightness };
 }

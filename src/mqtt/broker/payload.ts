@@ -1,5 +1,6 @@
 import { decodeText } from '../../support/decode-text.ts';
 import { HearthError } from '../../support/errors.ts';
+import { jsonIn } from '../../support/loose-values.ts';
 import { MAX_PAYLOAD_BYTES } from './packet-clipper.ts';
 
 const MAX_NESTING = 32;
@@ -10,19 +11,11 @@ export function readJson(payload: Buffer): unknown {
     throw new HearthError('too-large', `payload is larger than ${MAX_PAYLOAD_BYTES} bytes.`);
   }
   // Plain UTF-8 first, as that is nearly all of it; then what a file published with `mosquitto_pub -f` may be.
-  const json = parse(payload.toString()) ?? parse(decodeText(payload));
+  const json = jsonIn(payload.toString()) ?? jsonIn(decodeText(payload));
   if (isDeeperThan(json, MAX_NESTING)) {
     throw new HearthError('too-large', `payload is nested deeper than ${MAX_NESTING} levels.`);
   }
   return json;
-}
-
-function parse(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 function isDeeperThan(value: unknown, levels: number): boolean {

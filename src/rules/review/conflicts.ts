@@ -1,9 +1,10 @@
-import { actionFor, actionsOf, type KeyOf, powerOf, switchBackOf, targetsOf } from '../actions.ts';
+import { actionFor, actionsOf, type KeyOf, targetsOf } from '../actions.ts';
 import { edgesOf, reactionTo, watchedBy } from '../conditions.ts';
 import { append } from '../lists.ts';
 import { excludes } from '../only-if.ts';
 import { isUnlimited, spansAround } from '../periods.ts';
 import { inOrder, plan, type PlannedEvent, type Setting } from '../planner.ts';
+import { powerOf, switchBackOf } from '../power.ts';
 import { definitionOf } from '../rule-types/index.ts';
 import type { Steps } from '../steps.ts';
 import type { DeviceRef, Period, Rule, TriggerRule } from '../types.ts';

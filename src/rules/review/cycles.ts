@@ -1,6 +1,7 @@
-import { actionFor, type KeyOf, powerOf, switchBackOf, targetsOf } from '../actions.ts';
+import { actionFor, type KeyOf, targetsOf } from '../actions.ts';
 import { edgesOf, reactionTo, watchedBy } from '../conditions.ts';
 import { append } from '../lists.ts';
+import { powerOf, switchBackOf } from '../power.ts';
 import type { Rule, Scene } from '../types.ts';
 
 /** For each trigger that can set itself off again, the ids of all the rules in that cycle. */

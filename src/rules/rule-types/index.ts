@@ -1,4 +1,5 @@
 import type * as z from 'zod';
+import { capitalised } from '../../support/text.ts';
 import { Phrases, type Wording } from '../sentence.ts';
 import { alwaysOn } from './always-on.ts';
 import { away } from './away.ts';
@@ -32,5 +33,5 @@ export function definitionOf({ type }: Pick<RuleDraft, 'type'>): RuleDefinition<
 export function describeRule(rule: RuleDraft, wording: Wording = {}): string {
   const say = new Phrases(rule.targets, wording);
   const text = definitionOf(rule).describe(rule, say) + say.conditions(rule);
-  return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
+  return `${capitalised(text)}.`;
 }

@@ -1,8 +1,8 @@
 import { desiredBy, OFF, ON } from '../../devices/actions.ts';
 import type { Scope } from '../../support/scope.ts';
-import { powerOf, switchBackOf } from '../actions.ts';
 import { pauseOf } from '../breaks.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
+import { powerOf, switchBackOf } from '../power.ts';
 import type { RuleStore } from '../rule-store.ts';
 import { definitionOf } from '../rule-types/index.ts';
 import { isTargetless } from '../targetless.ts';

@@ -4,9 +4,9 @@ import type { Choice, DeviceEvent } from '../../devices/events.ts';
 import { hasAny, LOOK_KEYS } from '../../devices/state.ts';
 import type { Timer } from '../../support/clock.ts';
 import type { Scope } from '../../support/scope.ts';
-import { powerOf } from '../actions.ts';
 import type { DeviceResolver } from '../device-resolver.ts';
 import { append } from '../lists.ts';
+import { powerOf } from '../power.ts';
 import type { Action, DeviceRef } from '../types.ts';
 import { DAY_MS } from '../zone.ts';
 

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { parseDays } from '../../../support/days.ts';
+import { type Weekday, WEEKDAYS } from '../firmware-rules/rule.ts';
 import type { FirmwareRulesView, NewFirmwareRule } from '../tools/api.ts';
 import { formatTime, parseDuration, parseTime } from '../../../rules/time-text.ts';
-import type { Day } from '../../../rules/types.ts';
 import { HearthError } from '../../../support/errors.ts';
 import { type Cli, numberBetween, table } from '../../../cli/cli.ts';
 
@@ -29,7 +30,7 @@ export function addFirmwareRuleCommands(wemo: Command, cli: Cli): void {
     .option('--days <days>', 'such as mon,wed or mon-fri or weekends (default: daily)')
     .option('--countdown <length>', 'switch off this long after it comes on, such as 20m')
     .action(async (device: string, words: string[], options: AddOptions) => {
-      const rule = await newRule(words.join(' '), options);
+      const rule = newRule(words.join(' '), options);
       show(await cli.client.call('wemoTools.addRule', { device, rule }));
     });
 
@@ -75,7 +76,7 @@ function ruleLines({ access, rules, notice }: FirmwareRulesView): string[] {
   return [...table([['ID', 'NAME', 'STATE', 'DEVICES', 'DOES'], ...rows]), '', notice];
 }
 
-async function newRule(name: string, { on, off, days, countdown }: AddOptions): Promise<NewFirmwareRule> {
+function newRule(name: string, { on, off, days, countdown }: AddOptions): NewFirmwareRule {
   const start = on ?? off;
   if (countdown !== undefined && start === undefined && days === undefined) {
     const minutes = (parseDuration(countdown) ?? NaN) / 60;
@@ -87,7 +88,7 @@ async function newRule(name: string, { on, off, days, countdown }: AddOptions): 
   }
   const end = on !== undefined && off !== undefined ? clockTime(off) : undefined;
   const startAction = on === undefined ? 'off' : 'on';
-  return { kind: 'schedule', name, days: await readDays(days ?? 'daily'), start: clockTime(start), startAction, end };
+  return { kind: 'schedule', name, days: readDays(days ?? 'daily'), start: clockTime(start), startAction, end };
 }
 
 function clockTime(text: string): string {
@@ -99,10 +100,8 @@ function clockTime(text: string): string {
   return formatTime(time).replace(/^24/, '00');
 }
 
-async function readDays(text: string): Promise<Day[]> {
-  // The schemas of rules would slow down the start of every other verb.
-  const { days } = await import('../../../rules/fields.ts');
-  const { data } = days.safeParse(text);
-  if (data?.length) return data;
+function readDays(text: string): Weekday[] {
+  const days = WEEKDAYS.filter((_day, index) => parseDays(text)?.includes(index));
+  if (days.length > 0) return days;
   throw new HearthError('invalid', `"${text}" is not a day; write mon,wed or mon-fri, weekdays, weekends or daily.`);
 }

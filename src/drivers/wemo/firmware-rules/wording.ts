@@ -1,3 +1,4 @@
+import { capitalised } from '../../../support/text.ts';
 import type { FirmwareRule, FirmwareTime, FirmwareTiming, Weekday } from './rule.ts';
 
 const DAY_NAMES = new Map([
@@ -6,8 +7,6 @@ const DAY_NAMES = new Map([
   ['mon,tue,wed,thu,fri', 'on weekdays'],
   ['sat,sun', 'at weekends'],
 ]);
-
-const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** Such as "On at 17:00 and off at 21:00, every day". */
 export function summaryOf({ kind, type, timings }: FirmwareRule): string {
