@@ -1,5 +1,5 @@
 import { connect } from 'node:net';
-import { type Clock, systemClock, type Timer } from '../support/clock.ts';
+import { type Clock, systemClock } from '../support/clock.ts';
 import { codeOf, HearthError, messageOf } from '../support/errors.ts';
 import { type Caller, readLines, type Reply, socketPath, writeLine } from '../control/wire.ts';
 import {
@@ -12,6 +12,7 @@ import {
   type Transport,
 } from './transport.ts';
 import type { ActivityEntry, DeviceView } from './types.ts';
+import { startWatchdog } from './watchdog.ts';
 
 /** Calls the running plugin over its control socket. */
 export class ControlClient implements Transport {
@@ -37,23 +38,20 @@ export class ControlClient implements Transport {
         reject(error);
         socket.destroy();
       };
-      let timer: Timer | undefined;
-      const restartTimer = (): void => {
-        timer?.cancel();
-        if (timeoutMs === Infinity) return;
-        timer = this.clock.after(timeoutMs, () => fail(new HearthError('timeout', 'Hearth did not answer in time.')));
-      };
+      const watchdog = startWatchdog(this.clock, timeoutMs, () =>
+        fail(new HearthError('timeout', 'Hearth did not answer in time.')),
+      );
       const cancel = (): void => fail(new HearthError('stopped', 'Cancelled.'));
       signal?.addEventListener('abort', cancel);
       socket.on('error', (error) => fail(this.explain(error)));
       socket.on('close', () => {
-        timer?.cancel();
+        watchdog.cancel();
         signal?.removeEventListener('abort', cancel);
         reject(new HearthError('not-running', 'Hearth stopped before it had finished answering.'));
       });
       const receive = (line: string): void => {
         const reply = JSON.parse(line) as Reply;
-        restartTimer();
+        watchdog.restart();
         if ('update' in reply) onUpdate?.(reply.update as never);
         else if ('error' in reply) fail(new HearthError(reply.error.code, reply.error.message));
         else resolve(reply.result as ResultOf<Name>);
@@ -69,7 +67,6 @@ export class ControlClient implements Transport {
         },
         () => fail(new HearthError('too-large', "Hearth's answer is too large.")),
       );
-      restartTimer();
       writeLine(socket, { method, params, caller: this.caller });
     });
   }

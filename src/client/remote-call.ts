@@ -2,6 +2,7 @@ import type { Reply } from '../control/wire.ts';
 import { HEARTBEAT_MS } from '../remote/heartbeat.ts';
 import { systemClock } from '../support/clock.ts';
 import { HearthError, messageOf } from '../support/errors.ts';
+import { startWatchdog } from './watchdog.ts';
 
 // The web remote's own page uses this file too, so it imports nothing of Node's.
 
@@ -23,7 +24,7 @@ export async function callRemote({ origin, token, method, params, onUpdate, sign
   signal?.throwIfAborted();
   const controller = new AbortController();
   const abort = (): void => controller.abort();
-  let silence = systemClock.after(SILENT_FOR_MS, abort);
+  const watchdog = startWatchdog(systemClock, SILENT_FOR_MS, abort);
   signal?.addEventListener('abort', abort);
   try {
     const response = await fetch(`${origin}/api/${encodeURIComponent(method)}`, {
@@ -35,8 +36,7 @@ export async function callRemote({ origin, token, method, params, onUpdate, sign
       signal: controller.signal,
     });
     for await (const line of linesOf(response)) {
-      silence.cancel();
-      silence = systemClock.after(SILENT_FOR_MS, abort);
+      watchdog.restart();
       if (!line) continue;
       const reply = JSON.parse(line) as Reply;
       if ('result' in reply) return reply.result;
@@ -48,7 +48,7 @@ export async function callRemote({ origin, token, method, params, onUpdate, sign
     abort();
     throw error;
   } finally {
-    silence.cancel();
+    watchdog.cancel();
     signal?.removeEventListener('abort', abort);
   }
 }

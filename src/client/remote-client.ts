@@ -1,6 +1,6 @@
 import type { DevicesUpdate } from '../control/api/devices.ts';
 import { NameIndex } from '../devices/lookup.ts';
-import { systemClock, type Timer } from '../support/clock.ts';
+import { systemClock } from '../support/clock.ts';
 import { untilAborted } from '../support/deadline.ts';
 import { HearthError } from '../support/errors.ts';
 import { onlyMatch } from '../support/only-match.ts';
@@ -17,6 +17,7 @@ import {
   type Transport,
 } from './transport.ts';
 import type { ActivityEntry, DeviceView } from './types.ts';
+import { startWatchdog } from './watchdog.ts';
 
 /** The remote drops connections past 24 from one address. This leaves room for streams, and for a browser. */
 const MAX_CALLS_AT_ONCE = 12;
@@ -87,20 +88,14 @@ export class RemoteClient implements Transport {
   ): Promise<ResultOf<Name>> {
     const controller = new AbortController();
     const cancel = (): void => controller.abort(new HearthError('stopped', 'Cancelled.'));
-    let timer: Timer | undefined;
-    const restartTimer = (): void => {
-      timer?.cancel();
-      if (timeoutMs === Infinity) return;
-      timer = systemClock.after(timeoutMs, () =>
-        controller.abort(new HearthError('timeout', 'Hearth did not answer in time.')),
-      );
-    };
+    const watchdog = startWatchdog(systemClock, timeoutMs, () =>
+      controller.abort(new HearthError('timeout', 'Hearth did not answer in time.')),
+    );
     const update = (update: never): void => {
-      restartTimer();
+      watchdog.restart();
       onUpdate?.(update);
     };
     signal?.addEventListener('abort', cancel);
-    restartTimer();
     try {
       if (after) await untilAborted(after, controller.signal);
       const { origin, token } = this;
@@ -111,7 +106,7 @@ export class RemoteClient implements Transport {
       controller.signal.throwIfAborted();
       throw error instanceof HearthError ? error : this.notRunning(error);
     } finally {
-      timer?.cancel();
+      watchdog.cancel();
       signal?.removeEventListener('abort', cancel);
     }
   }
