@@ -21,8 +21,10 @@ export const descriptorSchema = z.object({
   writeOnly: z.boolean().optional(),
   /** The device stands for a rule or a scene: a switch in Home, but in no list of devices. */
   virtual: z.boolean().optional(),
-  /** The driver stores the device and shows it in Home by itself. */
+  /** The driver stores the device and its state, and attaches it at each start. Hearth stores only its preferences. */
   selfManaged: z.boolean().optional(),
+  /** The driver makes the device's accessory in Home, so Hearth makes none and can add no switch to it. */
+  shownByDriver: z.boolean().optional(),
 });
 export type Descriptor = z.infer<typeof descriptorSchema>;
 

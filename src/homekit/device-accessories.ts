@@ -67,7 +67,7 @@ export class DeviceAccessories {
 
   private handle(event: DeviceEvent): void {
     const { id, descriptor } = event.device;
-    if (descriptor.selfManaged) return;
+    if (descriptor.shownByDriver) return;
     if (event.type === 'added' || event.type === 'described' || event.type === 'removed') {
       if (this.outdated.size === 0) this.scope.after(0, () => this.syncWhenSafe());
       this.outdated.add(id);
@@ -96,7 +96,7 @@ export class DeviceAccessories {
     for (const id of this.outdated) {
       const device = this.registry.get(id);
       const cached = byDevice.get(id);
-      if (!device || device.preferences.hide || device.descriptor.selfManaged || device.kind === 'hub') {
+      if (!device || device.preferences.hide || device.descriptor.shownByDriver || device.kind === 'hub') {
         this.shown.get(id)?.binder.release();
         this.shown.delete(id);
         if (cached) gone.push(cached);

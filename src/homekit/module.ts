@@ -13,7 +13,7 @@ export const homekit: Module = {
       const home = new DeviceAccessories({ api, cache: accessories, registry, scope });
       home.start();
       const shown = (): Device[] =>
-        registry.list().filter(({ preferences, descriptor }) => !preferences.hide && !descriptor.selfManaged);
+        registry.list().filter(({ preferences, descriptor }) => !preferences.hide && !descriptor.shownByDriver);
       return { home, check: () => checkNames(shown().map(({ name }) => name)) };
     },
 };

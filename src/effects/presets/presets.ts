@@ -90,7 +90,7 @@ export class Presets {
 
   private offer(device: Device): void {
     const { capabilities, descriptor, state } = device;
-    if (descriptor.virtual ?? descriptor.selfManaged) return;
+    if (descriptor.virtual ?? descriptor.shownByDriver) return;
     const entries = this.store.all();
     // Removing a switch from Home deletes its scenes and automations, so a mistake or a damaged file removes none.
     const offered = entries.filter((entry) => {
@@ -127,7 +127,7 @@ export class Presets {
 
   /** Why this light cannot show the preset. */
   private misfit({ effect, look = {} }: Content, device: Device): string | undefined {
-    if (device.descriptor.selfManaged) return `${device.name} is defined over MQTT, so it cannot be given switches.`;
+    if (device.descriptor.shownByDriver) return `${device.name} is defined over MQTT, so it cannot be given switches.`;
     if (!effect) return failureOf(() => normalise(device, look));
     const mode = this.modes.get(effect.mode);
     return mode && !canPlay(device, mode) ? whyNot(device.name, mode) : undefined;

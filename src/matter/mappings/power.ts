@@ -21,7 +21,7 @@ export function onOff(
 export function power({ capabilities, descriptor, kind, preferences }: Device): EndpointPlan | undefined {
   if (!capabilities.power) return undefined;
   // Anything may be behind the switch of a flow or a rule, and "lights on" must not reach it.
-  const isWallSwitch = kind === 'switch' && !descriptor.virtual && !descriptor.selfManaged;
+  const isWallSwitch = kind === 'switch' && !descriptor.virtual && !descriptor.shownByDriver;
   const shownAs = preferences.showAs ?? kind;
   const isLight = shownAs === 'light' || (shownAs === 'switch' && isWallSwitch);
   return { type: isLight ? 'OnOffLight' : 'OnOffOutlet', clusters: { onOff: onOff() } };

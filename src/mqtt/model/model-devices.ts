@@ -84,6 +84,7 @@ export class ModelDevices {
           ...shape,
           info: { manufacturer, model: model === 'undefined' ? undefined : model, serial, firmware },
           selfManaged: true,
+          shownByDriver: true,
         },
         driver,
       );
