@@ -10,7 +10,10 @@ const SLOW_LINK_ANSWER_MS = 1500;
 export interface AnsweredWrite {
   /** The outcome, however long it takes. The model logs a failure. */
   succeeded: Promise<boolean>;
-  /** What to tell the controller, in time. A slow link gets the benefit of the doubt; a rejection withdraws the write. */
+  /**
+   * Settles while the controller still waits. An unfinished write to a `slow` device counts as done unless the device
+   * is absent. A rejection withdraws the write.
+   */
   answer: () => Promise<void>;
 }
 

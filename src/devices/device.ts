@@ -73,8 +73,8 @@ export class Device {
   private readonly host: DeviceHost;
   private readonly writes: WriteQueue;
   private readonly retries: Retries;
-  private link?: DeviceDriver;
-  private onLink?: (driver: DeviceDriver) => void;
+  private connected?: DeviceDriver;
+  private onConnect?: (driver: DeviceDriver) => void;
   private readonly reportedKeys = new Set<string>();
   private readonly intercepted = new Set<Write & SetOptions>();
   private inFlight?: Write;
@@ -132,7 +132,7 @@ export class Device {
   }
 
   get driver(): DeviceDriver | undefined {
-    return this.link;
+    return this.connected;
   }
 
   get availability(): Availability {
@@ -151,7 +151,7 @@ export class Device {
   set closelyWatched(watched: boolean) {
     const begins = watched && !this.watched;
     this.watched = watched;
-    if (begins) this.link?.watchClosely?.();
+    if (begins) this.connected?.watchClosely?.();
   }
 
   /** What the device last confirmed. */
@@ -194,7 +194,7 @@ export class Device {
 
   /** Whether carrying out `desired` twice does no harm. Until the driver has started, the device's kind decides. */
   isRepeatable(desired: DesiredState): boolean {
-    return this.link ? (this.link.isRepeatable?.(desired) ?? true) : !UNREPEATABLE_KINDS.includes(this.kind);
+    return this.connected ? (this.connected.isRepeatable?.(desired) ?? true) : !UNREPEATABLE_KINDS.includes(this.kind);
   }
 
   /** Whether an entry of `config.json` means this device: by id, serial number, its own name or the user's. */
@@ -278,7 +278,7 @@ export class Device {
       ? [...LOOK_KEYS, 'colorMode', ...(reading.on === this.lastFrame.on ? ['on'] : [])]
       : [];
     const state = without(reading, echoes);
-    const why = cause ?? this.explain(state);
+    const why = cause ?? this.causeOf(state);
     for (const key of Object.keys(state)) this.reportedKeys.add(key);
     if ((state.on ?? this.known.on) && hasAny(difference(this.known, state), [...COLOR_KEYS, 'colorMode'])) {
       this.nextOn.dropDeferred();
@@ -317,11 +317,12 @@ export class Device {
   }
 
   connect(driver: DeviceDriver): void {
-    this.link = driver;
-    this.onLink?.(driver);
+    this.connected = driver;
+    this.onConnect?.(driver);
   }
 
-  private explain(state: DeviceState): Cause {
+  /** The cause of a report that names none. A key's first report in this run is a baseline, not a change. */
+  private causeOf(state: DeviceState): Cause {
     const changed = Object.keys(difference(this.known, state));
     const write = this.inFlight;
     if (write?.kind === 'state') {
@@ -351,7 +352,7 @@ export class Device {
     const write = { kind, desired, cause };
     this.inFlight = write;
     try {
-      const driver = this.link ?? (await this.driverStarted(signal));
+      const driver = this.connected ?? (await this.driverStarted(signal));
       const target = { ...(kind === 'state' ? this.known : this.showing), ...(frame && { on: true }), ...outcome };
       if (frame) this.lastFrame = { ...this.lastFrame, ...outcome };
       else if (kind === 'state') this.dropFrame(desired.on === false);
@@ -398,7 +399,7 @@ export class Device {
     if (this.reachability.status === 'unavailable') throw new WriteError('not-sent', this.reachability.reason);
     const message = `The driver of ${this.name} has not started; see the log.`;
     const deadline = { clock: this.scope.clock, signal, ms: DRIVER_START_MS, message };
-    return withDeadline(deadline, () => new Promise<DeviceDriver>((resolve) => (this.onLink = resolve))).catch(
+    return withDeadline(deadline, () => new Promise<DeviceDriver>((resolve) => (this.onConnect = resolve))).catch(
       (error: unknown) => Promise.reject(WriteError.from(error, 'not-sent')),
     );
   }

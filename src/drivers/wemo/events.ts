@@ -104,7 +104,7 @@ export class WemoEvents {
   }
 
   /** The device may have restarted, which the next `maintain` finds out by renewing. */
-  doubt(): void {
+  renewSoon(): void {
     if (this.subscribed) this.dueAt = this.now;
   }
 

@@ -134,7 +134,7 @@ export class WemoUnit {
   suspect(): void {
     this.link.reverify();
     if (this.lost) return;
-    this.events.doubt();
+    this.events.renewSoon();
     this.heedAliveFrom = -Infinity;
     this.checkSoon();
   }
@@ -144,7 +144,7 @@ export class WemoUnit {
     const now = this.scope.clock.monotonic();
     if (now < this.heedAliveFrom) return;
     this.heedAliveFrom = now + HEED_ALIVE_EVERY_MS;
-    this.events.doubt();
+    this.events.renewSoon();
     this.checkSoon();
   }
 

@@ -50,7 +50,7 @@ export function serveCommands({ scope, registry, link, prefix, qos, actions }: C
     const response: Record<string, unknown> = { ack: true, topic: message.topic, request_id: 0 };
     underWay++;
     try {
-      let action = readJson(message.payload) ?? plainText(message.payload);
+      let action = readJson(message.payload) ?? bareText(message.payload);
       if (isRecord(action)) ({ request_id: response.request_id = 0, ...action } = action);
       await carryOut(message, action);
     } catch (error) {
@@ -77,7 +77,7 @@ function sceneIn(payload: unknown): string {
   return String(scene);
 }
 
-function plainText(payload: Buffer): string {
+function bareText(payload: Buffer): string {
   const text = decodeText(payload).trim();
   if (text.startsWith('{')) {
     throw new HearthError('invalid', 'The payload is not valid JSON; check its quotes and commas.');
