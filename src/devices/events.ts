@@ -19,3 +19,8 @@ export type DeviceEvent = { device: Device } & (
   /** `unconfirmed`: the device may have acted, and the write is not safe to repeat. */
   | { type: 'write-failed'; message: string; unconfirmed: boolean; cause: Cause }
 );
+
+/** Whether a device came, went or was described anew, so that whatever is built from the list of devices is outdated. */
+export function changesDeviceList({ type }: DeviceEvent): boolean {
+  return type === 'added' || type === 'described' || type === 'removed';
+}

@@ -24,6 +24,7 @@ export interface StateKeyInfo {
 }
 
 export const MAX_COOK_MINUTES = 24 * 60;
+export const LOW_BATTERY_PERCENT = 20;
 
 const percent = { type: 'number', range: [0, 100], unit: '%' } as const;
 const meter = { type: 'number', capability: 'energy', drifts: true } as const;
@@ -95,4 +96,9 @@ export function infoOf(key: string): StateKeyInfo | undefined {
 
 export function keysWhere(test: (info: StateKeyInfo) => unknown): StateKey[] {
   return (Object.keys(STATE_KEYS) as StateKey[]).filter((key) => test(STATE_KEYS[key]));
+}
+
+/** A garage door counts as open until it has closed. */
+export function isOpen({ door, contactOpen }: { door?: string; contactOpen?: boolean }): boolean | undefined {
+  return door === undefined ? contactOpen : door !== 'closed';
 }

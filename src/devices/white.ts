@@ -13,6 +13,9 @@ const WHITES = [
   [20_000, 220, 33],
 ] as const;
 
+/** The range of whites on offer for a light that mixes them from colours. */
+export const MIXED_WHITES = { minKelvin: 2000, maxKelvin: 6500 };
+
 /** The nearest colour to a white, for lights that have colour LEDs only. */
 export function whiteAsColor(kelvin: number): { hue: number; saturation: number } {
   const index = WHITES.findIndex(([limit]) => limit >= kelvin);

@@ -1,7 +1,7 @@
 import type { API, Characteristic, PlatformAccessory } from 'homebridge';
 import { blink, canBlink } from '../devices/blink.ts';
 import type { Device } from '../devices/device.ts';
-import type { DeviceEvent } from '../devices/events.ts';
+import { changesDeviceList, type DeviceEvent } from '../devices/events.ts';
 import type { Registry } from '../devices/registry.ts';
 import { messageOf } from '../support/errors.ts';
 import { PLUGIN_NAME } from '../support/package-info.ts';
@@ -68,7 +68,7 @@ export class DeviceAccessories {
   private handle(event: DeviceEvent): void {
     const { id, descriptor } = event.device;
     if (descriptor.shownByDriver) return;
-    if (event.type === 'added' || event.type === 'described' || event.type === 'removed') {
+    if (changesDeviceList(event)) {
       if (this.outdated.size === 0) this.scope.after(0, () => this.syncWhenSafe());
       this.outdated.add(id);
     } else {

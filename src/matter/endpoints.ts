@@ -1,7 +1,8 @@
 import type { MatterAccessory } from 'homebridge';
 import type { Device } from '../devices/device.ts';
-import type { DeviceEvent } from '../devices/events.ts';
+import { changesDeviceList, type DeviceEvent } from '../devices/events.ts';
 import type { Registry } from '../devices/registry.ts';
+import { KeyedQueue } from '../support/keyed-queue.ts';
 import { PLUGIN_NAME } from '../support/package-info.ts';
 import { Endpoint, type EndpointHost } from './endpoint.ts';
 import { isExposed } from './exposure.ts';
@@ -27,7 +28,7 @@ export class Endpoints {
   /** Every UUID that is or was ours in this run. */
   private readonly ours = new Set<string>();
   /** By UUID. A registration that overtakes a removal loses the device. */
-  private readonly turns = new Map<string, Promise<void>>();
+  private readonly turns = new KeyedQueue();
   private readonly outdated = new Set<string>();
 
   constructor(host: EndpointHost, registry: Registry, cached: readonly MatterAccessory[]) {
@@ -69,7 +70,7 @@ export class Endpoints {
 
   private handle(event: DeviceEvent): void {
     const { id } = event.device;
-    if (event.type === 'added' || event.type === 'described' || event.type === 'removed') {
+    if (changesDeviceList(event)) {
       if (this.outdated.size === 0) this.host.scope.after(0, () => this.update());
       this.outdated.add(id);
       return;
@@ -109,25 +110,17 @@ export class Endpoints {
   }
 
   private register(endpoint: Endpoint): Promise<void> {
-    return this.inTurn(endpoint.uuid, () => endpoint.register());
+    return this.turns.run(endpoint.uuid, () => endpoint.register());
   }
 
   private remove(uuid: string, endpoint?: Endpoint): void {
     const { matter, scope } = this.host;
     scope.run(() =>
-      this.inTurn(uuid, async () => {
+      this.turns.run(uuid, async () => {
         await endpoint?.close();
         await unregister(matter, scope, uuid);
       }),
     );
-  }
-
-  private inTurn(uuid: string, work: () => Promise<void>): Promise<void> {
-    const turn = (this.turns.get(uuid)?.then(work, work) ?? work()).finally(() => {
-      if (this.turns.get(uuid) === turn) this.turns.delete(uuid);
-    });
-    this.turns.set(uuid, turn);
-    return turn;
   }
 
   private dropUnclaimed(test: (deviceId: unknown) => boolean): void {

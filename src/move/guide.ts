@@ -153,7 +153,7 @@ function costOf(holding: Holding, { bridge, own }: Survey): string | undefined {
 }
 
 function accessoriesText(number: number): string {
-  return count(number, 'accessory').replace(/ys$/, 'ies');
+  return count(number, 'accessory', 'accessories');
 }
 
 function usernameOf(bridge: string): string {

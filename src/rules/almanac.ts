@@ -43,8 +43,8 @@ export class Almanac {
     const text = (at?: number): string | null => (at === undefined ? null : iso(at));
     return {
       date: dateOf(day),
-      start: iso(this.zone.instantOf(day * DAY_MS)),
-      end: iso(this.zone.instantOf((day + 1) * DAY_MS)),
+      start: iso(this.zone.startOf(day)),
+      end: iso(this.zone.startOf(day + 1)),
       dawn: text(sun.dawn),
       sunrise: text(sun.sunrise),
       sunset: text(sun.sunset),

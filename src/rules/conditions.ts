@@ -1,5 +1,6 @@
+import { isOpen } from '../devices/state-keys.ts';
 import type { DeviceState } from '../devices/state.ts';
-import { isOpen, type Reading, READINGS, reports, type Sensing, usualHysteresis } from './readings.ts';
+import { type Reading, READINGS, reports, type Sensing, usualHysteresis } from './readings.ts';
 import type { Action, TriggerRule } from './types.ts';
 
 // The settings page imports this file, so it stays free of libraries.

@@ -1,4 +1,5 @@
 import type { Device } from '../devices/device.ts';
+import { changesDeviceList } from '../devices/events.ts';
 import { NameIndex } from '../devices/lookup.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { Scope } from '../support/scope.ts';
@@ -16,11 +17,11 @@ export class DeviceResolver {
   constructor(scope: Scope, registry: Registry) {
     this.registry = registry;
     scope.onClose(
-      registry.on(({ type }) => {
-        if (type !== 'added' && type !== 'removed' && type !== 'described') return;
+      registry.on((event) => {
+        if (!changesDeviceList(event)) return;
         // A device is still listed while its removal is announced, so the index is rebuilt no sooner than needed.
         this.forget();
-        if (type === 'removed') queueMicrotask(() => this.forget());
+        if (event.type === 'removed') queueMicrotask(() => this.forget());
       }),
     );
   }

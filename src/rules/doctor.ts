@@ -3,7 +3,6 @@ import { capitalised } from '../support/text.ts';
 import { pauseOf } from './breaks.ts';
 import type { Rules } from './service.ts';
 import type { Firing } from './types.ts';
-import { iso } from './zone.ts';
 
 const check = 'Rules';
 const WARNINGS_SHOWN = 20;
@@ -35,7 +34,7 @@ export async function checkRules({ scope, store, engine, presenter }: Rules): Pr
   const paused = enabled.flatMap((rule): Finding[] => {
     const until = pauseOf(rule, store.breaks, scope.clock.now())?.until;
     if (until === undefined) return [];
-    const time = iso(store.almanac.zone.wallOf(until)).slice(0, 16).replace('T', ' ');
+    const time = store.almanac.zone.textOf(until);
     return [
       { check, status: 'ok', message: `"${rule.name}" is paused until ${time}; "hearth rules resume" ends that.` },
     ];

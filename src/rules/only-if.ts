@@ -1,5 +1,6 @@
+import { isOpen } from '../devices/state-keys.ts';
 import type { DeviceState } from '../devices/state.ts';
-import { describeLevel, isOpen, nounFor, type Reading, reports, type Sensing } from './readings.ts';
+import { describeLevel, nounFor, type Reading, reports, type Sensing } from './readings.ts';
 import type { DeviceRef } from './types.ts';
 
 // The settings page imports this file, so it stays free of libraries.

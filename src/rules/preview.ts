@@ -98,10 +98,7 @@ export function* preview(
 }
 
 function breakNotes(rule: Rule, setting: Setting, from: number, to: number): string[] {
-  const local = (at: string): string =>
-    iso(setting.almanac.zone.wallOf(Date.parse(at)))
-      .slice(0, 16)
-      .replace('T', ' ');
+  const local = (at: string): string => setting.almanac.zone.textOf(Date.parse(at));
   const { pausedUntil, skips = [] } = viewOfBreaks(rule, setting, from);
   return [
     ...(pausedUntil ? [`It is paused until ${local(pausedUntil)}.`] : []),
@@ -116,7 +113,7 @@ export function* timeline(
   names: Names,
 ): Steps<Timeline> {
   const { zone } = setting.almanac;
-  const [from, to] = [zone.instantOf(firstDay * DAY_MS), zone.instantOf((firstDay + days) * DAY_MS)];
+  const [from, to] = [zone.startOf(firstDay), zone.startOf(firstDay + days)];
   const lanes = new Map<string, PlannedEvent[]>();
   // Rules repeat weekly, so the week before tells whether a device starts the timeline on.
   for (const event of yield* planInSteps(rules, setting, {

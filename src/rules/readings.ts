@@ -43,11 +43,6 @@ export function reports({ capabilities, state }: Sensing, key: keyof DeviceState
   return state[key] !== undefined || (capability !== undefined && capabilities[capability] !== undefined);
 }
 
-/** A garage door counts as open until it has closed. */
-export function isOpen({ door, contactOpen }: DeviceState): boolean | undefined {
-  return door === undefined ? contactOpen : door !== 'closed';
-}
-
 /** How far a reading must go back before it can cross its level again. */
 export function usualHysteresis(reading: Reading, level: number): number {
   const unit = infoOf(reading)?.unit;

@@ -1,3 +1,4 @@
+import { changesDeviceList } from '../devices/events.ts';
 import type { Unsubscribe } from '../support/emitter.ts';
 import type { Rules } from './service.ts';
 import type { RulesUpdate } from './views.ts';
@@ -44,7 +45,7 @@ export function watchRules(
   scope.onClose(store.on(() => note()));
   scope.onClose(engine.news.on(note));
   // Sentences and warnings hold the names of devices.
-  scope.onClose(registry.on(({ type }) => (type === 'added' || type === 'removed' || type === 'described') && note()));
+  scope.onClose(registry.on((event) => changesDeviceList(event) && note()));
   scope.run(async () => {
     await flush();
     scope.every(presenter.heartbeat.everyMs, () => send({ heartbeat: presenter.heartbeat }));

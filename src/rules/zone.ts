@@ -50,6 +50,15 @@ export class Zone {
     return Math.floor(this.wallOf(instant) / DAY_MS);
   }
 
+  startOf(day: number): number {
+    return this.instantOf(day * DAY_MS);
+  }
+
+  /** What the clock shows, such as `2027-01-31 22:00`. */
+  textOf(instant: number): string {
+    return iso(this.wallOf(instant)).slice(0, 16).replace('T', ' ');
+  }
+
   /** A time that happens twice is its first occurrence. One that the clocks skip is the moment when they do. */
   instantOf(wall: number): number {
     const day = Math.floor(wall / DAY_MS);

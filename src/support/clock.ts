@@ -10,6 +10,9 @@ export interface Clock {
   after(ms: number, callback: () => void): Timer;
 }
 
+/** Before this the clock has not been set: a computer without a battery starts in 1970. */
+export const CLOCK_IS_SET_AFTER = Date.UTC(2020, 0, 1);
+
 /** `setTimeout` fires at once for anything longer (about 25 days). */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 

@@ -18,6 +18,6 @@ export function capitalised(text: string): string {
 }
 
 /** `1 light`, `2 lights`. */
-export function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? '' : 's'}`;
+export function count(number: number, noun: string, plural = `${noun}s`): string {
+  return `${number} ${number === 1 ? noun : plural}`;
 }

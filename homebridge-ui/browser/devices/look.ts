@@ -1,6 +1,7 @@
 import type { DeviceView } from '../../../src/control/device-view.ts';
 import type { Capabilities } from '../../../src/devices/capabilities.ts';
 import type { DesiredState, DeviceState } from '../../../src/devices/state.ts';
+import { MIXED_WHITES } from '../../../src/devices/white.ts';
 import type { Preset } from '../../../src/effects/preset.ts';
 import { clamp } from '../../../src/support/numbers.ts';
 import { joined, titleOf } from '../kit/wording.ts';
@@ -14,9 +15,6 @@ interface Colors {
   rgbw: Required<Pick<Look, 'rgbw'>>;
   'built-in-effect': Required<Pick<Look, 'builtInEffect'>>;
 }
-
-/** The range of whites for a light that mixes them from colours. */
-const MIXED_WHITES = { minKelvin: 2000, maxKelvin: 6500 };
 
 export function whitesOf({ whiteTemperature }: Capabilities): typeof MIXED_WHITES {
   return whiteTemperature ?? MIXED_WHITES;

@@ -1,3 +1,5 @@
+import { clamp } from '../../support/numbers.ts';
+
 // Eve's history protocol is unpublished. These are the bytes that fakegato-history 0.6.7 sends; numbers are
 // little-endian. Records are numbered from 1 for ever, and their times are seconds after the reference, which is the
 // first entry's time. The app asks only for the numbers that it lacks.
@@ -38,7 +40,7 @@ export function isEveKind(subtype: string | undefined): subtype is EveKind {
 }
 
 export function tenthsOf(watts: number): number {
-  return Math.min(MAX_TENTHS_OF_A_WATT, Math.max(0, Math.round(watts * 10)));
+  return clamp(Math.round(watts * 10), 0, MAX_TENTHS_OF_A_WATT);
 }
 
 export function statusFrame(kind: EveKind, extent: EveExtent | undefined, size = KEPT_RECORDS): Buffer {

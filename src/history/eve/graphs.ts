@@ -2,13 +2,14 @@ import type { API, PlatformAccessory } from 'homebridge';
 import type { Device } from '../../devices/device.ts';
 import type { Origin } from '../../devices/origin.ts';
 import { codeOf } from '../../support/errors.ts';
+import { EVE_HISTORY } from '../../support/eve-uuids.ts';
 import type { History } from '../history.ts';
 import { slotOf } from '../record/gauge.ts';
 import type { EveRun } from '../store/records.ts';
 import { type EveKind, isEveKind, tenthsOf } from './frames.ts';
 import { EveLog, eveValueOf } from './log.ts';
 import { readOldHistory } from './old-file.ts';
-import { EveService, HISTORY, historyServiceOf } from './service.ts';
+import { EveService, historyServiceOf } from './service.ts';
 
 /** By then a new device has its accessory. */
 const ACCESSORY_WITHIN_MS = 20;
@@ -54,7 +55,7 @@ export class EveGraphs {
     const log = new EveLog(kind, eve);
     if (eve && !away) log.catchUp(slotOf(now, zone) / 1000);
     // Files go by name alone, so one found for an accessory that had no graph would be another's.
-    if (!eve && origin?.services.some(({ type }) => type === HISTORY)) {
+    if (!eve && origin?.services.some(({ type }) => type === EVE_HISTORY)) {
       const old = await readOldHistory(this.api.user.persistPath(), origin.name, kind).catch((error: unknown) => {
         if (codeOf(error) !== 'ENOENT') {
           scope.log.warn(`Eve's old history of ${origin.name} is unreadable, so it starts anew.`);

@@ -1,3 +1,4 @@
+import { isOpen } from '../../devices/state-keys.ts';
 import type { DeviceState } from '../../devices/state.ts';
 import { type EveCarry, type EveRun, SLOT_MS } from '../store/records.ts';
 import { type EveEntry, type EveKind, KEPT_RECORDS } from './frames.ts';
@@ -5,9 +6,8 @@ import { type EveEntry, type EveKind, KEPT_RECORDS } from './frames.ts';
 const SLOT_SECONDS = SLOT_MS / 1000;
 
 /** The value that a state has in a graph of states. Undefined for energy, and if the state does not say. */
-export function eveValueOf(kind: EveKind, { on, motion, door, contactOpen }: DeviceState): number | undefined {
-  const open = door === undefined ? contactOpen : door !== 'closed';
-  const value = { energy: undefined, switch: on, motion, door: open }[kind];
+export function eveValueOf(kind: EveKind, state: DeviceState): number | undefined {
+  const value = { energy: undefined, switch: state.on, motion: state.motion, door: isOpen(state) }[kind];
   return value === undefined ? undefined : Number(value);
 }
 

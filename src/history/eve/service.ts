@@ -1,14 +1,13 @@
 import type { Characteristic, HAP, PlatformAccessory, Service } from 'homebridge';
+import { EVE_HISTORY, eveUuid } from '../../support/eve-uuids.ts';
 import type { EveRun } from '../store/records.ts';
 import { firstWanted, KEPT_RECORDS, NO_MORE_RECORDS, readsFrom, statusFrame } from './frames.ts';
 import { entriesIn, type EveLog } from './log.ts';
 
-const uuidOf = (id: string): string => `${id}-079E-48FF-8F27-9C2605A29F52`;
-export const HISTORY = uuidOf('E863F007');
-const TIMES_OPENED = uuidOf('E863F129');
+const TIMES_OPENED = eveUuid('E863F129');
 
 export function historyServiceOf({ services }: PlatformAccessory): Service | undefined {
-  return services.find(({ UUID }) => UUID === HISTORY);
+  return services.find(({ UUID }) => UUID === EVE_HISTORY);
 }
 
 /** Answers the Eve app on one accessory. */
@@ -29,7 +28,7 @@ export class EveService {
   bind({ services }: PlatformAccessory): void {
     const { log } = this;
     const find = (id: string, among = services): Characteristic | undefined =>
-      among.flatMap(({ characteristics }) => characteristics).find(({ UUID }) => UUID === uuidOf(id));
+      among.flatMap(({ characteristics }) => characteristics).find(({ UUID }) => UUID === eveUuid(id));
     find('E863F11C')?.onSet((value, _context, connection) => this.request(value, connection ?? this));
     find('E863F117')?.onGet((_context, connection) =>
       (this.unread.get(connection ?? this)?.shift() ?? NO_MORE_RECORDS).toString('base64'),

@@ -4,7 +4,7 @@ import { HearthError } from '../../support/errors.ts';
 import type { History } from '../history.ts';
 import { rounded } from '../store/records.ts';
 import type { EnergyDay, Price, Range } from '../views.ts';
-import { intervalOf, startOf, TEN_YEARS_DAYS } from './range.ts';
+import { intervalOf, TEN_YEARS_DAYS } from './range.ts';
 
 /** An answer must fit into one message. */
 const MAX_ROWS = 200_000;
@@ -42,7 +42,7 @@ export async function energyByDay(
   const meters = (one ? [one] : metersOf(history)).map(({ id, name }) => ({ id, name, days: byDevice.get(id) }));
   const rows: EnergyDay[] = [];
   for (let day = firstDay; day <= lastDay; day++) {
-    const [date, from, to] = [dateOf(day), startOf(day, zone), startOf(day + 1, zone)];
+    const [date, from, to] = [dateOf(day), zone.startOf(day), zone.startOf(day + 1)];
     for (const { id, name, days } of meters) {
       const { wh, seconds = 0 } = days?.get(day) ?? {};
       if (wh === undefined) continue;

@@ -2,7 +2,7 @@ import { type ActivityEntry, toEntry } from '../../devices/activity.ts';
 import type { History } from '../history.ts';
 import { type Change, type Line, RULE_PREFIX } from '../store/records.ts';
 import type { EntriesParams } from '../views.ts';
-import { intervalOf, startOf } from './range.ts';
+import { intervalOf } from './range.ts';
 
 interface Found {
   id: string;
@@ -32,7 +32,7 @@ export async function entriesOf(history: History, params: EntriesParams & { limi
   const id = device === undefined ? undefined : registry.find(device).id;
   await store.readLines({ id, ...days }, recorder.unsaved, visit, ({ lastDay }) => {
     trim();
-    return startOf(lastDay + 2, zone) > earliest;
+    return zone.startOf(lastDay + 2) > earliest;
   });
   trim();
   return found.map(({ id, change: [at, what, why] }) => {

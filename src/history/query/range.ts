@@ -1,5 +1,5 @@
 import { parseInstant } from '../../rules/preview.ts';
-import { DAY_MS, HOUR_MS, MINUTE_MS, type Zone } from '../../rules/zone.ts';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../rules/zone.ts';
 import { HearthError } from '../../support/errors.ts';
 import type { History } from '../history.ts';
 import { DETAIL_DAYS } from '../store/records.ts';
@@ -25,10 +25,6 @@ export interface Interval {
   lastDay: number;
 }
 
-export function startOf(day: number, zone: Zone): number {
-  return zone.instantOf(day * DAY_MS);
-}
-
 /** A day stands for its start, or with `isEnd` for its end. */
 export function instantOf({ now, zone }: History, text: string, isEnd = false): number {
   const plain = plainOf(text);
@@ -37,7 +33,7 @@ export function instantOf({ now, zone }: History, text: string, isEnd = false): 
   if (!isDay(plain)) return parseInstant(plain, zone);
   const daysAgo = DAYS_AGO.get(plain);
   const day = daysAgo === undefined ? zone.dayOf(parseInstant(plain, zone)) : zone.dayOf(now) - daysAgo;
-  return startOf(day + Number(isEnd), zone);
+  return zone.startOf(day + Number(isEnd));
 }
 
 /** Cut to what is kept, which is `keptDays` before today. Without `from`, it begins 30 days before its end. */
@@ -50,6 +46,6 @@ export function intervalOf(history: History, range: Range, keptDays = DETAIL_DAY
   }
   const to = Math.min(end ?? Infinity, now + 1);
   const lastDay = zone.dayOf(to - 1);
-  const from = Math.max(start ?? startOf(lastDay - DETAIL_DAYS, zone), startOf(zone.dayOf(now) - keptDays, zone));
+  const from = Math.max(start ?? zone.startOf(lastDay - DETAIL_DAYS), zone.startOf(zone.dayOf(now) - keptDays));
   return { from, to, firstDay: zone.dayOf(from), lastDay };
 }

@@ -2,7 +2,7 @@ import type { History } from '../history.ts';
 import { slotOf } from '../record/gauge.ts';
 import { rounded, SLOT_MS } from '../store/records.ts';
 import type { Range, Readings } from '../views.ts';
-import { intervalOf, startOf, TEN_YEARS_DAYS } from './range.ts';
+import { intervalOf, TEN_YEARS_DAYS } from './range.ts';
 
 export async function readingsOf(
   history: History,
@@ -13,7 +13,7 @@ export async function readingsOf(
   const { from, to, firstDay, lastDay } = intervalOf(history, params, params.daily ? TEN_YEARS_DAYS : undefined);
   const start = slotOf(from, zone);
   const at = params.daily
-    ? Array.from({ length: lastDay - firstDay + 1 }, (_, index) => startOf(firstDay + index, zone))
+    ? Array.from({ length: lastDay - firstDay + 1 }, (_, index) => zone.startOf(firstDay + index))
     : Array.from({ length: Math.ceil((to - start) / SLOT_MS) }, (_, index) => start + index * SLOT_MS);
 
   const sums = new Map<string, { total: number; seconds: number }[]>();

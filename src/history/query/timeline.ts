@@ -4,7 +4,7 @@ import type { History } from '../history.ts';
 import { TIMELINE_KEYS } from '../keys.ts';
 import type { Change } from '../store/records.ts';
 import type { Range, Timeline } from '../views.ts';
-import { intervalOf, startOf } from './range.ts';
+import { intervalOf } from './range.ts';
 
 interface Edge {
   at: number;
@@ -34,7 +34,7 @@ export async function timelineOf(history: History, params: Range & { device: str
     what === AWAY || what === BACK ? [{ at, state: 'away', holds: what === AWAY }] : [],
   );
   const added = changes.find(([, what]) => what === 'added')?.[0];
-  const start = Math.max(from, added ?? startOf(Math.min(store.firstDay, zone.dayOf(now)), zone));
+  const start = Math.max(from, added ?? zone.startOf(Math.min(store.firstDay, zone.dayOf(now))));
   const holds = {
     active: active[0] ? !active[0].holds : key !== undefined && isActive(state[key]),
     away: away[0] ? !away[0].holds : availability.status === 'unavailable',

@@ -3,7 +3,7 @@ import type { History } from '../history.ts';
 import { type DaySums, DETAIL_DAYS, SLOT_MS } from '../store/records.ts';
 import type { DeviceUsage, Period, Price, Usage } from '../views.ts';
 import { costOf, dueSeconds, kwhOf, metersOf } from './energy.ts';
-import { instantOf, startOf, TEN_YEARS_DAYS } from './range.ts';
+import { instantOf, TEN_YEARS_DAYS } from './range.ts';
 
 interface Step {
   wh: number;
@@ -28,11 +28,11 @@ export async function usageOf(
   const { store, recorder, zone, now } = history;
   const days = daysOf(period, zone.dayOf(instantOf(history, date)));
   const [firstDay, lastDay] = [Math.min(...days), Math.max(...days) - 1];
-  const [from, to] = [startOf(firstDay, zone), startOf(lastDay + 1, zone)];
+  const [from, to] = [zone.startOf(firstDay), zone.startOf(lastDay + 1)];
   const at =
     period === 'day'
       ? Array.from({ length: Math.ceil((to - from) / HOUR_MS) }, (_, hour) => from + hour * HOUR_MS)
-      : days.slice(0, -1).map((day) => startOf(day, zone));
+      : days.slice(0, -1).map((day) => zone.startOf(day));
   const { byDevice } = await store.readDays({ firstDay, lastDay }, recorder.unsaved);
   const hours = period === 'day' ? await hoursOf(history, firstDay, from) : undefined;
 

@@ -5,6 +5,7 @@ import type { DeviceEvent } from '../../devices/events.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { type DeviceState, hasAny } from '../../devices/state.ts';
 import type { Zone } from '../../rules/zone.ts';
+import { CLOCK_IS_SET_AFTER } from '../../support/clock.ts';
 import type { Scope } from '../../support/scope.ts';
 import { type EveLog, eveValueOf } from '../eve/log.ts';
 import { READING_KEYS, TIMELINE_KEYS } from '../keys.ts';
@@ -12,8 +13,6 @@ import type { Carry, Line, Means } from '../store/records.ts';
 import { ChangeLog } from './change-log.ts';
 import { Gauge } from './gauge.ts';
 
-/** Before this the clock has not been set: a computer without a battery starts in 1970. */
-const CLOCK_IS_SET_AFTER = Date.UTC(2020, 0, 1);
 /** The wall clock has been set if it strays this far from the steady one between two looks. */
 const JUMP_MS = 5000;
 

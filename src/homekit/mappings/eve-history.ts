@@ -1,8 +1,7 @@
 import type { CharacteristicProps, Service } from 'homebridge';
-import type { Binder, CharacteristicType, Mapping, ServiceType } from '../binder.ts';
-
-const uuidOf = (id: string): string => `${id}-079E-48FF-8F27-9C2605A29F52`;
-const HISTORY = uuidOf('E863F007');
+import { EVE_HISTORY } from '../../support/eve-uuids.ts';
+import type { Binder, Mapping, ServiceType } from '../binder.ts';
+import { eveCharacteristic } from './eve.ts';
 
 /**
  * The service from which the Eve app draws its graphs. This gives the accessory its shape, and `history/eve/` answers.
@@ -12,12 +11,12 @@ export const eveHistory: Mapping = (binder) => {
   const { hap, device, accessory, origin } = binder;
   const { energy, motion, contact } = device.capabilities;
   const usual = energy ? 'energy' : motion ? 'motion' : contact && device.kind !== 'garage' ? 'door' : undefined;
-  const subtype = origin?.services.find(({ type }) => type === HISTORY)?.subtype ?? usual;
+  const subtype = origin?.services.find(({ type }) => type === EVE_HISTORY)?.subtype ?? usual;
   if (subtype === undefined || !binder.primary) return;
 
   const { Formats, Perms } = hap;
   const add = (service: Service, id: string, name: string, props: CharacteristicProps): void => {
-    binder.characteristic(service, characteristicType(binder, id, name, props));
+    binder.characteristic(service, eveCharacteristic(hap, id, name, props));
   };
   const history = binder.service(serviceType(binder), { subtype });
   const [read, written] = [
@@ -54,21 +53,10 @@ export const eveHistory: Mapping = (binder) => {
 
 function serviceType({ hap }: Binder): ServiceType {
   return class extends hap.Service {
-    static readonly UUID = HISTORY;
+    static readonly UUID = EVE_HISTORY;
 
     constructor(name?: string, subtype?: string) {
-      super(name, HISTORY, subtype);
-    }
-  };
-}
-
-function characteristicType({ hap }: Binder, id: string, name: string, props: CharacteristicProps): CharacteristicType {
-  return class extends hap.Characteristic {
-    static readonly UUID = uuidOf(id);
-
-    constructor() {
-      super(name, uuidOf(id), props);
-      this.value = this.getDefaultValue();
+      super(name, EVE_HISTORY, subtype);
     }
   };
 }

@@ -1,7 +1,6 @@
+import { LOW_BATTERY_PERCENT } from '../../devices/state-keys.ts';
 import type { Mapping } from '../binder.ts';
 import { PRESSES } from '../hap-values.ts';
-
-const LOW_BATTERY_PERCENT = 20;
 
 export const motion: Mapping = (binder) => {
   if (!binder.device.capabilities.motion) return;

@@ -1,6 +1,6 @@
 import type { Capabilities } from '../../devices/capabilities.ts';
 import type { DesiredState, DeviceState } from '../../devices/state.ts';
-import { reciprocal, whiteAsColor } from '../../devices/white.ts';
+import { MIXED_WHITES, reciprocal, whiteAsColor } from '../../devices/white.ts';
 import { toHsv } from '../../support/hsv.ts';
 import { clamp } from '../../support/numbers.ts';
 import { colorToXy, xyToColor } from '../../support/xy.ts';
@@ -10,8 +10,6 @@ import type { Lamp } from './lamp.ts';
 const MODES = { hue: 0, xy: 1, white: 2 };
 const FULL = 254;
 const FULL_ENHANCED_HUE = 65_536;
-/** Every Matter colour light has whites. The model mixes them for a light that has none. */
-const MIXED_WHITES = { minKelvin: 2000, maxKelvin: 6500 };
 
 interface Color {
   hue: number;
@@ -24,6 +22,7 @@ const isSame = (a: Color, b: Color): boolean => a.hue === b.hue && a.saturation 
 const inMode = (mode: number): Attributes => ({ colorMode: mode, enhancedColorMode: mode });
 
 export function colorControl(lamp: Lamp, { color, whiteTemperature }: Capabilities): ClusterPlan {
+  // Every Matter colour light has whites.
   const { minKelvin, maxKelvin } = whiteTemperature ?? MIXED_WHITES;
   const [coolest, warmest] = [reciprocal(maxKelvin), reciprocal(minKelvin)];
   const inRange = (mireds: number): number => clamp(mireds, coolest, warmest);

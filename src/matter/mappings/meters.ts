@@ -1,7 +1,7 @@
 import type { Device } from '../../devices/device.ts';
+import { LOW_BATTERY_PERCENT } from '../../devices/state-keys.ts';
 import type { EndpointPlan } from '../plan.ts';
 
-const LOW_BATTERY_PERCENT = 20;
 const CHARGE_LEVELS = { ok: 0, warning: 1 };
 const ACTIVE = 1;
 /** Each push of energy is an event to every controller. */

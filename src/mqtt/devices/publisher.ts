@@ -1,5 +1,5 @@
 import type { Device } from '../../devices/device.ts';
-import type { DeviceEvent } from '../../devices/events.ts';
+import { changesDeviceList, type DeviceEvent } from '../../devices/events.ts';
 import type { Registry } from '../../devices/registry.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { BrokerLink } from '../broker/link.ts';
@@ -53,7 +53,7 @@ export class DevicePublisher {
       link.publish(`${prefix}/${topicLevel(id)}/press`, event.press, { qos, retain: false });
     } else if (link.status.state === 'connected' || (event.type === 'removed' && this.outdated.size < MAX_WAITING)) {
       this.outdated.add(id);
-      this.listOutdated ||= ['added', 'removed', 'described'].includes(event.type);
+      this.listOutdated ||= changesDeviceList(event);
       this.schedule(GATHER_MS);
     }
   }

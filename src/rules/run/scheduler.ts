@@ -1,4 +1,4 @@
-import type { Timer } from '../../support/clock.ts';
+import { CLOCK_IS_SET_AFTER, type Timer } from '../../support/clock.ts';
 import { withDeadline } from '../../support/deadline.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { KeyOf } from '../actions.ts';
@@ -17,8 +17,6 @@ const RECORD_WITHIN_MS = 2000;
 const AGENDA_MS = 6 * HOUR_MS;
 /** Planning takes a moment, so the agenda is extended early, while nothing is imminent. */
 const REPLAN_WITHIN_MS = HOUR_MS;
-/** Before this the clock has not been set: a computer without a battery starts in 1970. */
-const CLOCK_IS_SET_AFTER = Date.UTC(2020, 0, 1);
 
 export interface SchedulerOptions {
   scope: Scope;

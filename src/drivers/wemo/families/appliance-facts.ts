@@ -12,3 +12,5 @@ export const HUMIDITY_STEPS = [45, 50, 55, 60, 100];
 export const THERMOSTAT = { minCelsius: 16, maxCelsius: 29 };
 /** 170 to 370 mireds: the narrower of the two ranges in use, which every Link bulb takes. */
 export const WHITES = { minKelvin: 2703, maxKelvin: 5882 };
+/** An Insight counts energy in milliwatt-minutes. */
+export const MILLIWATT_MINUTES_PER_KWH = 60_000_000;

@@ -2,9 +2,9 @@ import * as z from 'zod';
 import type { Fields } from '../../../transports/upnp/xml.ts';
 import type { Family, FamilyContext, Values } from '../family.ts';
 import { binaryStateOf, flag, insistOn, numberOf, within } from '../values.ts';
+import { MILLIWATT_MINUTES_PER_KWH } from './appliance-facts.ts';
 import { setBinaryState } from './switch.ts';
 
-const MILLIWATT_MINUTES_PER_KWH = 60_000_000;
 /** Far beyond what the relay can carry, so a reading above these is noise. */
 const MAX_MILLIWATTS = 10_000_000;
 const MAX_ENERGY_TODAY = 240 * MILLIWATT_MINUTES_PER_KWH;

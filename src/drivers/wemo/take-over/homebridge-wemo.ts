@@ -4,15 +4,13 @@ import type { Arrival, Belongings, Block, FormerPlugin, OldAccessory } from '../
 import { hasCharacteristic, serviceOf, typeOf } from '../../../move/old-accessory.ts';
 import { flagIn, numberIn, recordIn, recordsIn, textIn } from '../../../support/loose-values.ts';
 import { clamp } from '../../../support/numbers.ts';
-import { WHITES } from '../families/appliance-facts.ts';
+import { MILLIWATT_MINUTES_PER_KWH, WHITES } from '../families/appliance-facts.ts';
 import { wemoIdOf } from '../wemo-id.ts';
 import { arrivalAt, type Guess, guessFrom, hostEntry, modelIn } from './first-guess.ts';
 
 // An accessory's context has `udn`, `serialNumber`, `ipAddress` and `port`. For a bulb or a group the UDN is the Link's,
 // and the serial number is the bulb's Zigbee address or the group's number. Per-device settings are in these lists.
 const LISTS = ['wemoOutlets', 'wemoInsights', 'wemoLights', 'wemoLinks', 'wemoMotions', 'makerTypes', 'wemoOthers'];
-
-const MILLIWATT_MINUTES_PER_KWH = 60_000_000;
 
 const WITHOUT_EQUIVALENT = {
   adaptiveLightingShift: 'The shift of Adaptive Lighting',
@@ -89,7 +87,7 @@ function serialOf({ serialNumber }: Block): string {
   return (textIn(serialNumber) ?? '').replace(/[\s'"]/g, '').toUpperCase();
 }
 
-function within(value: unknown, min: number, max: number, scale = 1): number | undefined {
+function clampedIn(value: unknown, min: number, max: number, scale = 1): number | undefined {
   const number = numberIn(value);
   return number === undefined ? undefined : clamp(number / scale, min, max);
 }
@@ -97,15 +95,15 @@ function within(value: unknown, min: number, max: number, scale = 1): number | u
 function preferencesOf(entry: Block, block: Block): Preferences {
   return without({
     noEvents: entry.listenerType === 'http' || flagIn(block.disableUPNP) ? true : undefined,
-    motionHoldSeconds: within(entry.noMotionTimer, 0, 3600),
+    motionHoldSeconds: clampedIn(entry.noMotionTimer, 0, 3600),
     // It was sent to the bulb as it stood, and a bulb counts in tenths of a second.
-    fadeSeconds: within(entry.transitionTime, 0, 60, 10),
+    fadeSeconds: clampedIn(entry.transitionTime, 0, 60, 10),
   });
 }
 
 function makerSettings(id: string, entry: Block, isDoor: boolean): Block[] {
   // homebridge-wemo ignores `reversePolarity` on a door. Here a left-over value would show a shut door as open.
-  if (isDoor) return [{ id, garageDoor: true, travelSeconds: within(entry.makerTimer, 1, 300) ?? 20 }];
+  if (isDoor) return [{ id, garageDoor: true, travelSeconds: clampedIn(entry.makerTimer, 1, 300) ?? 20 }];
   return flagIn(entry.reversePolarity) ? [{ id, invertSensor: true }] : [];
 }
 
@@ -130,9 +128,9 @@ function belongingsOf(block: Block | undefined): Belongings {
     makers: recordsIn(block.makerTypes)
       .filter((entry) => entries.includes(entry))
       .flatMap((entry) => makerSettings(wemoIdOf(serialOf(entry)), entry, entry.makerType === 'garageDoor')),
-    pollSeconds: within(block.pollingInterval, 1, 20),
+    pollSeconds: clampedIn(block.pollingInterval, 1, 20),
     callbackAddress: callback.address,
-    callbackPort: within(client.port, 0, 65_535) ?? callback.port,
+    callbackPort: clampedIn(client.port, 0, 65_535) ?? callback.port,
   };
   const hasKey = (key: string): boolean => entries.some((entry) => entry[key] && flagIn(entry[key]) !== false);
   const unmatched = [
