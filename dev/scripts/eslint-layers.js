@@ -36,7 +36,7 @@ const MAY_IMPORT = [
   [/^src\/transports\/[^/]+\//, []],
   [/^src\/bluetooth\//, ['src/devices/', 'src/transports/']],
   [/^src\/rules\//, ['src/devices/', 'src/effects/']],
-  [/^src\/history\//, ['src/devices/', 'src/rules/zone.ts', 'src/rules/preview.ts']],
+  [/^src\/history\//, ['src/devices/', 'src/rules/zone.ts', 'src/rules/instant-text.ts']],
   [/^src\/mqtt\//, ['src/devices/', 'src/homekit/', ...TAKE_OVER]],
   [/^src\/move\//, ['src/devices/', 'src/homekit/']],
   [/^src\/remote\//, ['src/devices/', 'src/control/']],

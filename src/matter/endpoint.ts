@@ -57,8 +57,8 @@ export class Endpoint {
     this.handlers = new Handlers({
       device,
       shown: async (cluster) => (await this.shown(cluster)) ?? {},
-      untilTrue: (cluster) => this.untilTrue(cluster),
-      onDone: () => this.lookAgain(),
+      untilInSync: (cluster) => this.untilInSync(cluster),
+      onDone: () => this.recheckSoon(),
     });
   }
 
@@ -66,7 +66,7 @@ export class Endpoint {
     return fitWithLabel(this.device.name, this.label);
   }
 
-  /** Whether its attributes may change without a word. A light's do with every step, move and recalled scene. */
+  /** Whether Homebridge may change attributes without telling us, as it does at a light's steps, moves and scenes. */
   get needsWatching(): boolean {
     return this.mirrors.has('levelControl') || this.scope.clock.monotonic() < this.unsettledUntil;
   }
@@ -84,7 +84,7 @@ export class Endpoint {
     }
     // Cached values, such as a stale "motion", have overridden those that were registered.
     await this.sync();
-    this.lookAgain();
+    this.recheckSoon();
   }
 
   /** Pushes whatever controllers would otherwise get wrong. */
@@ -99,13 +99,13 @@ export class Endpoint {
       if (!shown || ((commands ?? writes) && this.handlers.busy)) return;
       const changes = mirror.changes(state, shown);
       if (isEmpty(changes)) return;
-      this.lookAgain();
+      this.recheckSoon();
       await this.host.matter.updateAccessoryState(this.uuid, cluster, changes);
     });
     await Promise.all(pushes);
   }
 
-  /** Gestures are acted out, a long press for 2.5 s, so they take turns. */
+  /** Homebridge plays a gesture in real time, a long press for 2.5 s, so presses are sent one at a time. */
   async press(press: Press): Promise<void> {
     const { presses, scope } = this;
     if (!this.mirrors.has('switch') || this.status !== 'registered' || presses.length >= MAX_WAITING_PRESSES) return;
@@ -133,7 +133,7 @@ export class Endpoint {
     return this.host.matter.getAccessoryState(this.uuid, cluster);
   }
 
-  private lookAgain(): void {
+  private recheckSoon(): void {
     this.unsettledUntil = this.scope.clock.monotonic() + UNSETTLED_FOR_MS;
     this.recheck ??= this.scope.after(RECHECK_MS, () => {
       this.recheck = undefined;
@@ -141,7 +141,7 @@ export class Endpoint {
     });
   }
 
-  private untilTrue(cluster: string): Promise<void> {
+  private untilInSync(cluster: string): Promise<void> {
     return pollUntil(this.scope, COMMIT_WITHIN_MS, async () => {
       const shown = (await this.shown(cluster)) ?? {};
       const wanted = this.mirrors.get(cluster)?.plan.read?.(this.device.expected, shown) ?? {};

@@ -11,7 +11,7 @@ export interface HandlersOptions {
   device: Device;
   shown: Channel['shown'];
   /** Resolves when a cluster shows the device's state, or after a short while. */
-  untilTrue: (cluster: string) => Promise<void>;
+  untilInSync: (cluster: string) => Promise<void>;
   /** A command has ended, well or badly. */
   onDone: () => void;
 }
@@ -57,7 +57,7 @@ export class Handlers implements Channel {
     const others = [...this.running].filter(([, each]) => each === cluster).map(([work]) => work);
     if (others.length === 0) return;
     await Promise.allSettled(others);
-    await this.options.untilTrue(cluster);
+    await this.options.untilInSync(cluster);
   }
 
   private async run(cluster: string, mirror: Mirror, command: () => Promise<void> | void): Promise<void> {

@@ -4,7 +4,7 @@ import type { Attributes, ClusterPlan } from './plan.ts';
 import { Echoes } from './workarounds.ts';
 
 /** How long a push may take to show. Homebridge resolves it at once, and reports its failure only to the log. */
-const LANDS_WITHIN_MS = 1000;
+const SHOWS_WITHIN_MS = 1000;
 /** A push that Homebridge refuses would otherwise fill the log. */
 const MAX_REPEATS = 5;
 const REPEAT_AGAIN_MS = 60_000;
@@ -15,7 +15,7 @@ export class Mirror {
   readonly echoes: Echoes;
   private readonly clock: Clock;
   /** Values that were pushed and have not been seen since. */
-  private readonly travelling = new Map<string, { value: unknown; at: number; repeats: number }>();
+  private readonly unconfirmed = new Map<string, { value: unknown; at: number; repeats: number }>();
   private pushedAt = -Infinity;
 
   constructor(plan: ClusterPlan, clock: Clock) {
@@ -37,7 +37,7 @@ export class Mirror {
       this.pushedAt = now;
     }
     for (const attribute of Object.keys(writes)) {
-      const isFirstTry = this.travelling.get(attribute)?.repeats === 0;
+      const isFirstTry = this.unconfirmed.get(attribute)?.repeats === 0;
       if (attribute in changes && isFirstTry) this.echoes.expect(attribute, changes[attribute]);
     }
     return changes;
@@ -45,19 +45,19 @@ export class Mirror {
 
   /** A controller has changed the cluster, so what was pushed before says nothing about what it shows. */
   forget(): void {
-    this.travelling.clear();
+    this.unconfirmed.clear();
   }
 
   private isDue(attribute: string, value: unknown, shown: unknown, now: number): boolean {
-    const last = this.travelling.get(attribute);
+    const last = this.unconfirmed.get(attribute);
     const isRepeat = last !== undefined && matches(last.value, value);
     // Another value that is still on its way would overwrite the right one.
     if (matches(shown, value) && (!last || isRepeat)) {
-      this.travelling.delete(attribute);
+      this.unconfirmed.delete(attribute);
       return false;
     }
-    if (isRepeat && now - last.at < (last.repeats < MAX_REPEATS ? LANDS_WITHIN_MS : REPEAT_AGAIN_MS)) return false;
-    this.travelling.set(attribute, { value, at: now, repeats: isRepeat ? last.repeats + 1 : 0 });
+    if (isRepeat && now - last.at < (last.repeats < MAX_REPEATS ? SHOWS_WITHIN_MS : REPEAT_AGAIN_MS)) return false;
+    this.unconfirmed.set(attribute, { value, at: now, repeats: isRepeat ? last.repeats + 1 : 0 });
     return true;
   }
 }

@@ -1,12 +1,14 @@
 import * as z from 'zod';
 import { sunToday } from './almanac.ts';
 import { BreakEditor } from './break-editor.ts';
+import { parseInstant } from './instant-text.ts';
 import { find } from './rule-store.ts';
 import { withNames } from './present-names.ts';
-import { parseInstant, preview, type PreviewRequest, timeline } from './preview.ts';
+import { preview, type PreviewRequest } from './preview.ts';
 import { parseSubmitted, placeSchema, sceneDraft } from './schema.ts';
 import type { Rules } from './service.ts';
 import { inSlices } from './steps.ts';
+import { timeline } from './timeline.ts';
 import type { Firing, ImportReport, Place, Rule, RuleDraft, Scene, SceneDraft } from './types.ts';
 import type { DraftCheck, Heartbeat, Overview, Preview, RulesUpdate } from './views.ts';
 import type { RuleView, SunDay, SwitchedFor, Switches, Timeline } from './views.ts';

@@ -4,7 +4,7 @@ import { plainText } from '../support/numbers.ts';
 import { truncate } from '../support/text.ts';
 import type { Almanac } from './almanac.ts';
 import { dateOfDay, includesDate, parseDate } from './date-text.ts';
-import { parseInstant } from './preview.ts';
+import { parseInstant } from './instant-text.ts';
 import { DAY_NAMES } from './sentence.ts';
 import { parseTime } from './time-text.ts';
 import { DAY_MS, weekdayOf } from './zone.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { parseInstant } from '../../src/rules/preview.ts';
+import { parseInstant } from '../../src/rules/instant-text.ts';
 import { describeRule } from '../../src/rules/rule-types/index.ts';
 import { formatTime, parseDuration, parseTime, SUN_EVENTS } from '../../src/rules/time-text.ts';
 import { Zone } from '../../src/rules/zone.ts';

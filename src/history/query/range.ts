@@ -1,4 +1,4 @@
-import { parseInstant } from '../../rules/preview.ts';
+import { parseInstant } from '../../rules/instant-text.ts';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../rules/zone.ts';
 import { HearthError } from '../../support/errors.ts';
 import type { History } from '../history.ts';
