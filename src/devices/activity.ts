@@ -9,6 +9,7 @@ import { keysWhere } from './state-keys.ts';
 import { summarise } from './summary.ts';
 
 const KEPT_ENTRIES = 500;
+/** `driftingKeys`, and those that count as drift only when the device changes them by itself. */
 const selfChangingKeys = keysWhere(({ drifts }) => drifts);
 
 /** The summaries of a change of availability. History stores them. */

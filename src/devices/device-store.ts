@@ -1,5 +1,4 @@
 import { BackgroundSaver } from '../support/background-saver.ts';
-import { messageOf } from '../support/errors.ts';
 import { READ_ONCE } from '../support/forgiving.ts';
 import type { Logger } from '../support/logger.ts';
 import type { Scope } from '../support/scope.ts';
@@ -43,18 +42,9 @@ export class DeviceStore {
     this.log = scope.log;
     this.devicesFile = storage.file(DEVICES_FILE);
     const statesFile = storage.file(STATES_FILE);
-    const load = <T>(file: VersionedFile<T[]>): T[] => {
-      try {
-        return file.load().data ?? [];
-      } catch (error) {
-        // Devices that can be discovered still work, and the file refuses to be overwritten.
-        scope.log.error(messageOf(error));
-        return [];
-      }
-    };
-    for (const device of load(this.devicesFile)) this.known.set(device.descriptor.id, device);
+    for (const device of this.devicesFile.loadOrLog().data ?? []) this.known.set(device.descriptor.id, device);
     for (const [id, device] of this.known) this.lastValid.set(id, device);
-    for (const state of load(statesFile)) this.last.set(state.id, state);
+    for (const state of statesFile.loadOrLog().data ?? []) this.last.set(state.id, state);
     this.devicesSaver = new BackgroundSaver(scope, () => this.save());
     this.statesSaver = new BackgroundSaver(scope, () => statesFile.save(this.storableStates()));
     if (this.devicesFile.needsSaving) this.saveSoon();

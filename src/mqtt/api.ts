@@ -1,5 +1,4 @@
-import * as z from 'zod';
-import { method, type Methods, type NoParams } from '../control/method.ts';
+import type { NoParams } from '../control/method.ts';
 
 export interface MqttAccessoryView {
   name: string;
@@ -30,23 +29,4 @@ export interface MqttApi {
   'mqtt.test': { params: { settings: Record<string, unknown> }; result: MqttTestResult };
   /** Removes an accessory that was added over MQTT, with or without a broker. */
   'mqtt.remove': { params: { name: string }; result: MqttStatus };
-}
-
-export interface MqttControl {
-  status(): MqttStatus;
-  test(settings: Record<string, unknown>, signal: AbortSignal): Promise<MqttTestResult>;
-  remove(name: string): Promise<void>;
-}
-
-export function mqttMethods(mqtt: MqttControl): Methods<MqttApi> {
-  return {
-    'mqtt.status': method(z.object({}), () => mqtt.status()),
-    'mqtt.test': method(z.object({ settings: z.record(z.string(), z.unknown()) }), ({ settings }, { signal }) =>
-      mqtt.test(settings, signal),
-    ),
-    'mqtt.remove': method(z.object({ name: z.string() }), async ({ name }) => {
-      await mqtt.remove(name);
-      return mqtt.status();
-    }),
-  };
 }

@@ -1,7 +1,9 @@
+import * as z from 'zod';
 import type { Config } from '../config/schema.ts';
+import { method, type Methods } from '../control/method.ts';
 import { ActionRunner, type RuleServices } from '../devices/actions.ts';
 import { mqtt } from './config.ts';
-import { mqttMethods, type MqttStatus, type MqttTestResult } from './api.ts';
+import type { MqttApi, MqttStatus, MqttTestResult } from './api.ts';
 import { Collection } from './accessories/collection.ts';
 import { originalServes } from './accessories/takeover.ts';
 import { FlowTopics, requestFilter } from './flows/flow-topics.ts';
@@ -68,12 +70,18 @@ export function start({ config, api, accessories: cache, storage, registry, scop
   new ModelDevices({ scope, registry, accessories, link });
   if (link.status.state === 'off' && accessories.size > 0) scope.log.warn(Object.values(NO_BROKER).join(' '));
 
-  return {
-    methods: mqttMethods({
-      status: () => statusOf(link, accessories),
-      test: (block, signal) => test(scope, block, signal),
-      remove: (name) => remove(accessories, name),
+  const methods: Methods<MqttApi> = {
+    'mqtt.status': method(z.object({}), () => statusOf(link, accessories)),
+    'mqtt.test': method(z.object({ settings: z.record(z.string(), z.unknown()) }), (params, { signal }) =>
+      test(scope, params.settings, signal),
+    ),
+    'mqtt.remove': method(z.object({ name: z.string() }), async ({ name }) => {
+      await remove(accessories, name);
+      return statusOf(link, accessories);
     }),
+  };
+  return {
+    methods,
     check: () => [...checkLink(link, accessories.size), ...conflicts],
     publish: (topic, payload) => link.publish(topic, payload, { qos: settings.qos, retain: false }),
   };

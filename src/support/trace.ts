@@ -1,6 +1,7 @@
 import type { Clock } from './clock.ts';
 import type { Logger } from './logger.ts';
 import { withoutSecrets } from './secrets.ts';
+import { spacedHex } from './spaced-hex.ts';
 import { printable, truncate } from './text.ts';
 
 /** The most characters kept of a text. A third as many bytes are kept, since each prints as three characters. */
@@ -123,10 +124,6 @@ function clip(text: string): string {
 }
 
 function textOf({ content, isBytes, fullLength }: Entry): string {
-  const shown = isBytes
-    ? Buffer.from(content, 'latin1')
-        .toString('hex')
-        .replace(/..(?!$)/g, '$& ')
-    : printable(withoutSecrets(content));
+  const shown = isBytes ? spacedHex(Buffer.from(content, 'latin1')) : printable(withoutSecrets(content));
   return fullLength > content.length ? `${shown}…` : shown;
 }

@@ -80,6 +80,16 @@ export class VersionedFile<T> {
     }
   }
 
+  /** `load` for an owner that can run without the file: a failure is logged, and the data counts as lost. */
+  loadOrLog(): Loaded<T> {
+    try {
+      return this.load();
+    } catch (error) {
+      this.log.error(messageOf(error));
+      return { source: 'lost' };
+    }
+  }
+
   /** Whether bad records were left out at loading, and the file holds them until its next save. */
   get needsSaving(): boolean {
     return this.badRecords.size > 0;

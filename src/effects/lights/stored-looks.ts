@@ -3,7 +3,6 @@ import type { Device } from '../../devices/device.ts';
 import type { Registry } from '../../devices/registry.ts';
 import { desiredStateSchema } from '../../devices/state.ts';
 import { BackgroundSaver } from '../../support/background-saver.ts';
-import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 
@@ -21,13 +20,9 @@ const SAVE_WITHIN_MS = 5000;
  */
 export function storeDisplacedLooks(scope: Scope, storage: Storage, registry: Registry): void {
   const file = storage.file(LOOKS_FILE);
-  try {
-    for (const { id, look } of file.load().data ?? []) {
-      const device = registry.get(id);
-      if (device) device.nextOn.displaced = look;
-    }
-  } catch (error) {
-    scope.log.error(messageOf(error));
+  for (const { id, look } of file.loadOrLog().data ?? []) {
+    const device = registry.get(id);
+    if (device) device.nextOn.displaced = look;
   }
   const saver = new BackgroundSaver(scope, async () => {
     const looks = registry

@@ -36,7 +36,7 @@ export function restoreAccessories(options: RestoreOptions): void {
   };
 
   // Homebridge replaces a corrupt cache with a copy from its last start. The revisions tell which side is older.
-  const { revision = -1, accessories: records = [] } = loadStored(storage, log) ?? {};
+  const { revision = -1, accessories: records = [] } = storage.file(ACCESSORIES_FILE).loadOrLog().data ?? {};
   const stored = new Map(records.map((record) => [record.UUID, record.context.revision]));
   const isBehind = (accessory: PlatformAccessory): boolean => {
     // One without a revision is fresh from homebridge-mqtt's cache, which is older than any record of it.
@@ -53,15 +53,6 @@ export function restoreAccessories(options: RestoreOptions): void {
   if (restored > 0) log.info(`MQTT accessories that Homebridge's cache lacked and were restored: ${restored}.`);
 
   for (const accessory of inCache()) refuseWrites(api.hap, accessory);
-}
-
-function loadStored(storage: Storage, log: Logger): { revision: number; accessories: AccessoryRecord[] } | undefined {
-  try {
-    return storage.file(ACCESSORIES_FILE).load().data;
-  } catch (error) {
-    log.error(messageOf(error));
-    return undefined;
-  }
 }
 
 /** Until the MQTT module has loaded and put its own handlers in place, HAP would report every write as done. */

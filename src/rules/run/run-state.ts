@@ -1,7 +1,6 @@
 import * as z from 'zod';
 import { actionSchema } from '../../devices/actions.ts';
 import { BackgroundSaver } from '../../support/background-saver.ts';
-import { messageOf } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import type { VersionedFile } from '../../support/versioned-file.ts';
@@ -66,13 +65,9 @@ export class RunStateFile {
     this.file = storage.file({ name: 'rules-state', schema: runStateSchema });
     this.snapshot = snapshot;
     this.saver = new BackgroundSaver(scope, () => this.file.save(snapshot()));
-    try {
-      const { source, data } = this.file.load();
-      if (data) this.loaded = data;
-      if (source !== 'lost') return;
-    } catch (error) {
-      scope.log.error(messageOf(error));
-    }
+    const { source, data } = this.file.loadOrLog();
+    if (data) this.loaded = data;
+    if (source !== 'lost') return;
     // With no record of what has fired, catching up could repeat it.
     this.loaded.covered = [[scope.clock.now() - DAY_MS, scope.clock.now()]];
   }

@@ -14,15 +14,11 @@ export interface Action {
   args?: XmlValues;
 }
 
-/** The device understood the request and declined it. */
+/** The device declined the request. UPnP's codes are 401 no such action, 402 bad arguments and 501 failed. */
 export class SoapFault extends UpnpError {
-  /** UPnP's code: 401 no such action, 402 bad arguments, 501 failed. Devices also make up their own. */
-  readonly faultCode: string;
-
   constructor(action: string, { errorCode = 'unknown', errorDescription }: Fields) {
     const detail = truncate([`error ${errorCode}`, errorDescription].filter(Boolean).join(', '), 80);
     super('fault', `The device declined ${action} (${detail}).`);
-    this.faultCode = errorCode;
   }
 }
 
