@@ -1,12 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import * as hap from '@homebridge/hap-nodejs';
-import { PlatformAccessory } from '../../node_modules/homebridge/dist/platformAccessory.js';
 import { rulesMethods } from '../../src/rules/api.ts';
 import { Activity } from '../../src/devices/activity.ts';
 import type { DesiredState } from '../../src/devices/state.ts';
 import { AccessoryCache } from '../../src/homekit/accessory-cache.ts';
 import { DeviceAccessories } from '../../src/homekit/device-accessories.ts';
 import { Rules } from '../../src/rules/service.ts';
+import { bridgeApi } from '../support/bridge-api.ts';
 import type { Rig } from './subject.ts';
 
 export const NO_RESPONSE = -70402;
@@ -15,19 +15,7 @@ const LONGEST_WAIT_MS = 10 * 60_000;
 
 /** Homebridge's accessories on a HAP bridge in this process, so that the clock can be moved. */
 export function hapInProcess({ folder, log }: Rig['home']) {
-  const bridge = new hap.Bridge('Bridge', hap.uuid.generate('bridge'));
-  const owner = { _associatedPlugin: 'homebridge-hearth', _associatedPlatform: 'Hearth' };
-  const inner = (list: any[]) => list.map((each) => Object.assign(each, owner)._associatedHAPAccessory);
-  const api: any = {
-    hap,
-    user: { persistPath: () => folder, storagePath: () => folder, configPath: () => `${folder}/config.json` },
-    platformAccessory: PlatformAccessory,
-    registerPlatformAccessories: (_plugin: string, _alias: string, list: any[]) =>
-      bridge.addBridgedAccessories(inner(list)),
-    unregisterPlatformAccessories: (_plugin: string, _alias: string, list: any[]) =>
-      bridge.removeBridgedAccessories(inner(list)),
-    updatePlatformAccessories: () => undefined,
-  };
+  const { api } = bridgeApi(folder);
   return { api, cache: new AccessoryCache(api, log) };
 }
 

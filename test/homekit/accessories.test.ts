@@ -8,6 +8,7 @@ import { DeviceAccessories } from '../../src/homekit/device-accessories.ts';
 import { checkNames, safeName } from '../../src/homekit/names.ts';
 import { STORAGE_RETRY_MS } from '../../src/support/storage.ts';
 import { adaptiveLightingCurve } from '../godox/adaptive-lighting.ts';
+import { bridgeApi } from '../support/bridge-api.ts';
 import { COLOR_LIGHT, testHome } from '../support/home.ts';
 
 const { On, Brightness, Hue, Saturation, ColorTemperature } = hap.Characteristic;
@@ -17,19 +18,7 @@ const NO_RESPONSE = -70402;
 function setUp({ cached = [] as any[], folder = undefined as string | undefined, configured = [] as any[] } = {}) {
   const clock = new ManualClock();
   const home = testHome({ clock, folder, configured });
-  const bridge = new hap.Bridge('Bridge', hap.uuid.generate('bridge'));
-  const owner = { _associatedPlugin: 'homebridge-hearth', _associatedPlatform: 'Hearth' };
-  const inner = (list: any[]) => list.map((each) => Object.assign(each, owner)._associatedHAPAccessory);
-  const api: any = {
-    hap,
-    user: { persistPath: () => home.folder },
-    platformAccessory: PlatformAccessory,
-    registerPlatformAccessories: (_plugin: string, _alias: string, list: any[]) =>
-      bridge.addBridgedAccessories(inner(list)),
-    unregisterPlatformAccessories: (_plugin: string, _alias: string, list: any[]) =>
-      bridge.removeBridgedAccessories(inner(list)),
-    updatePlatformAccessories: () => undefined,
-  };
+  const { api, bridge, inner } = bridgeApi(home.folder);
   const cache = new AccessoryCache(api, home.log);
   const restored = cached.map((each) => PlatformAccessory.deserialize(each));
   for (const accessory of restored) cache.restore(accessory);
