@@ -4,7 +4,11 @@ import * as hap from '@homebridge/hap-nodejs';
 import { expect, test } from '@jest/globals';
 import { Bridge, PROJECT_ROOT } from '../../dev/harness/bridge.ts';
 import { freePort } from '../../dev/harness/ports.ts';
+import { eventually } from '../../dev/harness/wait.ts';
 import { VirtualRadio } from '../../dev/simulators/radio/virtual-radio.ts';
+import { SimulatedDimmer, SimulatedLightSwitch } from '../../dev/simulators/wemo/switches.ts';
+import { RulesStore } from '../../dev/simulators/wemo/tools/rules-store.ts';
+import { addAdministration } from '../../dev/simulators/wemo/tools/administration.ts';
 import { Choices } from '../../src/drivers/wemo/long-press/choices.ts';
 import { storeDisplacedLooks } from '../../src/effects/lights/stored-looks.ts';
 import { afterThisTest, COLOR_LIGHT, testHome } from '../support/home.ts';
@@ -44,11 +48,41 @@ test('files of version 1 open whole, and their accessories keep their identities
     'Greenhouse Sensor',
   ];
   expect(cache.map(({ UUID }: any) => UUID).sort()).toEqual(identities.map((each) => hap.uuid.generate(each)).sort());
+
+  // The release faded the dimmer out from 70 %, which left it at 1 %, and had the switch's long press turned on.
+  const dimmer = new SimulatedDimmer({ name: 'Dining Room', serial: '2244213D8A6588' });
+  const porch = new SimulatedLightSwitch({ name: 'Porch Light', serial: '22ECB55F12FB65' });
+  dimmer.brightness = 1;
+  addAdministration(porch, { rules: new RulesStore(porch) });
+  for (const wemo of [dimmer, porch]) {
+    await wemo.start();
+    afterThisTest(() => wemo.stop());
+    await control.call('wemo.add', { address: wemo.address });
+  }
+  await eventually(() => control.call('devices.set', { device: dimmer.id, state: { on: true } }));
+  expect([dimmer.on, dimmer.brightness]).toEqual([true, 70]);
+  const { longPress } = await eventually(() => control.call('wemoTools.details', { device: porch.id }));
+  expect(longPress).toMatchObject({ enabled: true, configured: false });
+
+  const text = readFileSync(path.join(FOLDER, 'exported/rules.json'), 'utf8');
+  // An export now names a device as the user does.
+  const { rules, scenes } = JSON.parse(text.replaceAll('Floor Lamp', 'Kettle'));
+  for (const { id } of rules) await control.call('rules.remove', { rule: id });
+  for (const { id } of scenes) await control.call('rules.removeScene', { scene: id });
+  await control.call('rules.import', { text });
+  expect(await control.call('rules.export', {})).toMatchObject({ rules, scenes });
+
   expect(readdirSync(path.join(bridge.storage, 'hearth')).filter((name) => name.includes('damaged'))).toEqual([]);
   expect(bridge.log).not.toMatch(/could not start|Unexpected error/);
 });
 
-test('so do the files that the demo does not make', () => {
+test("the long press keeps the virtual plug that the switches' rules name", () => {
+  const { storage, folder } = testHome();
+  cpSync(path.join(FOLDER, 'wemo-long-press.json'), path.join(folder, 'wemo-long-press.json'));
+  expect(new Choices(storage).plug).toEqual(stored('wemo-long-press'));
+});
+
+test('a white look and a long press from another home open too', () => {
   const { scope, storage, registry, folder, addDevice } = testHome();
   cpSync(path.join(FOLDER, 'apart'), folder, { recursive: true });
   const { device } = addDevice('Lamp', COLOR_LIGHT);
