@@ -17,7 +17,7 @@ type Rows = typeof STATE_KEYS;
 type KeysWith<Column extends string> = { [Key in StateKey]: Column extends keyof Rows[Key] ? Key : never }[StateKey];
 type Value<Type> = Type extends keyof typeof TYPES ? z.infer<(typeof TYPES)[Type]> : Type[number & keyof Type];
 type Setting<Row extends StateKeyInfo> = Row extends { settable: { to: infer Only } } ? Only : Value<Row['type']>;
-type Shape<State> = { [Key in keyof State]-?: z.ZodOptional<z.ZodType<Required<State>[Key]>> };
+type Shape<State> = { [Key in keyof State]-?: z.ZodOptional<z.ZodType<Required<State>[Key], Required<State>[Key]>> };
 
 /** What can be asked of a device. A key that is left out stays as it is. */
 export type DesiredState = { [Key in KeysWith<'settable'>]?: Setting<Rows[Key]> };
