@@ -8,28 +8,12 @@ import type { Scene } from './traffic.ts';
 
 export const AGREE_WITHIN_MS = 30_000;
 /** An idle Wemo is read only once a minute. */
-const WEMO_AGREES_WITHIN_MS = 75_000;
+export const WEMO_AGREES_WITHIN_MS = 75_000;
 const TAP_AFTER_MS = 15_000;
 
 export interface Agreement {
   ms: number;
   last: string;
-}
-
-/** No accessory is lost, doubled or under a new identity. Notes the switches of those that are new. */
-export async function checkAccessories({ home, tally, switches }: Scene, controller: Controller): Promise<void> {
-  const accessories = await controller.accessories();
-  for (const { name } of home.subjects) {
-    const [id, ...doubles] = accessories
-      .filter((accessory) => accessory.name === name)
-      .map(({ services }) => services.find(({ characteristics }) => characteristics.On)?.characteristics.On?.id);
-    if (id === undefined || doubles.length > 0) tally.fail(`${name} is lost or doubled in HomeKit.`);
-    else if (id !== (switches.get(name) ?? id)) tally.fail(`${name} has a new identity in HomeKit.`);
-    if (id !== undefined) switches.set(name, id);
-  }
-  if (accessories.length > home.subjects.length + home.makers.length + home.unprovisioned.length) {
-    tally.fail('HomeKit has stray accessories.');
-  }
 }
 
 /**
@@ -77,10 +61,10 @@ export async function checkAgreement(scene: Scene, controller: Controller, since
   }
 }
 
-async function historyOf({ control }: Bridge, name: string): Promise<string> {
+export async function historyOf({ control }: Bridge, name: string): Promise<string> {
   const device = (await control.call('devices.list', {})).find((each) => each.name === name);
-  const entries = (await control.call('activity.list', {})).filter((each) => each.name === name).slice(0, 6);
-  const history = entries.reverse().map(({ at, summary, cause }) => `  ${at} ${summary} (${cause?.source ?? ''})`);
+  const entries = await control.call('history.list', { device: name, limit: 8 }).catch(() => []);
+  const history = entries.map(({ at, summary, cause }) => `  ${at} ${summary} (${cause?.source ?? ''})`);
   return [...history, `  ${JSON.stringify(device?.state)} ${device?.reason ?? ''}`].join('\n');
 }
 

@@ -1,6 +1,3 @@
-import { once } from 'node:events';
-import { watch } from 'node:fs';
-import { setTimeout as delay } from 'node:timers/promises';
 import type { Disk } from '../harness/disk.ts';
 import type { Answer } from '../simulators/wemo/host.ts';
 import type { Faults } from '../simulators/wemo/wemo.ts';
@@ -19,11 +16,9 @@ export interface Fault {
 
 const JUNK = ['', '<', '\0\xff\xfe', '<s:Envelope><s:Body/></s:Envelope>', '<a>'.repeat(5000), 'x'.repeat(2 ** 21)];
 
-/** The Wemo devices are split into groups by their last digit, so that several can be unwell at once. */
-function wemoFaults(digit: number): Fault[] {
-  const group = `wemo ${digit}`;
-  const victim = ({ wemos }: Home, dice: Dice): Home['wemos'][number] =>
-    dice.pick(wemos.filter((_, n) => n % 10 === digit));
+/** The Wemo devices are split into groups, so that several can be unwell at once. */
+function wemoFaults(group: string, membersOf: (home: Home) => Home['wemos']): Fault[] {
+  const victim = (home: Home, dice: Dice): Home['wemos'][number] => dice.pick(membersOf(home));
   const misbehave = (name: string, faults: (dice: Dice) => Faults): Fault => ({
     name,
     group,
@@ -66,7 +61,9 @@ function lasts(name: string, group: string, begin: (home: Home, dice: Dice) => (
 }
 
 export const DEVICE_FAULTS: Fault[] = [
-  ...[0, 3, 4, 5, 7].flatMap(wemoFaults),
+  ...[0, 3, 4, 5, 7].flatMap((digit) =>
+    wemoFaults(`wemo ${digit}`, ({ wemos }) => wemos.filter((_, n) => n % 10 === digit)),
+  ),
   lasts('strip loses power', 'strip', ({ strips }, dice) => {
     // Nothing shows that a write-only strip without a link has been away for a few seconds.
     const strip = dice.pick(strips.slice(0, READABLE_STRIPS));
@@ -90,6 +87,27 @@ export const DEVICE_FAULTS: Fault[] = [
   }),
 ];
 
+/** The faults that come between the start and the end of something that is on for a time. */
+export const RULED_FAULTS: Fault[] = [0, 1, 2].flatMap((part) => {
+  const membersOf = ({ ruled }: Home): Home['wemos'] => ruled.fallible.filter((_, n) => n % 3 === part);
+  const unanswered = lasts('Wemo obeys without an answer', `ruled ${part}`, (home, dice) => {
+    const wemo = dice.pick(membersOf(home));
+    wemo.faults = obeysUnanswered(dice);
+    return () => (wemo.faults = {});
+  });
+  return [...wemoFaults(`ruled ${part}`, membersOf), unanswered];
+});
+
+function obeysUnanswered(dice: Dice): Faults {
+  return {
+    loseEvents: dice.coin(),
+    async intercept({ action }, normally) {
+      const usual = await normally();
+      return action === 'SetBinaryState' ? dice.pick<Answer>(['silence', 'drop', { status: 500 }]) : usual;
+    },
+  };
+}
+
 /** The faults that tempt a caller to press again, or to press late. */
 export const MAKER_FAULTS: Fault[] = [0, 1, 2, 3].flatMap((place) => {
   const misbehave = (name: string, faults: (dice: Dice) => Faults): Fault =>
@@ -100,13 +118,7 @@ export const MAKER_FAULTS: Fault[] = [0, 1, 2, 3].flatMap((place) => {
       return () => (maker.faults = {});
     });
   return [
-    misbehave('Maker leaves presses unanswered', (dice) => ({
-      loseEvents: dice.coin(),
-      async intercept({ action }, normally) {
-        const usual = await normally();
-        return action === 'SetBinaryState' ? dice.pick<Answer>(['silence', 'drop', { status: 500 }]) : usual;
-      },
-    })),
+    misbehave('Maker leaves presses unanswered', obeysUnanswered),
     misbehave('Maker is slow', () => ({ replyDelayMs: 2400 })),
     misbehave('Maker drops every connection', () => ({ intercept: () => 'drop' })),
   ];
@@ -150,55 +162,16 @@ export const PROXY_FAULTS: Fault[] = [
 
 export function diskFaults(what: string, disks: Disk[]): Fault[] {
   const afflict = (name: string, begin: (disk: Disk) => unknown): Fault =>
-    lasts(`${what} is ${name}`, 'disk', () => {
+    lasts(`${what} is ${name}`, 'disk', ({ outages }) => {
+      const end = outages.beginDiskFault();
       disks.forEach(begin);
-      return () => disks.forEach((disk) => disk.fix());
+      return () => {
+        for (const disk of disks) disk.fix();
+        end();
+      };
     });
   return [
     afflict('full', (disk) => disk.fill()),
     afflict('read-only', (disk) => disk.makeReadOnly() || disk.makeReadOnly()),
   ];
 }
-
-const WRITE_WITHIN_MS = 3000;
-const PRESS_WITHIN_MS = 8000;
-/** What the radio had in hand is still delivered. */
-const LAST_PACKETS_MS = 250;
-
-export async function killAndStart({ bridge, subjects }: Home): Promise<void> {
-  await bridge.stop('SIGKILL');
-  await delay(LAST_PACKETS_MS);
-  for (const { commands } of subjects) if (commands) commands.atStart = commands.count();
-  await bridge.start();
-}
-
-export const KILLS: Fault[] = [
-  { name: 'Homebridge is killed', group: 'bridge', inflict: killAndStart },
-  {
-    name: 'Homebridge is killed as a rule presses a Maker',
-    group: 'bridge',
-    async inflict(home) {
-      const makers = home.makers.filter(({ caller }) => caller === 'rule').map(({ maker }) => maker);
-      await new Promise<void>((resolve) => {
-        const kill = (): void => {
-          clearTimeout(fallback);
-          for (const maker of makers) maker.onRequest = undefined;
-          resolve(killAndStart(home));
-        };
-        const fallback = setTimeout(kill, PRESS_WITHIN_MS);
-        // Before the Maker has answered, so that Hearth cannot have recorded the outcome.
-        for (const maker of makers) maker.onRequest = ({ action }) => action === 'SetBinaryState' && kill();
-      });
-    },
-  },
-  {
-    name: 'Homebridge is killed as it writes',
-    group: 'bridge',
-    async inflict(home) {
-      const watcher = watch(home.disk.folder);
-      await Promise.race([once(watcher, 'change'), delay(WRITE_WITHIN_MS)]);
-      watcher.close();
-      await killAndStart(home);
-    },
-  },
-];

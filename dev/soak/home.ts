@@ -1,6 +1,10 @@
 import path from 'node:path';
 import { Bridge } from '../harness/bridge.ts';
+import type { SeenAccessory } from '../harness/controller.ts';
 import { Disk } from '../harness/disk.ts';
+import { MatterController } from '../harness/matter/controller.ts';
+import { freePort } from '../harness/ports.ts';
+import { inPrivateNetwork } from '../harness/private-network.ts';
 import { eventually } from '../harness/wait.ts';
 import { SimulatedProxy } from '../simulators/esphome/simulated-proxy.ts';
 import { GodoxStudio } from '../simulators/godox/studio.ts';
@@ -16,8 +20,13 @@ import {
   SimulatedPlug,
   type SimulatedSwitch,
 } from '../simulators/wemo/switches.ts';
+import type { Dice } from './dice.ts';
 import { buildMakers, type CountedMaker, doorSettings } from './makers.ts';
+import { interruptTakeOver, liveWithFormerPlugins } from './move-in.ts';
 import { MqttSwitches } from './mqtt-switches.ts';
+import type { Outages } from './outages.ts';
+import { RuledDevices } from './ruled-devices.ts';
+import type { Tally } from './tally.ts';
 
 /** A device as the fault run judges it. */
 export interface Subject {
@@ -31,6 +40,11 @@ export interface Subject {
 
 export interface Home {
   bridge: Bridge;
+  /** Undefined without a private network, since Matter would announce itself on the LAN. */
+  matter?: MatterController;
+  outages: Outages;
+  /** The accessories as the former plugins showed them. */
+  inherited: SeenAccessory[];
   /** Hearth's folder. */
   disk: Disk;
   /** The folders that Homebridge itself writes to. */
@@ -43,12 +57,28 @@ export interface Home {
   wemos: SimulatedSwitch[];
   /** Not among `subjects`: what counts is their presses, not their state. */
   makers: CountedMaker[];
+  /** Not among `subjects` either. */
+  ruled: RuledDevices;
   strips: SimulatedStrip[];
   speakers: SimulatedSpeaker[];
   subjects: Subject[];
   /** Godox lights that are left to be provisioned amid the faults. They join `subjects` once that is acknowledged. */
   unprovisioned: (Subject & { address: string })[];
   stop: () => Promise<void>;
+}
+
+export interface HomeOptions {
+  dice: Dice;
+  tally: Tally;
+  outages: Outages;
+  /** How often Homebridge is killed as Hearth takes over from the former plugins. */
+  interruptions: number;
+  onOutput: (text: string) => void;
+}
+
+/** Every Bluetooth device, and three of each other sort. */
+export function isOnMatter(name: string): boolean {
+  return /^(Strip|Speaker|Godox) |^(Plug|Switch|Dimmer|Insight|Relay) [145]$/.test(name);
 }
 
 /** The first of the strips. The others are write-only. */
@@ -60,8 +90,9 @@ const times = <T>(count: number, make: (number: number) => T): T[] =>
 /** Lets the run measure the heap without its garbage. */
 const COLLECT_ON_SIGNAL = ['--expose-gc', '--import', 'data:text/javascript,process.on("SIGUSR2",()=>gc())'];
 
-/** 104 devices: 70 Wemo switches, 4 Makers, 6 strips, 2 speakers, 6 Godox lights and 16 MQTT switches. */
-export async function buildHome(onOutput: (text: string) => void): Promise<Home> {
+/** 117 devices: 70 Wemo switches, 13 more Wemos for rules, 4 Makers, 6 strips, 2 speakers, 6 Godox lights and 16 MQTT switches. */
+export async function buildHome({ dice, tally, outages, interruptions, onOutput }: HomeOptions): Promise<Home> {
+  const matter = inPrivateNetwork ? await MatterController.start() : undefined;
   const wemos = [
     ...times(40, (n) => new SimulatedPlug({ name: `Plug ${n}`, rtos: n % 3 === 0 })),
     ...times(12, (n) => new SimulatedLightSwitch({ name: `Switch ${n}` })),
@@ -69,7 +100,9 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     ...times(6, (n) => new SimulatedInsight({ name: `Insight ${n}` })),
   ];
   const makers = buildMakers();
-  const allWemos = [...wemos, ...makers.map(({ maker }) => maker)];
+  const ruled = new RuledDevices();
+  const relays = times(16, (n) => `Relay ${n}`);
+  const allWemos = [...wemos, ...ruled.all, ...makers.map(({ maker }) => maker)];
   await Promise.all(allWemos.map((wemo) => wemo.start()));
   const air = await VirtualRadio.start({ paced: true });
   const studio = new GodoxStudio(air);
@@ -98,22 +131,33 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
   const broker = await Broker.start();
   const mqtt = new MqttSwitches(await Flow.connect(broker.url));
 
+  const offMatter = [...allWemos.map(({ name }) => name), ...relays].filter((name) => !isOnMatter(name));
+  const matterPort = await freePort();
   const bridge = await Bridge.create({
     config: {
       location: { latitude: 51.5, longitude: -0.12, timeZone: 'UTC' },
-      wemo: { hosts: allWemos.map(({ host }) => host), makers: doorSettings(makers) },
+      wemo: { hosts: allWemos.map(({ host }) => host), makers: doorSettings(makers), motionHoldSeconds: 1 },
       bluetooth: { proxies: proxies.map(({ config }) => config) },
       strips: strips.map(({ address }, n) => ({ name: `Strip ${n + 1}`, address })),
       speakers: speakers.map(({ address }, n) => ({ name: `Speaker ${n + 1}`, address })),
       mqtt: { url: broker.url, publish_devices: true },
+      devices: offMatter.map((id) => ({ id, matter: false })),
     },
+    matter: matter && { port: matterPort },
     env: air.env,
     nodeArgs: COLLECT_ON_SIGNAL,
     onOutput,
   });
   const disk = new Disk(path.join(bridge.storage, 'hearth'));
   const homebridgeDisks = ['persist', 'accessories'].map((name) => new Disk(path.join(bridge.storage, name)));
+  const oldWemos = wemos.filter(({ name }) => /^(Plug|Dimmer|Insight) [1-4]$/.test(name));
+  const oldRelays = relays.slice(0, 4);
+  const inherited = await liveWithFormerPlugins(bridge, oldWemos, oldRelays);
+  for (let count = 0; count < interruptions; count++) await interruptTakeOver(bridge, dice, tally);
+  // The flow waits for the "connected" of the start that lasts.
+  mqtt.flow.seen.length = 0;
   await bridge.start();
+  const commissioned = matter?.commission(bridge, matterPort);
 
   const godox = lights.map(({ address, lamp }, n) => ({
     name: `Godox ${n + 1}`,
@@ -123,7 +167,10 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     commands: { count: () => lamp.count, atStart: 0 },
   }));
   const unprovisioned = godox.splice(4);
-  for (const { address, name } of godox) await bridge.control.call('godox.provision', { address, name });
+  const provision = async (): Promise<void> => {
+    for (const { address, name } of godox) await bridge.control.call('godox.provision', { address, name });
+  };
+  await Promise.all([commissioned, provision()]);
   const subjects: Subject[] = [
     ...wemos.map((wemo) => ({ name: wemo.name, isOn: () => wemo.on, isLight: wemo instanceof SimulatedDimmer })),
     ...strips.map((strip, n) => ({
@@ -134,22 +181,25 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     })),
     ...speakers.map((speaker, n) => ({ name: `Speaker ${n + 1}`, isOn: () => speaker.on })),
     ...godox,
-    ...(await mqtt.add(times(16, (n) => `Relay ${n}`))),
+    ...(await mqtt.add(relays, oldRelays)),
   ];
   await eventually(async () => {
     const { length } = await bridge.control.call('devices.list', {});
-    const expected = subjects.length + makers.length;
+    const expected = subjects.length + ruled.all.length + makers.length;
     if (length !== expected) throw new Error(`Only ${length} of ${expected} devices were found.`);
   }, 60_000);
 
   const stop = async (): Promise<void> => {
-    await bridge.stop('SIGKILL');
+    await Promise.all([bridge.stop('SIGKILL'), matter?.stop()]);
     for (const each of [disk, ...homebridgeDisks]) each.release();
     await Promise.all([bridge.dispose(), mqtt.flow.close(), studio.stop(), ...allWemos.map((wemo) => wemo.stop())]);
     await Promise.all([air.stop(), broker.stop(), ...proxies.map((proxy) => proxy.stop())]);
   };
   return {
     bridge,
+    matter,
+    outages,
+    inherited,
     disk,
     homebridgeDisks,
     air,
@@ -159,6 +209,7 @@ export async function buildHome(onOutput: (text: string) => void): Promise<Home>
     studio,
     wemos,
     makers,
+    ruled,
     strips,
     speakers,
     subjects,

@@ -1,23 +1,23 @@
-import { appendFileSync } from 'node:fs';
+import { rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { eventually } from '../harness/wait.ts';
 import { messageOf } from '../../src/support/errors.ts';
-import {
-  AGREE_WITHIN_MS,
-  type Agreement,
-  checkAccessories,
-  checkAgreement,
-  checkFlat,
-  measureUsage,
-  type Usage,
-} from './checks.ts';
+import { AGREE_WITHIN_MS, type Agreement, checkAgreement, checkFlat, measureUsage, type Usage } from './checks.ts';
 import { Dice } from './dice.ts';
-import { killAndStart } from './faults.ts';
-import { buildHome } from './home.ts';
+import { HistoryLedger } from './history-ledger.ts';
+import { buildHome, type Subject } from './home.ts';
+import { checkAccessories, identitiesOf } from './identities.ts';
+import { restart } from './kills.ts';
+import { MatterView } from './matter-view.ts';
+import { MessageLedger } from './message-ledger.ts';
+import { Outages } from './outages.ts';
 import { PressLedger } from './press-ledger.ts';
 import { RuleLedger } from './rule-ledger.ts';
 import { storm } from './storm.ts';
 import { Tally } from './tally.ts';
+import { TimedLedger } from './timed-ledger.ts';
 import { makeTraffic, provisionNext, type Scene } from './traffic.ts';
 
 // Rounds of faults under traffic, each followed by a calm in which everything is checked. Homebridge is killed in the
@@ -33,60 +33,111 @@ const { values: flags } = parseArgs({
 const totalMs = Number(flags.minutes) * 60_000;
 if (!(totalMs > 0 && totalMs <= 86_400_000)) throw new Error('--minutes must be above 0 and at most 1440.');
 const stormMs = Math.min(40_000, totalMs / 2);
+/** A brief run saves starts, which with Matter are most of its time. */
+const isBrief = totalMs < 120_000;
 
 /** What Hearth or Homebridge print when something got past the code that should have handled it. */
 const ESCAPED =
-  /Unexpected error|This plugin (threw|generated|slows)|\b(Type|Range|Reference)Error\b|Got SIGTERM|is damaged|MaxListeners/;
+  /Unexpected error|This plugin (threw|generated|slows)|\b(Type|Range|Reference)Error\b|is damaged|MaxListeners/;
+/** Homebridge also sends itself this signal after an error that nothing caught. */
+const STOPPING = /Got SIGTERM/;
 
-const tally = new Tally();
+const logFile = flags.log ?? path.join(tmpdir(), `hearth-fault-run-${process.pid}.log`);
+const tally = new Tally(logFile);
 const dice = new Dice(Number(flags.seed));
-const home = await buildHome((text) => {
-  if (flags.log !== undefined) appendFileSync(flags.log, text);
-  for (const line of text.split('\n')) if (ESCAPED.test(line)) tally.fail(`In the log: ${line}`);
+const outages = new Outages();
+const home = await buildHome({
+  dice,
+  tally,
+  outages,
+  interruptions: isBrief ? 1 : 3,
+  onOutput(text) {
+    tally.note(text.trimEnd());
+    for (const line of text.split('\n')) {
+      if (ESCAPED.test(line) || (STOPPING.test(line) && !outages.isStopping)) tally.fail(`In the log: ${line}`);
+    }
+  },
 });
-const presses = home.makers.map((maker) => new PressLedger(home, tally, maker));
-const scene: Scene = { home, dice, tally, ledger: new RuleLedger(home, dice), presses, switches: new Map() };
+const scene: Scene = {
+  home,
+  dice,
+  tally,
+  ledger: new RuleLedger(home, dice),
+  presses: home.makers.map((maker) => new PressLedger(home, tally, maker)),
+  timed: new TimedLedger(home, tally),
+  messages: new MessageLedger(home, tally, dice),
+  history: new HistoryLedger(home, tally),
+  matter: home.matter && new MatterView(home, home.matter, tally),
+  identities: identitiesOf(home.inherited),
+  switches: new Map(),
+};
+const { presses, timed, messages, history, matter } = scene;
 const { bridge } = home;
 const usage: Usage[] = [];
 
 async function round(withKills: boolean): Promise<Agreement> {
+  await timed.beginRound();
   const signal = AbortSignal.timeout(stormMs);
   const traffic = makeTraffic(scene, signal);
   await storm(scene, signal, withKills);
   const calmSince = performance.now();
+  tally.note('The calm begins');
   if (!bridge.running) throw new Error('Homebridge has crashed.');
   const controller = await bridge.controller();
   await checkAccessories(scene, controller);
-  const agreement = await checkAgreement(scene, controller, calmSince);
-  await traffic;
+  const [agreement] = await Promise.all([
+    checkAgreement(scene, controller, calmSince),
+    matter?.checkEndpoints(),
+    traffic.then(() => timed.audit()),
+  ]);
   await controller.close();
+  await Promise.all([matter?.checkAgreement(), history.audit()]);
   for (const problem of await scene.ledger.audit()) tally.fail(problem);
   if (!withKills) usage.push(await measureUsage(bridge));
   return agreement;
 }
 
-/** After a last power cut, every device must obey; for a Godox light that proves its keys. */
+/** After the last round, in the process that has been through it. */
+async function proveRules(): Promise<void> {
+  tally.note('The rules are proved');
+  await Promise.all([timed.prove(() => messages.proveRing()), messages.proveAbsence()]);
+}
+
+/** After an orderly restart and a last power cut, every device must obey; for a Godox light that proves its keys. */
 async function checkControl(): Promise<void> {
-  await killAndStart(home);
+  await history.step();
+  await restart(home, 'SIGTERM');
+  if (!isBrief) await restart(home, 'SIGKILL');
   for (const problem of await scene.ledger.audit()) tally.fail(problem);
   await scene.ledger.disableAll();
   while (home.unprovisioned.length > 0) await provisionNext(home);
   const controller = await bridge.controller();
   await eventually(() => controller.accessory('Godox 6'));
   await checkAccessories(scene, controller);
-  await checkAgreement(scene, controller, performance.now());
+  await Promise.all([checkAgreement(scene, controller, performance.now()), matter?.checkEndpoints()]);
+  await history.audit();
+  history.checkRecorded();
   for (const on of [true, false]) {
     await controller.write(Object.fromEntries([...scene.switches.values()].map((id) => [id, on])));
-    await eventually(() => {
-      const deaf = home.subjects.filter((subject) => subject.isOn() !== on).map(({ name }) => name);
-      if (deaf.length > 0) throw new Error(`These did not switch ${on ? 'on' : 'off'}: ${deaf.join(', ')}.`);
-    }, AGREE_WITHIN_MS);
+    await expectAll(home.subjects, on, 'HomeKit');
+    await matter?.checkAgreement();
   }
+  if (!matter) return;
+  await matter.switchAllOn();
+  await expectAll(matter.subjects, true, 'Matter');
+}
+
+function expectAll(subjects: Subject[], on: boolean, via: string): Promise<void> {
+  return eventually(() => {
+    const deaf = subjects.filter((subject) => subject.isOn() !== on).map(({ name }) => name);
+    if (deaf.length > 0) throw new Error(`${via} did not switch these ${on ? 'on' : 'off'}: ${deaf.join(', ')}.`);
+  }, AGREE_WITHIN_MS);
 }
 
 try {
   if (!home.disk.canFail) console.log('Skipping the disk faults: no file system can be mounted here.');
-  await scene.ledger.fill();
+  if (!matter) console.log('Skipping Matter: there is no private network here.');
+  await Promise.all([scene.ledger.fill(), timed.install(), messages.install(), matter?.checkEndpoints()]);
   await checkAccessories(scene, await bridge.controller());
   const startedAt = performance.now();
   for (let number = 1, elapsed = 0; elapsed < totalMs; number++, elapsed = performance.now() - startedAt) {
@@ -96,6 +147,7 @@ try {
   const [early, late] = usage.length > 1 ? checkFlat(scene, usage) : [];
   if (early) console.table({ early, late });
   else console.log('Too short a run to judge whether memory is flat.');
+  await proveRules();
   await checkControl();
   for (const each of presses) each.audit();
   const { reusedSequenceNumbers } = home.studio;
@@ -106,5 +158,7 @@ try {
   await home.stop();
 }
 for (const [name, count] of [...tally.counts].sort()) console.log(`${String(count).padStart(7)}  ${name}`);
+if (tally.failures.length > 0) console.log(`The faults and Homebridge's output are in ${logFile}.`);
+else if (flags.log === undefined) rmSync(logFile);
 console.log(`Fault run with seed ${flags.seed}: ${tally.failures.length} failures.`);
 process.exitCode = tally.failures.length > 0 ? 1 : 0;

@@ -18,13 +18,15 @@ export class MqttSwitches {
     });
   }
 
-  async add(names: string[]): Promise<Subject[]> {
+  /** Hearth must know those that are `inherited` already. */
+  async add(names: string[], inherited: string[]): Promise<Subject[]> {
     await eventually(() => {
       if (!this.flow.seen.some(({ topic }) => topic.endsWith('/connected'))) {
         throw new Error('Hearth is not connected.');
       }
     });
-    await Promise.all(names.map((name) => this.flow.request('add', { name, service: 'Switch' })));
+    const added = names.filter((name) => !inherited.includes(name));
+    await Promise.all(added.map((name) => this.flow.request('add', { name, service: 'Switch' })));
     for (const name of names) this.turn(name, false);
     return names.map((name) => ({ name, isOn: () => this.states.get(name) === true }));
   }

@@ -34,6 +34,12 @@ export class PressLedger {
     this.home = home;
     this.tally = tally;
     this.counted = counted;
+    const { maker } = counted;
+    const { onPulse } = maker;
+    maker.onPulse = () => {
+      tally.note(`${maker.name} is pressed`);
+      onPulse?.();
+    };
   }
 
   /** Follows the open request, or makes the next. After a rejection the next step carries on. */
@@ -76,6 +82,9 @@ export class PressLedger {
       return controller.write({ [id]: isDoor ? Number(this.isOpen) : true });
     };
     const status = await Promise.race([write(), delay(HOME_WITHIN_MS, NaN, { ref: false })]).catch(() => NaN);
+    // The harness hangs up before it stops Homebridge, which until then has reported nothing.
+    while (Number.isNaN(status) && this.home.outages.isStopping) await delay(50);
+    this.tally.note(`Home's request to ${maker.name} ended with status ${status}`);
     if (status !== 0) await this.noteFailure(request);
     await controller.close();
   }
@@ -107,7 +116,8 @@ export class PressLedger {
   }
 
   private async noteFailure(request: Request): Promise<void> {
-    await delay(IN_FLIGHT_MS);
+    // In steps, since this process may be starved, and the simulator needs several turns to read a request.
+    for (let step = 0; step < 10; step++) await delay(IN_FLIGHT_MS / 10);
     request.pulsesAtFailure = this.counted.maker.pulses;
     request.watchUntil = performance.now() + WATCH_AFTER_FAILURE_MS;
   }

@@ -1,6 +1,15 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../../src/support/errors.ts';
-import { DEVICE_FAULTS, diskFaults, type Fault, KILLS, MAKER_FAULTS, PROXY_FAULTS, SERVICE_FAULTS } from './faults.ts';
+import {
+  DEVICE_FAULTS,
+  diskFaults,
+  type Fault,
+  MAKER_FAULTS,
+  PROXY_FAULTS,
+  RULED_FAULTS,
+  SERVICE_FAULTS,
+} from './faults.ts';
+import { KILLS } from './kills.ts';
 import type { Scene } from './traffic.ts';
 
 const LONGEST_FAULT_MS = 12_000;
@@ -14,9 +23,13 @@ export async function storm({ home, dice, tally }: Scene, signal: AbortSignal, w
       const { name, group, inflict } = dice.pick(faults);
       if (busy.has(group)) continue;
       tally.count(name);
+      tally.note(`Begins: ${name} (${group})`);
       const running = inflict(home, dice, () => pause(LONGEST_FAULT_MS))
         .catch((error: unknown) => tally.fail(`${name}: ${messageOf(error)}`))
-        .finally(() => busy.delete(group));
+        .finally(() => {
+          tally.note(`Ends: ${name} (${group})`);
+          busy.delete(group);
+        });
       busy.set(group, running);
     }
   };
@@ -27,6 +40,7 @@ export async function storm({ home, dice, tally }: Scene, signal: AbortSignal, w
       : diskFaults('all storage', [home.disk, ...home.homebridgeDisks]);
   await Promise.all([
     inflictFrom(DEVICE_FAULTS, 1000),
+    inflictFrom(RULED_FAULTS, 3000),
     inflictFrom(MAKER_FAULTS, 3000),
     inflictFrom(SERVICE_FAULTS, 12_000),
     inflictFrom(PROXY_FAULTS, 12_000),

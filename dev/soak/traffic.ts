@@ -1,10 +1,16 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Controller } from '../harness/controller.ts';
+import { SimulatedInsight } from '../simulators/wemo/switches.ts';
 import type { Dice } from './dice.ts';
+import type { HistoryLedger } from './history-ledger.ts';
 import type { Home } from './home.ts';
+import type { Identities } from './identities.ts';
+import type { MatterView } from './matter-view.ts';
+import type { MessageLedger } from './message-ledger.ts';
 import type { PressLedger } from './press-ledger.ts';
 import type { RuleLedger } from './rule-ledger.ts';
 import type { Tally } from './tally.ts';
+import type { TimedLedger } from './timed-ledger.ts';
 
 const ANSWER_WITHIN_MS = 15_000;
 const HAP_TIMED_OUT = -70408;
@@ -14,14 +20,19 @@ export interface Scene {
   dice: Dice;
   ledger: RuleLedger;
   presses: PressLedger[];
+  timed: TimedLedger;
+  messages: MessageLedger;
+  history: HistoryLedger;
+  matter?: MatterView;
   tally: Tally;
+  identities: Identities;
   /** The `aid.iid` of each accessory's On, by name. */
   switches: Map<string, string>;
 }
 
 /** What people and programs do meanwhile, until `signal` is aborted. Failures are expected, and counted. */
 export async function makeTraffic(
-  { home, dice, ledger, presses, tally, switches }: Scene,
+  { home, dice, ledger, presses, timed, messages, history, matter, tally, switches }: Scene,
   signal: AbortSignal,
 ): Promise<void> {
   const { bridge, mqtt } = home;
@@ -54,6 +65,7 @@ export async function makeTraffic(
   };
 
   const light = (): string => dice.pick(home.subjects.filter(({ isLight }) => isLight)).name;
+  const meters = home.wemos.filter((wemo) => wemo instanceof SimulatedInsight);
   await Promise.all([
     phone(),
     phone(),
@@ -62,6 +74,12 @@ export async function makeTraffic(
     ),
     ...presses.map((each) => repeat('Maker checks', 1000, () => each.step())),
     repeat('MQTT reports', 100, () => mqtt.turn(dice.pick([...mqtt.states.keys()]), dice.coin())),
+    matter && repeat('Matter commands', 400, () => matter.command(dice)),
+    repeat('meter readings', 700, () => dice.pick(meters).draw(dice.below(2000), 1)),
+    repeat('history readings', 4000, () => history.step()),
+    repeat('sensor changes', 2000, () => timed.stirSensors(dice)),
+    repeat('heater checks', 8000, () => timed.heat(dice)),
+    repeat('bell checks', 1000, () => messages.ring()),
     repeat('rule edits', 700, () => ledger.edit()),
     repeat('CLI commands', 1500, async () => {
       const { code } = await bridge.hearth(
