@@ -1,6 +1,8 @@
 import type { ActionRunner, TimedSwitch } from '../devices/actions.ts';
 import type { Cause } from '../devices/cause.ts';
 import type { Device, SetOptions } from '../devices/device.ts';
+import type { Choice } from '../devices/events.ts';
+import type { Registry } from '../devices/registry.ts';
 import { WriteError } from '../devices/write-error.ts';
 import { HearthError } from '../support/errors.ts';
 import type { RuleEngine } from './run/rule-engine.ts';
@@ -12,7 +14,7 @@ const UNSAVED = 'The disk is not taking writes, so a restart before then would f
 
 /** Switches a device now, and back after a time, once. Resolves when that is on disk. */
 export async function switchFor(
-  { engine, actionRunner }: { engine: RuleEngine; actionRunner: ActionRunner },
+  { engine, actionRunner, registry }: { engine: RuleEngine; actionRunner: ActionRunner; registry: Registry },
   device: Device,
   { seconds, ...action }: TimedSwitch,
   cause: Cause,
@@ -42,8 +44,20 @@ export async function switchFor(
     return record();
   };
   const hadEnd = engine.ends.on({ id }).some(({ released }) => !released);
+  if (on) {
+    // The power may fail as soon as the device has obeyed.
+    record();
+    const early = engine.ends.of('', { id }, 'timed');
+    const newer: Choice[] = [];
+    const stopListening = registry.onChoice((choice) => choice.device === device && newer.push(choice));
+    await engine.saveAhead().finally(stopListening);
+    if (newer.some(({ wanted }) => wanted.on === false)) {
+      if (early && !hadEnd) engine.ends.forget(early);
+      throw new HearthError('conflict', `${name} was told to go off meanwhile, so it stays off.`);
+    }
+  }
   const performing = actionRunner.perform(device, action, cause, options);
-  // Hearth may stop after the device has obeyed and before it has answered.
+  // The command itself counts as a choice, which cancels ends.
   record();
   const provisional = engine.ends.of('', { id }, 'timed');
   try {

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { WriteError } from '../../src/devices/write-error.ts';
 import { HOUR, MINUTE, PERSON, rig, SECOND, TROMSO } from './rig.ts';
@@ -291,6 +292,33 @@ test('"on for 20 minutes" ends after a power cut that came before the device had
   const again = await home.restart('cut', { at: '2027-01-04T06:05Z', devices: ON });
   await again.run(HOUR);
   expect(again.switched).toEqual(['06:20:00 Lamp off']);
+});
+
+test.each([
+  ['"on for 20 minutes"', undefined],
+  ['a trigger', { type: 'trigger', source: 'Hall', event: 'motion', action: { type: 'on', seconds: 1200 } }],
+  ['a motion light', { type: 'motion-light', sources: ['Hall'] }],
+])('the end of %s is on disk before the device is switched on', async (_name, fields) => {
+  const home = rig();
+  const hall = home.add('Hall', { motion: false }, { kind: 'sensor', capabilities: { motion: true } });
+  if (fields) await home.save(fields);
+  await home.run(SECOND);
+  const file = `${home.storage.folder}/rules-state.json`;
+  const stored = new Promise((resolve) => {
+    home.devices.Lamp.behaviour.apply = () => resolve(existsSync(file) ? readFileSync(file, 'utf8') : '');
+  });
+  if (fields) hall.device.report({ motion: true });
+  else await home.call('switchFor', { device: 'Lamp', on: true, seconds: 1200 });
+  expect(await stored).toMatch(/"kind":\s*"(timed|held)"/);
+});
+
+test('an "off" that follows "on for 20 minutes" at once is not overtaken', async () => {
+  const home = rig();
+  const { device } = home.devices.Lamp;
+  const timed = home.rules.switchFor(device, { type: 'on', seconds: 1200 }, PERSON);
+  await Promise.all([expect(timed).rejects.toThrow('stays off'), device.set({ on: false }, PERSON)]);
+  await home.run(HOUR);
+  expect(home.switched).toEqual(['06:00:00 Lamp off']);
 });
 
 test('a start that a device took while it counted as away, with no answer, is ended hours later', async () => {

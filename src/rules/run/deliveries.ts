@@ -34,6 +34,8 @@ export interface Delivery {
   staleAt: number;
   /** The rules that led to this one. */
   chain?: string[];
+  /** Nothing but its record would end what this begins, so that is saved first. */
+  needsRecord?: boolean;
   /** For an end, which has a stored record of its own and which no later plan outdates. */
   onSettled?: (result: Result) => void;
 }
@@ -68,6 +70,8 @@ export interface DeliveriesOptions {
   onChange: () => void;
   /** Saves the running state now, and resolves with whether the disk took it. */
   record: () => Promise<boolean>;
+  /** The same, but it waits only briefly for the disk. */
+  recordEnds: () => Promise<void>;
 }
 
 /** Hands actions to the device model, which does all the trying, and keeps the record of those that are still open. */
@@ -196,6 +200,11 @@ export class Deliveries {
     }
     open.action = decided(open.action, device);
     if (device.isRepeatable(desiredBy(open.action, device))) {
+      if (open.needsRecord) {
+        open.needsRecord = false;
+        await this.options.recordEnds();
+        if (open.write?.ended || scope.closed) throw new WriteError('not-sent', REPLACED);
+      }
       return actionRunner.perform(device, open.action, cause).catch((error: unknown) => {
         if (error instanceof WriteError && error.delivery === 'unconfirmed') this.options.onUnanswered(open);
         throw error;

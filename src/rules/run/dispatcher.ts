@@ -64,7 +64,9 @@ export class Dispatcher {
     }
     this.record(step);
     if (!isTargetless(action)) {
-      return this.options.deliveries.send({ rule, target, action, at, staleAt: step.staleAt, chain });
+      // A planned end is in the plan too, and a follower's comes with its source's next change.
+      const needsRecord = switchBackOf(action)?.action.type === 'off' || (rule.type === 'motion-light' && !end);
+      return this.options.deliveries.send({ rule, target, action, at, staleAt: step.staleAt, chain, needsRecord });
     }
     onResult(step, await this.options.targetless.perform(rule, action, causeOf(rule, chain)));
   }

@@ -84,6 +84,7 @@ export class RuleEngine {
       onUnanswered: ({ rule, target }) => this.ends.mayHaveBegun(rule.id, target),
       onChange: () => this.state.saveSoon(),
       record: () => this.save(),
+      recordEnds: this.state.saveAhead,
     });
     this.ends = new Ends(
       {
@@ -155,6 +156,11 @@ export class RuleEngine {
   async save(): Promise<boolean> {
     await this.state.saveNow();
     return !this.state.refused;
+  }
+
+  /** Saves the ends before what they end is switched on. It waits only briefly for the disk. */
+  saveAhead(): Promise<void> {
+    return this.state.saveAhead();
   }
 
   async trustClock(): Promise<void> {

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { actionSchema } from '../../devices/actions.ts';
 import { BackgroundSaver } from '../../support/background-saver.ts';
+import { withDeadline } from '../../support/deadline.ts';
 import type { Scope } from '../../support/scope.ts';
 import type { Storage } from '../../support/storage.ts';
 import type { VersionedFile } from '../../support/versioned-file.ts';
@@ -9,6 +10,8 @@ import { deviceRef } from '../fields.ts';
 import { DAY_MS, MINUTE_MS } from '../zone.ts';
 
 const PROMPTLY_MS = 100;
+/** The longest that a device waits for the record of its end. */
+const AHEAD_MS = 250;
 /** For what is only nice to know after a power cut. A clean shutdown saves it too. */
 const EVENTUALLY_MS = 30 * MINUTE_MS;
 
@@ -57,11 +60,14 @@ export class RunStateFile {
   readonly loaded: RunState = { covered: [], timers: [], triggers: [], owed: [], ends: [], last: [] };
   /** Whether the disk turned down the latest `saveNow`. */
   refused = false;
+  private readonly scope: Scope;
   private readonly file: VersionedFile<RunState>;
   private readonly saver: BackgroundSaver;
   private readonly snapshot: () => RunState;
+  private gathering?: Promise<void>;
 
   constructor(scope: Scope, storage: Storage, snapshot: () => RunState) {
+    this.scope = scope;
     this.file = storage.file({ name: 'rules-state', schema: runStateSchema });
     this.snapshot = snapshot;
     this.saver = new BackgroundSaver(scope, () => this.file.save(snapshot()));
@@ -81,6 +87,17 @@ export class RunStateFile {
       this.refused = true;
       this.saveSoon();
     }
+  };
+
+  /** For before a command. The devices of one firing share a save, and a disk that fails or stalls holds none back. */
+  readonly saveAhead = (): Promise<void> => {
+    const { clock, signal } = this.scope;
+    this.gathering ??= Promise.resolve().then(() => {
+      this.gathering = undefined;
+      const deadline = { clock, signal, ms: AHEAD_MS, message: 'The disk is slow.' };
+      return withDeadline(deadline, this.saveNow).catch(() => undefined);
+    });
+    return this.gathering;
   };
 
   saveSoon(promptly = true): void {
