@@ -48,6 +48,7 @@ export class Recorder {
     }
     scope.onClose(activity.follow((happening) => this.onHappening(happening)));
     scope.onClose(registry.on((event) => this.onEvent(event)));
+    for (const device of registry.list()) this.mendTimeline(device);
     this.advance();
   }
 
@@ -62,7 +63,10 @@ export class Recorder {
 
   note(id: string, at: number, what: DeviceState | string, cause?: Cause): void {
     if (at <= CLOCK_IS_SET_AFTER) return;
-    const { log, eve } = this.trackOf(id);
+    const { log, eve, carry } = this.trackOf(id);
+    for (const key of TIMELINE_KEYS) {
+      if (typeof what === 'object' && key in what) carry.left = { ...carry.left, [key]: what[key] };
+    }
     const value = eve && typeof what === 'object' ? eveValueOf(eve.kind, what) : undefined;
     if (log.add(at, what, cause) && value !== undefined) eve?.add(Math.floor(at / 1000), value);
   }
@@ -142,7 +146,16 @@ export class Recorder {
       // It was switched while Hearth was stopped.
       const key = TIMELINE_KEYS.find((each) => each in changes && each in previous);
       if (key) this.note(device.id, this.options.scope.clock.now(), { [key]: changes[key] }, cause);
-    }
+      this.mendTimeline(device);
+    } else if (event.type === 'added') this.mendTimeline(device);
+  }
+
+  /** A power cut takes the latest changes, so those on record may end in a state that the device has left. */
+  private mendTimeline({ id, state }: Device): void {
+    const { left = {} } = this.carryOf(id);
+    const key = TIMELINE_KEYS.find((each) => each in state);
+    if (!key || !(key in left) || left[key] === state[key]) return;
+    this.note(id, this.options.scope.clock.now(), { [key]: state[key] }, { source: 'startup' });
   }
 
   private advance(): void {

@@ -38,6 +38,8 @@ export interface Carry {
   /** The meter's reading up to which energy has been counted, and when the meter was first seen. */
   meter?: { at: number; kwh: number; since: number };
   away?: true;
+  /** Where the recorded changes leave its timeline. */
+  left?: DeviceState;
   eve?: EveCarry;
   /** The room that its changes have taken on one day. */
   spent?: [day: number, bytes: number];
