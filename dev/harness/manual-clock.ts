@@ -1,4 +1,4 @@
-import { setImmediate as settle } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Clock, Timer } from '../../src/support/clock.ts';
 
 /** A clock that moves only when told to. */
@@ -29,8 +29,8 @@ export class ManualClock implements Clock {
     return { cancel: () => this.timers.delete(timer) };
   }
 
-  /** Fires the timers that fall due, in order, and lets promises settle after each. */
-  async advance(ms: number): Promise<void> {
+  /** Fires the timers that fall due, in order, and lets promises settle after each. `settle` may wait for more. */
+  async advance(ms: number, settle: () => Promise<unknown> = nextTurn): Promise<void> {
     const end = this.elapsed + ms;
     for (;;) {
       await settle();
