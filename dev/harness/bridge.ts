@@ -1,6 +1,6 @@
 import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { ControlClient } from '../../src/client/control-client.ts';
@@ -28,7 +28,7 @@ export interface BridgeOptions {
   env?: Record<string, string>;
   nodeArgs?: string[];
   homebridgeArgs?: string[];
-  /** Default: this checkout's Homebridge, with this checkout's build as the plugin. */
+  /** A folder whose `node_modules` has Homebridge and Hearth, and perhaps a UI and a Node. Default: this checkout. */
   installedIn?: string;
   /** Advertise on every interface rather than on loopback. */
   openToLan?: boolean;
@@ -83,6 +83,12 @@ export class Bridge {
     return installedIn === undefined ? path.join(this.storage, 'plugins') : path.join(installedIn, 'node_modules');
   }
 
+  /** The Node that runs Homebridge, its UI and the `hearth` command. */
+  get node(): string {
+    const own = path.join(this.pluginFolder, 'node/bin/node');
+    return existsSync(own) ? own : process.execPath;
+  }
+
   get pid(): number | undefined {
     return this.child?.pid;
   }
@@ -94,6 +100,12 @@ export class Bridge {
   /** On the main bridge or a child bridge. */
   private get usesMatter(): boolean {
     return JSON.stringify(this.options).includes('"matter":{');
+  }
+
+  /** A file of a package in `installedIn`, or else in this checkout. */
+  installed(file: string): string {
+    const own = path.join(this.pluginFolder, file);
+    return existsSync(own) ? own : path.join(PROJECT_ROOT, 'node_modules', file);
   }
 
   writeConfig(): void {
@@ -125,7 +137,7 @@ export class Bridge {
     // Matter refuses a storage folder that is neither a usual one nor the working directory.
     const cwd = this.usesMatter ? this.storage : undefined;
     const spawnedAt = performance.now();
-    const child = spawn(process.execPath, [...nodeArgs, script, ...args], { cwd, env: { ...process.env, ...env } });
+    const child = spawn(this.node, [...nodeArgs, script, ...args], { cwd, env: { ...process.env, ...env } });
     this.child = child;
     for (const stream of [child.stdout, child.stderr]) {
       stream.setEncoding('utf8').on('data', (text: string) => {
@@ -176,14 +188,14 @@ export class Bridge {
 
   /** Runs the built `hearth` command against this bridge. */
   hearth(...args: string[]): Promise<CliResult> {
-    return runHearth(['--storage', this.storage, ...args], path.join(this.pluginFolder, 'homebridge-hearth'));
+    return runHearth(['--storage', this.storage, ...args], this.installed('homebridge-hearth'), this.node);
   }
 }
 
-export function runHearth(args: string[], packageRoot = PROJECT_ROOT): Promise<CliResult> {
+export function runHearth(args: string[], packageRoot = PROJECT_ROOT, node = process.execPath): Promise<CliResult> {
   const script = path.join(packageRoot, 'dist/cli/main.js');
   return new Promise((resolve) => {
-    execFile(process.execPath, [script, ...args], { timeout: 100_000, maxBuffer: 2 ** 26 }, (error, stdout, stderr) => {
+    execFile(node, [script, ...args], { timeout: 100_000, maxBuffer: 2 ** 26 }, (error, stdout, stderr) => {
       resolve({ code: error ? Number(error.code ?? 1) : 0, stdout, stderr });
     });
   });

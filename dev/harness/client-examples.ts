@@ -54,7 +54,7 @@ export async function runExamples(bridge: Bridge): Promise<number> {
         .replace('TOKEN', remote.token);
       writeFileSync(path.join(cwd, 'example.mjs'), code);
       const env = { ...process.env, UIX_STORAGE_PATH: bridge.storage };
-      const { stdout } = await run(process.execPath, ['example.mjs'], { cwd, env, timeout: 60_000 });
+      const { stdout } = await run(bridge.node, ['example.mjs'], { cwd, env, timeout: 60_000 });
       const promised = [...example.matchAll(/\/\/ Prints: (.*)/g)].map(([, line = '']) => line);
       assert(promised.length > 0, `This example promises no output:\n${example}`);
       for (const line of promised) assert(stdout.split('\n').includes(line), `"${line}" is not in:\n${stdout}`);

@@ -12,6 +12,10 @@ const START_WITHIN_MS = 90_000;
 /** The UI wants a first user even when it asks nobody to log in. */
 export const UI_LOGIN = { name: 'Demo', username: 'demo', password: 'demo' };
 
+interface Manifest {
+  version: string;
+}
+
 export interface UiOptions {
   port?: number;
   /** Listen on every interface rather than on loopback. The UI has a terminal, so it then asks for `password`. */
@@ -40,7 +44,9 @@ export class HomebridgeUi {
       ...Object.fromEntries(['http_proxy', 'https_proxy', 'npm_config_https_proxy'].map((name) => [name, proxy])),
       ...Object.fromEntries(['no_proxy', 'NO_PROXY', 'npm_config_no_proxy'].map((name) => [name, ''])),
     };
-    this.child = spawn(process.execPath, [path.join(PROJECT_ROOT, 'dev/harness/ui-main.ts')], { env });
+    const homebridge = JSON.parse(readFileSync(bridge.installed('homebridge/package.json'), 'utf8')) as Manifest;
+    const args = [bridge.installed('homebridge-config-ui-x/dist/main.js'), homebridge.version];
+    this.child = spawn(bridge.node, [path.join(PROJECT_ROOT, 'dev/harness/ui-main.js'), ...args], { env });
     for (const stream of [this.child.stdout, this.child.stderr]) {
       stream?.setEncoding('utf8').on('data', (text: string) => {
         this.log += text;

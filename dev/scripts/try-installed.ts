@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { Bridge, type BridgeOptions } from '../harness/bridge.ts';
 import { findChromium, launchBrowser, newTab, openSettings } from '../harness/browser.ts';
@@ -18,9 +18,9 @@ import { SimulatedPlug } from '../simulators/wemo/switches.ts';
 import { configJsonSchema, fieldsOf, type SchemaNode } from '../../src/config/json-schema.ts';
 import { socketPath } from '../../src/control/wire.ts';
 
-// Uses the Hearth and the Homebridge that are installed in the given folder. See dev/scripts/installed.ts.
+// Uses the Hearth and the host that dev/scripts/installed.ts has installed. The arguments name the parts to run.
 
-const installedIn = process.argv[2] ?? '';
+const installedIn = process.env.HEARTH_INSTALLED_IN ?? '';
 const air = await VirtualRadio.start();
 
 async function step(name: string, possible: boolean, work: () => Promise<void> | void): Promise<void> {
@@ -57,11 +57,23 @@ async function useIt(): Promise<void> {
       assert.equal((await bridge.hearth('on', 'Desk')).stderr, '');
       await eventually(() => assert(strip.state.on));
     });
-    await step('the settings page opens', findChromium() !== undefined, async () => {
+    const { homebridge, node } = await bridge.control.call('system.status', {});
+    await step(`it runs on Homebridge ${homebridge} and Node ${node}`, true, () => {
+      assert(execFileSync(bridge.node, ['--version'], { encoding: 'utf8' }).includes(node));
+    });
+    await step('the hearth command and the effects export are there', true, () => {
+      const hearth = realpathSync(bridge.installed('homebridge-hearth'));
+      const options = { cwd: installedIn, encoding: 'utf8' } as const;
+      assert.match(execFileSync(path.join(hearth, '../.bin/hearth'), ['--version'], options), /^\d+\./);
+      execFileSync(bridge.node, ['--input-type=module', '-e', 'import "homebridge-hearth/effects"'], options);
+      assert(existsSync(path.join(hearth, 'dist/types/effects/index.d.ts')));
+    });
+    await step('the settings page switches a Wemo', findChromium() !== undefined, async () => {
       const [ui, browser] = await Promise.all([HomebridgeUi.start(bridge), launchBrowser()]);
       try {
         const frame = await openSettings((await newTab(browser)).page, ui);
-        await frame.getByText('Kettle').first().waitFor();
+        await frame.getByRole('switch', { name: 'Kettle' }).click();
+        await eventually(() => assert(!plug.on));
       } finally {
         await Promise.all([browser.close(), ui.stop()]);
       }
@@ -98,6 +110,9 @@ async function useMatter(): Promise<void> {
   } finally {
     await home.stop();
   }
+}
+
+async function useChildBridges(): Promise<void> {
   await Promise.all([checkOwnChildBridge(installedIn), checkOthersChildBridge(installedIn)]);
 }
 
@@ -119,17 +134,7 @@ const startsWith = (config: unknown): Promise<void> =>
     if (config !== null) await bridge.control.call('system.doctor', {});
   });
 
-try {
-  await useIt();
-  await step("the client's examples run, and compile as strict TypeScript", true, useClient);
-  await step('the hearth command and the effects export are there', true, () => {
-    const options = { cwd: installedIn, encoding: 'utf8' } as const;
-    assert.match(execFileSync(path.join(installedIn, 'node_modules/.bin/hearth'), ['--version'], options), /^\d+\./);
-    execFileSync(process.execPath, ['--input-type=module', '-e', 'import "homebridge-hearth/effects"'], options);
-    assert(existsSync(path.join(installedIn, 'node_modules/homebridge-hearth/dist/types/effects/index.d.ts')));
-  });
-  const hasMatter = existsSync(path.join(installedIn, 'node_modules/@matter'));
-  await step('Matter works, also with child bridges', hasMatter && inPrivateNetwork, useMatter);
+async function useConfigs(): Promise<void> {
   await step('it starts with no config', true, () => startsWith(null));
   // These three search for devices.
   await step('it starts with the bare block', inPrivateNetwork, () => startsWith({ wemo: undefined }));
@@ -137,6 +142,18 @@ try {
   await step('it starts with wrong types', inPrivateNetwork, () =>
     startsWith({ ...(nonsense(configJsonSchema(), false) as object), name: 'Hearth' }),
   );
+}
+
+const PARTS: Record<string, (() => Promise<void>) | undefined> = {
+  use: useIt,
+  client: () => step("the client's examples run, and compile as strict TypeScript", true, useClient),
+  matter: () => step('Matter works', inPrivateNetwork, useMatter),
+  children: () => step('Matter works with child bridges', inPrivateNetwork, useChildBridges),
+  configs: useConfigs,
+};
+
+try {
+  for (const name of process.argv.slice(2)) await (PARTS[name] ?? assert.fail(`There is no part "${name}".`))();
 } finally {
   await air.stop();
 }
