@@ -87,10 +87,12 @@ function spansOf(
   to: number,
 ): Timeline['devices'][0]['spans'] {
   const spans: { from: number; to: number; rule: string }[] = [];
-  for (const { at, action, target, rule } of events) {
+  for (const { at, action, target, rule, edge } of events) {
     const power = powerOf(actionFor(action, target, scenes));
     const open = spans.at(-1)?.to === to ? spans.at(-1) : undefined;
-    if (power === 'on' && !open) spans.push({ from: at, to, rule: rule.name });
+    // "Dim it if it is on" switches nothing on.
+    const onlyAdjusts = edge !== 'end' && rule.onlyIf?.some((each) => 'target' in each && each.target === 'on');
+    if (power === 'on' && !open && !onlyAdjusts) spans.push({ from: at, to, rule: rule.name });
     // After a toggle nobody can say, so the span ends there too.
     else if (open && (power === 'off' || power === 'either')) open.to = at;
   }

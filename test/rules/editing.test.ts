@@ -163,6 +163,7 @@ test("the timeline shows each device's week, starting with last night's window",
   const home = rig({ place: LONDON, devices: { Lamp: {}, Freezer: { on: true } } });
   await home.save({ days: ['sun'], start: '22:00', end: '02:00' });
   await home.save({ type: 'always-on', name: 'Keep', targets: ['Freezer'] });
+  await home.save({ name: 'Dim', start: '12:00', action: { brightness: 20 }, onlyIf: [{ target: 'on' }] });
   const { days, devices } = await home.call('timeline');
   expect(days).toHaveLength(7);
   expect(days[0]).toMatchObject({ date: '2027-01-04', sunset: expect.stringContaining('T16:04') });
