@@ -10,7 +10,8 @@ const CAUTIONS: Partial<Record<Kind, string>> = {
 
 /** Why a device waits for the user's choice. Group commands reach every plug. */
 export function cautionFor({ kind, descriptor }: Device): string | undefined {
-  return descriptor.virtual ? '“Turn everything on” and “off” would switch it too.' : CAUTIONS[kind];
+  if (!descriptor.virtual) return CAUTIONS[kind];
+  return kind === 'sensor' ? 'It is the alert of a rule.' : '“Turn everything on” and “off” would switch it too.';
 }
 
 export function isExposed(device: Device): boolean {
