@@ -150,6 +150,8 @@ describe('readings and energy', () => {
     expect(days[0]).toEqual({ day: expect.any(String), id: 'test-dryer', name: 'Dryer', kwh: 0.6, cost: 0.15 });
     const { devices, gaps } = await rig.ask('history.usage', { period: 'day', date: 'yesterday' });
     expect([devices[0], gaps]).toMatchObject([{ steps: Array(hours).fill(0.6), standbyWatts: 600, gapMinutes: 0 }, []]);
+    const firstHour = await rig.ask('history.usage', { period: 'day' });
+    expect(firstHour.devices[0]?.standbyWatts).toBeUndefined();
     const year = await rig.ask('history.usage', { period: 'year' });
     expect(year.devices[0]?.kwh).toBe(((hours + 2) * 6) / 10);
   });

@@ -29,6 +29,7 @@ export function UsageView({ usage, title }: { usage: Usage; title: string }): VN
     : { minimumFractionDigits: 2, maximumFractionDigits: 2 };
   const costOf = (kwh: number): string | undefined =>
     pricePerKwh === undefined ? undefined : (kwh * pricePerKwh).toLocaleString(undefined, style);
+  const hasStandby = devices.some(({ standbyWatts }) => standbyWatts !== undefined);
   const standbyKwh = (sum('standbyWatts') * HOURS_IN_A_YEAR) / 1000;
   return (
     <>
@@ -37,8 +38,8 @@ export function UsageView({ usage, title }: { usage: Usage; title: string }): VN
         <Total name="Cost" value={costOf(sum('kwh')) ?? '–'} hint={!costOf(0) && 'Set your price under Settings'} />
         <Total
           name="Standby"
-          value={amount(sum('standbyWatts'), 'W', 1)}
-          hint={`${costOf(standbyKwh) ?? energy(standbyKwh)} a year`}
+          value={hasStandby ? amount(sum('standbyWatts'), 'W', 1) : '–'}
+          hint={hasStandby ? `${costOf(standbyKwh) ?? energy(standbyKwh)} a year` : 'Known after 4 hours'}
         />
       </dl>
       <Box>

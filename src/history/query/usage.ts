@@ -5,6 +5,9 @@ import type { DeviceUsage, Period, Price, Usage } from '../views.ts';
 import { costOf, dueSeconds, kwhOf, metersOf } from './energy.ts';
 import { instantOf, TEN_YEARS_DAYS } from './range.ts';
 
+/** A day that was watched for less than this may be all one wash, which is no standby. */
+const STANDBY_DAY_SECONDS = 4 * 3600;
+
 interface Step {
   wh: number;
   seconds: number;
@@ -46,7 +49,8 @@ export async function usageOf(
     });
     const wh = sums.reduce((sum, day) => sum + (day.wh ?? 0), 0);
     const watched = sums.reduce((sum, { seconds }) => sum + seconds, 0);
-    const lows = sums.flatMap(({ lowWatts }) => lowWatts ?? []).sort((a, b) => a - b);
+    const longDays = sums.filter(({ seconds }) => seconds >= STANDBY_DAY_SECONDS);
+    const lows = longDays.flatMap(({ lowWatts }) => lowWatts ?? []).sort((a, b) => a - b);
     return {
       id,
       name,
