@@ -136,6 +136,14 @@ describeInBrowser('making rules on a dark phone, in a home with no location', ()
     ]);
   });
 
+  test('the background follows a change of theme', async () => {
+    const background = () => you.frame.evaluate('getComputedStyle(document.body).backgroundColor');
+    await tab.page.emulateMedia({ colorScheme: 'light' });
+    await eventually(async () => expect(await background()).toBe('rgb(255, 255, 255)'));
+    await tab.page.emulateMedia({ colorScheme: 'dark' });
+    await eventually(async () => expect(await background()).toBe('rgb(36, 36, 36)'));
+  });
+
   test('a card switches its device on for a while', async () => {
     await you.press('On for a while: Washer');
     await you.field('On for').fill('1 s');

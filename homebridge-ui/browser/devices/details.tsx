@@ -19,7 +19,7 @@ import { DeviceCard } from './card.tsx';
 import { devices, showDevice } from './home.ts';
 import { KeepLook } from './keep-look.tsx';
 
-const FIXED = 'config.json sets this; change it under Settings, Device options.';
+const FIXED = 'config.json sets this; change it under Settings.';
 
 interface Props {
   device: DeviceView;

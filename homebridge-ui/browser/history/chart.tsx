@@ -29,6 +29,7 @@ export function Chart(props: Props): VNode {
   }, [data]);
 
   const steps = series[0]?.values.map((_, step) => step) ?? [];
+  const firstKnown = steps.findIndex((step) => series.some(({ values }) => values[step] !== null));
   const cell = (value: number | null | undefined): string => (typeof value === 'number' ? format(value) : 'no data');
   return (
     <div class="h-chart">
@@ -55,7 +56,7 @@ export function Chart(props: Props): VNode {
               </tr>
             </thead>
             <tbody>
-              {steps.map((step) => (
+              {steps.slice(Math.max(0, firstKnown)).map((step) => (
                 <tr key={step}>
                   <th scope="row">{titleOf(step)}</th>
                   {series.map(({ values }, index) => (

@@ -20,6 +20,9 @@ export interface Plot {
 }
 
 const HEIGHT = 200;
+const Y_AXIS_WIDTH = 46;
+/** Generous for `FONT`, so that labels such as "12:00 AM" stay apart. */
+const LETTER_WIDTH = 9;
 const FONT = '12px system-ui, Helvetica, Arial, sans-serif';
 
 /** Draws steps of equal width into `element`. Returns the function that removes the chart. */
@@ -32,6 +35,7 @@ export function draw(element: HTMLElement, plot: Plot, onPoint: (step: number | 
   const layers =
     kind === 'line' ? series : series.map((each, index) => stacked(each, series.slice(0, index))).reverse();
   const paths = kind === 'bars' ? uPlot.paths.bars?.({ size: [0.72, 48] }) : undefined;
+  const tickWidth = LETTER_WIDTH * Math.max(5, ...[...ticks.values()].map(({ length }) => length));
   const options: uPlot.Options = {
     width: element.clientWidth,
     height: HEIGHT,
@@ -46,15 +50,17 @@ export function draw(element: HTMLElement, plot: Plot, onPoint: (step: number | 
         ...axis,
         size: 26,
         grid: { show: false },
-        splits: ({ width }) => thinned([...ticks.keys()], width / 55),
+        splits: ({ width }) => thinned([...ticks.keys()], (width - Y_AXIS_WIDTH) / tickWidth),
         values: (_, splits) => splits.map((step) => ticks.get(step) ?? ''),
       },
-      { ...axis, size: 46, grid: { stroke: themed('--line'), width: 1 } },
+      { ...axis, size: Y_AXIS_WIDTH, grid: { stroke: themed('--line'), width: 1 } },
     ],
     series: [
       {},
-      ...layers.map(({ color }) =>
-        paths ? { paths, fill: color, width: 0, points: { show: false } } : { stroke: color, width: 1.5 },
+      ...layers.map(({ color, values }) =>
+        paths
+          ? { paths, fill: color, width: 0, points: { show: false } }
+          : { stroke: color, width: 1.5, points: { show: false, filter: loneSteps(values), fill: color } },
       ),
     ],
     hooks: {
@@ -79,6 +85,12 @@ export function draw(element: HTMLElement, plot: Plot, onPoint: (step: number | 
 function stacked(top: Series, below: readonly Series[]): Series {
   const under = (step: number): number => below.reduce((sum, { values }) => sum + (values[step] ?? 0), 0);
   return { ...top, values: top.values.map((value, step) => (value === null ? null : value + under(step))) };
+}
+
+/** A value between two gaps, such as the first of a new device, makes no line and needs a dot. */
+function loneSteps(values: Series['values']): number[] {
+  const has = (step: number): boolean => typeof values[step] === 'number';
+  return [...values.keys()].filter((step) => has(step) && !has(step - 1) && !has(step + 1));
 }
 
 function thinned(steps: number[], room: number): number[] {

@@ -24,7 +24,7 @@ export function TimelineBar({ timeline: { from, to, key, spans, timeZone } }: { 
             key={index}
             data-state={span.state}
             title={`${words[span.state]}: ${momentOf(span.from, timeZone)} to ${momentOf(span.to, timeZone)}`}
-            style={{ left: share(span.from - from), width: share(span.to - span.from) }}
+            style={{ left: `min(${share(span.from - from)}, 100% - 2px)`, width: share(span.to - span.from) }}
           />
         ))}
       </div>

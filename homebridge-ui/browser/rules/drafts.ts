@@ -84,6 +84,7 @@ export function missingFrom(rule: Draft): string | undefined {
     return 'Choose the device that sets this rule off.';
   }
   if (rule.type === 'motion-light' && rule.sources.length === 0) return 'Choose at least one motion sensor.';
+  if ('action' in rule && rule.action.type === 'webhook' && !rule.action.url) return 'Type the address to call.';
   return rule.targets.length === 0 && needsDevices(rule) ? 'Choose at least one device.' : undefined;
 }
 
