@@ -114,11 +114,9 @@ export class HistoryLedger {
     // More entries may yet come in the present millisecond.
     const to = new Date(Date.now() - 1).toISOString();
     const entries = new Map<string, number>();
-    for (const { name } of subjects.filter((subject) => FOLLOWED.test(subject.name))) {
-      for (const key of (await control.call('history.list', { device: name, to })).filter(isFinal).map(keyOf)) {
-        entries.set(key, (entries.get(key) ?? 0) + 1);
-      }
-    }
+    const followed = subjects.filter(({ name }) => FOLLOWED.test(name));
+    const lists = await Promise.all(followed.map(({ name }) => control.call('history.list', { device: name, to })));
+    for (const key of lists.flat().filter(isFinal).map(keyOf)) entries.set(key, (entries.get(key) ?? 0) + 1);
     const kwh = new Map<string, number>();
     for (const day of await control.call('history.energy', {})) kwh.set(day.name, (kwh.get(day.name) ?? 0) + day.kwh);
     if (bridge.pid !== pid) throw new Error('Homebridge was restarted meanwhile.');

@@ -87,11 +87,10 @@ async function round(withKills: boolean): Promise<Agreement> {
   await checkAccessories(scene, controller);
   const [agreement] = await Promise.all([
     checkAgreement(scene, controller, calmSince),
-    matter?.checkEndpoints(),
-    traffic.then(() => timed.audit()),
+    traffic.then(() => Promise.all([timed.audit(), matter?.checkEndpoints()])),
   ]);
   await controller.close();
-  await Promise.all([matter?.checkAgreement(), history.audit()]);
+  await Promise.all([matter?.checkAgreement(scene.switches), history.audit()]);
   for (const problem of await scene.ledger.audit()) tally.fail(problem);
   if (!withKills) usage.push(await measureUsage(bridge));
   return agreement;
@@ -120,7 +119,7 @@ async function checkControl(): Promise<void> {
   for (const on of [true, false]) {
     await controller.write(Object.fromEntries([...scene.switches.values()].map((id) => [id, on])));
     await expectAll(home.subjects, on, 'HomeKit');
-    await matter?.checkAgreement();
+    await matter?.checkAgreement(scene.switches);
   }
   if (!matter) return;
   await matter.switchAllOn();
@@ -138,7 +137,9 @@ try {
   if (!home.disk.canFail) console.log('Skipping the disk faults: no file system can be mounted here.');
   if (!matter) console.log('Skipping Matter: there is no private network here.');
   await Promise.all([scene.ledger.fill(), timed.install(), messages.install(), matter?.checkEndpoints()]);
-  await checkAccessories(scene, await bridge.controller());
+  const controller = await bridge.controller();
+  await checkAccessories(scene, controller);
+  for (const each of presses) await each.find(controller);
   const startedAt = performance.now();
   for (let number = 1, elapsed = 0; elapsed < totalMs; number++, elapsed = performance.now() - startedAt) {
     const { ms, last } = await round(elapsed < totalMs / 2);

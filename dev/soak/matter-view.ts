@@ -67,10 +67,10 @@ export class MatterView {
     if (listed.length > this.subjects.length + home.unprovisioned.length) tally.fail('Matter has stray endpoints.');
   }
 
-  /** For when HomeKit agrees with the devices, so that Hearth is known to have their states. */
-  async checkAgreement(): Promise<void> {
+  /** For the devices that have `agreed` with HomeKit, so that Hearth is known to have their states. */
+  async checkAgreement(agreed: ReadonlyMap<string, unknown>): Promise<void> {
     const { home, tally, known } = this;
-    const differing = new Map(this.subjects.map((subject) => [subject, '']));
+    const differing = new Map(this.subjects.filter(({ name }) => agreed.has(name)).map((subject) => [subject, '']));
     const deadline = performance.now() + AGREE_WITHIN_MS;
     while (differing.size > 0 && performance.now() < deadline) {
       const power = await this.matter.call('read', { cluster: 'onOff' });

@@ -11,6 +11,9 @@ import type { Tally } from './tally.ts';
 
 /** A rule calls its webhook ten times a minute at most. */
 const RING_EVERY_MS = 7000;
+/** A message that comes later than this is put down to no ring. */
+const ARRIVES_WITHIN_MS = 40_000;
+const RING_MESSAGES = ['webhook ring', 'publish ring'];
 const TOPIC = 'fault-run/';
 
 /** Receives the rules' webhooks and MQTT messages. One ring of the bell brings one of each at most, and in a calm one. */
@@ -18,8 +21,10 @@ export class MessageLedger {
   private readonly home: Home;
   private readonly tally: Tally;
   private readonly server: Server;
-  /** How often each message has come, such as `webhook ring`. */
-  private readonly received = new Map<string, number>();
+  /** The messages that have come, such as `webhook ring`. */
+  private readonly received = new Set<string>();
+  /** For each message, the times of the rings that have not brought it. */
+  private readonly owed = new Map(RING_MESSAGES.map((message) => [message, [] as number[]]));
   private rings = 0;
   private rungAt = -Infinity;
   private inCalm = false;
@@ -65,7 +70,10 @@ export class MessageLedger {
     if (performance.now() - this.rungAt < RING_EVERY_MS) return;
     this.rungAt = performance.now();
     this.tally.note(`Ring ${++this.rings}`);
-    for (const kind of ['webhook', 'publish']) this.received.delete(`${kind} ring`);
+    for (const [message, rings] of this.owed) {
+      this.received.delete(message);
+      rings.push(this.rungAt);
+    }
     await this.home.ruled.bell.press();
   }
 
@@ -73,7 +81,7 @@ export class MessageLedger {
     await delay(Math.max(0, this.rungAt + RING_EVERY_MS + 10 - performance.now()));
     this.inCalm = true;
     await this.ring();
-    await Promise.all(['webhook ring', 'publish ring'].map((message) => this.expect(message, 'Bell')));
+    await Promise.all(RING_MESSAGES.map((message) => this.expect(message, 'Bell')));
     this.inCalm = false;
   }
 
@@ -94,11 +102,13 @@ export class MessageLedger {
   }
 
   private receive(message: string): void {
-    const times = (this.received.get(message) ?? 0) + 1;
-    this.received.set(message, times);
+    this.received.add(message);
     this.tally.note(`Received ${message}`);
     this.tally.count(`messages: ${message}`);
-    if (times > 1 && message.endsWith(' ring')) this.tally.fail(`Ring ${this.rings} brought "${message}" again.`);
+    const rings = this.owed.get(message)?.filter((at) => performance.now() - at < ARRIVES_WITHIN_MS);
+    if (!rings) return;
+    if (rings.length === 0) this.tally.fail(`"${message}" came more often than the bell rang.`);
+    this.owed.set(message, rings.slice(1));
   }
 
   private async expect(message: string, source: string, prod?: () => Promise<unknown>): Promise<void> {

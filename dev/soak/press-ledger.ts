@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Action, DAYS } from '../../src/rules/types.ts';
+import type { Controller } from '../harness/controller.ts';
 import type { Home } from './home.ts';
 import type { CountedMaker } from './makers.ts';
 import type { Tally } from './tally.ts';
@@ -29,6 +30,8 @@ export class PressLedger {
   private readonly counted: CountedMaker;
   private request?: Request;
   private made = 0;
+  /** The `aid.iid` that Home writes to. */
+  private id = '';
 
   constructor(home: Home, tally: Tally, counted: CountedMaker) {
     this.home = home;
@@ -40,6 +43,11 @@ export class PressLedger {
       tally.note(`${maker.name} is pressed`);
       onPulse?.();
     };
+  }
+
+  async find(controller: Controller): Promise<void> {
+    const { maker, isDoor } = this.counted;
+    this.id = await controller.find(maker.name, isDoor ? 'TargetDoorState' : 'On');
   }
 
   /** Follows the open request, or makes the next. After a rejection the next step carries on. */
@@ -77,16 +85,16 @@ export class PressLedger {
   private async askFromHome(request: Request): Promise<void> {
     const { maker, isDoor } = this.counted;
     const controller = await this.home.bridge.controller();
-    const write = async (): Promise<number> => {
-      const id = await controller.find(maker.name, isDoor ? 'TargetDoorState' : 'On');
-      return controller.write({ [id]: isDoor ? Number(this.isOpen) : true });
-    };
-    const status = await Promise.race([write(), delay(HOME_WITHIN_MS, NaN, { ref: false })]).catch(() => NaN);
-    // The harness hangs up before it stops Homebridge, which until then has reported nothing.
-    while (Number.isNaN(status) && this.home.outages.isStopping) await delay(50);
-    this.tally.note(`Home's request to ${maker.name} ended with status ${status}`);
-    if (status !== 0) await this.noteFailure(request);
+    const { pid } = this.home.bridge;
+    const write = controller.write({ [this.id]: isDoor ? Number(this.isOpen) : true });
+    const status = await Promise.race([write, delay(HOME_WITHIN_MS, NaN, { ref: false })]).catch(() => NaN);
     await controller.close();
+    this.tally.note(`Home's request to ${maker.name} ended with status ${status}`);
+    // Without an answer nothing has been reported, and the request stands until Homebridge is gone or has had its time.
+    const giveUpAt = performance.now() + HOME_WITHIN_MS;
+    const stands = (): boolean => this.home.bridge.running && this.home.bridge.pid === pid;
+    while (Number.isNaN(status) && stands() && performance.now() < giveUpAt) await delay(50);
+    if (status !== 0) await this.noteFailure(request);
   }
 
   private async askByRule(request: Request): Promise<void> {

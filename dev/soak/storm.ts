@@ -31,6 +31,8 @@ export async function storm({ home, dice, tally }: Scene, signal: AbortSignal, w
           busy.delete(group);
         });
       busy.set(group, running);
+      // A start takes long, and Homebridge must get time to work before the next kill.
+      if (faults === KILLS) await running;
     }
   };
   // Homebridge cannot start, or finish adding an accessory, on a disk that refuses; no plugin can change that.

@@ -124,7 +124,13 @@ export class Rules {
   }
 
   switchFor(device: Device, action: TimedSwitch, cause: Cause, options?: SetOptions): Promise<SwitchedFor> {
-    return switchFor({ engine: this.engine, actionRunner: this.actionRunner, registry: this.registry }, device, action, cause, options);
+    return switchFor(
+      { engine: this.engine, actionRunner: this.actionRunner, registry: this.registry },
+      device,
+      action,
+      cause,
+      options,
+    );
   }
 
   private async checkEffects(rule: Rule): Promise<void> {
