@@ -2,7 +2,6 @@ import type { MatterAccessory } from 'homebridge';
 import type { Device } from '../devices/device.ts';
 import { changesDeviceList, type DeviceEvent } from '../devices/events.ts';
 import type { Registry } from '../devices/registry.ts';
-import { KeyedQueue } from '../support/keyed-queue.ts';
 import { PLUGIN_NAME } from '../support/package-info.ts';
 import { Endpoint, type EndpointHost } from './endpoint.ts';
 import { isExposed } from './exposure.ts';
@@ -28,7 +27,7 @@ export class Endpoints {
   /** Every UUID that is or was ours in this run. */
   private readonly ours = new Set<string>();
   /** By UUID. A registration that overtakes a removal loses the device. */
-  private readonly turns = new KeyedQueue();
+  private readonly turns = new Map<string, Promise<void>>();
   private readonly outdated = new Set<string>();
 
   constructor(host: EndpointHost, registry: Registry, cached: readonly MatterAccessory[]) {
@@ -110,17 +109,26 @@ export class Endpoints {
   }
 
   private register(endpoint: Endpoint): Promise<void> {
-    return this.turns.run(endpoint.uuid, () => endpoint.register());
+    return this.inTurn(endpoint.uuid, () => endpoint.register());
   }
 
   private remove(uuid: string, endpoint?: Endpoint): void {
     const { matter, scope } = this.host;
     scope.run(() =>
-      this.turns.run(uuid, async () => {
+      this.inTurn(uuid, async () => {
         await endpoint?.close();
         await unregister(matter, scope, uuid);
       }),
     );
+  }
+
+  /** Unlike `KeyedQueue`, it starts work at once when nothing is ahead of it, as `start` promises. */
+  private inTurn(uuid: string, work: () => Promise<void>): Promise<void> {
+    const turn = (this.turns.get(uuid)?.then(work, work) ?? work()).finally(() => {
+      if (this.turns.get(uuid) === turn) this.turns.delete(uuid);
+    });
+    this.turns.set(uuid, turn);
+    return turn;
   }
 
   private dropUnclaimed(test: (deviceId: unknown) => boolean): void {
