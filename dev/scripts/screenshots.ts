@@ -5,6 +5,7 @@ import type { Browser, Frame } from 'playwright-core';
 import { startDemo } from '../demo/home.ts';
 import { Bridge, PROJECT_ROOT } from '../harness/bridge.ts';
 import { launchBrowser, newTab, openSettings } from '../harness/browser.ts';
+import { inPrivateNetwork } from '../harness/private-network.ts';
 import { HomebridgeUi } from '../harness/ui.ts';
 import { VirtualRadio } from '../simulators/radio/virtual-radio.ts';
 import { SimulatedStrip } from '../simulators/strips/simulated-strip.ts';
@@ -126,7 +127,7 @@ async function startNewHome(): Promise<Bridge> {
   stops.push(() => Promise.all([air, ...wemos].map((each) => each.stop())));
   await Promise.all(wemos.map((wemo) => wemo.start()));
   await SimulatedStrip.add(air, { address: '72:16:03:00:11:22', name: 'QHM-1122' });
-  const config = { wemo: { hosts: wemos.map(({ address }) => address) } };
+  const config = { wemo: { discovery: inPrivateNetwork, hosts: wemos.map(({ address }) => address) } };
   const bridge = await Bridge.start({ config, env: { ...air.env, TZ: 'Europe/London' } });
   stops.push(() => bridge.dispose());
   return bridge;
