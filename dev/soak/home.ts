@@ -149,7 +149,7 @@ export async function buildHome({ dice, tally, outages, interruptions, onOutput 
     onOutput,
   });
   const disk = new Disk(path.join(bridge.storage, 'hearth'));
-  const homebridgeDisks = ['persist', 'accessories'].map((name) => new Disk(path.join(bridge.storage, name)));
+  const homebridgeDisks = ['persist', 'accessories', 'matter'].map((name) => new Disk(path.join(bridge.storage, name)));
   const oldWemos = wemos.filter(({ name }) => /^(Plug|Dimmer|Insight) [1-4]$/.test(name));
   const oldRelays = relays.slice(0, 4);
   const inherited = await liveWithFormerPlugins(bridge, oldWemos, oldRelays);

@@ -75,7 +75,14 @@ const { presses, timed, messages, history, matter } = scene;
 const { bridge } = home;
 const usage: Usage[] = [];
 
+/** Resolves when the lights are on the Matter bridge too. */
+async function provisionRest(): Promise<void> {
+  while (home.unprovisioned.length > 0) await eventually(() => provisionNext(home), AGREE_WITHIN_MS);
+  await matter?.checkEndpoints();
+}
+
 async function round(withKills: boolean): Promise<Agreement> {
+  if (!withKills && !isBrief && home.unprovisioned.length > 0) await provisionRest();
   await timed.beginRound();
   const signal = AbortSignal.timeout(stormMs);
   const traffic = makeTraffic(scene, signal);
@@ -109,11 +116,11 @@ async function checkControl(): Promise<void> {
   if (!isBrief) await restart(home, 'SIGKILL');
   for (const problem of await scene.ledger.audit()) tally.fail(problem);
   await scene.ledger.disableAll();
-  while (home.unprovisioned.length > 0) await provisionNext(home);
+  await provisionRest();
   const controller = await bridge.controller();
   await eventually(() => controller.accessory('Godox 6'));
   await checkAccessories(scene, controller);
-  await Promise.all([checkAgreement(scene, controller, performance.now()), matter?.checkEndpoints()]);
+  await checkAgreement(scene, controller, performance.now());
   await history.audit();
   history.checkRecorded();
   for (const on of [true, false]) {
