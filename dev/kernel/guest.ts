@@ -17,11 +17,13 @@ export class Guest {
   private readonly vm: ChildProcessByStdio<Writable, Readable, null>;
   private readonly replies: AsyncIterator<string, undefined>;
 
-  constructor(kernel: string, controllerSocket: string) {
+  /** `records` is the start of the names of the files for btmon's trace and the kernel's messages. */
+  constructor(kernel: string, controllerSocket: string, records: string) {
     // Bundled, because stripping types would take the guest many seconds.
     const entryPoints = [path.join(import.meta.dirname, 'agent.ts')];
     buildSync({ entryPoints, outfile: AGENT, bundle: true, format: 'esm', platform: 'node' });
     const options = ['--kernel', kernel, '--controller', controllerSocket, '--deadline', String(DEADLINE_SECONDS)];
+    options.push('--trace', `${records}.btmon`, '--console', `${records}.console`);
     this.vm = spawn(path.join(import.meta.dirname, 'vm'), [...options, process.execPath, AGENT], {
       stdio: ['pipe', 'pipe', 'inherit'],
     });

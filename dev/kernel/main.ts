@@ -37,7 +37,8 @@ async function run(kernel: string, binding: 'hci' | 'dbus', folder: string): Pro
   const light = await studio.add({ address: 'A4:C1:38:00:00:01', faults: { hangsOnFullDiscovery: binding === 'hci' } });
   const socket = path.join(folder, `${kernel}-${binding}`);
   await port.listen(socket);
-  const guest = new Guest(KERNELS[kernel] ?? kernel, socket);
+  const records = `.cache/kernel/${kernel}-${binding}`;
+  const guest = new Guest(KERNELS[kernel] ?? kernel, socket, records);
   const failedBefore = results.failed;
   console.log(`Linux ${kernel}, ${binding}`);
   for (const [name, step] of Object.entries(
@@ -54,11 +55,8 @@ async function run(kernel: string, binding: 'hci' | 'dbus', folder: string): Pro
       results.failed++;
     }
   }
-  if (results.failed > failedBefore) {
-    const file = `.cache/kernel/${kernel}-${binding}.log`;
-    writeFileSync(file, await guest.ask('log', {}).catch(messageOf));
-    console.log(`  Homebridge's log is in ${file}.`);
-  }
+  writeFileSync(`${records}.log`, await guest.ask('log', {}).catch(messageOf));
+  if (results.failed > failedBefore) console.log(`  The logs of Homebridge, btmon and the kernel are ${records}.*`);
   await guest.stop();
   port.close();
   await studio.stop();
