@@ -157,7 +157,9 @@ describe('refusals', () => {
     await expect(rig.provision(ours.address)).rejects.toThrow('is already here, as Key');
     await expect(rig.provision(theirs.address)).rejects.toThrow('belongs to another mesh network; factory-reset it');
     await expect(rig.provision(other.address)).rejects.toThrow('is not a Godox mesh light');
-    await expect(rig.provision(busy.address)).rejects.toThrow(/does not take a connection; close .* app.* off and on/);
+    await expect(rig.provision(busy.address)).rejects.toThrow(
+      /does not take a connection; close .* app.* off and on.* hci binding/,
+    );
     await expect(rig.provision('A4:C1:38:00:00:99')).rejects.toThrow('was not heard');
     await expect(rig.provisioning.provision({ address: busy.address, model: 'TL31' }, JOB)).rejects.toThrow('TL31');
     expect(rig.registry.list()).toHaveLength(1);

@@ -45,7 +45,9 @@ export class Bearer {
       if (codeOf(error) !== 'unreachable' || radio.status.state === 'unavailable') throw error;
       scope.log.debug(`Could not connect to ${address}. ${messageOf(error)}`);
       const remedy = "close its maker's app, which may hold its one connection, or switch it off and on";
-      throw new HearthError('unreachable', `${address} is in range but does not take a connection; ${remedy}.`);
+      const otherwise = 'A proxy or the dbus binding may hang a light; then use an adapter with the hci binding.';
+      const message = `${address} is in range but does not take a connection; ${remedy}. ${otherwise}`;
+      throw new HearthError('unreachable', message);
     });
     const bearer = new Bearer(scope, link, service);
     try {
