@@ -18,7 +18,7 @@ export async function addCommands(program: Command, cli: Cli): Promise<void> {
         each.address,
         each.name ?? '',
         each.description,
-        // BlueZ also lists what it only remembers, with no signal.
+        // BlueZ also lists a device to which another program has a link, with no signal.
         each.rssi === 0 ? 'not heard now' : `${each.rssi} dBm`,
         hint(each, brandOf(each)),
       ]);

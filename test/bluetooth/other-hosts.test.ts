@@ -2,7 +2,6 @@ import { EventEmitter } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 import { expect, test } from '@jest/globals';
 import { adapterFindings } from '../../src/bluetooth/adapter-findings.ts';
 import { Speaker } from '../../src/drivers/boom/speaker.ts';
@@ -56,42 +55,6 @@ test('on a binding that hides addresses and backlogs, a device is reached by its
   for (const byte of [1, 2]) await central.write({ link: 1, uuid: 'ffd9', data: Buffer.of(byte), withResponse: false });
   await central.flush({ link: 1 });
   expect(bindings.written).toEqual(['01', '02']);
-});
-
-/** Imitates noble's dbus binding, whose BlueZ takes writes for a link that is dead. */
-class BluezBindings extends MacBindings {
-  _adapterPath = '/org/bluez/hci0';
-  alive = true;
-  disconnected = false;
-  override discoverCharacteristics(id: string, service: string) {
-    const found = [{ uuid: 'ffd9', properties: ['read', 'writeWithoutResponse'] }];
-    setImmediate(() => this.emit('characteristicsDiscover', id, service, found));
-  }
-  read(id: string, service: string, uuid: string) {
-    if (this.alive) setImmediate(() => this.emit('read', id, service, uuid, Buffer.alloc(1), false));
-  }
-  disconnect() {
-    this.disconnected = true;
-  }
-}
-
-test('through BlueZ a write counts only when the device answers, and links are released at the end', async () => {
-  const bindings = new BluezBindings();
-  const noble = new Noble(bindings);
-  const central = new Central(noble, () => undefined);
-  expect(noble.state).toBe('poweredOn');
-  await central.scan({ on: true });
-  await central.connect({ link: 1, address: MAC_ID });
-  await central.discover({ link: 1 });
-  const send = async () => {
-    await central.write({ link: 1, uuid: 'ffd9', data: Buffer.of(1), withResponse: false });
-    return central.flush({ link: 1 }).then(() => 'delivered');
-  };
-  expect(await send()).toBe('delivered');
-  bindings.alive = false;
-  expect(await Promise.race([send(), delay(200, 'unanswered')])).toBe('unanswered');
-  central.releaseAll();
-  expect(bindings.disconnected).toBe(true);
 });
 
 test('on macOS a speaker is recognised by the address in its advertisement', async () => {

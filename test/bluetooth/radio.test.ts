@@ -259,6 +259,14 @@ describe('the radio process', () => {
     expect(adapterFindings(radio.health)).toEqual([]);
   });
 
+  test('is replaced as soon as it sees another program reset the adapter, before a handle is reused', async () => {
+    const { air, radio, log } = await radioRig();
+    const link = await radio.connect((await addLamp(air, 1)).address);
+    air.adapter.fromHost(Buffer.from('01030c00', 'hex'));
+    await eventually(() => expect(link.open).toBe(false));
+    expect(log.lines).toEqual(['warn: Restarting the Bluetooth process (another program reset the adapter).']);
+  });
+
   test("gives a link its supervision timeout, whatever the kernel's is", async () => {
     const { air, radio } = await radioRig();
     air.adapter.imposedTimeoutMs = 420;

@@ -1,3 +1,4 @@
+import { HearthError, messageOf, toError } from '../../support/errors.ts';
 import type { AdapterChoice, Fault } from './messages.ts';
 
 export interface Host extends AdapterChoice {
@@ -59,6 +60,13 @@ export function explainFault(
         remedy: SHARED_ADAPTER_REMEDY,
       };
   }
+}
+
+/** A dead link that Linux cannot end blocks its device. Hearth leaves the cure to the user, as it cuts every program off. */
+export function explainBluezError(error: unknown): Error {
+  if (!messageOf(error).includes('Input/output error')) return toError(error);
+  const remedy = 'If that goes on, switch the adapter off and on: "bluetoothctl power off && bluetoothctl power on".';
+  return new HearthError('unreachable', `${messageOf(error)} ${remedy}`);
 }
 
 function shellWord(text: string): string {

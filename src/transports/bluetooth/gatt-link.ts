@@ -54,6 +54,7 @@ export class GattLink implements Link, Occupant {
   private operations = 0;
   private lastUse = 0;
   private ending?: LinkEnd;
+  private dropped = false;
 
   constructor(child: LinkCarrier, { address, name, manufacturerData, rssi }: Advertisement, options: LinkOptions) {
     this.address = address;
@@ -160,8 +161,15 @@ export class GattLink implements Link, Occupant {
 
   /** Ends the link at once, and any operation in progress. */
   drop(message: string): void {
+    this.dropped = true;
     this.end({ reason: 'lost', message });
     void this.scope.close();
+  }
+
+  /** Resolves when the device has answered, or when the adapter has freed the link of one that does not. */
+  async endIfDead(): Promise<void> {
+    await (this.open ? this.prove() : this.queue.run(this.id, () => Promise.resolve()));
+    if (this.dropped) await this.gone;
   }
 
   private async finish(ending: LinkEnd): Promise<void> {
@@ -238,9 +246,12 @@ export class GattLink implements Link, Occupant {
       return uuid === DEVICE_NAME && properties.includes('read');
     });
     const idle = this.scope.clock.monotonic() - this.usedAt > OPERATION_WITHIN_MS;
-    const link = this.id;
     // A failure ends the link, and the link's owner is told through `onClose`.
     if (idle && readable) await this.read(DEVICE_NAME, { background: true }).catch(() => 0);
-    else if (idle) await this.request('flush', { link }, { background: true }).catch(() => 0);
+    else if (idle) await this.prove();
+  }
+
+  private async prove(): Promise<void> {
+    await this.request('flush', { link: this.id, prove: true }, { background: true }).catch(() => 0);
   }
 }

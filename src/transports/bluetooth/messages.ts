@@ -8,6 +8,11 @@ export interface AdapterChoice {
   adapter?: number;
 }
 
+export interface ProcessOptions extends AdapterChoice {
+  /** The devices to which the previous process had links when it ended. */
+  leftovers?: string[];
+}
+
 export type Fault = 'not-installed' | 'no-adapter' | 'powered-off' | 'no-permission' | 'no-bluez' | 'crashed';
 
 /** `link` is the plugin's number for a connection, so that a late message about an old one cannot affect a new one. */
@@ -17,7 +22,8 @@ export interface Requests {
   connect: { params: { link: number; address: string }; result: undefined };
   discover: { params: { link: number; service?: string }; result: { mtu: number; characteristics: Characteristic[] } };
   write: { params: { link: number; uuid: string; data: Buffer; withResponse: boolean }; result: undefined };
-  flush: { params: { link: number }; result: undefined };
+  /** With `prove`, a device behind BlueZ has to answer even if nothing was written. */
+  flush: { params: { link: number; prove?: boolean }; result: undefined };
   read: { params: { link: number; uuid: string }; result: Buffer };
   subscribe: { params: { link: number; uuid: string }; result: undefined };
   /** Also cancels a connect. */

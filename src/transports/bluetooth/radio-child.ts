@@ -6,7 +6,7 @@ import { codeOf, HearthError, messageOf } from '../../support/errors.ts';
 import { builtFile } from '../../support/package-info.ts';
 import type { Scope } from '../../support/scope.ts';
 import { startProcess } from '../../support/start-process.ts';
-import type { AdapterChoice, Fault, Report, Requests } from './messages.ts';
+import type { AdapterChoice, Fault, ProcessOptions, Report, Requests } from './messages.ts';
 
 const START_WITHIN_MS = 30_000;
 const PING_EVERY_MS = 5000;
@@ -38,17 +38,23 @@ export class RadioChild {
   readonly reports: Emitter<Report>;
   /** How many requests of each kind it has been sent. */
   readonly counts: Partial<Record<keyof Requests, number>> = {};
+  /** The address of each link that it has not confirmed the end of. */
+  readonly linked = new Map<number, string>();
   private readonly process: ChildProcess;
   private readonly onEnd: (ending: Ending) => void;
   private readonly waiting = new Map<number, (reply: Report & { type: 'reply' }) => void>();
   private lastId = 0;
 
-  constructor(parent: Scope, { env, binding, adapter }: ChildOptions, onEnd: (ending: Ending) => void) {
+  constructor(
+    parent: Scope,
+    { env, binding, adapter, leftovers }: ChildOptions & ProcessOptions,
+    onEnd: (ending: Ending) => void,
+  ) {
     // noble prints misleading advice, so the process's output is discarded.
     this.process = startProcess(
       'transports/bluetooth/radio-process.js',
       { env: radioEnv(env), execArgv: ['--max-semi-space-size=1'], serialization: 'advanced' },
-      [JSON.stringify({ binding, adapter })],
+      [JSON.stringify({ binding, adapter, leftovers })],
     );
     this.scope = parent.child();
     this.reports = new Emitter(parent.log);
@@ -83,6 +89,7 @@ export class RadioChild {
   ): Promise<Requests[Name]['result']> {
     const id = ++this.lastId;
     this.counts[name] = (this.counts[name] ?? 0) + 1;
+    if ('address' in params) this.linked.set(params.link, params.address);
     try {
       const deadline = { clock: this.scope.clock, ms, signal, message: 'The device stopped answering over Bluetooth.' };
       const { result, error } = await withDeadline<Report & { type: 'reply' }>(deadline, () => {
@@ -106,6 +113,7 @@ export class RadioChild {
   ): Promise<void> {
     try {
       await this.call(name, params);
+      if (name === 'disconnect') this.linked.delete((params as Requests['disconnect']['params']).link);
     } catch (error) {
       this.end({ fault: 'crashed', detail: codeOf(error) === 'timeout' ? `a ${name} hung` : messageOf(error) });
     }

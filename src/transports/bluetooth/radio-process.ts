@@ -1,5 +1,6 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { messageOf } from '../../support/errors.ts';
-import type { AdapterChoice, Report, Request } from './messages.ts';
+import type { ProcessOptions, Report, Request } from './messages.ts';
 import { Central } from './noble/central.ts';
 import { startNoble } from './noble/start.ts';
 
@@ -7,6 +8,7 @@ import { startNoble } from './noble/start.ts';
 // process fixes nothing. It reports what went wrong, and the plugin replaces it.
 
 const LAST_PACKETS_MS = 100;
+const RELEASE_WITHIN_MS = 5000;
 
 let stopNoble = (): void => undefined;
 let releaseLinks = (): void => undefined;
@@ -25,14 +27,19 @@ process.on('disconnect', () => {
 process.on('uncaughtException', (error) => report({ type: 'failed', fault: 'crashed', detail: messageOf(error) }));
 if (!process.connected) process.exit();
 
-const choice = JSON.parse(process.argv[2] ?? '{}') as AdapterChoice;
-const noble = await startNoble(choice, (fault, detail) => report({ type: 'failed', fault, detail }));
-if (noble) {
+const { leftovers = [], ...choice } = JSON.parse(process.argv[2] ?? '{}') as ProcessOptions;
+const started = await startNoble(choice, (fault, detail) => report({ type: 'failed', fault, detail }));
+if (started) {
+  const { noble, bluez } = started;
   stopNoble = () => noble.stop();
   // The plugin handles signals for the process group. noble would exit if its SIGINT listener were the last one.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
 
-  const central = new Central(noble, report);
+  if (bluez) {
+    // BlueZ has kept the links of a process that was killed. They lock the makers' apps out, and may be dead.
+    await Promise.race([Promise.all(leftovers.map((address) => bluez.disconnect(address))), delay(RELEASE_WITHIN_MS)]);
+  }
+  const central = new Central(noble, report, bluez);
   releaseLinks = () => central.releaseAll();
   process.on('message', ({ id, name, params }: Request) => {
     central[name](params as never).then(

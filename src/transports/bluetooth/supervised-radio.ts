@@ -1,6 +1,7 @@
 import type { Unsubscribe } from '../../support/emitter.ts';
 import { HearthError, messageOf, toError } from '../../support/errors.ts';
 import type { Scope } from '../../support/scope.ts';
+import { explainBluezError } from './faults.ts';
 import { GattLink } from './gatt-link.ts';
 import { LinkSlots } from './link-slots.ts';
 import type { ChildOptions, RadioChild } from './radio-child.ts';
@@ -26,12 +27,14 @@ export class SupervisedRadio implements Radio {
   private readonly scanner: Scanner;
   private readonly slots: LinkSlots;
   private readonly releaseAfterMs: number;
+  private readonly throughBluez: boolean;
   /** By address; `undefined` while the link is being made. */
   private readonly links = new Map<string, GattLink | undefined>();
 
   constructor({ scope, maxLinks = 5, idleSeconds = 120, ...childOptions }: RadioOptions) {
     this.scope = scope;
     this.releaseAfterMs = idleSeconds * 1000;
+    this.throughBluez = childOptions.binding === 'dbus';
     this.slots = new LinkSlots(scope, maxLinks);
     this.scanner = new Scanner(scope, () => this.slots.used > 0);
     this.supervisor = new Supervisor(scope, childOptions, () => this.scanner.wanted || this.links.size > 0);
@@ -134,6 +137,7 @@ export class SupervisedRadio implements Radio {
       const withdraw = scope.onClose(() => link.drop('The Bluetooth connection is no longer wanted.'));
       try {
         await this.scanner.paused(async () => {
+          if (this.throughBluez) await this.endDeadLinks();
           // Discard the device's last advertisement: it says nothing about the time after this link.
           this.scanner.takeFresh(address);
           // The next connect must wait until this one has been cancelled.
@@ -145,9 +149,17 @@ export class SupervisedRadio implements Radio {
         return link;
       } catch (error) {
         scope.signal.throwIfAborted();
-        if (!this.learnLimit(error, child)) throw error;
+        if (!this.learnLimit(error, child)) throw this.throughBluez ? explainBluezError(error) : error;
       }
     }
+  }
+
+  /**
+   * When another program resets the adapter, Linux keeps the dead links, and the adapter gives their handles out again.
+   * Linux 6.1 then sends what is written to a dead link to the new device, and can never end the dead one.
+   */
+  private async endDeadLinks(): Promise<void> {
+    await Promise.all([...this.links.values()].flatMap((link) => link?.endIfDead() ?? []));
   }
 
   /** A full adapter answers with status 0x9. From then on, devices share the number of links that it allows. */

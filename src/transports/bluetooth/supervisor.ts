@@ -52,6 +52,7 @@ export class Supervisor {
   private neededAt = 0;
   private warnedAt = -Infinity;
   private loggedFault?: Fault;
+  private leftovers: string[] = [];
   private crashes: { at: number; detail?: string }[] = [];
 
   constructor(scope: Scope, options: ChildOptions, inUse: () => boolean) {
@@ -117,7 +118,8 @@ export class Supervisor {
     this.retry?.cancel();
     if (this.scope.closed) return;
     try {
-      this.running = new RadioChild(this.scope, this.options, (ending) => this.onEnd(ending));
+      const options = { ...this.options, leftovers: this.leftovers };
+      this.running = new RadioChild(this.scope, options, (ending) => this.onEnd(ending));
     } catch (error) {
       this.retry = this.scope.after(0, () => this.onEnd({ fault: 'crashed', detail: messageOf(error) }));
       return;
@@ -145,6 +147,7 @@ export class Supervisor {
     if (now - (this.readyAt ?? now) >= HEALTHY_AFTER_MS) this.crashBackoff.reset();
     const wasReady = this.readyAt !== undefined;
     const leavesLinks = this.options.binding !== 'dbus' && this.running?.counts.connect !== undefined;
+    if (wasReady) this.leftovers = [...(this.running?.linked.values() ?? [])];
     this.running = this.readyAt = undefined;
     if (fault === 'crashed') this.crashes = [...this.crashes.slice(-99), { at: now, detail }];
     if (this.current.state === 'idle') return;

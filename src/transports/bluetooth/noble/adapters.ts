@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import type { AdapterChoice } from '../messages.ts';
 
-/** The numbers of the adapters that Linux lists, lowest first. A container may see none although BlueZ has some. */
+/** The numbers of the adapters that Linux lists, lowest first. */
 export function listAdapters(folder = '/sys/class/bluetooth'): number[] {
   try {
     const numbers = readdirSync(folder).flatMap((name) => /^hci(\d+)$/.exec(name)?.[1] ?? []);

@@ -1,10 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Characteristic as NobleCharacteristic, Noble, Peripheral } from '@stoprocent/noble';
-import { addressDigits, parseBluetoothAddress } from '../../../support/bluetooth-address.ts';
 import { clamp } from '../../../support/numbers.ts';
 import type { Handlers, Report, Requests } from '../messages.ts';
-import type { Advertisement, Characteristic } from '../radio.ts';
-import { backlogOf, dbusAdapterOf, isConnecting, setSupervisionTimeout, usesHci, valueHandleOf } from './internals.ts';
+import type { Characteristic } from '../radio.ts';
+import { askAnything } from './ask-anything.ts';
+import type { Bluez } from './bluez.ts';
+import { Discoveries } from './discoveries.ts';
+import { backlogOf, isConnecting, onReset, setSupervisionTimeout, usesHci, valueHandleOf } from './internals.ts';
+import { shortUuid } from './short-uuid.ts';
 
 /**
  * All links share the controller's few buffers (often 8), and noble queues without bound behind them. Keeping each link
@@ -14,12 +17,10 @@ const MOST_UNACKNOWLEDGED = 2;
 const POLL_MS = 3;
 /** The pace of writes where the binding does not tell what has been delivered. */
 const BLIND_GAP_MS = 20;
-const REPEAT_ADVERTISEMENT_MS = 200;
 /** 2 s, in units of 10 ms. noble's 420 ms drops weak links; much longer, and a device is slow to notice a dead one. */
 const SUPERVISION_TIMEOUT = 200;
 /** How long BlueZ may take writes for a link before the device must have answered something. */
 const PROVE_EVERY_MS = 5000;
-const NOTIFICATION_SETTING = '2902';
 
 type Params<Name extends keyof Requests> = Requests[Name]['params'];
 
@@ -35,16 +36,26 @@ interface Connection {
 export class Central implements Handlers {
   private readonly noble: Noble;
   private readonly report: (report: Report) => void;
-  private readonly heard = new Map<
-    string,
-    { peripheral: Peripheral; reportedAt: number; name?: string; connected?: boolean }
-  >();
+  private readonly bluez?: Bluez;
+  private readonly discoveries: Discoveries;
   private readonly connections = new Map<number, Connection>();
 
-  constructor(noble: Noble, report: (report: Report) => void) {
+  /** `bluez` is given on the dbus binding. */
+  constructor(noble: Noble, report: (report: Report) => void, bluez?: Bluez) {
     this.noble = noble;
     this.report = report;
-    noble.on('discover', (peripheral) => this.onDiscover(peripheral));
+    this.bluez = bluez;
+    this.discoveries = new Discoveries(
+      noble,
+      (advertisement) => report({ type: 'advertisement', advertisement }),
+      bluez,
+    );
+    // noble resets the adapter only while it has no link. The handles of links that another program has reset are given
+    // out again, so what is written to them would reach another device.
+    onReset(noble, () => {
+      if (![...this.connections.values()].some(({ peripheral }) => peripheral.state === 'connected')) return;
+      report({ type: 'failed', fault: 'crashed', detail: 'another program reset the adapter' });
+    });
   }
 
   ping(): Promise<undefined> {
@@ -52,16 +63,13 @@ export class Central implements Handlers {
   }
 
   async scan({ on }: Params<'scan'>): Promise<undefined> {
-    for (const entry of this.heard.values()) entry.reportedAt = -Infinity;
+    this.discoveries.setScanning(on);
     // noble ignores a change of filter, and reports some devices only from their second packet.
     await (on ? this.noble.startScanningAsync([], true) : this.noble.stopScanningAsync());
   }
 
   async connect({ link, address }: Params<'connect'>): Promise<undefined> {
-    const entry = this.heard.get(addressDigits(address));
-    if (!entry) throw new Error('not heard since the radio started');
-    const { peripheral } = entry;
-    entry.connected = true;
+    const peripheral = this.discoveries.takeForConnect(address);
     this.connections.set(link, { peripheral, characteristics: new Map(), lastWriteAt: 0, provedAt: performance.now() });
     // Before connecting: a link that fails to establish can end in the very tick in which it began.
     peripheral.removeAllListeners('disconnect').once('disconnect', (reason) => {
@@ -102,10 +110,10 @@ export class Central implements Handlers {
     else if (connection.lastWriteAt - connection.provedAt > PROVE_EVERY_MS) await this.proveAlive(connection);
   }
 
-  async flush({ link }: Params<'flush'>): Promise<undefined> {
+  async flush({ link, prove = false }: Params<'flush'>): Promise<undefined> {
     await this.untilBacklogBelow(link, 1);
     const connection = this.connection(link);
-    if (connection.provedAt < connection.lastWriteAt) await this.proveAlive(connection);
+    if (prove || connection.provedAt < connection.lastWriteAt) await this.proveAlive(connection);
   }
 
   async read({ link, uuid }: Params<'read'>): Promise<Buffer> {
@@ -135,7 +143,7 @@ export class Central implements Handlers {
 
   /** BlueZ's links belong to bluetoothd, and would outlive this process. */
   releaseAll(): void {
-    if (dbusAdapterOf(this.noble) === undefined) return;
+    if (!this.bluez) return;
     for (const { peripheral } of this.connections.values()) peripheral.disconnectAsync().catch(() => undefined);
   }
 
@@ -144,16 +152,8 @@ export class Central implements Handlers {
    * dead link this never settles, and the plugin's deadline ends the link.
    */
   private async proveAlive(connection: Connection): Promise<void> {
-    if (dbusAdapterOf(this.noble) === undefined) return;
-    const { lastWritten, characteristics } = connection;
-    const notifying = [...characteristics.values()].find(({ properties }) => properties.includes('notify'));
-    // A refusal is an answer too.
-    if (lastWritten?.properties.includes('read')) await lastWritten.readAsync().catch(() => undefined);
-    else {
-      const descriptors = (await notifying?.discoverDescriptorsAsync()) ?? [];
-      const setting = descriptors.find(({ uuid }) => shortUuid(uuid) === NOTIFICATION_SETTING);
-      await setting?.readValueAsync().catch(() => undefined);
-    }
+    if (!this.bluez) return;
+    await askAnything([...connection.characteristics.values()], connection.lastWritten);
     if (connection.peripheral.state !== 'connected') throw new Error('not connected');
     connection.provedAt = performance.now();
   }
@@ -178,36 +178,4 @@ export class Central implements Handlers {
     if (!characteristic) throw new Error(`no characteristic ${uuid}`);
     return characteristic;
   }
-
-  private onDiscover(peripheral: Peripheral): void {
-    const now = performance.now();
-    const entry = this.heard.get(peripheral.id) ?? { peripheral, reportedAt: -Infinity };
-    this.heard.set(peripheral.id, entry);
-    const said: Partial<Peripheral['advertisement']> = peripheral.advertisement;
-    const name = said.localName?.replace(/\0.*/s, '').trim() || undefined;
-    // After a connection, BlueZ gives the name in the GATT table. Drivers go by the advertised one.
-    const keepsName = entry.connected && dbusAdapterOf(this.noble) !== undefined;
-    if (!keepsName) entry.name = name;
-    if (now - entry.reportedAt >= REPEAT_ADVERTISEMENT_MS) {
-      entry.reportedAt = now;
-      const advertisement: Advertisement = {
-        address: parseBluetoothAddress(peripheral.id) ?? peripheral.id,
-        name: entry.name,
-        rssi: peripheral.rssi,
-        connectable: peripheral.connectable,
-        serviceUuids: (said.serviceUuids ?? []).map(shortUuid),
-        serviceData: (said.serviceData ?? []).map(({ uuid, data }) => ({ uuid: shortUuid(uuid), data })),
-        manufacturerData: said.manufacturerData ?? undefined,
-      };
-      this.report({ type: 'advertisement', advertisement });
-    }
-    // The hci binding merges every packet into this object, so old advertised data would never go away.
-    if (usesHci(this.noble)) Object.assign(said, { serviceUuids: [], serviceData: [], manufacturerData: undefined });
-  }
-}
-
-/** Some devices spell a 16-bit UUID out in full. */
-function shortUuid(uuid: string): string {
-  const digits = uuid.toLowerCase().replaceAll('-', '');
-  return digits.replace(/^0000(.{4})00001000800000805f9b34fb$/, '$1').padStart(4, '0');
 }

@@ -5,10 +5,10 @@ import type { Characteristic, Noble } from '@stoprocent/noble';
 
 interface Bindings {
   _bus?: EventEmitter | null;
-  _adapterPath?: string | null;
   _pendingConnectionUuid?: string | null;
   _handles?: Partial<Record<string, number>>;
   _hci?: {
+    on?: EventEmitter['on'];
     _aclConnections?: Map<number, { pending: number }>;
     _aclQueue?: { handle: number }[];
     connUpdateLe?: (handle: number, minMs: number, maxMs: number, latency: number, timeoutMs: number) => void;
@@ -25,19 +25,22 @@ export function usesHci(noble: Noble): boolean {
   return bindingsOf(noble)._hci !== undefined;
 }
 
-/** The adapter that the dbus binding took, such as `hci1`. Undefined on the other bindings. */
-export function dbusAdapterOf(noble: Noble): string | undefined {
-  return bindingsOf(noble)._adapterPath?.split('/').pop();
+/** The hci binding sees the end of every reset, whichever program asked for it. */
+export function onReset(noble: Noble, listener: () => void): void {
+  bindingsOf(noble)._hci?.on?.('reset', listener);
 }
 
-/** Linux makes each link with its own timing, and only root can change its defaults. The interval is noble's own. */
+/**
+ * Linux makes each link with its own timing, whatever the options of the connect, and only root can change its defaults.
+ * A second HCI socket could send the update, but would claim every new link for itself. The interval is noble's own.
+ */
 export function setSupervisionTimeout(noble: Noble, id: string, ms: number): void {
   const { _handles: handles, _hci: hci } = bindingsOf(noble);
   const handle = handles?.[id];
   if (handle !== undefined) hci?.connUpdateLe?.(handle, 7.5, 22.5, 0, ms);
 }
 
-/** Without a system bus, the dbus binding emits this error with no listener. */
+/** When it loses the system bus, the dbus binding emits this error with no listener. */
 export function onBusError(noble: Noble, listener: (error: unknown) => void): void {
   bindingsOf(noble)._bus?.on('error', listener);
 }
