@@ -28,9 +28,12 @@ async function run(kernel: string, binding: 'hci' | 'dbus', folder: string): Pro
   const air = await VirtualRadio.start();
   const studio = new GodoxStudio(air);
   const port = new KernelPort(air.adapter);
+  const misnaming: Pick<VirtualRadio, 'addPeripheral'> = {
+    addPeripheral: (options) => air.addPeripheral({ ...options, gattName: 'Not the advertised name' }),
+  };
   const strips = [
-    await SimulatedStrip.add(air, { address: '72:16:03:00:11:22' }),
-    await SimulatedStrip.add(air, { address: 'BE:FF:20:00:33:44', kind: 'elk' }),
+    await SimulatedStrip.add(misnaming, { address: '72:16:03:00:11:22' }),
+    await SimulatedStrip.add(misnaming, { address: 'BE:FF:20:00:33:44', kind: 'elk' }),
   ];
   const speaker = await SimulatedSpeaker.add(air, { address: 'C0:28:8D:00:11:22' });
   // BlueZ always discovers every service. Whether a real light hangs then is not known.

@@ -10,6 +10,9 @@ const STALL_AT_MOST_MS = 1000;
 /** Starting noble resets the adapter. */
 const OTHER_PROGRAM = `const noble = require('@stoprocent/noble');
   noble.waitForPoweredOnAsync().then(() => process.kill(process.pid, 'SIGKILL'))`;
+/** What the manual advises for dbus, where only bluetoothd can set the timeout. */
+const SET_SUPERVISION_TIMEOUT = `sed -i 's/^#ConnectionSupervisionTimeout=.*/ConnectionSupervisionTimeout=200/' \
+  /etc/bluetooth/main.conf && vm-bluetoothd stop && vm-bluetoothd start`;
 
 export interface Scene {
   guest: Guest;
@@ -51,8 +54,22 @@ export function stepsFor({
     assert.deepEqual(silent, [], 'Commands were reported as done, and did not arrive.');
   }
 
+  async function killRadio(): Promise<void> {
+    const { pid } = await guest.call('bluetooth.status', {});
+    await guest.ask('shell', { command: `kill -KILL ${String(pid)}` });
+  }
+
+  async function resetAdapter(): Promise<void> {
+    const { resets } = adapter.counts;
+    await guest.ask('shell', { command: `${process.execPath} -e "${OTHER_PROGRAM}" || true` });
+    assert.ok(adapter.counts.resets > resets, 'The other program did not reset the adapter.');
+  }
+
   return {
-    start: () => guest.ask('start', { config: { bluetooth: { binding } } }),
+    async start() {
+      if (binding === 'dbus') await guest.ask('shell', { command: SET_SUPERVISION_TIMEOUT });
+      await guest.ask('start', { config: { bluetooth: { binding } } });
+    },
 
     async scan() {
       const nearby = await guest.call('bluetooth.scan', { seconds: 3 });
@@ -82,22 +99,38 @@ export function stepsFor({
       return `${tookMs} ms`;
     },
 
-    ...(binding === 'hci' && {
-      'links have a supervision timeout of 2 s': () =>
-        guest.within(2000, () => assert.deepEqual(new Set(adapter.supervisionTimeoutsMs), new Set([2000]))),
-    }),
+    'links have a supervision timeout of 2 s': () =>
+      guest.within(2000, () => assert.deepEqual(new Set(adapter.supervisionTimeoutsMs), new Set([2000]))),
 
     async 'recover from a killed radio process'() {
-      const { pid } = await guest.call('bluetooth.status', {});
-      await guest.ask('shell', { command: `kill -KILL ${String(pid)}` });
+      await killRadio();
       await allObey(RECOVER_WITHIN_MS);
     },
 
     async 'recover from a reset by another program'() {
-      const { resets } = adapter.counts;
-      await guest.ask('shell', { command: `${process.execPath} -e "${OTHER_PROGRAM}" || true` });
-      assert.ok(adapter.counts.resets > resets, 'The other program did not reset the adapter.');
+      await resetAdapter();
       await allObey(RECOVER_WITHIN_MS);
+    },
+
+    // The speaker's link gets the handle of a dead one, unless that has been ended first.
+    async 'recover when a connect follows the reset'() {
+      await resetAdapter();
+      const startedAt = guest.nowMs;
+      await guest.within(RECOVER_WITHIN_MS, () => set('Boom', false));
+      assert.equal(speaker.on, false);
+      await allObey(RECOVER_WITHIN_MS - (guest.nowMs - startedAt));
+    },
+
+    async 'a new radio process lists only what it hears, by the advertised name'() {
+      for (const index of strips.keys()) await guest.call('devices.forget', { device: `Strip ${index}` });
+      await guest.within(5000, () => assert.ok(strips.every(({ peripheral }) => !peripheral.connected)));
+      strips[0]?.peripheral.powerOff();
+      await killRadio();
+      await guest.ask('sleep', { ms: 1000 });
+      const nearby = await guest.call('bluetooth.scan', { seconds: 3 });
+      const names = strips.map(({ address }) => nearby.find((each) => each.address === address)?.name);
+      assert.deepEqual(names, [undefined, 'ELK-BLEDOM']);
+      await set('Key', !light.lamp.on);
     },
 
     async 'free the devices at a clean stop'() {

@@ -117,6 +117,7 @@ export class KernelPort {
   /** False if the command is the controller's to answer. */
   private answer(opcode: number, params: Buffer): boolean {
     let result = RESULTS.get(opcode);
+    if (opcode === COMMAND.reset) this.accepted.clear();
     if (opcode === COMMAND.scanParameters) this.scan = { active: params[0] === 1, acceptedOnly: params[6] === 1 };
     else if (opcode === COMMAND.scanEnable) this.reported = params[1] === 1 ? new Set() : undefined;
     else if (opcode === COMMAND.setDataLength) result = params.toString('hex', 0, 2);

@@ -26,6 +26,8 @@ export interface PeripheralOptions {
   address: string;
   addressType?: 'public' | 'random';
   mtu?: number;
+  /** The Device Name in its GATT table, if that is not the advertised one. */
+  gattName?: string;
   advertising: Advertising;
   services: ServiceSpec[];
   onConnect?: () => void;

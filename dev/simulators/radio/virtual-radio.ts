@@ -86,7 +86,10 @@ export class VirtualRadio {
 
   async addPeripheral(options: PeripheralOptions): Promise<Peripheral> {
     const controller = new Controller(options.address, { random: options.addressType === 'random', paced: this.paced });
-    const bleno = await startBleno(controller, { mtu: options.mtu, name: options.advertising.name });
+    const bleno = await startBleno(controller, {
+      mtu: options.mtu,
+      name: options.gattName ?? options.advertising.name,
+    });
     this.controllers.add(controller);
     return new Peripheral(bleno, controller, options);
   }
