@@ -145,9 +145,9 @@ export class SimulatedBluez {
       }, DISCONNECT_MS);
       return undefined;
     } else if (!link) return failed('Not connected');
-    else if (call.member === 'WriteValue')
+    else if (call.member === 'WriteValue') {
       this.reachedBy(device)?.received.push((call.body[0] as Buffer).toString('hex'));
-    else if (device.readError) return failed(device.readError);
+    } else if (device.readError) return failed(device.readError);
     else if (!link.dead) return done('ay', Buffer.alloc(2));
     else {
       this.unanswered++;
