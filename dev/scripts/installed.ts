@@ -23,27 +23,31 @@ interface Host {
 const TRY = 'dev/scripts/try-installed.ts';
 const JEST = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning', 'node_modules/jest/bin/jest.js'];
 
-const HOSTS: Host[] = [
-  {
-    title: "Homebridge 1.11.4 on Node 20.19.0, with the checkout's UI",
-    dependencies: { homebridge: '1.11.4', node: '20.19.0' },
-    // `npm test` moves in on the checkout's own Homebridge 2.
-    checks: [
-      [TRY, 'use', 'client', 'configs'],
-      [...JEST, 'test/move/folders'],
-    ],
-  },
-  {
-    title: 'Homebridge 2.4.0 with UI 5.28.0',
-    dependencies: { homebridge: '2.4.0', 'homebridge-config-ui-x': '5.28.0' },
-    // The versions that these two pin are not on every registry.
-    overrides: { '@homebridge/hap-nodejs': '2.2.3', '@homebridge/hap-client': '4.0.3' },
-    checks: [
-      [TRY, 'use', 'configs', 'children'],
-      [TRY, 'matter'],
-    ],
-  },
-];
+const OLD_HOST: Host = {
+  title: "Homebridge 1.11.4 on Node 20.19.0, with the checkout's UI",
+  dependencies: { homebridge: '1.11.4', node: '20.19.0' },
+  // `npm test` moves in on the checkout's own Homebridge 2.
+  checks: [
+    [TRY, 'use', 'client', 'configs'],
+    [...JEST, 'test/move/folders'],
+  ],
+};
+
+const NEW_HOST: Host = {
+  title: 'Homebridge 2.4.0 with UI 5.28.0',
+  dependencies: { homebridge: '2.4.0', 'homebridge-config-ui-x': '5.28.0' },
+  // The versions that these two pin are not on every registry.
+  overrides: { '@homebridge/hap-nodejs': '2.2.3', '@homebridge/hap-client': '4.0.3' },
+  checks: [
+    [TRY, 'use', 'configs', 'children'],
+    [TRY, 'matter'],
+  ],
+};
+
+/** `--brief` is what CI has time for. */
+const HOSTS = process.argv.includes('--brief')
+  ? [{ ...OLD_HOST, checks: [[TRY, 'use', 'client']] }]
+  : [OLD_HOST, NEW_HOST];
 
 const scratch = mkdtempSync(path.join(tmpdir(), 'hearth-installed-'));
 
