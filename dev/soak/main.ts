@@ -33,8 +33,8 @@ const { values: flags } = parseArgs({
 const totalMs = Number(flags.minutes) * 60_000;
 if (!(totalMs > 0 && totalMs <= 86_400_000)) throw new Error('--minutes must be above 0 and at most 1440.');
 const stormMs = Math.min(40_000, totalMs / 2);
-/** A brief run saves starts, which with Matter are most of its time. */
-const isBrief = totalMs < 120_000;
+/** A brief run has one round, and fewer starts, which with Matter are most of its time. */
+const isBrief = totalMs <= 60_000;
 
 /** What Hearth or Homebridge print when something got past the code that should have handled it. */
 const ESCAPED =
@@ -82,7 +82,7 @@ async function provisionRest(): Promise<void> {
 }
 
 async function round(withKills: boolean): Promise<Agreement> {
-  if (!withKills && !isBrief && home.unprovisioned.length > 0) await provisionRest();
+  if (!withKills && home.unprovisioned.length > 0) await provisionRest();
   await timed.beginRound();
   const signal = AbortSignal.timeout(stormMs);
   const traffic = makeTraffic(scene, signal);
@@ -151,6 +151,7 @@ try {
   for (let number = 1, elapsed = 0; elapsed < totalMs; number++, elapsed = performance.now() - startedAt) {
     const { ms, last } = await round(elapsed < totalMs / 2);
     console.log(`Round ${number}: HomeKit and the devices agreed after ${(ms / 1000).toFixed(1)} s; ${last} was last.`);
+    if (isBrief) break;
   }
   const [early, late] = usage.length > 1 ? checkFlat(scene, usage) : [];
   if (early) console.table({ early, late });
