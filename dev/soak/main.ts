@@ -99,7 +99,10 @@ async function round(withKills: boolean): Promise<Agreement> {
   await controller.close();
   await Promise.all([matter?.checkAgreement(scene.switches), history.audit()]);
   for (const problem of await scene.ledger.audit()) tally.fail(problem);
-  if (!withKills) usage.push(await measureUsage(bridge));
+  if (!withKills) {
+    usage.push(await measureUsage(bridge));
+    tally.note(`Usage: ${JSON.stringify(usage.at(-1))}`);
+  }
   return agreement;
 }
 
