@@ -23,8 +23,8 @@ export interface PlannedEvent {
   edge?: 'start' | 'end';
   /** The end of its span, with the events that are planned for it. */
   closing?: { at: number; events: PlannedEvent[] };
-  /** The end of an action such as "on for 20 minutes". It is shown like any event, but run by what its start records. */
-  isSwitchBack?: true;
+  /** The start that it ends, as in "on for 20 minutes". It is shown like any event, but run by what that start records. */
+  switchesBack?: { at: number };
 }
 
 export interface Setting {
@@ -98,7 +98,7 @@ export function freedAt(
   return inProgressAt(rules, setting, now).filter((event) => event.action.type === 'on' && !running.has(keyOf(event)));
 }
 
-/** The events of a rule's next few moments, as if it were enabled. */
+/** The events of a rule's next few moments, as if it were enabled and had nothing to switch back yet. */
 export function upcoming(rule: Rule, setting: Setting, from: number, moments: number): PlannedEvent[] {
   const events: PlannedEvent[] = [];
   const instants = new Set<number>();
@@ -118,7 +118,7 @@ export function nextStart(rule: Rule, setting: Setting, from: number): (PlannedE
   for (const [{ day }, events] of spansAhead(rule, setting, from, 1)) {
     const start = events
       .sort(inOrder)
-      .find(({ edge, action, isSwitchBack }) => (edge ? edge === 'start' : action.type === 'on' && !isSwitchBack));
+      .find(({ edge, action, switchesBack }) => (edge ? edge === 'start' : action.type === 'on' && !switchesBack));
     if (start) return { ...start, day };
   }
   return undefined;
@@ -129,9 +129,11 @@ function* spansAhead(rule: Rule, setting: Setting, from: number, moments: number
   if (!isTimed(rule)) return;
   const to = horizonOf(rule, pauseOf(rule, setting.breaks, from)?.until ?? from);
   for (const span of spansAround(rule, setting.almanac, from, to)) {
-    if (Math.max(span.start, span.end) + tailOf(rule) < from) continue;
+    if (Math.max(span.start, span.end) < from) continue;
     const events: PlannedEvent[] = [];
-    expand(rule, span, setting, { from, to, moments }, (event) => event.at >= from && events.push(event));
+    expand(rule, span, setting, { from, to, moments }, (event) => {
+      if ((event.switchesBack ?? event).at >= from) events.push(event);
+    });
     yield [span, events];
   }
 }
@@ -178,7 +180,7 @@ function expand(
       target: event.target,
       action: back.action,
       rank: almanac.zone.wallOf(at) - 1,
-      isSwitchBack: true,
+      switchesBack: { at: event.at },
     });
   };
   const events: SpanEvents = {

@@ -1,13 +1,14 @@
 import type { Scope } from '../support/scope.ts';
-import { actsAlike, reachOf, ruleOf, sceneOf } from './actions.ts';
+import { actionsOf, actsAlike, reachOf, ruleOf, sceneOf } from './actions.ts';
 import { pauseOf, viewOfBreaks } from './breaks.ts';
 import type { RuleStore, Contents } from './rule-store.ts';
 import type { DeviceResolver } from './device-resolver.ts';
-import { inProgressAt, upcoming } from './planner.ts';
+import { inProgressAt, type PlannedEvent, upcoming } from './planner.ts';
+import { switchBackOf } from './power.ts';
 import { viewOfEvent } from './preview.ts';
 import { Review } from './review/warnings.ts';
 import type { RuleEngine } from './run/rule-engine.ts';
-import { describeRule } from './rule-types/index.ts';
+import { definitionOf, describeRule } from './rule-types/index.ts';
 import { inSlices, mapInSteps } from './steps.ts';
 import type { Rule, Warning } from './types.ts';
 import type { EventView, Heartbeat, Overview, RuleView, Switches } from './views.ts';
@@ -119,7 +120,7 @@ export class Presenter {
 
   private next(rule: Rule): EventView | undefined {
     const { engine, store, resolver } = this;
-    const [planned] = upcoming(rule, store, this.scope.clock.now() + 1, 1);
+    const planned = this.nextByTheClock(rule);
     const event = planned ?? engine.reactions.reactorOf(rule)?.next?.(rule);
     const isHeldBack =
       !planned &&
@@ -127,5 +128,16 @@ export class Presenter {
       pauseOf(rule, store.breaks, event.at) &&
       !engine.ends.on(event.target).some((end) => end.rule === rule.id);
     return event && !isHeldBack ? viewOfEvent({ ...event, rule }, resolver) : undefined;
+  }
+
+  /** Only the record tells whether an "on for 20 minutes" is running, since its start may not have fired. */
+  private nextByTheClock(rule: Rule): Pick<PlannedEvent, 'at' | 'target' | 'action'> | undefined {
+    if (!definitionOf(rule).plan) return undefined;
+    const from = this.scope.clock.now() + 1;
+    const ends = actionsOf(rule).some(switchBackOf) ? this.engine.ends.all() : [];
+    const running = ends.flatMap(({ rule: id, kind, at = 0, target, action }) =>
+      id === rule.id && kind === 'timed' && at >= from ? [{ at, target, action }] : [],
+    );
+    return [...running, ...upcoming(rule, this.store, from, 1)].sort((a, b) => a.at - b.at)[0];
   }
 }

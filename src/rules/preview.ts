@@ -64,7 +64,11 @@ export function* preview(
   if (to < from) throw new HearthError('invalid', 'The preview ends before it starts; swap "from" and "to".');
   if (to - from > MAX_PREVIEW_DAYS * DAY_MS) throw new HearthError('too-large', 'A preview covers ten years at most.');
   const planned = yield* planInSteps(rules, setting, { from, to, limit: MAX_PREVIEW_EVENTS });
-  const events = yield* mapInSteps(planned, (event) => viewOfEvent(event, names));
+  // A start from before the rule was saved never fired, so nothing switches it back.
+  const real = planned.filter(
+    ({ rule, switchesBack }) => !switchesBack || switchesBack.at >= Math.min(from, Date.parse(rule.changedAt)),
+  );
+  const events = yield* mapInSteps(real, (event) => viewOfEvent(event, names));
   const notes = yield* mapInSteps(rules, (rule) => {
     if (!rule.enabled) return [];
     const own = [obstacleTo(rule, setting, from, to) ?? [], breakNotes(rule, setting, from, to)].flat();

@@ -18,6 +18,28 @@ test('what fires is what the preview showed, across a clock change', async () =>
   expect(home.effects.loads).toBe(0);
 });
 
+test('the end of an "on for" is announced only while it is running', async () => {
+  const home = rig();
+  const fields = { start: '05:00', action: { type: 'on', seconds: 20 * 3600 } };
+  await home.save(fields);
+  const start = { at: '2027-01-05T05:00:00.000Z', action: 'on' };
+  const draft = { type: 'schedule', name: 'Other', targets: ['Lamp'], ...fields };
+  expect((await home.view()).next).toMatchObject(start);
+  expect((await home.call('preview')).events[0]).toMatchObject(start);
+  expect((await home.call('check', { rule: draft })).next[0]).toMatchObject(start);
+
+  await home.runUntil('2027-01-05T06:00Z');
+  const end = { at: '2027-01-06T01:00:00.000Z', action: 'off' };
+  expect((await home.view()).next).toMatchObject(end);
+  expect((await home.call('preview')).events[0]).toMatchObject(end);
+  await home.devices.Lamp.device.set({ on: false }, PERSON);
+  expect((await home.view()).next).toMatchObject({ at: '2027-01-06T05:00:00.000Z', action: 'on' });
+
+  await home.run(MINUTE);
+  await home.call('run', { rule: 'Rule' });
+  expect((await home.view()).next).toMatchObject({ at: '2027-01-06T02:01:00.000Z', action: 'off' });
+});
+
 test('a toggle toggles, and the rule tells of its last and next firings', async () => {
   const home = rig();
   await home.save({ start: '06:10', action: 'toggle' });

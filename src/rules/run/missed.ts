@@ -21,7 +21,7 @@ export function* latestSince(
     let latest: PlannedEvent | undefined;
     // Backwards in growing steps, since a cycle can have thousands of events a day.
     for (let to = now + 1, ms = HOUR_MS; to > from && !latest; to -= ms, ms *= 16) {
-      latest = plan([rule], setting, { from: Math.max(from, to - ms), to }).findLast((each) => !each.isSwitchBack);
+      latest = plan([rule], setting, { from: Math.max(from, to - ms), to }).findLast((each) => !each.switchesBack);
     }
     if (latest) events.push(latest);
     yield;

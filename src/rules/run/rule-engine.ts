@@ -229,7 +229,7 @@ export class RuleEngine {
     const { scope, store, settings } = this.options;
     for (const event of events) {
       const { rule, target, at, until: staleAt = at + settings.staleMinutes * MINUTE_MS } = event;
-      if (scope.closed || event.isSwitchBack || !store.rule(rule.id)?.enabled) continue;
+      if (scope.closed || event.switchesBack || !store.rule(rule.id)?.enabled) continue;
       this.outcomes.begin(rule.id, at);
       const begun = this.ends.of(rule.id, target, 'planned');
       const ends = begun && brings(event, begun) ? begun : undefined;
