@@ -242,6 +242,36 @@ describe('the files', () => {
     expect(await rig.ask('history.energy', {})).toMatchObject([{ kwh: 0.6 }, { kwh: 0.4 }]);
   });
 
+  test('neither lose nor double a day when an older backup is restored over them', async () => {
+    let rig = await startRig({ clock: new ManualClock(NOON + 11 * HOUR) });
+    const { device } = rig.addDevice('Dryer', METER);
+    const backup = scratchFolder();
+    const live = async (minutes: number) => {
+      await device.set({ on: !device.state.on }, { source: 'cli' });
+      await run(rig, minutes);
+    };
+    await live(90);
+    cpSync(rig.history.store.folder, backup, { recursive: true });
+    await live(20);
+    for (let day = 0; day < 2; day++) {
+      await rig.pass(DAY);
+      await live(20);
+    }
+    const next = await rig.stop();
+    const read = () => Promise.all([rig.ask('history.list', {}), rig.ask('history.energy', {})]);
+    rig = await startRig(next);
+    const before = await read();
+    expect(before[1]).toHaveLength(4);
+    await rig.stop();
+
+    cpSync(backup, rig.history.store.folder, { recursive: true });
+    rig = await startRig(next);
+    expect(await read()).toEqual(before);
+    await rig.history.store.save(0);
+    expect(Object.keys(rig.files()).filter((name) => name.includes('open'))).toHaveLength(1);
+    expect(await read()).toEqual(before);
+  });
+
   test('hold nothing of a forgotten device, and those of a newer version are left alone', async () => {
     const folder = scratchFolder();
     mkdirSync(path.join(folder, 'history'));

@@ -56,6 +56,7 @@ export class Store {
         throw error;
       });
       [this.segments, this.months] = [segmentsAmong(names), monthsAmong(names)];
+      await this.reopenAfterRestore(names);
       // A segment is closed only when the first write of the next is safe on the disk.
       const unclosed = this.segments.filter((segment) => segment.open || segment === this.segments.at(-1));
       this.needsNewSegment = unclosed.length > 1;
@@ -143,6 +144,22 @@ export class Store {
       const sizes = this.names().map((name) => stat(this.pathOf(name)).catch(() => ({ size: 0 })));
       return (await Promise.all(sizes)).reduce((sum, { size }) => sum + size, 0);
     });
+  }
+
+  /**
+   * A backup that is copied over this folder brings back an open segment that has been closed since, and older daily
+   * sums. The closed one holds more, so it takes that place, and everything from there on is summed up again.
+   */
+  private async reopenAfterRestore(names: readonly string[]): Promise<void> {
+    const isStale = (segment: Segment): boolean =>
+      segment.open && names.includes(segmentName({ ...segment, open: false }));
+    const first = this.segments.find(isStale)?.number ?? Infinity;
+    this.segments = this.segments.filter((segment) => !isStale(segment));
+    // Newest first, so that a start after a power cut still finds the stale one.
+    for (const segment of this.segments.filter(({ number, open }) => number >= first && !open).reverse()) {
+      await rename(this.pathOf(segment), this.pathOf({ ...segment, open: true }));
+      segment.open = true;
+    }
   }
 
   private async append(lines: Line[], today: number): Promise<void> {
