@@ -66,3 +66,14 @@ test('every verb is in the manual, and the manual uses no other', async () => {
   const used = pages.flatMap((page) => matches(read(page), /(?:^|`)hearth ([a-z]+)/gm));
   expect(used.filter((verb) => !verbs.includes(verb))).toEqual([]);
 });
+
+test("the flags in the manual's commands exist", async () => {
+  const sources = filesIn('src', /\bcli\b.*\.ts$/).map(read);
+  const flags = sources.flatMap((source) => matches(source, /['`](?:-\w, )?(--[a-z-]+)[ '`]/g));
+  // The flags of `adopt` are put together from those of the drivers.
+  flags.push(...matches((await runHearth(['adopt', '--help'])).stdout, /(--[a-z-]+)/g));
+  const commands = pages.flatMap((page) => matches(read(page), /(?:^|`)hearth ([^`\n]+)/gm));
+  const used = commands.flatMap((command) => matches(command, /(--[a-z-]+)/g));
+  expect(used).toContain('--for');
+  expect(used.filter((flag) => !flags.includes(flag))).toEqual([]);
+});

@@ -74,19 +74,23 @@ describe('changes', () => {
     ]);
   });
 
-  test('that a power cut took do not leave the timeline on for a device that is off', async () => {
-    let rig = await startRig();
-    const { device } = rig.addDevice('Lamp');
-    await device.set({ on: true }, { source: 'cli' });
-    await rig.pass(HOUR + MINUTE);
-    await device.set({ on: false }, { source: 'cli' });
-    rig = await startRig(await rig.stop({ kill: true }));
-    rig.addDevice('Lamp').device.report({ on: false });
-    await rig.pass(HOUR);
-    expect((await rig.ask('history.timeline', { device: 'Lamp' })).spans).toEqual([
-      { from: NOON, to: NOON + HOUR + MINUTE, state: 'active' },
-    ]);
-  });
+  test.each(['before', 'after'])(
+    'that a power cut took leave no timeline on for a device that reports off %s history opens',
+    async (when) => {
+      let rig = await startRig();
+      const { device } = rig.addDevice('Lamp');
+      await device.set({ on: true }, { source: 'cli' });
+      await rig.pass(HOUR + MINUTE);
+      await device.set({ on: false }, { source: 'cli' });
+      const report = (home: Pick<Rig, 'addDevice'>) => home.addDevice('Lamp').device.report({ on: false });
+      rig = await startRig(await rig.stop({ kill: true }), when === 'before' ? report : undefined);
+      if (when === 'after') report(rig);
+      await rig.pass(HOUR);
+      expect((await rig.ask('history.timeline', { device: 'Lamp' })).spans).toEqual([
+        { from: NOON, to: NOON + HOUR + MINUTE, state: 'active' },
+      ]);
+    },
+  );
 
   test('of a chattering device take only its own share, and the timeline ends right', async () => {
     const rig = await startRig({ clock: new ManualClock(NOON - 12 * HOUR) });

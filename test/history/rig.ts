@@ -19,9 +19,13 @@ function memoryFolder() {
 }
 
 /** The core and the history on a manual clock, which starts at noon UTC on 4 January 2027. */
-export async function startRig({ clock = new ManualClock(), folder = memoryFolder(), timeZone = 'UTC' } = {}) {
+export async function startRig(
+  { clock = new ManualClock(), folder = memoryFolder(), timeZone = 'UTC' } = {},
+  beforeHistory?: (home: ReturnType<typeof testHome>) => void,
+) {
   const home = testHome({ clock, folder });
   const activity = new Activity(home.scope, home.registry);
+  beforeHistory?.(home);
   const history = await History.open({ ...home, activity, zone: new Zone(timeZone) });
   const methods = historyMethods(history, { pricePerKwh: 0.25, currency: 'GBP' });
   const settled = () => history.store.bytes();

@@ -197,6 +197,8 @@ for (const [name, scenario] of Object.entries(SCENARIOS)) {
 
 test("the manual's first rules read as it says", async () => {
   const home = furnished();
+  for (const name of ['Porch Light', 'Hall Light']) home.add(name);
+  home.add('Hall Motion', { motion: false }, { capabilities: { motion: true } });
   await home.call('import', { text: /```json\n(.*?)```/s.exec(MANUAL)![1] });
   const sentences = (await home.call('list')).rules.map(({ sentence }: any) => sentence);
   expect(sentences).toEqual([...MANUAL.matchAll(/^> (.+)$/gm)].map(([, sentence]) => sentence));

@@ -27,3 +27,11 @@ test('version 1 of the history files opens whole', async () => {
   const { means } = await rig.ask('history.readings', { device: 'Dryer', from: '1h' });
   expect(means).toEqual({ watts: [600, 600, 600, 600, 600, null, null] });
 });
+
+// Also frozen: a lamp was switched on at noon on 4 January 2027.
+test('the state in which a timeline was left opens too', async () => {
+  const folder = scratchFolder();
+  cpSync('test/stored/history-left-1', `${folder}/history`, { recursive: true });
+  const rig = await startRig({ folder });
+  expect(rig.history.recorder.carryOf('test-lamp').left).toEqual({ on: true });
+});

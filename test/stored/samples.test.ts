@@ -11,7 +11,7 @@ test('every file that the source stores has a frozen sample', () => {
   const nameIn = (text: string) => /\bname(?::| =) ['`]([\w-]+)/.exec(text)?.[1];
   // A format is given in place, as a constant, or with a name that is put together just before.
   const names = sources.flatMap((source) =>
-    [...source.matchAll(/storage\.file(?:<.*?>)?\(\s*(\w+|\{[^}]*)/g)].map(([call, format]) => {
+    [...source.matchAll(/\.file(?:<.*?>)?\(\s*(\w+|\{[^}]*)/g)].map(([call, format]) => {
       if (format.startsWith('{')) return nameIn(format) ?? nameIn(source) ?? call;
       const [, definition = ''] = [source, ...sources].join().split(new RegExp(`const ${format}\\b`));
       return nameIn(definition) ?? call;
