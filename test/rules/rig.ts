@@ -98,9 +98,23 @@ export function rig(options: RigOptions = {}) {
     await (rules.engine as any).state.file.writing;
     await settle();
   };
+  // A command that waits for its record would otherwise see the manual clock outrun the disk.
+  const { state } = rules.engine as any;
+  const { saveNow } = state;
+  let recording: Promise<void> | undefined;
+  state.saveNow = () => (recording = saveNow());
+  const recorded = async () => {
+    await settle();
+    while (recording) {
+      const saving = recording;
+      recording = undefined;
+      await saving;
+      await settle();
+    }
+  };
   const run = async (ms: number) => {
     await flush();
-    await clock.advance(ms);
+    await clock.advance(ms, recorded);
   };
 
   return {

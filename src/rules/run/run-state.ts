@@ -10,8 +10,8 @@ import { deviceRef } from '../fields.ts';
 import { DAY_MS, MINUTE_MS } from '../zone.ts';
 
 const PROMPTLY_MS = 100;
-/** The longest that a device waits for the record of its end. */
-const AHEAD_MS = 250;
+/** The longest that a device waits for the record of its end. A busy bridge or an SD card can take a second to save. */
+const AHEAD_MS = 2000;
 /** For what is only nice to know after a power cut. A clean shutdown saves it too. */
 const EVENTUALLY_MS = 30 * MINUTE_MS;
 
