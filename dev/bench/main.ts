@@ -4,10 +4,13 @@ import type { Benchmark, Figure } from './measure.ts';
 
 // Runs every benchmark, or those named: `npm run bench -- wemo rules`. `wemo:idle` takes one measure of a group.
 
+const short = (value: number): number => Number(value.toPrecision(3));
+
 function print({ name, value, unit, atMost, atLeast }: Figure): void {
   const met = value <= (atMost ?? Infinity) && value >= (atLeast ?? -Infinity);
-  const goal = atMost === undefined ? (atLeast === undefined ? '' : `at least ${atLeast}`) : `at most ${atMost}`;
-  const figure = `${Number(value.toPrecision(3))} ${unit}`;
+  const least = atLeast === undefined ? '' : `at least ${short(atLeast)}`;
+  const goal = atMost === undefined ? least : `at most ${short(atMost)}`;
+  const figure = `${short(value)} ${unit}`;
   console.log(`  ${name.padEnd(70)} ${figure.padEnd(18)} ${goal && `${met ? 'meets' : 'MISSES'} ${goal}`}`.trimEnd());
 }
 

@@ -1,3 +1,4 @@
+import { NOT_HEARD_YET } from '../../src/control/device-view.ts';
 import type { ActivityEntry } from '../../src/devices/activity.ts';
 import { SLOT_MS } from '../../src/history/store/records.ts';
 import { messageOf } from '../../src/support/errors.ts';
@@ -85,7 +86,9 @@ export class HistoryLedger {
   private async checkLastState(device: string, tries = 5): Promise<void> {
     const { control } = this.home.bridge;
     const { to, spans } = await control.call('history.timeline', { device });
-    const { state, available } = await control.call('devices.get', { device });
+    const { state, available, reason } = await control.call('devices.get', { device });
+    // Until a device first answers or fails, history rightly says nothing new of it.
+    if (reason === NOT_HEARD_YET) return;
     const shown = spans.find((span) => span.to === to)?.state ?? 'idle';
     const real = available ? (state.on ? 'active' : 'idle') : 'away';
     if (shown === real) return;

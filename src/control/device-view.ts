@@ -6,6 +6,8 @@ import type { Preferences } from '../devices/preferences.ts';
 import type { Registry } from '../devices/registry.ts';
 import type { DeviceState } from '../devices/state.ts';
 
+export const NOT_HEARD_YET = 'It has not been heard from since the start.';
+
 /** A device as clients see it. This is the format of `hearth devices --json`. */
 export interface DeviceView {
   id: string;
@@ -26,7 +28,7 @@ export interface DeviceView {
 
 export function viewOf(device: Device, registry: Registry): DeviceView {
   const { id, name, kind, available, availability, capabilities, descriptor, state, signal, preferences } = device;
-  const reason = 'reason' in availability ? availability.reason : 'It has not been heard from since the start.';
+  const reason = 'reason' in availability ? availability.reason : NOT_HEARD_YET;
   return {
     id,
     name,
