@@ -6,11 +6,11 @@ import { OrdinaryHome } from './ordinary-home.ts';
 import { canReadUsage } from './process-usage.ts';
 
 const DAYS = 31;
-/** The first days compile the code and fill the capped lists. */
-const WARM_UP_DAYS = 3;
+/** The list of recent activity takes about this long to fill. */
+const WARM_UP_DAYS = 10;
 const WEEK = 7;
 
-/** Each is flat if the last week's median is at most `growth` above that of the first full week. */
+/** Each is flat if the last week's median is at most `growth` above that of the week after the warm-up. */
 const MEASURED = [
   { key: 'dataMiB', name: 'Heap, less compiled code', unit: 'MiB', growth: 0.5 },
   // V8 compiles a function further once it has run often enough, which takes days for one that runs hourly.
@@ -63,7 +63,7 @@ export const run: Benchmark = async (report) => {
   for (const { key, name, unit, growth } of MEASURED) {
     const weekFrom = (day: number): number => median(days.slice(day, day + WEEK).map((each) => each[key]));
     const early = weekFrom(WARM_UP_DAYS);
-    report({ name: `${name}, days 4 to 10`, value: early, unit });
+    report({ name: `${name}, days 11 to 17`, value: early, unit });
     report({ name: `${name}, days 25 to 31`, value: weekFrom(DAYS - WEEK), unit, atMost: early + growth });
   }
 };
