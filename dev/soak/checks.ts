@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { median } from '../bench/measure.ts';
 import type { Bridge } from '../harness/bridge.ts';
+import { eventually } from '../harness/wait.ts';
 import type { Controller } from '../harness/controller.ts';
 import type { Subject } from './home.ts';
 import type { Scene } from './traffic.ts';
@@ -79,12 +80,18 @@ export interface Usage {
 export async function measureUsage(bridge: Bridge): Promise<Usage> {
   const looks: Usage[] = [];
   for (let look = 0; look < 3; look++) {
+    const from = bridge.log.length;
     if (bridge.pid !== undefined) process.kill(bridge.pid, 'SIGUSR2');
+    const heapBytes = await eventually(() => {
+      const bytes = /Live heap: (\d+)\n/.exec(bridge.log.slice(from))?.[1];
+      if (bytes === undefined) throw new Error('Homebridge did not report its heap.');
+      return Number(bytes);
+    });
     await delay(400);
     const { memory, resources } = await bridge.control.call('system.status', {});
     const descriptors = process.platform === 'linux' ? readdirSync(`/proc/${bridge.pid}/fd`).length : 0;
     looks.push({
-      heapMiB: memory.heapBytes / 2 ** 20,
+      heapMiB: heapBytes / 2 ** 20,
       rssMiB: memory.rssBytes / 2 ** 20,
       timers: resources.Timeout ?? 0,
       descriptors,

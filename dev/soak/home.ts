@@ -87,8 +87,9 @@ export const READABLE_STRIPS = 4;
 const times = <T>(count: number, make: (number: number) => T): T[] =>
   Array.from({ length: count }, (_, n) => make(n + 1));
 
-/** Lets the run measure the heap without its garbage. */
-const COLLECT_ON_SIGNAL = ['--expose-gc', '--import', 'data:text/javascript,process.on("SIGUSR2",()=>gc())'];
+/** The heap is read in the same turn as its collection, since a moment later it holds megabytes of garbage again. */
+const HEAP_ON_SIGNAL = `process.on('SIGUSR2', () => { gc(); console.log('Live heap: ' + process.memoryUsage().heapUsed); });`;
+const COLLECT_ON_SIGNAL = ['--expose-gc', '--import', `data:text/javascript,${encodeURIComponent(HEAP_ON_SIGNAL)}`];
 
 /** 117 devices: 70 Wemo switches, 13 more Wemos for rules, 4 Makers, 6 strips, 2 speakers, 6 Godox lights and 16 MQTT switches. */
 export async function buildHome({ dice, tally, outages, interruptions, onOutput }: HomeOptions): Promise<Home> {
