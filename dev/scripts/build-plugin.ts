@@ -15,15 +15,15 @@ const entries = ['index.ts', 'cli/main.ts', 'client/index.ts', 'effects/index.ts
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
 
 /**
- * Puts the files that the same entries import into one chunk. Left alone, a bundler cuts them apart again for every
- * lazily loaded part that uses some of them, and the plugin starts from over fifty chunks. esbuild cannot be told this.
+ * Groups the files that the plugin always loads by the entries that share them. Left alone, a bundler cuts them apart for
+ * every lazily loaded part that uses some of them, into over fifty chunks. esbuild cannot be told this.
  */
 function chunkOf(file: string, graph: ChunkingContext): string | null {
   if (graph.getModuleInfo(file)?.isEntry) return null;
   const importers = new Set([file]);
   for (const id of importers) graph.getModuleInfo(id)?.importers.forEach((importer) => importers.add(importer));
   const users = entries.flatMap((entry, index) => (importers.has(path.resolve('src', entry)) ? index : []));
-  return users.length > 0 ? `entries-${users.join('-')}` : null;
+  return users.includes(0) ? `entries-${users.join('-')}` : null;
 }
 
 /** Builds `src/`, and gives every file that went in. */
