@@ -23,7 +23,7 @@ import {
   without,
 } from './state.ts';
 import { WriteError } from './write-error.ts';
-import { type Write, WriteQueue } from './write-queue.ts';
+import { endsAdaptiveLighting, type Write, WriteQueue } from './write-queue.ts';
 
 /** How long a write may take once it has started. A `slow` device may first have to wait for a radio link. */
 const WRITE_LIMIT_MS = { usual: 5500, slow: 60_000 };
@@ -161,11 +161,7 @@ export class Device {
 
   /** `state` with the writes on their way, so that a slider does not spring back while its write travels. */
   get expected(): DeviceState {
-    const pending = [this.inFlight, this.writes.waiting, ...this.intercepted];
-    return pending.reduce(
-      (state, write) => (write?.kind === 'state' ? { ...state, ...outcomeOf(write.desired) } : state),
-      this.known,
-    );
+    return this.openChanges().reduce((state, { desired }) => ({ ...state, ...outcomeOf(desired) }), this.known);
   }
 
   /** `state` with the animation frame that the light is showing, if any. */
@@ -206,6 +202,7 @@ export class Device {
   async set(wanted: DesiredState, cause: Cause, { signal }: SetOptions = {}): Promise<void> {
     const desired = normalise(this, wanted);
     this.noteChoice(cause, wanted);
+    if (cause.source === 'adaptive-lighting' && this.openChanges().some(endsAdaptiveLighting)) return;
     if (cause.source === 'adaptive-lighting' && this.expected.on !== true) {
       const white = without(desired, ['on']);
       this.nextOn.defer(white);
@@ -369,6 +366,11 @@ export class Device {
     } finally {
       if (this.inFlight === write) this.inFlight = undefined;
     }
+  }
+
+  private openChanges(): Write[] {
+    const writes = [this.inFlight, this.writes.waiting, ...this.intercepted];
+    return writes.filter((write): write is Write => write?.kind === 'state');
   }
 
   private writeFailed({ kind, desired, cause }: Write, error: WriteError): void {

@@ -4,7 +4,7 @@ import type { Cause } from './cause.ts';
 import { Coalescer } from './coalescer.ts';
 import { mergeDesired } from './desired.ts';
 import { MAX_ATTEMPTS } from './driver.ts';
-import type { DesiredState } from './state.ts';
+import { COLOR_KEYS, type DesiredState, hasAny } from './state.ts';
 import { toWriteError, WriteError } from './write-error.ts';
 
 const WRITE_WINDOW_MS = 100;
@@ -193,6 +193,11 @@ export class WriteQueue {
 
 function tooLate(): WriteError {
   return new WriteError('not-sent', 'The command was not carried out in time, and was dropped.', { code: 'timeout' });
+}
+
+/** HAP stops Adaptive Lighting at once for a colour from Home, but hears of other colours only when they have arrived. */
+export function endsAdaptiveLighting({ desired, cause: { source } }: Write): boolean {
+  return !!desired.preset || (source !== 'homekit' && source !== 'adaptive-lighting' && hasAny(desired, COLOR_KEYS));
 }
 
 const PRECEDENCE: Write['kind'][] = ['resync', 'frame', 'state'];

@@ -201,6 +201,32 @@ test("a rule's colour ends Adaptive Lighting, but not while HAP could not save t
   expect(await activeAfter(240)).toBe(0);
 });
 
+test.each([
+  ['a rule', { source: 'rule' }, {}],
+  ['a preset in Home', { source: 'homekit' }, { preset: 'Warm' }],
+] as const)(
+  'Adaptive Lighting does not overtake the white of %s on its way to a slow light',
+  async (_by, cause, more) => {
+    const { add, characteristic, clock } = setUp();
+    const capabilities = { ...COLOR_LIGHT.capabilities, presets: [{ id: 'Warm', name: 'Warm' }] };
+    const { device, behaviour, writes } = await add('Lamp', { ...COLOR_LIGHT, capabilities });
+    device.report({ on: true, brightness: 100 });
+    [characteristic(ColorTemperature).iid, characteristic(Brightness).iid] = [11, 12];
+    const curve = adaptiveLightingCurve('2.11', '2.12', 250);
+    await characteristic(hap.Characteristic.CharacteristicValueTransitionControl).handleSetRequest(curve, {});
+    await clock.advance(1000);
+    behaviour.apply = () => new Promise<void>((resolve) => clock.after(500, resolve));
+    const setting = device.set({ brightness: 30, kelvin: 3200, ...more }, cause);
+    await clock.advance(100);
+    // Any event shows Home the new brightness, which HAP answers with a white.
+    device.report({ battery: 50 });
+    await clock.advance(2000);
+    await setting;
+    expect([writes.at(-1)?.kelvin, device.state.kelvin]).toEqual([3200, 3200]);
+    expect(characteristic(hap.Characteristic.CharacteristicValueActiveTransitionCount).value).toBe(0);
+  },
+);
+
 test('a daily white scene makes a light white again that was switched off in red', async () => {
   const { add, write, clock } = setUp();
   const { writes, device } = await add('Lamp', COLOR_LIGHT);
