@@ -19,6 +19,19 @@ export async function restart({ bridge, subjects, outages }: Home, signal: 'SIGK
   await bridge.start();
 }
 
+/** Kills in the very turn in which a device's hook fires, or after a while if none does. `hook(undefined)` unhooks. */
+function killWhen(home: Home, hook: (kill: (() => void) | undefined) => void): Promise<void> {
+  return new Promise((resolve) => {
+    const kill = (): void => {
+      clearTimeout(fallback);
+      hook(undefined);
+      resolve(restart(home, 'SIGKILL'));
+    };
+    const fallback = setTimeout(kill, PRESS_WITHIN_MS);
+    hook(kill);
+  });
+}
+
 export const KILLS: Fault[] = [
   { name: 'Homebridge is killed', group: 'bridge', inflict: (home) => restart(home, 'SIGKILL') },
   { name: 'Homebridge is restarted', group: 'bridge', inflict: (home) => restart(home, 'SIGTERM') },
@@ -27,13 +40,7 @@ export const KILLS: Fault[] = [
     group: 'bridge',
     async inflict(home, dice) {
       const plugs = dice.pick([home.ruled.timed, home.ruled.heaters, [home.ruled.lamp, home.ruled.chime]]);
-      await new Promise<void>((resolve) => {
-        const kill = (): void => {
-          clearTimeout(fallback);
-          for (const plug of plugs) plug.onStart = undefined;
-          resolve(restart(home, 'SIGKILL'));
-        };
-        const fallback = setTimeout(kill, PRESS_WITHIN_MS);
+      await killWhen(home, (kill) => {
         for (const plug of plugs) plug.onStart = kill;
       });
     },
@@ -43,15 +50,9 @@ export const KILLS: Fault[] = [
     group: 'bridge',
     async inflict(home) {
       const makers = home.makers.filter(({ caller }) => caller === 'rule').map(({ maker }) => maker);
-      await new Promise<void>((resolve) => {
-        const kill = (): void => {
-          clearTimeout(fallback);
-          for (const maker of makers) maker.onRequest = undefined;
-          resolve(restart(home, 'SIGKILL'));
-        };
-        const fallback = setTimeout(kill, PRESS_WITHIN_MS);
+      await killWhen(home, (kill) => {
         // Before the Maker has answered, so that Hearth cannot have recorded the outcome.
-        for (const maker of makers) maker.onRequest = ({ action }) => action === 'SetBinaryState' && kill();
+        for (const maker of makers) maker.onRequest = kill && (({ action }) => action === 'SetBinaryState' && kill());
       });
     },
   },
