@@ -89,7 +89,7 @@ export class RunStateFile {
     }
   };
 
-  /** For before a command. The devices of one firing share a save, and a disk that fails or stalls holds none back. */
+  /** For before a command. The devices of one firing share a save, and wait for it no longer than `AHEAD_MS`. */
   readonly saveAhead = (): Promise<void> => {
     const { clock, signal } = this.scope;
     this.gathering ??= Promise.resolve().then(() => {
